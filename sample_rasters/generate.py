@@ -1,0 +1,75 @@
+"""Writes the sample rasters beside this file. `make samples` runs it."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from osgeo import gdal, osr
+
+HERE = Path(__file__).parent
+JACKSBORO = Path("/usr/share/matplotlib/mpl-data/sample_data/jacksboro_fault_dem.npz")
+SEED = 2025
+ROWS, COLS, CELL = 385, 449, 2.0
+NODATA = -9999.0
+SYNTHETIC = f"SYNTHETIC: not a survey of any place. Made by generate.py with seed {SEED}."
+
+Grid = NDArray[np.float64]
+
+
+def write(name: str, values: Grid, transform: list[float], epsg: int, description: str) -> None:
+    whole = bool(np.all(values == np.round(values)))
+    kind, predictor = (gdal.GDT_Int16, 2) if whole else (gdal.GDT_Float32, 3)
+    options = ["COMPRESS=DEFLATE", f"PREDICTOR={predictor}"]
+    rows, cols = values.shape
+    dataset = gdal.GetDriverByName("GTiff").Create(str(HERE / name), cols, rows, 1, kind, options)
+    crs = osr.SpatialReference()
+    crs.ImportFromEPSG(epsg)
+    dataset.SetSpatialRef(crs)
+    dataset.SetGeoTransform(transform)
+    dataset.SetMetadataItem("TIFFTAG_IMAGEDESCRIPTION", description)
+    band = dataset.GetRasterBand(1)
+    band.SetUnitType("m")
+    band.SetNoDataValue(NODATA)
+    band.WriteArray(np.nan_to_num(values, nan=NODATA))
+    dataset.FlushCache()
+
+
+def noise(random: np.random.RandomState, wavelength: float) -> Grid:
+    """Smooth noise with a standard deviation of one, and features about `wavelength` cells wide."""
+    frequency = np.hypot(*np.meshgrid(np.fft.fftfreq(2 * COLS), np.fft.fftfreq(2 * ROWS)))
+    spectrum = np.fft.fft2(random.standard_normal(frequency.shape))
+    field = np.fft.ifft2(spectrum * np.exp(-((frequency * wavelength) ** 2))).real[:ROWS, :COLS]
+    return np.asarray((field - field.mean()) / field.std())
+
+
+def synthetic() -> None:
+    """Gullied hills with a lake, a ragged survey edge, noisier woods and a few trees left in."""
+    random = np.random.RandomState(SEED)
+    hills = 11 * noise(random, 190) + 3.2 * np.abs(noise(random, 85))
+    ground = 320 + hills + 0.5 * noise(random, 30) + 0.06 * noise(random, 7)
+    slope = np.hypot(*np.gradient(ground, CELL))
+    woods = np.clip(noise(random, 60) - 0.4, 0, 1)
+    deviation = 0.03 + 0.1 * slope + 0.08 * woods
+    dem = ground + 0.35 * deviation * random.standard_normal(ground.shape)
+    for _ in range(5):
+        dem[random.randint(ROWS), random.randint(COLS)] += random.uniform(1.0, 2.5)
+    rows, cols = np.indices(ground.shape)
+    void = (ground < np.percentile(ground, 3)) | (rows + cols < 70 + 9 * noise(random, 25))
+    transform = [500_000.0, CELL, 0.0, 4_100_000.0, 0.0, -CELL]
+    for name, values in [("synthetic_dem.tif", dem), ("synthetic_std.tif", deviation)]:
+        # Steps of about a millimetre that are exact in binary compress well.
+        write(name, np.where(void, np.nan, np.round(values * 1024) / 1024), transform, 32611, SYNTHETIC)
+
+
+def jacksboro() -> None:
+    source = np.load(JACKSBORO)
+    # Its "ymin" is the edge of the first row, which is the northern one.
+    transform = [float(v) for v in (source["xmin"], source["dx"], 0, source["ymin"], 0, -source["dy"])]
+    credit = "Jacksboro fault, Tennessee. U.S. Geological Survey, by way of Matplotlib's sample data."
+    write("jacksboro_dem.tif", source["elevation"].astype(float), transform, 4326, credit)
+
+
+if __name__ == "__main__":
+    gdal.UseExceptions()
+    synthetic()
+    jacksboro()

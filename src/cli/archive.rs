@@ -1,0 +1,85 @@
+//! `run` and `merge`: the commands on a pipeline file.
+
+use std::path::Path;
+
+use super::console::{Console, printable};
+use super::{Ending, listed, print_result};
+use crate::error::Result;
+use crate::job::{Counts, Observer};
+use crate::pipeline::{Finished, Log, Outcome, Pipeline, Shard};
+
+impl Log for Console {
+    /// A cached survey is silent, so that the log of a night is what changed in it.
+    fn survey(&self, outcome: &Outcome) {
+        let name = &outcome.name;
+        if let Some(cause) = &outcome.failure {
+            self.complain("failed", &format!("{name}: {cause}"));
+        } else if outcome.solved_blocks > 0 {
+            outcome.warnings.iter().for_each(|warning| self.warning(&format!("{name}: {warning}")));
+            self.say(&format!("solved {name}: {} of {} blocks", outcome.solved_blocks, outcome.blocks));
+        }
+    }
+}
+
+/// `--threads` overrides the file's.
+pub(super) fn load(path: &Path, threads: Option<usize>) -> Result<Pipeline> {
+    let mut pipeline = Pipeline::load(path)?;
+    pipeline.threads = threads.or(pipeline.threads);
+    Ok(pipeline)
+}
+
+pub(super) fn dry_run(pipeline: &Pipeline, console: &Console) -> Result<Ending> {
+    let line = |(state, outcome): &(&str, Outcome)| {
+        let cause = outcome.failure.as_ref().map_or(String::new(), |cause| format!(": {cause}"));
+        printable(&format!("{state:<10} {}{cause}", outcome.name)) + "\n"
+    };
+    print_result(&pipeline.dry_run(console)?.iter().map(line).collect::<String>())
+}
+
+pub(super) fn run(pipeline: &Pipeline, shard: Option<Shard>, console: &Console) -> Result<Ending> {
+    console.catch_signals();
+    let finished = pipeline.run(shard, console)?;
+    let Some(shard) = shard else { return Ok(summarise(pipeline, &finished, console)) };
+    console.end_progress();
+    let blocks: usize = finished.outcomes.iter().map(|outcome| outcome.solved_blocks).sum();
+    console.say(&format!(
+        "Shard {shard} solved {blocks} blocks. When all shards are done, `watchtower merge` writes the report."
+    ));
+    Ok(ending(&finished))
+}
+
+pub(super) fn merge(pipeline: &Pipeline, console: &Console) -> Result<Ending> {
+    console.catch_signals();
+    Ok(summarise(pipeline, &pipeline.merge(console)?, console))
+}
+
+fn ending(finished: &Finished) -> Ending {
+    if finished.outcomes.iter().any(Outcome::has_failures) { Ending::PartlyFailed } else { Ending::Complete }
+}
+
+fn summarise(pipeline: &Pipeline, finished: &Finished, console: &Console) -> Ending {
+    console.end_progress();
+    let outcomes = &finished.outcomes;
+    let failed = outcomes.iter().filter(|outcome| outcome.failure.is_some()).count();
+    let solved = outcomes.iter().filter(|outcome| outcome.failure.is_none() && outcome.solved_blocks > 0).count();
+    console.say(&format!(
+        "Surveys    {}: {solved} solved, {} cached, {failed} failed",
+        outcomes.len(),
+        outcomes.len() - solved - failed
+    ));
+    for (index, task) in pipeline.tasks().iter().enumerate() {
+        let mut total = Counts::default();
+        outcomes.iter().filter_map(|outcome| outcome.counts.get(index)).for_each(|&counts| total.add(counts));
+        console.say(&format!("Rows       {}, {}: {total}", task.name(), task.scenario()));
+        if total.failed > 0 {
+            console.complain("error", &format!("{} rows failed; the report's `message` column says why", total.failed));
+        }
+    }
+    console.say(&format!(
+        "{:<10} {}",
+        if finished.were_rewritten { "Wrote" } else { "Unchanged" },
+        listed(&finished.reports)
+    ));
+    console.say(&format!("Manifest   {}", pipeline.manifest().display()));
+    ending(finished)
+}

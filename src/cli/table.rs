@@ -1,0 +1,80 @@
+//! `profile` and `points`: a CSV file in, one JSON object out.
+
+use serde_json::{Value, json};
+
+use super::args::{PointsArgs, ProfileArgs, ScaleArg};
+use super::console::Console;
+use super::{Ending, print_result};
+use crate::error::{Error, Result, require};
+use crate::job::Observer;
+use crate::report::{FORMAT_VERSION, check_target, plot, write_atomically};
+use crate::solve::{Heights, Scenario, profile, surface};
+use crate::text::{read_points, read_profile};
+
+/// A hull triangle this many times longer than wide is a sliver.
+const SLIVER_ASPECT: f64 = 20.0;
+
+fn checked(&ScaleArg { error_scale }: &ScaleArg) -> Result<f64> {
+    require((0.0..1e9).contains(&error_scale), format!("--error-scale must be zero or more, not {error_scale}"))?;
+    Ok(error_scale)
+}
+
+fn print_tower(mut tower: Value, scenario: Scenario, heights: Heights, terrain: Vec<f64>) -> Result<Ending> {
+    tower["scenario"] = json!(scenario.to_string());
+    tower["optimistic"] = json!(heights.optimistic);
+    tower["nominal"] = json!(heights.nominal);
+    tower["guaranteed"] = json!(heights.guaranteed);
+    tower["terrain"] = json!(terrain);
+    tower["format_version"] = json!(FORMAT_VERSION);
+    print_result(&tower.to_string())
+}
+
+pub(super) fn profile(args: &ProfileArgs) -> Result<Ending> {
+    if let Some(path) = &args.plot {
+        let is_svg = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
+        require(is_svg, format!("--plot {}: the plot is SVG; end its name in .svg", path.display()))?;
+        check_target(path, &[&args.file], args.overwrite)?;
+    }
+    let (profile, scenario) = (read_profile(&args.file, checked(&args.scale)?)?, args.scenario.scenario);
+    let tower =
+        profile::shortest_tower(&profile, scenario, args.base.base).map_err(|error| Error::input(&args.file, error))?;
+    if let Some(path) = &args.plot {
+        write_atomically(path, plot::svg(&profile, &tower, scenario).as_bytes())?;
+    }
+    let head = json!({"height": tower.height, "x": tower.x, "base": tower.base, "top": tower.top});
+    print_tower(head, scenario, tower.heights, tower.terrain)
+}
+
+pub(super) fn points(args: &PointsArgs, console: &Console) -> Result<Ending> {
+    let (scenario, epsilon, method) = (args.scenario.scenario, args.search.epsilon, args.search.method);
+    require((0.0..1e9).contains(&epsilon), format!("--epsilon must be zero or more metres, not {epsilon}"))?;
+    let (surface, coordinates, lines) = read_points(&args.file, checked(&args.scale)?)?;
+    let options = surface::Options { scenario, epsilon, method, allowed: None };
+    let tower = surface::shortest_tower(&surface, &options).map_err(|error| {
+        Error::input(
+            &args.file,
+            format!("{error}; look for points that are nearly repeated, or nearly collinear on the hull"),
+        )
+    })?;
+    for blocker in tower.blockers.iter().filter(|blocker| blocker.share >= 0.1) {
+        if let Some(aspect) =
+            surface.mesh.hull_aspect(blocker.corners.map(|v| v as u32)).filter(|&aspect| aspect > SLIVER_ASPECT)
+        {
+            let [a, b, c] = blocker.corners.map(|v| lines[v]);
+            console.warning(&format!(
+                "a sliver on the hull dictates the height: the triangle of lines {a}, {b} and {c} is {aspect:.0} times \
+                 longer than wide, so its slope is unlikely to be real; add points along that edge, or remove the inner one"
+            ));
+        }
+    }
+    let head = json!({
+        "height": tower.height,
+        "lower_bound": tower.lower_bound,
+        "x": coordinates[0][tower.site],
+        "y": coordinates[1][tower.site],
+        "base": tower.base,
+        "top": tower.top,
+        "triangles": surface.triangles().collect::<Vec<_>>(),
+    });
+    print_tower(head, scenario, tower.heights, tower.terrain)
+}

@@ -1,0 +1,105 @@
+//! What a job tells its caller, while it runs and when it is done.
+
+use serde::{Deserialize, Serialize};
+
+use super::work::Batch;
+use crate::report::Status;
+
+/// Follows a running job, from any of its threads. `()` is an observer that does nothing.
+pub trait Observer: Sync {
+    /// This many more units of work are known. A unit is a tile, or a few transects.
+    fn planned(&self, _units: usize) {}
+
+    /// This many more units are done.
+    fn finished(&self, _units: usize) {}
+
+    /// Something that the user should know.
+    fn warning(&self, _message: &str) {}
+
+    /// Asked between units. When true, the job ends with [`crate::Error::Cancelled`].
+    fn is_cancelled(&self) -> bool {
+        false
+    }
+}
+
+impl Observer for () {}
+
+/// How many rows have each status.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Rows with a tower that can be built.
+    pub ok: usize,
+    /// Rows whose tower is over the maximum height.
+    pub too_tall: usize,
+    /// Rows with no allowed site.
+    pub no_site: usize,
+    /// Rows that could not be solved.
+    pub failed: usize,
+    /// Tiles or transects with no ground, which have no row.
+    pub no_ground: usize,
+}
+
+impl Counts {
+    pub(crate) fn of(batch: &Batch) -> Self {
+        let count = |status| batch.records.iter().filter(|record| record.status == status).count();
+        let [ok, too_tall, no_site, failed] = [Status::Ok, Status::TooTall, Status::NoSite, Status::Failed].map(count);
+        Self { ok, too_tall, no_site, failed, no_ground: batch.empty }
+    }
+
+    pub(crate) fn add(&mut self, other: Self) {
+        self.ok += other.ok;
+        self.too_tall += other.too_tall;
+        self.no_site += other.no_site;
+        self.failed += other.failed;
+        self.no_ground += other.no_ground;
+    }
+
+    /// The rows in the report.
+    pub fn rows(&self) -> usize {
+        self.ok + self.too_tall + self.no_site + self.failed
+    }
+}
+
+impl std::fmt::Display for Counts {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{} ok", self.ok)?;
+        let others = [
+            (self.too_tall, "too tall"),
+            (self.no_site, "with no allowed site"),
+            (self.failed, "failed"),
+            (self.no_ground, "with no ground, left out"),
+        ];
+        others
+            .iter()
+            .filter(|(count, _)| *count > 0)
+            .try_for_each(|(count, what)| write!(formatter, ", {count} {what}"))
+    }
+}
+
+/// A finished job.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The rows, by status.
+    pub counts: Counts,
+    /// How a cell became an interval, in words.
+    pub interval_rule: String,
+    /// The least and greatest optimistic, nominal and guaranteed height at the reported sites.
+    pub height_ranges: Option<[[f64; 2]; 3]>,
+    /// All that the observer was warned of.
+    pub warnings: Vec<String>,
+}
+
+impl Summary {
+    pub(super) fn add(&mut self, batch: &Batch) {
+        self.counts.add(Counts::of(batch));
+        for site in batch.records.iter().filter_map(|record| record.site.as_ref()) {
+            let ranges = self.height_ranges.get_or_insert(site.heights.map(|height| [height; 2]));
+            ranges
+                .iter_mut()
+                .zip(site.heights)
+                .for_each(|(range, height)| *range = [range[0].min(height), range[1].max(height)]);
+        }
+    }
+}

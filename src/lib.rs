@@ -1,0 +1,29 @@
+//! The shortest tower that sees all the ground, on elevation models with error bars.
+//!
+//! Each cell of a DEM is an interval of possible heights. A tower's height then depends on the
+//! [scenario](solve::Scenario): the kindest terrain in the intervals, their midpoints, or every terrain.
+//!
+//! - [`Job`] is the whole path, from a raster to a report, as `watchtower tiles` and
+//!   `watchtower transects` run it.
+//! - [`solve::surface`] and [`solve::profile`] are the solvers alone, on the values of [`terrain`].
+//!
+//! Options and results are `#[non_exhaustive]`: make options with their constructor or `default()`,
+//! then set fields.
+
+#![warn(missing_docs)]
+
+#[doc(hidden)]
+pub mod cli;
+mod error;
+mod job;
+mod named;
+mod pipeline;
+mod report;
+pub mod solve;
+mod survey;
+pub mod terrain;
+mod text;
+
+pub use error::Error;
+pub use job::{Along, Counts, Job, Observer, Summary, Task, Tiles, Transects};
+pub use survey::{Input, Uncertainty, ZUnit};

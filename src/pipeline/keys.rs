@@ -1,0 +1,202 @@
+//! A pipeline file as sections of typed keys. Every refusal names its line.
+
+use std::path::{Path, PathBuf};
+
+use toml::de::{DeTable, DeValue};
+
+use crate::error::{Error, Result};
+use crate::named::Named;
+use crate::text::{self, Legacy};
+
+/// Each section's name and keys. The section "" is the top of the file.
+pub(super) type Schema = [(&'static str, &'static [&'static str])];
+
+enum Value {
+    Text(String),
+    Number(f64),
+    List(Vec<Value>),
+    Other,
+}
+
+struct Entry {
+    section: &'static str,
+    key: &'static str,
+    line: usize,
+    value: Value,
+}
+
+pub(super) struct Keys {
+    path: PathBuf,
+    sections: Vec<&'static str>,
+    entries: Vec<Entry>,
+}
+
+/// Makes TOML of two habits that can mean only one thing: a title, and a lone number with a decimal comma.
+fn tidied(text: &str) -> String {
+    let mut is_title = true;
+    let tidy = |line: &str| {
+        is_title &= !line.contains('=') && !line.trim_start().starts_with('[') || line.trim_start().starts_with('#');
+        let value = line.split_once('=').map(|(_, value)| value.split('#').next().unwrap_or_default().trim());
+        let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+        // Three digits after the comma could be thousands, so those stay an error.
+        let parts = value.and_then(|value| value.trim_start_matches('-').split_once(','));
+        match parts.filter(|&(whole, rest)| is_digits(whole) && is_digits(rest) && (rest.len() != 3 || whole == "0")) {
+            _ if is_title => String::new(),
+            Some(_) => line.replacen(',', ".", 1),
+            None => line.replace('\u{a0}', " "),
+        }
+    };
+    text.split('\n').map(tidy).collect::<Vec<_>>().join("\n")
+}
+
+fn convert(value: &DeValue) -> Value {
+    let number = match value {
+        DeValue::String(text) => return Value::Text(text.to_string()),
+        DeValue::Array(items) => return Value::List(items.iter().map(|item| convert(item.get_ref())).collect()),
+        DeValue::Integer(integer) => {
+            i64::from_str_radix(integer.as_str(), integer.radix()).ok().map(|value| value as f64)
+        }
+        DeValue::Float(float) => float.as_str().parse().ok(),
+        _ => None,
+    };
+    number.map_or(Value::Other, Value::Number)
+}
+
+fn unknown(schema: &Schema, section: &str, name: &str) -> String {
+    let place = |section: &str| if section.is_empty() { "the top of the file".into() } else { format!("[{section}]") };
+    if let Some((home, _)) = schema.iter().find(|(_, keys)| keys.contains(&name)) {
+        return format!("unknown key `{name}` in {}; it belongs in {}", place(section), place(home));
+    }
+    let all = schema.iter().flat_map(|&(home, keys)| keys.iter().map(move |&key| (home, key)));
+    let likeness =
+        |&(home, key): &(&str, &str)| strsim::jaro_winkler(key, name) + if home == section { 0.1 } else { 0.0 };
+    let (home, nearest) = all.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default();
+    let elsewhere = if home == section { String::new() } else { format!(" in {}", place(home)) };
+    format!("unknown key `{name}` in {}; did you mean `{nearest}`{elsewhere}?", place(section))
+}
+
+impl Keys {
+    pub fn read(path: &Path, schema: &Schema) -> Result<Self> {
+        let text = tidied(&text::read(path, Legacy::Refuse)?);
+        let line_at = |offset: usize| 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+        let mut keys = Self { path: path.to_owned(), sections: Vec::new(), entries: Vec::new() };
+        let document = DeTable::parse(&text).map_err(|error| {
+            let line = line_at(error.span().map_or(0, |span| span.start));
+            let hint = "write `key = \"text\"` or `key = 1.5`, with straight quotes and / in paths";
+            keys.at(
+                line,
+                format!("{} in {:?}; {hint}", error.message(), text.lines().nth(line - 1).unwrap_or_default().trim()),
+            )
+        })?;
+        let mut tables = vec![(schema[0], document.get_ref())];
+        while let Some(((section, known), table)) = tables.pop() {
+            for (name, value) in table {
+                let (line, name) = (line_at(name.span().start), name.get_ref().to_lowercase());
+                if let (DeValue::Table(inner), "") = (value.get_ref(), section) {
+                    let nearest = schema[1..]
+                        .iter()
+                        .min_by_key(|(known, _)| strsim::damerau_levenshtein(known, &name))
+                        .unwrap_or(&schema[0]);
+                    if nearest.0 != name {
+                        return Err(keys.at(line, format!("unknown section [{name}]; did you mean [{}]?", nearest.0)));
+                    }
+                    keys.sections.push(nearest.0);
+                    tables.push((*nearest, inner));
+                    continue;
+                }
+                let key = known
+                    .iter()
+                    .find(|&&key| key == name)
+                    .ok_or_else(|| keys.at(line, unknown(schema, section, &name)))?;
+                if keys.entry(section, key).is_some() {
+                    return Err(keys.at(line, format!("`{key}` is given twice; keep one")));
+                }
+                keys.entries.push(Entry { section, key, line, value: convert(value.get_ref()) });
+            }
+        }
+        Ok(keys)
+    }
+
+    fn at(&self, line: usize, cause: String) -> Error {
+        Error::input(&self.path, format!("line {line}: {cause}"))
+    }
+
+    pub fn has_section(&self, section: &str) -> bool {
+        self.sections.contains(&section)
+    }
+
+    fn entry(&self, section: &str, key: &str) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.section == section && entry.key == key)
+    }
+
+    /// Restates the refusal of an option as one of its key, on that key's line.
+    pub fn blame(&self, section: &str, error: Error) -> Error {
+        let Error::Options(message) = error else { return error };
+        let as_key = |word: &str| word.strip_prefix("--").map(|flag| flag.replace('-', "_"));
+        let words: Vec<String> =
+            message.split(' ').map(|word| as_key(word).unwrap_or_else(|| word.to_owned())).collect();
+        match message.split(' ').filter_map(as_key).find_map(|key| self.entry(section, &key)) {
+            Some(entry) => self.at(entry.line, words.join(" ")),
+            None => Error::input(&self.path, format!("[{section}]: {}", words.join(" "))),
+        }
+    }
+
+    /// `name` is `section.key`.
+    fn get<T>(&self, name: &str, read: impl FnOnce(&Value) -> Result<T, String>) -> Result<Option<T>> {
+        let (section, key) = name.split_once('.').unwrap_or(("", name));
+        let read = |entry: &Entry| read(&entry.value).map_err(|cause| self.at(entry.line, format!("{key}: {cause}")));
+        self.entry(section, key).map(read).transpose()
+    }
+
+    /// A number counts as its digits.
+    pub fn text(&self, name: &str) -> Result<Option<String>> {
+        self.get(name, Value::text)
+    }
+
+    pub fn number(&self, name: &str) -> Result<Option<f64>> {
+        self.get(name, Value::number)
+    }
+
+    pub fn count(&self, name: &str) -> Result<Option<usize>> {
+        let is_whole = |value: &f64| *value >= 0.0 && value.fract() == 0.0;
+        self.get(name, |value| {
+            value.number().ok().filter(is_whole).map(|value| value as usize).ok_or("expected a whole number".into())
+        })
+    }
+
+    pub fn choice<T: Named>(&self, name: &str) -> Result<Option<T>> {
+        self.get(name, |value| T::from_name(&value.text()?))
+    }
+
+    pub fn choices<T: Named>(&self, name: &str) -> Result<Option<Vec<T>>> {
+        self.get(name, |value| value.items()?.iter().map(|item| T::from_name(&item.text()?)).collect())
+    }
+
+    pub fn numbers<const N: usize>(&self, name: &str) -> Result<Option<[f64; N]>> {
+        self.get(name, |value| {
+            let numbers = value.items()?.iter().map(Value::number).collect::<Result<Vec<_>, _>>()?;
+            numbers.try_into().map_err(|_| format!("expected {N} numbers"))
+        })
+    }
+}
+
+impl Value {
+    fn text(&self) -> Result<String, String> {
+        match self {
+            Self::Text(text) if !text.is_empty() => Ok(text.clone()),
+            Self::Number(number) => Ok(number.to_string()),
+            _ => Err("expected text in quotes".into()),
+        }
+    }
+
+    fn number(&self) -> Result<f64, String> {
+        if let Self::Number(number) = self { Ok(*number) } else { Err("expected a number, without quotes".into()) }
+    }
+
+    fn items(&self) -> Result<&[Self], String> {
+        match self {
+            Self::List(items) if !items.is_empty() => Ok(items),
+            _ => Err("expected a list in square brackets, with something in it".into()),
+        }
+    }
+}

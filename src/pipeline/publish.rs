@@ -1,0 +1,168 @@
+//! Writes the reports from the cache, and the manifest that says how each survey fared.
+
+use std::path::PathBuf;
+use std::time::{Duration, SystemTime};
+
+use serde_json::{Value, json};
+
+use super::Pipeline;
+use super::advance::{Outcome, Plan};
+use super::cache::{Cache, digest};
+use super::fingerprint::{Stamp, stamp};
+use crate::error::{Error, Result};
+use crate::job::{self, Observer, Task};
+use crate::report::{self, Format, Record, Report, Staging, SurveyNote};
+use crate::survey::{Crs, Relief, Survey};
+
+const MANIFEST_VERSION: u32 = 1;
+
+pub(super) struct Publisher<'a> {
+    pub pipeline: &'a Pipeline,
+    pub cache: &'a Cache,
+    pub outcomes: &'a [Outcome],
+    pub observer: &'a dyn Observer,
+}
+
+impl Publisher<'_> {
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.pipeline.tasks.iter().flat_map(|task| self.pipeline.reports(task)).collect()
+    }
+
+    fn solved(&self) -> impl Iterator<Item = &Outcome> {
+        self.outcomes.iter().filter(|outcome| outcome.failure.is_none())
+    }
+
+    fn saved<T: serde::de::DeserializeOwned>(&self, name: &str, line: usize) -> Result<T> {
+        let lost =
+            || Error::input(&self.pipeline.dir, format!("the cache entry {name} changed during the run; run again"));
+        self.cache.get(name, line).ok_or_else(lost)
+    }
+
+    /// Tells whether the reports had to be written. If not, they are as this run would make them.
+    pub fn write_reports(&self) -> Result<bool> {
+        let Pipeline { input, tasks, crs, .. } = self.pipeline;
+        let headers: Vec<Value> = tasks.iter().map(|task| job::header(input, task, crs.clone()).provenance).collect();
+        let surveys: Vec<_> =
+            self.outcomes.iter().map(|outcome| (&outcome.name, &outcome.fingerprint, &outcome.failure)).collect();
+        let sources = digest(format!("{headers:?} {crs:?} {surveys:?} {:?}", self.files()));
+        let state = || (sources.clone(), self.files().iter().map(|file| stamp(file)).collect::<Vec<Stamp>>());
+        if self.cache.get("report", 0) == Some(state()) {
+            return Ok(false);
+        }
+        let crs = self.crs()?;
+        let mut finished = Vec::new();
+        for (index, task) in tasks.iter().enumerate() {
+            finished.extend(self.stage(index, task, crs.clone())?);
+        }
+        finished.into_iter().try_for_each(Staging::commit)?;
+        self.cache.put("report", &state())?;
+        Ok(true)
+    }
+
+    /// The one asked for, else the one that all surveys share, else WGS 84.
+    fn crs(&self) -> Result<Option<Crs>> {
+        let mut common = self.pipeline.crs.clone();
+        for outcome in self.solved().filter(|outcome| outcome.has_crs && self.pipeline.crs.is_none()) {
+            let own = self.saved::<Plan>(&format!("{}/plan", outcome.work[0]), 0)?.description.crs;
+            if common.as_ref().zip(own.as_ref()).is_some_and(|(common, own)| !common.is_same(own)) {
+                return Crs::wgs84().map(Some);
+            }
+            common = common.or(own);
+        }
+        Ok(common)
+    }
+
+    fn stage(&self, index: usize, task: &Task, crs: Option<Crs>) -> Result<Vec<Staging>> {
+        let header = job::header(&self.pipeline.input, task, crs);
+        let mut report = Report::create(&self.pipeline.reports(task), &header)?;
+        for outcome in self.solved() {
+            let entry = &outcome.work[index];
+            let plan: Plan = self.saved(&format!("{entry}/plan"), 0)?;
+            report.begin_survey(&plan.description, self.relief(outcome)?.as_ref())?;
+            for block in 0..plan.blocks {
+                if self.observer.is_cancelled() {
+                    return Err(Error::Cancelled);
+                }
+                report.write(&plan.description, &self.saved::<Vec<Record>>(&format!("{entry}/{block}"), 1)?)?;
+            }
+        }
+        let notes = self.outcomes.iter().map(|outcome| SurveyNote {
+            name: &outcome.name,
+            failure: outcome.failure.as_deref(),
+            counts: outcome.counts.get(index).map_or(String::new(), ToString::to_string),
+            warnings: &outcome.warnings,
+        });
+        report.finish(&notes.collect::<Vec<_>>())
+    }
+
+    fn relief(&self, outcome: &Outcome) -> Result<Option<Relief>> {
+        if !self.pipeline.formats.contains(&Format::Html) {
+            return Ok(None);
+        }
+        let side = report::relief_side(self.outcomes.len());
+        let name = format!("{}/relief-{side}", outcome.work[0]);
+        if let Some(relief) = self.cache.get(&name, 0) {
+            return Ok(Some(relief));
+        }
+        let draw = || Survey::open(&self.pipeline.resolve(&outcome.name)?.0, outcome.name.clone())?.relief(side);
+        match draw() {
+            Ok(relief) => self.cache.put(&name, &relief).map(|()| Some(relief)),
+            Err(error) => {
+                self.observer.warning(&format!("{}: the map has no hillshade: {error}", outcome.name));
+                Ok(None)
+            }
+        }
+    }
+
+    pub fn write_manifest(&self, elapsed: Duration) -> Result<()> {
+        let survey = |outcome: &Outcome| {
+            let tasks = self.pipeline.tasks.iter().zip(&outcome.counts);
+            json!({
+                "survey": outcome.name,
+                "status": if outcome.failure.is_some() { "failed" } else if outcome.has_failures() { "partial" } else { "ok" },
+                "cause": outcome.failure.as_deref().or(outcome.has_failures().then_some("some rows failed; see their `message`")),
+                "fingerprint": outcome.fingerprint,
+                "cached": outcome.failure.is_none() && outcome.solved_blocks == 0,
+                "counts": tasks.map(|(task, counts)| (task.name().to_owned(), json!(counts))).collect::<Value>(),
+                "seconds": outcome.seconds,
+                "warnings": outcome.warnings,
+            })
+        };
+        let tasks = self.pipeline.tasks.iter().map(|task| (task.name().to_owned(), task.parameters()));
+        let head = json!({
+            "format_version": MANIFEST_VERSION,
+            "version": env!("CARGO_PKG_VERSION"),
+            "finished_unix": SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs(),
+            "seconds": elapsed.as_secs_f64(),
+            "parameters": tasks.chain([("input".into(), self.pipeline.input.parameters())]).collect::<Value>(),
+            "reports": self.files().iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy()).collect::<Value>(),
+        });
+        // One survey a line, for grep, and so that no tree of them all is ever held.
+        let lines: Vec<String> = self.outcomes.iter().map(|outcome| format!("    {}", survey(outcome))).collect();
+        let head = format!("{head:#}");
+        let text =
+            format!("{},\n  \"surveys\": [\n{}\n  ]\n}}\n", head.trim_end_matches('}').trim_end(), lines.join(",\n"));
+        report::write_atomically(&self.pipeline.manifest(), text.as_bytes())
+    }
+}
+
+impl Pipeline {
+    pub(crate) fn manifest(&self) -> PathBuf {
+        self.dir.join("manifest.json")
+    }
+
+    /// Each survey of the last manifest with its fingerprint; none if that cannot be read.
+    pub(super) fn last_surveys(&self) -> std::collections::BTreeMap<String, Option<String>> {
+        let manifest: Value = std::fs::read(self.manifest())
+            .ok()
+            .and_then(|bytes| serde_json::from_slice(&bytes).ok())
+            .unwrap_or_default();
+        let text = |survey: &Value, key: &str| survey[key].as_str().map(str::to_owned);
+        manifest["surveys"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .filter_map(|s| Some((text(s, "survey")?, text(s, "fingerprint"))))
+            .collect()
+    }
+}

@@ -1,0 +1,46 @@
+//! Cell positions to report coordinates, and those to well-known binary.
+
+use super::Failure;
+use crate::survey::{Crs, Description};
+use crate::terrain::Point;
+
+/// Converts a survey's cell positions to `target`, or to its own CRS when there is none.
+pub(super) fn placer<'a>(
+    survey: &'a Description,
+    target: Option<&'a Crs>,
+) -> Result<impl Fn(Point) -> Result<Point, Failure> + 'a, Failure> {
+    let convert = survey.crs.as_ref().zip(target).map(|(from, to)| from.converter(to)).transpose()?;
+    Ok(move |cell| {
+        let position = survey.grid.position(cell);
+        let placed = convert.as_ref().map_or(position, |convert| convert(position));
+        match target {
+            Some(crs) if placed[0].is_nan() => Err(crate::Error::Options(format!(
+                "{position:?} of {} has no place in {}; choose another --crs",
+                survey.name, crs.name
+            ))
+            .into()),
+            _ => Ok(placed),
+        }
+    })
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shape {
+    Point = 1,
+    Line = 2,
+    /// One closed ring.
+    Polygon = 3,
+}
+
+pub(super) fn wkb(shape: Shape, points: &[Point]) -> Vec<u8> {
+    const LITTLE_ENDIAN: u8 = 1;
+    let counts: &[u32] = match shape {
+        Shape::Point => &[],
+        Shape::Line => &[points.len() as u32],
+        Shape::Polygon => &[1, points.len() as u32],
+    };
+    let mut bytes = vec![LITTLE_ENDIAN];
+    bytes.extend([shape as u32].iter().chain(counts).flat_map(|word| word.to_le_bytes()));
+    bytes.extend(points.as_flattened().iter().flat_map(|value| value.to_le_bytes()));
+    bytes
+}

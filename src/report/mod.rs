@@ -1,0 +1,153 @@
+//! Records in, files out. Writers take rows as they come, so memory does not grow with a report.
+
+mod classes;
+mod columns;
+mod csv;
+mod geojson;
+mod geometry;
+mod gpkg;
+mod html;
+mod parquet;
+pub(crate) mod plot;
+mod qgis;
+mod record;
+mod staging;
+pub(crate) mod witness;
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+pub(crate) use html::relief_side;
+pub(crate) use record::{Blocker, Place, Record, Site, Status};
+pub(crate) use staging::{STAGING_PREFIX, Staging, check_target, write_atomically};
+
+use crate::error::{Error, Result};
+use crate::named::{Named, named};
+use crate::solve::Scenario;
+use crate::survey::{Crs, Description, Relief};
+
+/// Rises when a column or a layer changes its meaning. Adding one does not raise it.
+pub(crate) const FORMAT_VERSION: u32 = 1;
+
+type Failure = Box<dyn std::error::Error + Send + Sync>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Format {
+    Parquet,
+    GeoJson,
+    GeoPackage,
+    Csv,
+    Html,
+}
+named!(Format { Parquet = "parquet", GeoJson = "geojson", GeoPackage = "gpkg", Csv = "csv", Html = "html" });
+
+impl Format {
+    pub fn of(path: &Path) -> Result<Self> {
+        Self::from_name(&path.extension().unwrap_or_default().to_string_lossy())
+            .map_err(|cause| Error::Options(format!("{}: the extension picks the format, and {cause}", path.display())))
+    }
+}
+
+/// What all rows of a report share.
+pub(crate) struct Header {
+    pub is_tiles: bool,
+    pub scenario: Scenario,
+    /// Of the geometry.
+    pub crs: Option<Crs>,
+    /// How the report was made.
+    pub provenance: Value,
+}
+
+impl Header {
+    /// `parameters` are the input's and the task's, as objects.
+    pub fn new(command: &str, scenario: Scenario, crs: Option<Crs>, parameters: [Value; 2]) -> Self {
+        let entries = parameters.into_iter().filter_map(|part| part.as_object().cloned()).flatten();
+        let mut parameters: serde_json::Map<_, _> = entries.filter(|(_, value)| !value.is_null()).collect();
+        parameters.insert("crs".into(), crs.as_ref().map(|crs| crs.name.as_str()).into());
+        let provenance = json!({
+            "format_version": FORMAT_VERSION,
+            "version": env!("CARGO_PKG_VERSION"),
+            "command": command,
+            "parameters": parameters,
+        });
+        Self { is_tiles: command == "tiles", scenario, crs, provenance }
+    }
+}
+
+/// How one survey fared, for the formats that show it.
+#[derive(serde::Serialize)]
+pub(crate) struct SurveyNote<'a> {
+    pub name: &'a str,
+    pub failure: Option<&'a str>,
+    /// Its rows by status, in words.
+    pub counts: String,
+    pub warnings: &'a [String],
+}
+
+trait Writer {
+    fn begin_survey(&mut self, _survey: &Description, _relief: Option<&Relief>) -> Result<(), Failure> {
+        Ok(())
+    }
+
+    fn write(&mut self, survey: &Description, records: &[Record]) -> Result<(), Failure>;
+
+    fn finish(self: Box<Self>, notes: &[SurveyNote]) -> Result<(), Failure>;
+}
+
+struct Target<'a> {
+    path: PathBuf,
+    // Declared first, so that it closes its file before the folder goes.
+    writer: Box<dyn Writer + 'a>,
+    staging: Staging,
+}
+
+/// The same rows going to several files.
+pub(crate) struct Report<'a>(Vec<Target<'a>>);
+
+fn blame(path: &Path, failure: Failure) -> Error {
+    match failure.downcast::<Error>() {
+        Ok(error) => *error,
+        Err(other) => Error::output(path, other),
+    }
+}
+
+impl<'a> Report<'a> {
+    pub fn create(paths: &[PathBuf], header: &'a Header) -> Result<Self> {
+        let create = |path: &PathBuf| {
+            let (staging, staged) = Staging::for_file(path)?;
+            let writer = match Format::of(path)? {
+                Format::Parquet => parquet::create(&staged, header),
+                Format::GeoJson => geojson::create(&staged, header),
+                Format::GeoPackage => gpkg::create(&staged, header),
+                Format::Csv => csv::create(&staged, header),
+                Format::Html => html::create(&staged, header),
+            };
+            Ok(Target { path: path.clone(), writer: writer.map_err(|failure| blame(path, failure))?, staging })
+        };
+        paths.iter().map(create).collect::<Result<_>>().map(Self)
+    }
+
+    fn each(&mut self, mut call: impl FnMut(&mut dyn Writer) -> Result<(), Failure>) -> Result<()> {
+        self.0
+            .iter_mut()
+            .try_for_each(|target| call(&mut *target.writer).map_err(|failure| blame(&target.path, failure)))
+    }
+
+    pub fn begin_survey(&mut self, survey: &Description, relief: Option<&Relief>) -> Result<()> {
+        self.each(|writer| writer.begin_survey(survey, relief))
+    }
+
+    pub fn write(&mut self, survey: &Description, records: &[Record]) -> Result<()> {
+        self.each(|writer| writer.write(survey, records))
+    }
+
+    /// Completes every file, and leaves it to the caller to put them all in place.
+    pub fn finish(self, notes: &[SurveyNote]) -> Result<Vec<Staging>> {
+        let finish = |Target { path, writer, staging }: Target| {
+            writer.finish(notes).and_then(|()| Ok(staging.sync()?)).map_err(|failure| blame(&path, failure))?;
+            Ok(staging)
+        };
+        self.0.into_iter().map(finish).collect()
+    }
+}

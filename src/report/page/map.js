@@ -1,0 +1,203 @@
+// One survey on a canvas. A position goes from cells to ground metres (north up) to pixels.
+
+class SurveyMap {
+  constructor(canvas, isTiles, onPick) {
+    Object.assign(this, { canvas, isTiles, onPick, centre: [0, 0], scale: 1 });
+    this.listen();
+    new ResizeObserver(() => this.redraw()).observe(canvas);
+  }
+
+  show(survey) {
+    if (survey === this.survey) return;
+    this.survey = survey;
+    const { col_step, row_step } = survey.grid;
+    const onGround = ([x, y], size) => [x, -y].map((v) => (v * size) / Math.hypot(x, y));
+    this.steps = [onGround(col_step, survey.cellSize[0]), onGround(row_step, survey.cellSize[1])];
+    this.image = new Image();
+    this.image.onload = () => this.redraw();
+    if (survey.relief) this.image.src = `data:image/png;base64,${survey.relief.png}`;
+    this.fit();
+  }
+
+  ground(col, row) {
+    const [across, down] = this.steps;
+    return [col * across[0] + row * down[0], col * across[1] + row * down[1]];
+  }
+
+  pixel(col, row) {
+    const [x, y] = this.ground(col, row);
+    return [(x - this.centre[0]) * this.scale + this.size[0] / 2, (y - this.centre[1]) * this.scale + this.size[1] / 2];
+  }
+
+  // Shows the cells between two corners, on a share of the canvas.
+  frame([left, top, right, bottom], share) {
+    const corners = [[left, top], [right, top], [left, bottom], [right, bottom]].map((cell) => this.ground(...cell));
+    const span = (axis) => Math.max(...corners.map((c) => c[axis])) - Math.min(...corners.map((c) => c[axis]));
+    this.centre = this.ground((left + right) / 2, (top + bottom) / 2);
+    this.scale = share * Math.min(this.canvas.clientWidth / span(0), this.canvas.clientHeight / span(1));
+    this.redraw();
+  }
+
+  fit() {
+    if (!this.survey) return;
+    this.frame([-0.5, -0.5, this.survey.grid.cols - 0.5, this.survey.grid.rows - 0.5], 0.95);
+    this.fitScale = this.scale;
+  }
+
+  // Keeps the ground under `at`, in pixels from the middle, where it is.
+  zoom(factor, at = [0, 0]) {
+    const scale = Math.min(Math.max(this.scale * factor, this.fitScale / 4), 400 / this.survey.cellSize[0]);
+    this.centre = this.centre.map((v, axis) => v + at[axis] / this.scale - at[axis] / scale);
+    this.scale = scale;
+    this.redraw();
+  }
+
+  pan(by) {
+    this.centre = this.centre.map((v, axis) => v - by[axis] / this.scale);
+    this.redraw();
+  }
+
+  listen() {
+    const { canvas } = this;
+    let drag;
+    canvas.onpointerdown = (event) => {
+      canvas.setPointerCapture(event.pointerId);
+      drag = { at: [event.offsetX, event.offsetY], travelled: 0 };
+    };
+    canvas.onpointermove = (event) => {
+      if (!drag) return;
+      const by = [event.offsetX - drag.at[0], event.offsetY - drag.at[1]];
+      drag = { at: [event.offsetX, event.offsetY], travelled: drag.travelled + Math.hypot(...by) };
+      this.pan(by);
+    };
+    canvas.onpointerup = canvas.onpointercancel = () => {
+      if (drag?.travelled < 4 && this.survey) this.pick(drag.at);
+      drag = undefined;
+    };
+    canvas.onwheel = (event) => {
+      event.preventDefault();
+      const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
+      this.zoom(Math.exp(-pixels / 400), [event.offsetX - this.size[0] / 2, event.offsetY - this.size[1] / 2]);
+    };
+    canvas.onkeydown = (event) => {
+      const by = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] }[event.key];
+      const factor = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 }[event.key];
+      if (by) this.pan(by);
+      if (factor) this.zoom(factor);
+    };
+  }
+
+  // A tower under the pointer, or else the tile that it is in.
+  pick([x, y]) {
+    let [nearest, least] = [undefined, 10];
+    for (const entry of this.survey.rows) {
+      const [towerX, towerY] = this.pixel(entry.col, entry.row);
+      const distance = Math.hypot(towerX - x, towerY - y);
+      if (distance < least) [nearest, least] = [entry, distance];
+    }
+    const { x: col, y: row } = this.cellsToPixels().inverse().transformPoint({ x, y });
+    const holds = ({ corners: [left, top, right, bottom] }) => left <= col && col <= right && top <= row && row <= bottom;
+    this.onPick(nearest ?? (this.isTiles ? this.survey.rows.find(holds) : undefined));
+  }
+
+  cellsToPixels() {
+    return new DOMMatrix([...this.steps.flat().map((v) => v * this.scale), ...this.pixel(0, 0)]);
+  }
+
+  redraw() {
+    this.size = [this.canvas.clientWidth, this.canvas.clientHeight];
+    this.pending ??= requestAnimationFrame(() => {
+      this.pending = undefined;
+      if (this.survey) this.draw();
+    });
+  }
+
+  draw() {
+    const { canvas, survey } = this;
+    [canvas.width, canvas.height] = this.size.map((v) => Math.round(v * devicePixelRatio));
+    const pen = canvas.getContext("2d");
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    if (this.image.naturalWidth) {
+      pen.save();
+      pen.setTransform(pen.getTransform().multiply(this.cellsToPixels()));
+      pen.drawImage(this.image, -0.5, -0.5, this.image.width * survey.relief.pixel[0], this.image.height * survey.relief.pixel[1]);
+      pen.restore();
+    }
+    const visible = this.visibleRows();
+    // Past a few thousand, outlines and round markers are neither legible nor quick.
+    const isCrowded = visible.length > 3000;
+    if (!isCrowded) for (const entry of visible) this.drawOutline(pen, entry, false);
+    if (visible.length <= 300) for (const entry of visible) this.drawBlockers(pen, entry, 0.6);
+    const selected = this.selected?.survey === survey ? this.selected : undefined;
+    if (selected) {
+      this.drawOutline(pen, selected, true);
+      this.drawBlockers(pen, selected, 1);
+    }
+    const radius = Math.min(6, Math.max(1.2, Math.sqrt((this.size[0] * this.size[1]) / visible.length) / 5));
+    for (const entry of visible) this.drawTower(pen, entry, radius, isCrowded);
+    if (selected) this.drawTower(pen, selected, 9, false);
+    this.drawScaleBar(pen);
+  }
+
+  visibleRows() {
+    const inverse = this.cellsToPixels().inverse();
+    const [width, height] = this.size;
+    const seen = [[0, 0], [width, 0], [0, height], [width, height]].map(([x, y]) => inverse.transformPoint({ x, y }));
+    const [cols, rows] = [seen.map((point) => point.x), seen.map((point) => point.y)];
+    const [left, right, top, bottom] = [Math.min(...cols), Math.max(...cols), Math.min(...rows), Math.max(...rows)];
+    return this.survey.rows.filter(({ corners: [a, b, c, d] }) =>
+      Math.max(a, c) >= left && Math.min(a, c) <= right && Math.max(b, d) >= top && Math.min(b, d) <= bottom);
+  }
+
+  trace(pen, cells) {
+    pen.beginPath();
+    for (let i = 0; i < cells.length; i += 2) pen.lineTo(...this.pixel(cells[i], cells[i + 1]));
+    pen.closePath();
+  }
+
+  drawOutline(pen, { corners, colour }, isSelected) {
+    const [left, top, right, bottom] = corners;
+    this.trace(pen, this.isTiles ? [left, top, right, top, right, bottom, left, bottom] : corners);
+    Object.assign(pen, { fillStyle: colour, globalAlpha: isSelected ? 0 : 0.25 });
+    pen.fill();
+    const strokeStyle = isSelected ? "#1d2330" : this.isTiles ? "#ffffffb0" : colour;
+    Object.assign(pen, { globalAlpha: 1, strokeStyle, lineWidth: isSelected ? 2.5 : this.isTiles ? 1 : 2 });
+    pen.stroke();
+  }
+
+  drawBlockers(pen, { blockers }, globalAlpha) {
+    Object.assign(pen, { fillStyle: BLOCKER, strokeStyle: BLOCKER, lineWidth: globalAlpha === 1 ? 2 : 0.5, lineJoin: "round", globalAlpha });
+    for (let i = 0; i < blockers.length; i += 6) {
+      this.trace(pen, blockers.slice(i, i + 6));
+      pen.fill();
+      pen.stroke();
+    }
+    pen.globalAlpha = 1;
+  }
+
+  drawTower(pen, entry, radius, isCrowded) {
+    if (entry.height === undefined) return;
+    const [x, y] = this.pixel(entry.col, entry.row);
+    pen.fillStyle = entry.colour;
+    if (isCrowded) return pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+    Object.assign(pen, { strokeStyle: "#111", lineWidth: 1 });
+    pen.beginPath();
+    if (entry.status === "too_tall") pen.rect(x - radius, y - radius, 2 * radius, 2 * radius);
+    else pen.arc(x, y, radius, 0, 2 * Math.PI);
+    pen.fill();
+    pen.stroke();
+  }
+
+  drawScaleBar(pen) {
+    const longest = 140 / this.scale;
+    const power = 10 ** Math.floor(Math.log10(longest));
+    const length = Number(([5, 2, 1].find((factor) => factor * power <= longest) * power).toPrecision(1));
+    const [right, bottom, width] = [this.size[0] - 18, this.size[1] - 18, length * this.scale];
+    pen.fillStyle = "#fffffff0";
+    pen.fillRect(right - width - 8, bottom - 22, width + 16, 30);
+    Object.assign(pen, { fillStyle: "#1d2330", font: "12px system-ui, sans-serif", textAlign: "center" });
+    pen.fillRect(right - width, bottom - 2, width, 3);
+    pen.fillText(length >= 1000 ? `${length / 1000} km` : `${length} m`, right - width / 2, bottom - 7);
+  }
+}
+

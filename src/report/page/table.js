@@ -1,0 +1,62 @@
+// A sortable table that builds only the lines in view, so its size does not matter.
+
+const LINE_HEIGHT = 26;
+
+class TowerTable {
+  constructor(report, onPick) {
+    const height = (title, key) => ({ title, className: "number", key: (entry) => entry[key], text: (entry) => metres(entry[key]) });
+    this.columns = [
+      { title: report.isTiles ? "Tile" : "Transect", className: "", key: (entry) => entry.index, text: (entry) => entry.label },
+      { title: "Status", className: "", key: (entry) => entry.status, text: (entry) => entry.status.replace("_", " ") },
+      height("Optimistic", "optimistic"),
+      height("Nominal", "nominal"),
+      height("Guaranteed", "guaranteed"),
+    ];
+    const name = (entry) => entry.survey.name;
+    if (report.surveys.length > 1) this.columns.unshift({ title: "Survey", className: "", key: name, text: name });
+    Object.assign(this, { rows: [...report.rows], onPick, scroller: byId("scroller"), body: byId("table-body") });
+    this.scroller.onscroll = () => this.render();
+    new ResizeObserver(() => this.render()).observe(this.scroller);
+    this.renderHead();
+  }
+
+  sortBy(column) {
+    this.direction = column === this.sorted ? -this.direction : 1;
+    this.sorted = column;
+    this.rows.sort((a, b) => {
+      const [first, second] = [column.key(a), column.key(b)];
+      // Rows with no tower stay last either way.
+      const missing = (first === undefined) - (second === undefined);
+      return missing || this.direction * ((first > second) - (first < second)) || a.index - b.index;
+    });
+    this.scroller.scrollTop = 0;
+    this.renderHead();
+    this.render();
+  }
+
+  renderHead() {
+    byId("table-head").replaceChildren(...this.columns.map((column) => {
+      const arrow = column !== this.sorted ? "" : this.direction > 0 ? "▲" : "▼";
+      const properties = { className: column.className, role: "columnheader", title: "Sort", onclick: () => this.sortBy(column) };
+      return element("button", properties, arrow + column.title);
+    }));
+  }
+
+  select(entry, reveal) {
+    this.selected = entry;
+    if (entry && reveal) this.scroller.scrollTop = this.rows.indexOf(entry) * LINE_HEIGHT - this.scroller.clientHeight / 2;
+    this.render();
+  }
+
+  render() {
+    const first = Math.floor(this.scroller.scrollTop / LINE_HEIGHT);
+    const inView = this.rows.slice(first, first + Math.ceil(this.scroller.clientHeight / LINE_HEIGHT) + 1);
+    Object.assign(this.body.style, { height: `${this.rows.length * LINE_HEIGHT}px`, paddingTop: `${first * LINE_HEIGHT}px` });
+    this.body.replaceChildren(...inView.map((entry) => {
+      const cells = this.columns.map(({ className, text }) => element("span", { className, role: "cell", title: text(entry) }, text(entry)));
+      const className = `line${entry === this.selected ? " selected" : ""}${entry.status === "ok" ? "" : " bad"}`;
+      return element("div", { className, role: "row", onclick: () => this.onPick(entry) }, ...cells);
+    }));
+  }
+}
+

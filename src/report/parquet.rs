@@ -1,0 +1,100 @@
+//! GeoParquet 1.1 through polars: WKB points, and the CRS as PROJJSON.
+
+use std::fs::File;
+use std::path::Path;
+
+use polars::io::parquet::write::{BatchedWriter, KeyValueMetadata};
+use polars::prelude::{CompatLevel, DataFrame, IntoColumn, NamedFrom, ParquetWriter, SchemaExt, Series};
+use serde_json::json;
+
+use super::columns::{Getter, Row, columns};
+use super::geometry::{Shape, placer, wkb};
+use super::{Failure, Header, Record, SurveyNote, Writer};
+use crate::survey::Description;
+
+const ROWS_PER_GROUP: usize = 16_384;
+
+/// The values of one column that are not yet written.
+enum Pending {
+    Text(for<'a> fn(Row<'a>) -> Option<&'a str>, Vec<Option<String>>),
+    Integer(fn(Row) -> Option<i64>, Vec<Option<i64>>),
+    Real(fn(Row) -> Option<f64>, Vec<Option<f64>>),
+}
+
+struct Group {
+    columns: Vec<(&'static str, Pending)>,
+    points: Vec<Option<Vec<u8>>>,
+}
+
+impl Group {
+    fn take_frame(&mut self) -> Result<DataFrame, Failure> {
+        let height = self.points.len();
+        let series = self.columns.iter_mut().map(|(name, pending)| match pending {
+            Pending::Text(_, values) => Series::new((*name).into(), std::mem::take(values)),
+            Pending::Integer(_, values) => Series::new((*name).into(), std::mem::take(values)),
+            Pending::Real(_, values) => Series::new((*name).into(), std::mem::take(values)),
+        });
+        let geometry = Series::new("geometry".into(), std::mem::take(&mut self.points));
+        Ok(DataFrame::new(height, series.chain([geometry]).map(IntoColumn::into_column).collect())?)
+    }
+}
+
+struct Parquet<'a> {
+    header: &'a Header,
+    group: Group,
+    out: BatchedWriter<File>,
+}
+
+pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
+    let pending = |(name, getter)| match getter {
+        Getter::Text(get) => (name, Pending::Text(get, Vec::new())),
+        Getter::Integer(get) => (name, Pending::Integer(get, Vec::new())),
+        Getter::Real(get) => (name, Pending::Real(get, Vec::new())),
+    };
+    let mut group = Group { columns: columns(header).into_iter().map(pending).collect(), points: Vec::new() };
+    let schema = group.take_frame()?.schema().clone();
+    // A missing `crs` would mean WGS 84; null means unknown.
+    let crs = header.crs.as_ref().map(|crs| crs.projjson()).transpose()?;
+    let geo = json!({
+        "version": "1.1.0",
+        "primary_column": "geometry",
+        "columns": {"geometry": {"encoding": "WKB", "geometry_types": ["Point"], "crs": crs}},
+    });
+    // polars would declare view types, which the Arrow in many QGIS installs predates.
+    let plain = polars_parquet::write::schema_to_metadata_key(&schema.to_arrow(CompatLevel::oldest()));
+    let metadata = KeyValueMetadata::from_static(vec![
+        (plain.key, plain.value.unwrap_or_default()),
+        ("geo".into(), geo.to_string()),
+        ("watchtower".into(), header.provenance.to_string()),
+    ]);
+    let writer = ParquetWriter::new(File::create(path)?).set_parallel(false).with_key_value_metadata(Some(metadata));
+    Ok(Box::new(Parquet { header, group, out: writer.batched(&schema)? }))
+}
+
+impl Writer for Parquet<'_> {
+    fn write(&mut self, survey: &Description, records: &[Record]) -> Result<(), Failure> {
+        let place = placer(survey, self.header.crs.as_ref())?;
+        for record in records {
+            let row = Row { header: self.header, survey, record };
+            for (_, pending) in &mut self.group.columns {
+                match pending {
+                    Pending::Text(get, values) => values.push(get(row).map(str::to_owned)),
+                    Pending::Integer(get, values) => values.push(get(row)),
+                    Pending::Real(get, values) => values.push(get(row)),
+                }
+            }
+            let point = record.site.map(|site| place(site.cell)).transpose()?;
+            self.group.points.push(point.map(|point| wkb(Shape::Point, &[point])));
+            if self.group.points.len() == ROWS_PER_GROUP {
+                self.out.write_batch(&self.group.take_frame()?)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(mut self: Box<Self>, _notes: &[SurveyNote]) -> Result<(), Failure> {
+        self.out.write_batch(&self.group.take_frame()?)?;
+        self.out.finish()?;
+        Ok(())
+    }
+}

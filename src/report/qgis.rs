@@ -1,0 +1,74 @@
+//! The default styles that a GeoPackage carries for QGIS, as QML.
+
+use super::classes::Class;
+use super::geometry::Shape;
+
+fn symbol(name: usize, shape: Shape, [red, green, blue]: [u8; 3], fill_opacity: u8) -> String {
+    let colour = |opacity: u8| format!("{red},{green},{blue},{opacity}");
+    let (kind, class, properties) = match shape {
+        Shape::Point => (
+            "marker",
+            "SimpleMarker",
+            [("color", colour(255)), ("outline_color", "20,20,20,255".into()), ("size", "3".into())],
+        ),
+        Shape::Line => (
+            "line",
+            "SimpleLine",
+            [("line_color", colour(255)), ("line_style", "solid".into()), ("line_width", "0.5".into())],
+        ),
+        Shape::Polygon => (
+            "fill",
+            "SimpleFill",
+            [("color", colour(fill_opacity)), ("outline_color", colour(255)), ("outline_width", "0.25".into())],
+        ),
+    };
+    let options: String = properties
+        .iter()
+        .map(|(key, value)| format!(r#"<Option name="{key}" type="QString" value="{value}"/>"#))
+        .collect();
+    format!(
+        r#"<symbol name="{name}" type="{kind}" alpha="1"><layer class="{class}" enabled="1"><Option type="Map">{options}</Option></layer></symbol>"#
+    )
+}
+
+fn document(body: &str, has_labels: bool) -> String {
+    let labels = u8::from(has_labels);
+    format!(
+        r#"<!DOCTYPE qgis><qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="{labels}">{body}</qgis>"#
+    )
+}
+
+/// Labels give the guaranteed height too, since an optimistic one alone misleads.
+const LABELS: &str = r#"<labeling type="simple"><settings>
+<text-style isExpression="1" fontSize="8" textColor="20,20,20,255" textOpacity="1" multilineHeight="1" namedStyle="Regular"
+ fieldName="round(optimistic_m, 1) || ' / ' || round(nominal_m, 1) || ' / ' || round(guaranteed_m, 1) || ' m' || if(status = 'too_tall', ' (too tall)', '')">
+<text-buffer bufferDraw="1" bufferSize="0.8" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="1"/></text-style>
+<placement placement="0" dist="2" distUnits="MM"/><rendering drawLabels="1"/></settings></labeling>"#;
+
+/// Coloured by height; towers are labelled as well.
+pub(super) fn by_height(shape: Shape, classes: &[Class]) -> String {
+    let (mut ranges, mut symbols, mut lower) = (String::new(), String::new(), 0.0);
+    for (index, Class { upper, label, colour }) in classes.iter().enumerate() {
+        ranges +=
+            &format!(r#"<range lower="{lower}" upper="{upper}" label="{label}" symbol="{index}" render="true"/>"#);
+        symbols += &symbol(index, shape, *colour, 70);
+        lower = *upper;
+    }
+    let mut attribute = "height_m";
+    if shape != Shape::Point {
+        // Ground with no tower must not vanish from the map.
+        attribute = "coalesce(height_m, -2)";
+        ranges +=
+            &format!(r#"<range lower="-3" upper="-1" label="no tower" symbol="{}" render="true"/>"#, classes.len());
+        symbols += &symbol(classes.len(), shape, [110, 110, 110], 110);
+    }
+    let renderer = format!(
+        r#"<renderer-v2 type="graduatedSymbol" attr="{attribute}" graduatedMethod="GraduatedColor"><ranges>{ranges}</ranges><symbols>{symbols}</symbols></renderer-v2>"#
+    );
+    if shape == Shape::Point { document(&(renderer + LABELS), true) } else { document(&renderer, false) }
+}
+
+pub(super) fn blockers() -> String {
+    let symbol = symbol(0, Shape::Polygon, [0, 150, 200], 160);
+    document(&format!(r#"<renderer-v2 type="singleSymbol"><symbols>{symbol}</symbols></renderer-v2>"#), false)
+}

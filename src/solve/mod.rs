@@ -1,0 +1,89 @@
+//! The solvers: values in, values out. [`profile`] is 1.5D and [`surface`] is 2.5D.
+//!
+//! A separate checker confirms every tower before it is returned.
+
+pub mod profile;
+pub(crate) mod split;
+pub mod surface;
+
+use crate::named::named;
+
+/// Which terrain inside the intervals a tower has to see.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scenario {
+    /// The kindest terrain.
+    #[default]
+    Optimistic,
+    /// The midpoints of the intervals.
+    Nominal,
+    /// Every terrain.
+    Guaranteed,
+}
+named!(Scenario { Optimistic = "optimistic", Nominal = "nominal", Guaranteed = "guaranteed" });
+
+/// The height that each scenario needs at one site, in ascending order.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Heights {
+    /// On the kindest terrain.
+    pub optimistic: f64,
+    /// On the midpoints.
+    pub nominal: f64,
+    /// On every terrain.
+    pub guaranteed: f64,
+}
+
+impl Heights {
+    /// The order is a theorem; this keeps rounding from breaking it where heights are equal.
+    pub(crate) fn ordered(optimistic: f64, nominal: f64, guaranteed: f64) -> Self {
+        let [optimistic, nominal, guaranteed] = [optimistic, nominal, guaranteed].map(snap_to_zero);
+        Self { optimistic: optimistic.min(nominal), nominal, guaranteed: guaranteed.max(nominal) }
+    }
+
+    /// The height for `scenario`.
+    pub fn of(&self, scenario: Scenario) -> f64 {
+        match scenario {
+            Scenario::Optimistic => self.optimistic,
+            Scenario::Nominal => self.nominal,
+            Scenario::Guaranteed => self.guaranteed,
+        }
+    }
+}
+
+/// Why no tower is returned.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// An option is outside its range.
+    #[error("{0}")]
+    InvalidOption(String),
+    /// None of the allowed sites is on the ground.
+    #[error("no allowed site is on the ground")]
+    NoSite,
+    /// The linear program was too ill-conditioned to solve to the promised accuracy.
+    #[error("the linear program could not be solved accurately: {0}")]
+    Numerical(String),
+    /// The checker refused the tower.
+    #[error("the checker refused the tower: {0}")]
+    Refuted(String),
+}
+
+/// A height up to this is rounding noise and counts as zero.
+const ZERO_HEIGHT: f64 = 5e-8;
+
+fn snap_to_zero(height: f64) -> f64 {
+    if height <= ZERO_HEIGHT { 0.0 } else { height }
+}
+
+/// The checkers' test that `top` is on or above the point `Σ weight × height`. It allows half a
+/// micrometre, plus what storing the heights as `f64` can cost once the weights magnify it.
+#[inline]
+fn clears<const N: usize>(top: f64, weights: [f64; N], heights: [f64; N]) -> bool {
+    let (mut excess, mut magnitude) = (0.0, 0.0);
+    for (weight, height) in weights.into_iter().zip(heights) {
+        excess += weight * (height - top);
+        magnitude += weight.abs() * (height.abs() + top.abs());
+    }
+    excess <= 5e-7 + 16.0 * f64::EPSILON * magnitude
+}

@@ -1,0 +1,39 @@
+//! One site's whole program in HiGHS, for the rare site that the faster stages cannot finish.
+
+use highs::{HighsModelStatus, RowProblem, Sense};
+
+use super::problem::Problem;
+use super::rows::{Row, Rows};
+use crate::solve::SolveError;
+
+pub(super) struct Solution {
+    pub z: Vec<f64>,
+    /// The rows with a positive dual value.
+    pub proof: Vec<(Row, f64)>,
+}
+
+pub(super) fn solve(problem: &Problem, rows: &Rows) -> Result<Solution, SolveError> {
+    let failed = |status: &dyn std::fmt::Debug| SolveError::Numerical(format!("HiGHS reports {status:?}"));
+    let mut program = RowProblem::default();
+    let top = program.add_column(1.0, problem.high[rows.site as usize]..);
+    let intervals = problem.low.iter().zip(&problem.high);
+    let heights: Vec<_> = intervals
+        .map(|(&low, &high)| program.add_column(0.0, if low.is_nan() { 0.0..=0.0 } else { low..=high }))
+        .collect();
+    let all: Vec<Row> = rows.iter().collect();
+    for row in &all {
+        let terms = row.terms().map(|(vertex, weight)| (heights[vertex as usize], weight));
+        program.add_row(..=0.0, terms.chain([(top, -1.0)]));
+    }
+    let mut model = program.try_optimise(Sense::Minimise).map_err(|status| failed(&status))?;
+    model.set_option("threads", 1);
+    model.set_option("primal_feasibility_tolerance", 1e-10);
+    model.set_option("dual_feasibility_tolerance", 1e-10);
+    let solved = model.try_solve().map_err(|status| failed(&status))?;
+    if solved.status() != HighsModelStatus::Optimal {
+        return Err(failed(&solved.status()));
+    }
+    let solution = solved.get_solution();
+    let duals = all.into_iter().zip(solution.dual_rows()).map(|(row, dual)| (row, -dual));
+    Ok(Solution { z: solution.columns()[1..].to_vec(), proof: duals.filter(|&(_, dual)| dual > 0.0).collect() })
+}

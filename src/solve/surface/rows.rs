@@ -1,0 +1,134 @@
+//! The rows of one site's linear program. Each says `weights · z ≤ top`.
+
+use super::rim::rim_rows;
+use crate::terrain::each;
+use crate::terrain::{Mesh, Point, orient};
+
+/// The plane through three vertices, read at the site: `weights` are the site's barycentric
+/// coordinates, so they sum to one.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Row {
+    pub corners: [u32; 3],
+    pub weights: [f64; 3],
+    /// A rim row has its vertex first and its edge last. It holds only for some sites.
+    pub is_rim: bool,
+}
+
+impl Row {
+    #[inline(always)]
+    pub fn new(mesh: &Mesh, corners: [u32; 3], inverse_area: f64, site: Point, is_rim: bool) -> Self {
+        let [a, b, c] = each(corners, |v| mesh.point(v));
+        let weights = each([orient(b, c, site), orient(c, a, site), orient(a, b, site)], |w| w * inverse_area);
+        Self { corners, weights, is_rim }
+    }
+
+    #[inline]
+    pub fn value(&self, z: &[f64]) -> f64 {
+        let [a, b, c] = each(self.corners, |v| z[v as usize]);
+        self.weights[0] * a + self.weights[1] * b + self.weights[2] * c
+    }
+
+    /// The corners' heights that make the value largest.
+    #[inline]
+    pub fn worst_heights(&self, low: &[f64], high: &[f64]) -> [f64; 3] {
+        each([0, 1, 2], |i| {
+            let v = self.corners[i] as usize;
+            if self.weights[i] > 0.0 { high[v] } else { low[v] }
+        })
+    }
+
+    /// By how much the row magnifies a change of height.
+    #[inline]
+    pub fn leverage(&self) -> f64 {
+        self.weights[0].abs() + self.weights[1].abs() + self.weights[2].abs()
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = (u32, f64)> + use<> {
+        self.corners.into_iter().zip(self.weights).filter(|&(_, weight)| weight != 0.0)
+    }
+}
+
+/// Triangle rows are numbered like the triangles and made on demand; rim rows follow them.
+pub(super) struct Rows<'a> {
+    pub mesh: &'a Mesh,
+    pub site: u32,
+    pub at: Point,
+    pub rim: Vec<Row>,
+    /// Per vertex, the first link of its list of rim rows; a link is `3 × row + corner`.
+    first_link: Vec<u32>,
+    next_link: Vec<u32>,
+}
+
+const END: u32 = u32::MAX;
+
+impl<'a> Rows<'a> {
+    /// The triangle rows alone, which give a lower bound where there are voids.
+    pub fn of_triangles(mesh: &'a Mesh, site: u32) -> Self {
+        let at = mesh.point(site);
+        Self { mesh, site, at, rim: Vec::new(), first_link: Vec::new(), next_link: Vec::new() }
+    }
+
+    pub fn new(mesh: &'a Mesh, site: u32) -> Self {
+        let mut rows = Self::of_triangles(mesh, site);
+        rows.add_rim();
+        rows
+    }
+
+    pub fn add_rim(&mut self) {
+        self.rim = rim_rows(self.mesh, self.site);
+        if self.rim.is_empty() {
+            return;
+        }
+        self.first_link = vec![END; self.mesh.points.len()];
+        let corners = self.rim.iter().flat_map(|row| row.corners).enumerate();
+        let link = |(link, v): (usize, u32)| std::mem::replace(&mut self.first_link[v as usize], link as u32);
+        self.next_link = corners.map(link).collect();
+    }
+
+    pub fn len(&self) -> usize {
+        self.mesh.triangles.len() + self.rim.len()
+    }
+
+    #[inline(always)]
+    pub fn get(&self, index: u32) -> Row {
+        let index = index as usize;
+        match self.mesh.triangles.get(index) {
+            Some(&corners) => Row::new(self.mesh, corners, self.mesh.inverse_area[index], self.at, false),
+            None => self.rim[index - self.mesh.triangles.len()],
+        }
+    }
+
+    /// Roughly where a row is.
+    #[inline]
+    pub fn centre(&self, index: u32) -> [f32; 2] {
+        match self.mesh.centres.get(index as usize) {
+            Some(&centre) => centre,
+            None => self.mesh.point(self.get(index).corners[0]).map(|v| v as f32),
+        }
+    }
+
+    /// Every row but those with the site as a corner, which hold on any terrain.
+    pub fn iter(&self) -> impl Iterator<Item = Row> {
+        let triangles = self.mesh.triangles.iter().zip(&self.mesh.inverse_area);
+        triangles
+            .filter(|&(&[a, b, c], _)| a != self.site && b != self.site && c != self.site)
+            .map(|(&corners, &inverse_area)| Row::new(self.mesh, corners, inverse_area, self.at, false))
+            .chain(self.rim.iter().copied())
+    }
+
+    /// Calls `visit` with each row that has `vertex` as a corner.
+    #[inline(always)]
+    pub fn touching(&self, vertex: u32, mut visit: impl FnMut(u32)) {
+        self.mesh.fan(vertex).iter().for_each(|&triangle| visit(triangle));
+        let mut link = self.first_link.get(vertex as usize).copied().unwrap_or(END);
+        while link != END {
+            visit(self.mesh.triangles.len() as u32 + link / 3);
+            link = self.next_link[link as usize];
+        }
+    }
+
+    /// The lowest top that sees the terrain `z`, apart from the triangles at the site.
+    pub fn top_needed(&self, z: &[f64]) -> f64 {
+        self.iter().fold(f64::NEG_INFINITY, |top, row| top.max(row.value(z)))
+    }
+}

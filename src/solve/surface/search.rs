@@ -1,0 +1,105 @@
+//! The search over sites: always try the site with the lowest bound, and let what it proves raise
+//! the bounds of all the others.
+
+use super::bounds::Bounds;
+use super::cut::Cut;
+use super::lowering;
+use super::problem::Problem;
+use super::rows::{Row, Rows};
+use super::site::{ACCURACY, Found, Question, SiteSolver, Verdict};
+use crate::solve::{Scenario, SolveError, ZERO_HEIGHT, snap_to_zero};
+
+const LEAST_ALLOWANCE: f64 = 0.5 * ACCURACY;
+
+pub(super) struct Search<'a> {
+    problem: &'a Problem<'a>,
+    scenario: Scenario,
+    pub bounds: Bounds<'a>,
+    /// Only the optimistic scenario has a program to solve.
+    solver: Option<SiteSolver<'a>>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(problem: &'a Problem<'a>, scenario: Scenario, sites: Vec<u32>) -> Self {
+        let bounds = Bounds::new(problem.mesh, problem.bases(scenario), sites);
+        let solver = (scenario == Scenario::Optimistic).then(|| SiteSolver::new(problem));
+        Self { problem, scenario, bounds, solver }
+    }
+
+    /// A tower within `epsilon` of the shortest, of height zero if there is one.
+    pub fn shortest(&mut self, epsilon: f64) -> Result<Found, SolveError> {
+        // Most of epsilon eases the finding of a terrain; the rest lets near ties between sites go.
+        let allowance = (0.8 * epsilon).max(LEAST_ALLOWANCE);
+        let mut best: Option<Found> = None;
+        let mut cutoff = f64::INFINITY;
+        while let Some(candidate) = self.bounds.lowest(cutoff) {
+            let (site, floor) = (candidate.site, snap_to_zero(candidate.bound));
+            let question = Question { site, floor, cutoff, allowance, may_leave: true };
+            let Verdict::Works(found) = self.ask(question)? else { continue };
+            if found.height == 0.0 {
+                return Ok(found);
+            }
+            self.bounds.close(candidate);
+            if best.as_ref().is_none_or(|best| found.height < best.height) {
+                // The factor keeps `height - lower_bound <= epsilon` true after rounding.
+                cutoff = (found.height - (epsilon * (1.0 - 1e-6)).max(ACCURACY)).max(ZERO_HEIGHT);
+                best = Some(found);
+            }
+        }
+        best.ok_or(SolveError::NoSite)
+    }
+
+    /// Any tower of at most `height`, give or take [`ACCURACY`]. With `lower_first`, each site gets
+    /// the paper's lowering pass before its program.
+    pub fn within(&mut self, height: f64, lower_first: bool) -> Result<Option<Found>, SolveError> {
+        let cutoff = height + ZERO_HEIGHT;
+        while let Some(candidate) = self.bounds.lowest(cutoff) {
+            let site = candidate.site;
+            if lower_first && self.scenario == Scenario::Optimistic {
+                let rows = Rows::new(self.problem.mesh, site);
+                if let Some(z) = lowering::lower(self.problem, &rows, self.problem.high[site as usize] + height) {
+                    return Ok(Some(Found::on(self.problem, &rows, z)));
+                }
+            }
+            let question = Question { site, floor: height, cutoff, allowance: LEAST_ALLOWANCE, may_leave: false };
+            match self.ask(question)? {
+                Verdict::Works(found) if found.height <= height + ACCURACY => return Ok(Some(found)),
+                Verdict::Works(_) if self.bounds.at(site) < cutoff => self.bounds.close(candidate),
+                _ => {}
+            }
+        }
+        Ok(None)
+    }
+
+    fn ask(&mut self, question: Question) -> Result<Verdict, SolveError> {
+        match &mut self.solver {
+            Some(solver) => solver.ask(question, &mut self.bounds),
+            None => Ok(self.scan(question)),
+        }
+    }
+
+    /// The nominal and guaranteed heights need no program, only the highest row.
+    fn scan(&mut self, Question { site, cutoff, .. }: Question) -> Verdict {
+        let (problem, scenario) = (self.problem, self.scenario);
+        let highest = |rows: &Rows| match scenario {
+            Scenario::Guaranteed => problem.guaranteed(rows),
+            _ => problem.nominal(rows),
+        };
+        let at = problem.mesh.point(site);
+        let mut record = |row: Row| self.bounds.add(Cut::new(problem, scenario, at, vec![(row, 1.0)]), site);
+        // Triangles first: their cuts hold at every site, and a loser never needs its rim rows.
+        let mut rows = Rows::of_triangles(problem.mesh, site);
+        let (mut height, row) = highest(&rows);
+        if row.is_some_and(|row| record(row) >= cutoff) {
+            return Verdict::Bounded;
+        }
+        rows.add_rim();
+        if !rows.rim.is_empty()
+            && let (with_rim, Some(row @ Row { is_rim: true, .. })) = highest(&rows)
+        {
+            height = with_rim;
+            record(row);
+        }
+        Verdict::Works(Found { site, height: snap_to_zero(height), z: Vec::new() })
+    }
+}

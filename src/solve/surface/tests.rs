@@ -1,0 +1,131 @@
+//! Tests that need the solver's insides. Those against the linear-program oracle are in `tests/`.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::check::{check, check_guarantee};
+use super::rows::Rows;
+use super::*;
+use crate::terrain::Mesh;
+
+fn random_grid(random: &mut Rng, void_share: f64, width: f64) -> Surface {
+    loop {
+        let (rows, cols) = (random.usize(2..9), random.usize(2..9));
+        let low: Vec<f64> =
+            (0..rows * cols).map(|_| if random.f64() < void_share { f64::NAN } else { 4.0 * random.f64() }).collect();
+        let high = low.iter().map(|z| z + width * random.f64()).collect();
+        if let Ok(surface) = Surface::grid(rows, cols, low, high) {
+            return surface;
+        }
+    }
+}
+
+/// Walks the ray through every vertex, notes where it crosses the ground's edges, and returns the
+/// lowest top that sees each crossing over all those before it.
+fn top_by_ray_marching(surface: &Surface, site: usize) -> f64 {
+    let (mesh, z) = (&surface.mesh, &surface.low);
+    let offset = |v: u32| [0, 1].map(|axis| mesh.point(v)[axis] - mesh.points[site][axis]);
+    let mut top = z[site];
+    for ray in mesh.ground.iter().map(|&v| offset(v)).filter(|&ray| ray != [0.0; 2]) {
+        let mut crossings = Vec::new();
+        for (a, b) in mesh.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]) {
+            let [side_a, side_b] = [a, b].map(|v| ray[0] * offset(v)[1] - ray[1] * offset(v)[0]);
+            if side_a * side_b <= 0.0 && side_a != side_b {
+                let blend = |at_a: f64, at_b: f64| (at_a * side_b - at_b * side_a) / (side_b - side_a);
+                let [along_a, along_b] = [a, b].map(|v| ray[0] * offset(v)[0] + ray[1] * offset(v)[1]);
+                crossings.push((blend(along_a, along_b), blend(z[a as usize], z[b as usize])));
+            }
+        }
+        for &(near, near_z) in crossings.iter().filter(|crossing| crossing.0 > 0.0) {
+            for &(far, far_z) in crossings.iter().filter(|crossing| crossing.0 > near + 1e-9) {
+                top = top.max(near_z + (near_z - far_z) * near / (far - near));
+            }
+        }
+    }
+    top
+}
+
+#[test]
+fn the_rows_and_the_checker_agree_with_ray_marching() {
+    let mut random = Rng::with_seed(1);
+    let mut decided_by_the_rim = 0;
+    for _ in 0..1500 {
+        let mut surface = random_grid(&mut random, 0.25, 0.0);
+        if random.bool() {
+            // Flat terraces, so that only the rim can hide anything.
+            let terrace = |(v, z): (usize, &f64)| z * 0.0 + (surface.mesh.points[v][0] / 3.0).floor() % 2.0;
+            surface.low = surface.low.iter().enumerate().map(terrace).collect();
+            surface.high = surface.low.clone();
+        }
+        let (mesh, z) = (&surface.mesh, &surface.low);
+        let site = mesh.ground[random.usize(..mesh.ground.len())];
+        let (top, base) = (top_by_ray_marching(&surface, site as usize), z[site as usize]);
+        assert!((Rows::new(mesh, site).top_needed(z).max(base) - top).abs() < 1e-9);
+        assert_eq!(check(&surface, site as usize, top, z), Ok(()));
+        assert!(check(&surface, site as usize, top - 1e-4, z).is_err());
+        decided_by_the_rim += usize::from(Rows::of_triangles(mesh, site).top_needed(z).max(base) < top - 1e-6);
+    }
+    assert!(decided_by_the_rim > 50, "{decided_by_the_rim}");
+}
+
+#[test]
+fn the_checker_refuses_a_stray_terrain_and_a_short_guarantee() {
+    let surface = Surface::grid(2, 3, [0.0, 1.0, 0.0].repeat(2), [0.0, 2.0, 0.0].repeat(2)).unwrap();
+    assert_eq!(check(&surface, 0, 9.0, &[0.0, 0.9, 0.0].repeat(2)), Err("vertex 1 is outside its interval".into()));
+    assert!(check(&surface, 0, 9.0, &[0.0, f64::NAN, 0.0].repeat(2)).is_err());
+    assert_eq!(check_guarantee(&surface, 0, 4.0), Ok(()));
+    assert!(check_guarantee(&surface, 0, 3.999).is_err());
+}
+
+#[test]
+fn an_affine_map_of_the_mesh_changes_no_height() {
+    let mut random = Rng::with_seed(2);
+    for _ in 0..100 {
+        let surface = random_grid(&mut random, 0.0, 1.0);
+        let (stretch, shear, turn) = (0.1 + 30.0 * random.f64(), 2.0 * random.f64(), 6.0 * random.f64());
+        let mirror = if random.bool() { 1.0 } else { -1.0 };
+        let map = |&[x, y]: &[f64; 2]| {
+            let (x, y) = (stretch * x + shear * y, mirror * y);
+            [x * turn.cos() - y * turn.sin() + 700.0, x * turn.sin() + y * turn.cos() - 90.0]
+        };
+        let mesh = Mesh::from_triangles(surface.mesh.points.iter().map(map).collect(), surface.mesh.triangles.clone());
+        let mapped = Surface { mesh: Arc::new(mesh), ..surface.clone() };
+        for scenario in [Scenario::Optimistic, Scenario::Nominal, Scenario::Guaranteed] {
+            let options = Options { scenario, epsilon: 0.0, ..Options::default() };
+            let [before, after] = [&surface, &mapped].map(|surface| shortest_tower(surface, &options).unwrap().height);
+            assert!((before - after).abs() < 1e-6, "{scenario}: {before} became {after}");
+        }
+    }
+}
+
+#[test]
+fn the_highs_fallback_finds_and_proves_the_same_height() {
+    let mut random = Rng::with_seed(3);
+    for _ in 0..60 {
+        let surface = random_grid(&mut random, 0.1, 1.0);
+        let (problem, site) = (Problem::new(&surface), surface.mesh.ground[0]);
+        let usual = Search::new(&problem, Scenario::Optimistic, vec![site]).shortest(0.0).unwrap();
+        let mut bounds = bounds::Bounds::new(problem.mesh, &problem.high, vec![site]);
+        let fallback = site::solve_with_highs(&problem, &Rows::new(problem.mesh, site), &mut bounds).unwrap();
+        assert!((fallback.height - usual.height).abs() < 1e-6 && (bounds.at(site) - usual.height).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn lowering_alone_often_succeeds_and_never_below_the_optimum() {
+    let mut random = Rng::with_seed(4);
+    let mut successes = 0;
+    for _ in 0..200 {
+        let surface = random_grid(&mut random, 0.1, 2.0);
+        let (problem, site) = (Problem::new(&surface), surface.mesh.ground[0]);
+        let least = Search::new(&problem, Scenario::Optimistic, vec![site]).shortest(0.0).unwrap().height;
+        let (rows, base) = (Rows::new(problem.mesh, site), problem.high[site as usize]);
+        assert!(least == 0.0 || lowering::lower(&problem, &rows, base + least - 1e-3).is_none());
+        if let Some(z) = lowering::lower(&problem, &rows, base + 1.2 * least) {
+            assert!(rows.top_needed(&z) <= base + 1.2 * least + 1e-8);
+            successes += 1;
+        }
+    }
+    assert!(successes > 100, "{successes}");
+}

@@ -1,0 +1,86 @@
+//! Turns the search's winner into a checked tower with all three heights.
+
+use super::check::{check, check_guarantee};
+use super::problem::Problem;
+use super::rows::Rows;
+use super::search::Search;
+use super::site::{ACCURACY, Found};
+use super::{Blocker, Options, Tower};
+use crate::solve::{Heights, Scenario, SolveError};
+use crate::terrain::{Surface, midpoints};
+
+/// Rows with less of a proof's weight are not worth a planner's look.
+const LEAST_SHARE: f64 = 1e-4;
+
+pub(super) fn complete(
+    surface: &Surface,
+    problem: &Problem,
+    search: &Search,
+    options: &Options,
+    found: Found,
+    lower_bound: f64,
+) -> Result<Tower, SolveError> {
+    let (scenario, site) = (options.scenario, found.site as usize);
+    let rows = Rows::new(problem.mesh, found.site);
+    let (nominal, nominal_row) = problem.nominal(&rows);
+    let (guaranteed, worst_row) = problem.guaranteed(&rows);
+    let kindest = match scenario {
+        Scenario::Optimistic => found,
+        _ => Search::new(problem, Scenario::Optimistic, vec![found.site]).shortest(options.epsilon)?,
+    };
+    let heights = Heights::ordered(kindest.height, nominal, guaranteed);
+    let height = heights.of(scenario);
+    if height - lower_bound > options.epsilon.max(2.5 * ACCURACY) {
+        return Err(SolveError::Numerical(format!("the best tower is {height} and the best proof {lower_bound}")));
+    }
+
+    let middle = midpoints(&surface.low, &surface.high);
+    let beats_middle = kindest.height <= heights.nominal;
+    let mut kind = if beats_middle { restore(surface, problem, &kindest.z) } else { middle.clone() };
+    kind[site] = surface.high[site];
+    check(surface, site, kind[site] + heights.optimistic, &kind)
+        .and_then(|()| check(surface, site, middle[site] + heights.nominal, &middle))
+        .and_then(|()| check_guarantee(surface, site, heights.guaranteed))
+        .map_err(SolveError::Refuted)?;
+
+    let (mut terrain, forcing) = match scenario {
+        Scenario::Optimistic => (kind, search.bounds.strongest(rows.site).map_or(Vec::new(), |cut| cut.rows.clone())),
+        Scenario::Nominal => (middle, Vec::from_iter(nominal_row.map(|row| (row, 1.0)))),
+        Scenario::Guaranteed => {
+            let mut worst = middle;
+            worst[site] = surface.low[site];
+            if let Some(row) = worst_row {
+                let extremes = row.corners.into_iter().zip(row.worst_heights(&surface.low, &surface.high));
+                extremes.for_each(|(v, z)| worst[v as usize] = z);
+            }
+            (worst, Vec::from_iter(worst_row.map(|row| (row, 1.0))))
+        }
+    };
+    copy_to_repeats(surface, &mut terrain);
+    let mut blockers: Vec<Blocker> = forcing
+        .into_iter()
+        .filter(|&(_, share)| height > 0.0 && share >= LEAST_SHARE)
+        .map(|(row, share)| Blocker { corners: row.corners.map(|v| v as usize), share, across_void: row.is_rim })
+        .collect();
+    blockers.sort_by(|a, b| b.share.total_cmp(&a.share));
+    let base = terrain[site];
+    let lower_bound = lower_bound.min(height);
+    Ok(Tower { site, height, lower_bound, base, top: base + height, heights, terrain, blockers })
+}
+
+/// A solver's terrain in the surface's own heights.
+pub(super) fn restore(surface: &Surface, problem: &Problem, z: &[f64]) -> Vec<f64> {
+    let intervals = surface.low.iter().zip(&surface.high);
+    let restored = |(z, (&low, &high)): (&f64, (&f64, &f64))| {
+        if low.is_nan() { low } else { (z + problem.datum).clamp(low, high) }
+    };
+    let mut terrain: Vec<f64> = z.iter().zip(intervals).map(restored).collect();
+    copy_to_repeats(surface, &mut terrain);
+    terrain
+}
+
+fn copy_to_repeats(surface: &Surface, terrain: &mut [f64]) {
+    for &(repeat, first) in &surface.repeats {
+        terrain[repeat as usize] = terrain[first as usize];
+    }
+}

@@ -1,0 +1,146 @@
+//! Coordinate reference systems: read by GDAL, converted by PROJ, always with x (longitude) first.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::ffi::{CStr, c_char};
+use std::rc::Rc;
+
+use gdal::spatial_ref::{AxisMappingStrategy, SpatialRef};
+use proj::Proj;
+use serde::{Deserialize, Serialize};
+
+use super::open::gdal_cause;
+use crate::error::{Error, Result};
+use crate::terrain::Point;
+
+/// The horizontal part of a CRS, as text so that it can cross threads and be cached.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Crs {
+    pub name: String,
+    wkt: String,
+    /// Metres per unit of x and y, unless they are angles.
+    pub map_unit: Option<f64>,
+    /// Radians per unit of x and y, if they are angles.
+    pub angle_unit: Option<f64>,
+    /// Metres per unit of the vertical CRS that came with it.
+    pub height_unit: Option<f64>,
+    /// False for a local grid, which converts to nothing else.
+    pub is_on_earth: bool,
+}
+
+impl Crs {
+    /// Reads a user's definition, given for `option`.
+    pub fn parse(definition: &str, option: &str) -> Result<Self> {
+        super::open::prepare_gdal();
+        let refuse =
+            |cause: String| Error::Options(format!("{option} {definition:?}: {cause}; give one such as EPSG:32611"));
+        let text = definition.trim();
+        let text = if text.parse::<u32>().is_ok() { format!("EPSG:{text}") } else { text.to_owned() };
+        let parsed = SpatialRef::from_definition(&text).map_err(|_| refuse("not a CRS that GDAL knows".into()))?;
+        Self::new(&parsed).ok_or_else(|| refuse("not a CRS with an x and a y".into()))
+    }
+
+    pub fn wgs84() -> Result<Self> {
+        Self::parse("EPSG:4326", "the CRS")
+    }
+
+    pub fn new(full: &SpatialRef) -> Option<Self> {
+        let flat = full.clone();
+        let mut height_unit = None;
+        if full.is_compound() {
+            // SAFETY: both handles are live for the calls, and a null name pointer is allowed.
+            unsafe {
+                let unit =
+                    gdal_sys::OSRGetTargetLinearUnits(full.to_c_hsrs(), c"VERT_CS".as_ptr(), std::ptr::null_mut());
+                height_unit = (unit > 0.0).then_some(unit);
+                gdal_sys::OSRDemoteTo2D(flat.to_c_hsrs(), std::ptr::null());
+            }
+        }
+        let is_on_earth = flat.is_geographic() || flat.is_projected();
+        if !is_on_earth && !flat.is_local() {
+            return None;
+        }
+        let code = flat.authority().map_or(String::new(), |code| format!(" ({code})"));
+        Some(Self {
+            name: format!("{}{code}", flat.name().unwrap_or_else(|| "unnamed".into())),
+            wkt: wkt2(&flat)?,
+            map_unit: (!flat.is_geographic()).then(|| flat.linear_units()),
+            angle_unit: flat.is_geographic().then(|| flat.angular_units()),
+            height_unit,
+            is_on_earth,
+        })
+    }
+
+    pub fn spatial_ref(&self) -> Result<SpatialRef> {
+        let mut parsed = SpatialRef::from_wkt(&self.wkt).map_err(|error| self.unusable(gdal_cause(&error)))?;
+        parsed.set_axis_mapping_strategy(AxisMappingStrategy::TraditionalGisOrder);
+        Ok(parsed)
+    }
+
+    pub fn projjson(&self) -> Result<serde_json::Value> {
+        let text = self.spatial_ref()?.to_projjson().map_err(|error| self.unusable(gdal_cause(&error)))?;
+        serde_json::from_str(&text).map_err(|error| self.unusable(error.to_string()))
+    }
+
+    fn unusable(&self, cause: String) -> Error {
+        Error::Options(format!("the CRS {} cannot be used: {cause}; override it with --src-crs", self.name))
+    }
+
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.wkt == other.wkt || matches!((self.spatial_ref(), other.spatial_ref()), (Ok(a), Ok(b)) if a == b)
+    }
+
+    /// The x of one trip round the Earth, if x is an angle.
+    pub fn full_turn(&self) -> Option<f64> {
+        self.angle_unit.map(|radians| (std::f64::consts::TAU / radians * 1e6).round() / 1e6)
+    }
+
+    /// Moves a longitude by whole turns to lie nearest to `near`.
+    pub fn wrap(&self, [x, y]: Point, near: f64) -> Point {
+        match self.full_turn() {
+            Some(turn) if (x - near).abs() > 0.5 * turn => [x - turn * ((x - near) / turn).round(), y],
+            _ => [x, y],
+        }
+    }
+
+    /// A point that has no place in `target` becomes NaN.
+    pub fn converter(&self, target: &Self) -> Result<impl Fn(Point) -> Point + use<>> {
+        thread_local! {
+            // PROJ objects belong to one thread, and finding one takes milliseconds.
+            static FOUND: RefCell<HashMap<[String; 2], Option<Rc<Proj>>>> = RefCell::default();
+        }
+        let key = [self.wkt.clone(), target.wkt.clone()];
+        let proj =
+            match FOUND.with_borrow(|found| found.get(&key).cloned()) {
+                Some(proj) => proj,
+                None if self.is_same(target) => None,
+                None => Some(Rc::new(Proj::new_known_crs(&self.wkt, &target.wkt, None).map_err(|error| {
+                    self.unusable(format!("PROJ finds no way from it to {}: {error}", target.name))
+                })?)),
+            };
+        FOUND.with_borrow_mut(|found| {
+            if found.len() > 64 {
+                found.clear();
+            }
+            found.insert(key, proj.clone());
+        });
+        Ok(move |[x, y]: Point| match proj.as_ref().map(|proj| proj.convert((x, y))) {
+            None => [x, y],
+            Some(Ok((x, y))) if x.is_finite() && y.is_finite() => [x, y],
+            Some(_) => [f64::NAN; 2],
+        })
+    }
+}
+
+/// The `gdal` crate exports only WKT 1, which loses datum ensembles and some projections.
+fn wkt2(spatial_ref: &SpatialRef) -> Option<String> {
+    let options = [c"FORMAT=WKT2_2019".as_ptr(), std::ptr::null()];
+    let mut text: *mut c_char = std::ptr::null_mut();
+    // SAFETY: the options end in a null; GDAL allocates `text`, which is copied and then freed once.
+    unsafe {
+        let status = gdal_sys::OSRExportToWktEx(spatial_ref.to_c_hsrs(), &mut text, options.as_ptr());
+        let wkt = (status == 0 && !text.is_null()).then(|| CStr::from_ptr(text).to_string_lossy().into_owned());
+        gdal_sys::VSIFree(text.cast());
+        wkt
+    }
+}

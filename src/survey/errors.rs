@@ -1,0 +1,93 @@
+//! The half-width of each cell's interval, from a number, a raster or the DEM's own band.
+
+use super::layer::Layer;
+use super::overlay::Overlay;
+use super::{Grid, Input, Uncertainty, Window, units};
+use crate::error::{Error, Result};
+
+pub(super) enum Errors {
+    /// In metres, scaled.
+    Constant(f64),
+    Raster {
+        overlay: Box<Overlay>,
+        /// Metres of half-width per stored unit.
+        factor: f64,
+    },
+}
+
+impl Errors {
+    /// Returns the rule for the interval in words, too. `None` when nothing gives an error.
+    pub fn open(
+        input: &Input,
+        dem: &Layer,
+        onto: Grid,
+        dem_unit: f64,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<(Self, String)>> {
+        let scale = input.error_scale;
+        let own_band = || dem.band_names.iter().position(|name| name.to_lowercase().contains("uncertainty"));
+        let mut layer = match &input.error {
+            Some(Uncertainty::Metres(metres)) => {
+                return Ok(Some((Self::Constant(metres * scale), format!("z ± {scale} × {metres} m"))));
+            }
+            Some(Uncertainty::Raster(path)) => Layer::open(path, input.error_band.unwrap_or(1))?,
+            None => match input.error_band.or_else(|| own_band().map(|index| index + 1)) {
+                Some(band) => Layer::open(&dem.path, band)?,
+                None => return Ok(None),
+            },
+        };
+        if layer.path == dem.path && layer.band == dem.band {
+            let cause = "its heights cannot be their own error; give another file with --error, or --error-band";
+            return Err(Error::input(&dem.path, cause));
+        }
+        if layer.driver == "BAG" && layer.band == 2 {
+            // The BAG specification's two ways of saying "unknown".
+            [0.0, 1_000_000.0].into_iter().for_each(|value| layer.add_nodata(value));
+        }
+        // An override corrects what the survey says of itself, so it covers an error that says the same.
+        if input.src_crs.is_some() && layer.grid == dem.grid {
+            layer.crs.clone_from(&dem.crs);
+        }
+        let factor = scale * units::of_error(&layer, dem, dem_unit)?;
+        let overlay = Overlay::new(layer, onto, dem, "error raster", warnings)?;
+        let (path, band) = (overlay.layer.path.display(), overlay.layer.band);
+        if !overlay.overlaps()? {
+            let cause = "the error raster does not overlap the DEM; check that it belongs to this survey, and its CRS";
+            return Err(Error::input(&overlay.layer.path, cause));
+        }
+        if overlay.falls_short()? {
+            warnings.push(format!("the error raster {path} overlaps only part of the DEM; the rest counts as void"));
+        }
+        let name = overlay.layer.path.file_name().unwrap_or_default().display();
+        let band = if overlay.layer.band_names.len() > 1 { format!("band {band} of ") } else { String::new() };
+        let warped = if overlay.is_warped() { ", warped to the DEM's grid by its largest value" } else { "" };
+        let rule = format!("z ± {scale} × error, from {band}{name}{warped}");
+        Ok(Some((Self::Raster { overlay: Box::new(overlay), factor }, rule)))
+    }
+
+    pub fn is_from(&self, dem: &Layer) -> bool {
+        matches!(self, Self::Raster { overlay, .. } if overlay.layer.path == dem.path)
+    }
+
+    /// In metres. `heights` are the DEM's for the same window: where they are void, no error is judged.
+    pub fn read(&self, window: Window, heights: &[f64]) -> Result<Vec<f64>> {
+        let (overlay, factor) = match self {
+            Self::Constant(metres) => return Ok(vec![*metres; window.len()]),
+            Self::Raster { overlay, factor } => (overlay, factor),
+        };
+        let mut errors = overlay.largest(window)?;
+        if let Some(index) = errors.iter().zip(heights).position(|(error, height)| *error < 0.0 && !height.is_nan()) {
+            let (row, col) = (window.row + (index / window.cols) as i64, window.col + (index % window.cols) as i64);
+            return Err(Error::input(
+                &overlay.layer.path,
+                format!(
+                    "the error is negative ({}) at the DEM's row {row}, column {col}; if that value means nodata, tag it \
+                 with gdal_edit -a_nodata, and otherwise take absolute values",
+                    errors[index]
+                ),
+            ));
+        }
+        errors.iter_mut().for_each(|error| *error *= factor);
+        Ok(errors)
+    }
+}

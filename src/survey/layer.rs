@@ -1,0 +1,154 @@
+//! One raster band, read north-up and window by window, with voids as NaN.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::thread::ThreadId;
+
+use gdal::raster::GdalDataType;
+use gdal::{Dataset, Metadata};
+
+use super::grid::Layout;
+use super::open::{self, gdal_cause, strictly};
+use super::{Crs, Grid, Window};
+use crate::error::{Error, Result};
+
+/// Nothing measures this much: it is a float's extreme, standing for nodata whether tagged or not.
+const EXTREME: f64 = 1e30;
+/// GDAL decodes a stored block whole, however small the window.
+const LARGEST_BLOCK_BYTES: usize = 512 << 20;
+
+pub(super) struct Layer {
+    /// As the user gave it.
+    pub path: PathBuf,
+    pub grid: Grid,
+    pub crs: Option<Crs>,
+    pub is_georeferenced: bool,
+    pub driver: String,
+    pub unit: String,
+    /// The description of each of the file's bands.
+    pub band_names: Vec<String>,
+    pub band: usize,
+    /// The stored values that mark a void.
+    pub nodata: Vec<f64>,
+    pub scale: f64,
+    pub offset: f64,
+    pub has_mask: bool,
+    pub layout: Layout,
+    is_float32: bool,
+    name: PathBuf,
+    /// A dataset serves one thread, and holds the blocks that this thread has decoded.
+    datasets: Mutex<HashMap<ThreadId, Dataset>>,
+}
+
+impl Layer {
+    pub fn open(path: &Path, band: usize) -> Result<Self> {
+        let (name, dataset) = open::raster(path)?;
+        let count = dataset.raster_count();
+        if band > count {
+            return Err(Error::input(path, format!("there is no band {band}: it has {count}; check --error-band")));
+        }
+        let damaged = |error| Error::input(path, gdal_cause(&error));
+        let source = dataset.rasterband(band).map_err(damaged)?;
+        let (block_cols, block_rows) = source.block_size();
+        if block_cols.saturating_mul(block_rows).saturating_mul(source.band_type().bytes().into()) > LARGEST_BLOCK_BYTES
+        {
+            return Err(Error::input(
+                path,
+                format!(
+                    "it is stored in blocks of {block_cols} x {block_rows} cells, over the limit of 512 MB a block; \
+                 rewrite it with gdal_translate -co TILED=YES"
+                ),
+            ));
+        }
+        let transform = dataset.geo_transform().ok().filter(|t| *t != [0.0, 1.0, 0.0, 0.0, 0.0, 1.0]);
+        let (cols, rows) = dataset.raster_size();
+        let (grid, layout) = Grid::north_up(transform.unwrap_or([0.0, 1.0, 0.0, 0.0, 0.0, -1.0]), rows, cols);
+        if !grid.determinant().is_normal() || !grid.origin.iter().all(|v| v.is_finite()) {
+            return Err(Error::input(path, "its geotransform gives cells no size or place; repair it with gdal_edit"));
+        }
+        let flags = source.mask_flags().map_err(damaged)?;
+        let described = |band| dataset.rasterband(band).and_then(|band| band.description()).unwrap_or_default();
+        let mut layer = Self {
+            path: path.to_owned(),
+            grid,
+            crs: transform.and_then(|_| Crs::new(&dataset.spatial_ref().ok()?)),
+            is_georeferenced: transform.is_some(),
+            driver: dataset.driver().short_name(),
+            unit: source.unit(),
+            band_names: (1..=count).map(described).collect(),
+            band,
+            nodata: Vec::new(),
+            scale: source.scale().unwrap_or(1.0),
+            offset: source.offset().unwrap_or(0.0),
+            has_mask: !flags.is_all_valid() && !flags.is_nodata() || flags.is_per_dataset(),
+            layout,
+            is_float32: source.band_type() == GdalDataType::Float32,
+            name,
+            datasets: Mutex::default(),
+        };
+        source.no_data_value().into_iter().for_each(|value| layer.add_nodata(value));
+        layer.datasets = Mutex::new(HashMap::from([(std::thread::current().id(), dataset)]));
+        Ok(layer)
+    }
+
+    pub fn add_nodata(&mut self, value: f64) {
+        // A tag is decimal text, so it may miss the float32 that the cells hold.
+        self.nodata.push(if self.is_float32 { f64::from(value as f32) } else { value });
+    }
+
+    /// The window's values in row-major order, scaled; NaN in voids and outside the raster.
+    pub fn read(&self, window: Window) -> Result<Vec<f64>> {
+        let inside = window.clipped(self.grid.rows, self.grid.cols);
+        if inside.len() == 0 {
+            return Ok(vec![f64::NAN; window.len()]);
+        }
+        let Layout { transposed, flip_rows, flip_cols } = self.layout;
+        let mut stored = inside;
+        if flip_rows {
+            stored.row = (self.grid.rows - inside.rows) as i64 - inside.row;
+        }
+        if flip_cols {
+            stored.col = (self.grid.cols - inside.cols) as i64 - inside.col;
+        }
+        if transposed {
+            stored = Window { row: stored.col, col: stored.row, rows: stored.cols, cols: stored.rows };
+        }
+        let values = self.read_stored(stored)?;
+        if inside == window && self.layout == Layout::default() {
+            return Ok(values);
+        }
+        let value = |[col, row]: [i64; 2]| {
+            let col = if flip_cols { self.grid.cols as i64 - 1 - col } else { col };
+            let row = if flip_rows { self.grid.rows as i64 - 1 - row } else { row };
+            stored.index(if transposed { [row, col] } else { [col, row] }).map_or(f64::NAN, |index| values[index])
+        };
+        Ok(window.cells().map(value).collect())
+    }
+
+    fn read_stored(&self, window: Window) -> Result<Vec<f64>> {
+        let datasets = || self.datasets.lock().unwrap_or_else(PoisonError::into_inner);
+        let thread = std::thread::current().id();
+        let held = datasets().remove(&thread);
+        let dataset = held.map_or_else(|| open::reopen(&self.path, &self.name), Ok)?;
+        let (corner, size) = ((window.col as isize, window.row as isize), (window.cols, window.rows));
+        let mut values = vec![0.0f64; window.len()];
+        let mut mask = vec![u8::MAX; window.len()];
+        strictly(|| {
+            let band = dataset.rasterband(self.band)?;
+            if self.has_mask {
+                band.open_mask_band()?.read_into_slice(corner, size, size, &mut mask, None)?;
+            }
+            band.read_into_slice(corner, size, size, &mut values, None)
+        })
+        .map_err(|cause| {
+            Error::input(&self.path, format!("cannot be read: {cause}; it may be truncated or damaged: copy it again"))
+        })?;
+        datasets().insert(thread, dataset);
+        for (value, mask) in values.iter_mut().zip(mask) {
+            let is_valid = mask != 0 && value.abs() < EXTREME && !self.nodata.contains(value);
+            *value = if is_valid { *value * self.scale + self.offset } else { f64::NAN };
+        }
+        Ok(values)
+    }
+}

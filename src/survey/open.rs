@@ -1,0 +1,162 @@
+//! Opening files through GDAL, with messages that a user can act on.
+
+use std::ffi::{CStr, OsString};
+use std::path::{Path, PathBuf};
+use std::sync::Once;
+
+use gdal::errors::GdalError;
+use gdal::{Dataset, DatasetOptions, GdalOpenFlags, Metadata};
+
+use crate::error::{Error, Result};
+
+/// Sets the options that reading depends on, unless the user has set them.
+pub(crate) fn prepare_gdal() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        let defaults = [
+            // Without it, GDAL 3.6 hides the vertical CRS of a GeoTIFF 1.0 file, and so its unit.
+            ("GTIFF_REPORT_COMPD_CS", "YES"),
+            // In megabytes. The default, a share of all memory, fills up with blocks already used.
+            ("GDAL_CACHEMAX", "128"),
+            // Reading a .gz must not leave an index beside the user's file.
+            ("CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"),
+        ];
+        for (key, value) in defaults {
+            if gdal::config::get_config_option(key, "").is_ok_and(|set| set.is_empty()) {
+                // It fails only for text with a NUL in it.
+                gdal::config::set_config_option(key, value).ok();
+            }
+        }
+    });
+}
+
+/// GDAL's own words, without the wrapper's.
+pub(crate) fn gdal_cause(error: &GdalError) -> String {
+    match error {
+        GdalError::CplError { msg, .. } | GdalError::NullPointer { msg, .. } if !msg.is_empty() => {
+            msg.trim().trim_end_matches('.').to_owned()
+        }
+        other => last_failure().unwrap_or_else(|| other.to_string()),
+    }
+}
+
+/// Takes the failure that GDAL last reported on this thread.
+fn last_failure() -> Option<String> {
+    // SAFETY: the message is thread-local, never null, and copied before the next GDAL call.
+    unsafe {
+        let failed = gdal_sys::CPLGetLastErrorType() >= gdal_sys::CPLErr::CE_Failure;
+        let message = failed.then(|| CStr::from_ptr(gdal_sys::CPLGetLastErrorMsg()).to_string_lossy().into_owned());
+        gdal_sys::CPLErrorReset();
+        message
+    }
+}
+
+/// Runs a GDAL call, and also fails if a driver reported a failure but carried on.
+pub(crate) fn strictly<T>(call: impl FnOnce() -> Result<T, GdalError>) -> Result<T, String> {
+    last_failure();
+    let value = call().map_err(|error| gdal_cause(&error))?;
+    last_failure().map_or(Ok(value), Err)
+}
+
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
+
+fn prefixed(prefix: &str, path: &Path) -> PathBuf {
+    let mut name = OsString::from(prefix);
+    name.push(path);
+    name.into()
+}
+
+/// The file on disk that holds `path`: itself, or the archive that it is in.
+pub(crate) fn file_on_disk(path: &Path) -> Option<PathBuf> {
+    let text = path.to_string_lossy();
+    let inner = ["/vsizip/", "/vsigzip/", "/vsitar/"].iter().find_map(|prefix| text.strip_prefix(prefix));
+    inner.map_or(path, Path::new).ancestors().find(|ancestor| ancestor.is_file()).map(Path::to_owned)
+}
+
+fn try_open(name: &Path, kind: GdalOpenFlags) -> Result<Dataset, String> {
+    let open_flags = kind | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
+    Dataset::open_ex(name, DatasetOptions { open_flags, ..Default::default() }).map_err(|error| gdal_cause(&error))
+}
+
+/// What GDAL calls `path`: archives get their prefix.
+fn gdal_name(path: &Path) -> Result<PathBuf> {
+    prepare_gdal();
+    let text = path.to_string_lossy();
+    match file_on_disk(path) {
+        _ if text.starts_with("/vsi") => Ok(path.to_owned()),
+        Some(file) if has_extension(&file, "zip") => Ok(prefixed("/vsizip/", path)),
+        Some(file) if has_extension(&file, "gz") => Ok(prefixed("/vsigzip/", path)),
+        // A colon marks a name of GDAL's own, such as a subdataset's.
+        None if text.contains(':') => Ok(path.to_owned()),
+        _ => std::fs::File::open(path).map(|_| path.to_owned()).map_err(|error| Error::unreadable(path, error)),
+    }
+}
+
+pub(super) fn vector(path: &Path) -> Result<Dataset> {
+    try_open(&gdal_name(path)?, GdalOpenFlags::GDAL_OF_VECTOR).map_err(|cause| {
+        Error::input(path, format!("GDAL cannot open it as a vector file: {cause}; check it with ogrinfo"))
+    })
+}
+
+/// Opens the one raster that `path` stands for. Returns the name to [`reopen`] it by, too.
+pub(super) fn raster(path: &Path) -> Result<(PathBuf, Dataset)> {
+    let mut name = gdal_name(path)?;
+    let several = |what: &str, names: Vec<String>| {
+        Error::input(path, format!("it holds {} {what}; pass one of them instead: {}", names.len(), names.join(", ")))
+    };
+    if has_extension(path, "zip") && reopen(path, &name).is_err() {
+        let members = gdal::vsi::read_dir(&name, true).unwrap_or_default();
+        let is_sidecar = |member: &Path| ["ovr", "msk", "aux", "rrd"].iter().any(|kind| has_extension(member, kind));
+        let rasters: Vec<_> =
+            members.iter().filter(|m| !is_sidecar(m) && reopen(path, &name.join(m)).is_ok()).collect();
+        match rasters[..] {
+            [] => {}
+            [only] => name.push(only),
+            _ => return Err(several("rasters", rasters.iter().map(|m| path.join(m).display().to_string()).collect())),
+        }
+    }
+    let dataset = reopen(path, &name)?;
+    let entries = dataset.metadata_domain("SUBDATASETS").unwrap_or_default();
+    let parts: Vec<String> =
+        entries.iter().filter_map(|entry| Some(entry.split_once("_NAME=")?.1.to_owned())).collect();
+    // A BAG's subdatasets are annexes to its elevation.
+    let is_ambiguous = parts.len() > 1 && dataset.driver().short_name() != "BAG";
+    if is_ambiguous || dataset.raster_count() == 0 && !parts.is_empty() {
+        return Err(several("subdatasets", parts));
+    }
+    Ok((name, dataset))
+}
+
+pub(super) fn reopen(path: &Path, name: &Path) -> Result<Dataset> {
+    try_open(name, GdalOpenFlags::GDAL_OF_RASTER).map_err(|cause| {
+        let remedy = "it may be truncated, damaged or of another kind: check it with gdalinfo";
+        Error::input(path, format!("GDAL cannot open it as a raster: {cause}; {remedy}"))
+    })
+}
+
+/// Every file that GDAL reads for `path`: sidecars, and a VRT's sources with their own.
+pub(crate) fn files_of(path: &Path) -> Vec<PathBuf> {
+    let mut names = Vec::from_iter(raster(path).map(|(name, _)| name).or_else(|_| gdal_name(path)));
+    let mut seen: std::collections::HashSet<PathBuf> = names.iter().cloned().collect();
+    let mut next = 0;
+    while let Some(name) = names.get(next) {
+        if let Ok(dataset) = try_open(name, GdalOpenFlags::GDAL_OF_RASTER | GdalOpenFlags::GDAL_OF_VECTOR) {
+            names.extend(listed_files(&dataset).into_iter().filter(|file| seen.insert(file.clone())));
+        }
+        next += 1;
+    }
+    names.into_iter().map(|name| file_on_disk(&name).unwrap_or(name)).collect()
+}
+
+fn listed_files(dataset: &Dataset) -> Vec<PathBuf> {
+    // SAFETY: GDAL returns null or a null-terminated list, which is copied and then destroyed once.
+    unsafe {
+        let list = gdal_sys::GDALGetFileList(dataset.c_dataset());
+        let count = gdal_sys::CSLCount(list) as usize;
+        let files = (0..count).map(|i| CStr::from_ptr(*list.add(i)).to_string_lossy().into_owned().into()).collect();
+        gdal_sys::CSLDestroy(list);
+        files
+    }
+}

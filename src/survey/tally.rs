@@ -1,0 +1,83 @@
+//! What was seen while reading, added up over windows, and the warnings that it earns.
+
+use serde::{Deserialize, Serialize};
+
+/// Values that surveys use for nodata, often without saying so.
+const SUSPECTS: [f64; 7] = [0.0, -999.0, -9999.0, -32767.0, -32768.0, -99999.0, 32767.0];
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Tally {
+    pub cells: u64,
+    pub without_height: u64,
+    /// Cells with a height and no error.
+    pub without_error: u64,
+    /// Per suspect, the cells that hold it and follow one that does.
+    flat: [u64; SUSPECTS.len()],
+    /// The least and greatest height, in metres.
+    pub heights: Option<[f64; 2]>,
+    /// The least and greatest half-width of an interval, in metres.
+    pub errors: Option<[f64; 2]>,
+}
+
+fn joined(a: Option<[f64; 2]>, b: Option<[f64; 2]>) -> Option<[f64; 2]> {
+    a.zip(b).map(|(a, b)| [a[0].min(b[0]), a[1].max(b[1])]).or(a).or(b)
+}
+
+impl Tally {
+    /// Counts a run of neighbouring cells. `heights` are in the file's unit of `unit` metres.
+    pub(super) fn count(&mut self, heights: &[f64], unit: f64, errors: &[f64]) {
+        self.cells += heights.len() as u64;
+        let mut previous = f64::NAN;
+        for (&height, &error) in heights.iter().zip(errors) {
+            if height == previous
+                && let Some(suspect) = SUSPECTS.iter().position(|&value| value == height)
+            {
+                self.flat[suspect] += 1;
+            }
+            previous = height;
+            if height.is_nan() {
+                self.without_height += 1;
+            } else if error.is_nan() {
+                self.without_error += 1;
+            } else {
+                self.heights = joined(self.heights, Some([height * unit; 2]));
+                self.errors = joined(self.errors, Some([error; 2]));
+            }
+        }
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.cells += other.cells;
+        self.without_height += other.without_height;
+        self.without_error += other.without_error;
+        self.flat.iter_mut().zip(other.flat).for_each(|(total, count)| *total += count);
+        self.heights = joined(self.heights, other.heights);
+        self.errors = joined(self.errors, other.errors);
+    }
+
+    pub fn percent(&self, count: u64) -> f64 {
+        100.0 * count as f64 / self.cells.max(1) as f64
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for (value, count) in SUSPECTS.into_iter().zip(self.flat) {
+            // Ground at exactly 0 is common enough to need more evidence.
+            let percent = self.percent(count);
+            if if value == 0.0 { count >= 16 && percent >= 1.0 } else { count >= 4 } {
+                warnings.push(format!(
+                    "{percent:.1}% of the cells lie in flat areas of exactly {value}, which looks like unflagged \
+                     nodata; if it is, pass --nodata {value}"
+                ));
+            }
+        }
+        if self.without_error > 0 {
+            warnings.push(format!(
+                "{} cells ({:.1}%) have a height but no error, and count as void",
+                self.without_error,
+                self.percent(self.without_error)
+            ));
+        }
+        warnings
+    }
+}

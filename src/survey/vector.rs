@@ -1,0 +1,111 @@
+//! Lines and polygons from any vector file, placed among a survey's cells.
+
+use std::path::Path;
+
+use gdal::vector::{Geometry, LayerAccess};
+use gdal_sys::OGRwkbGeometryType as Kind;
+
+use super::{Crs, Survey, open};
+use crate::error::{Error, Result};
+use crate::terrain::Point;
+
+/// A feature's part, in cell positions. A point with no place in the survey's CRS is NaN.
+pub(super) enum Shape {
+    Line(Vec<Point>),
+    /// The outer ring, then the holes.
+    Polygon(Vec<Vec<Point>>),
+    Other,
+}
+
+impl Survey {
+    pub(super) fn read_shapes(&self, path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Shape>> {
+        let dataset = open::vector(path)?;
+        let (grid, own) = (self.grid(), self.description.crs.as_ref());
+        let middle = grid.position(grid.centre())[0];
+        let mut shapes = Vec::new();
+        for mut layer in dataset.layers() {
+            let crs = layer.spatial_ref().and_then(|spatial_ref| Crs::new(&spatial_ref)).filter(|crs| crs.is_on_earth);
+            let convert = crs.as_ref().zip(own).map(|(from, to)| from.converter(to)).transpose()?;
+            let place = |point: Point| {
+                let position = convert.as_ref().map_or(point, |convert| convert(point));
+                grid.locate(own.map_or(position, |crs| crs.wrap(position, middle)))
+            };
+            let before = shapes.len();
+            open::strictly(|| {
+                layer
+                    .features()
+                    .for_each(|feature| feature.geometry().into_iter().for_each(|g| collect(g, &place, &mut shapes)));
+                Ok(())
+            })
+            .map_err(|cause| Error::input(path, format!("cannot be read: {cause}; check it with ogrinfo")))?;
+            if shapes.len() > before && crs.is_some() != own.is_some() {
+                warnings
+                    .push(format!("only one of the DEM and {} has a CRS; they are taken to share it", path.display()));
+            }
+        }
+        Ok(shapes)
+    }
+
+    /// The straight segments of a file's lines and polygon outlines, in file order.
+    pub fn read_segments(&self, path: &Path, warnings: &mut Vec<String>) -> Result<Vec<[Point; 2]>> {
+        let (mut segments, mut others) = (Vec::new(), 0);
+        for shape in self.read_shapes(path, warnings)? {
+            let lines = match shape {
+                Shape::Line(points) => vec![points],
+                Shape::Polygon(rings) => rings,
+                Shape::Other => {
+                    others += 1;
+                    continue;
+                }
+            };
+            let pairs = lines.iter().flat_map(|line| line.windows(2));
+            segments.extend(pairs.filter(|pair| pair[0] != pair[1]).map(|pair| [pair[0], pair[1]]));
+        }
+        if segments.is_empty() {
+            return Err(Error::input(path, "it holds no lines; give a file of lines or polygons"));
+        }
+        if others > 0 {
+            warnings.push(format!("{others} features of {} are not lines, and are skipped", path.display()));
+        }
+        Ok(segments)
+    }
+}
+
+fn collect(geometry: &Geometry, place: &impl Fn(Point) -> Point, shapes: &mut Vec<Shape>) {
+    let points = |line: &Geometry| {
+        (0..line.point_count()).map(|i| line.get_point(i as i32)).map(|(x, y, _)| place([x, y])).collect()
+    };
+    let parts = || (0..geometry.geometry_count()).map(|index| geometry.get_geometry(index));
+    match gdal::vector::geometry_type_flatten(geometry.geometry_type()) {
+        Kind::wkbLineString => shapes.push(Shape::Line(points(geometry))),
+        Kind::wkbPolygon => shapes.push(Shape::Polygon(parts().map(|ring| points(&ring)).collect())),
+        Kind::wkbMultiLineString | Kind::wkbMultiPolygon | Kind::wkbGeometryCollection => {
+            parts().for_each(|part| collect(&part, place, shapes));
+        }
+        Kind::wkbCircularString
+        | Kind::wkbCompoundCurve
+        | Kind::wkbCurvePolygon
+        | Kind::wkbMultiCurve
+        | Kind::wkbMultiSurface => match straightened(geometry) {
+            Some(straight) => collect(&straight, place, shapes),
+            None => shapes.push(Shape::Other),
+        },
+        _ => shapes.push(Shape::Other),
+    }
+}
+
+/// Arcs as short straight segments.
+fn straightened(geometry: &Geometry) -> Option<Geometry> {
+    // SAFETY: the buffer has the size that GDAL asks for, and the new geometry is destroyed once.
+    let bytes = unsafe {
+        let straight = gdal_sys::OGR_G_GetLinearGeometry(geometry.c_geometry(), 0.0, std::ptr::null_mut());
+        if straight.is_null() {
+            return None;
+        }
+        let mut bytes = vec![0; gdal_sys::OGR_G_WkbSize(straight) as usize];
+        gdal_sys::OGR_G_ExportToWkb(straight, gdal_sys::OGRwkbByteOrder::wkbNDR, bytes.as_mut_ptr());
+        gdal_sys::OGR_G_DestroyGeometry(straight);
+        bytes
+    };
+    Geometry::from_wkb(&bytes).ok()
+}

@@ -1,0 +1,139 @@
+//! Real surveys, which the repository does not hold. `make test-real` runs these.
+
+use std::path::PathBuf;
+
+use crate::support::{HEIGHTS, SCENARIOS, Scratch, assert_near, assert_same, json_lines};
+
+const POZO: &str = "data/pozo_4m_dem.tif --error data/pozo_4m_std.tif --nodata 0";
+
+fn shared(name: &str) -> PathBuf {
+    let folder = std::env::var("WATCHTOWER_SHARED").expect("WATCHTOWER_SHARED names the folder of data/ and cases/");
+    PathBuf::from(folder).join(name).canonicalize().unwrap()
+}
+
+/// A scratch folder in which `data` is the real data.
+fn with_data() -> Scratch {
+    let scratch = Scratch::new();
+    std::os::unix::fs::symlink(shared("data"), scratch.path("data")).unwrap();
+    scratch
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn known_profiles() {
+    crate::profile::match_known_answers(shared("cases/profiles.jsonl"));
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn known_tiles() {
+    let scratch = with_data();
+    let mut reports = std::collections::HashMap::new();
+    for case in json_lines(shared("cases/tiles.jsonl")) {
+        let error = case["error"].as_str().map_or(case["error"].to_string(), |name| format!("data/{name}"));
+        let (dem, scale, size) = (case["dem"].as_str().unwrap(), &case["error_scale"], &case["tile_size"]);
+        for scenario in SCENARIOS {
+            let args = format!(
+                "tiles data/{dem} --error {error} --error-scale {scale} --tile-size {size} --scenario {scenario} --curvature 0 --epsilon 0"
+            );
+            let rows = reports.entry(args.clone()).or_insert_with(|| scratch.report(&args));
+            let row = rows
+                .iter()
+                .find(|row| case["tile_row"] == row.index("tile_row") && case["tile_col"] == row.index("tile_col"))
+                .unwrap();
+            assert_near(row.number("height_m"), case[scenario.to_string()].as_f64().unwrap(), 2e-6);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn every_survey_solves_within_epsilon_in_every_scenario() {
+    let scratch = with_data();
+    let constant = [
+        "slovenia_1m.tif",
+        "minnesota_1m.tif",
+        "carrizo_2m_southup.tif",
+        "marsh_2m.asc",
+        "mt_hood_30m_int16.tif",
+        "N44W072.hgt",
+    ];
+    let others =
+        [format!("{POZO} --error-scale 1.96"), "data/noaa_F00788_8m.bag".into(), "data/noaa_bluetopo.tiff".into()];
+    for survey in constant.map(|name| format!("data/{name} --error 0.196")).into_iter().chain(others) {
+        for scenario in SCENARIOS {
+            let transects =
+                scratch.report(&format!("transects {survey} --scenario {scenario} --along cols --base anywhere"));
+            for row in scratch.report(&format!("tiles {survey} --scenario {scenario}")).into_iter().chain(transects) {
+                assert!((0.0..=0.01).contains(&(row.number("height_m") - row.number("lower_bound_m"))), "{row:?}");
+                assert!(HEIGHTS[1..].iter().map(|column| row.number(column)).is_sorted(), "{row:?}");
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn oso_in_feet_and_in_metres_agree_to_a_centimetre() {
+    let scratch = with_data();
+    let [feet, metres] = ["feet", "metres"]
+        .map(|unit| scratch.report(&format!("tiles data/oso_6ft_{unit}.tif --error 0.15 --epsilon 0")));
+    assert_same(&feet, &metres, &["height_m"], 0.01);
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn each_file_is_read_as_it_should_be() {
+    let scratch = with_data();
+    for (name, words) in [
+        ("pozo_4m_dem.tif", &["--nodata 0"][..]),
+        ("oso_6ft_feet.tif", &["--z-unit", "US survey feet"]),
+        ("carrizo_2m_southup.tif", &["south-up", "no CRS"]),
+        ("marsh_2m.asc", &["999"]),
+        ("noaa_F00788_8m.bag", &["band 2"]),
+        ("noaa_bluetopo.tiff", &["band 2", "1228.480 x 1352.320 m"]),
+        ("N44W072.hgt", &["66.274 x 92.602 m"]),
+        ("formats/aaigrid_degrees_no_crs.asc", &["look like degrees"]),
+        ("formats/hfa_band_unit_feet.img", &["feet (from the band)"]),
+        ("formats/netcdf_scale_offset.nc", &["× 0.01 + 1.5"]),
+        ("formats/mask_band.tif", &["mask band", "not georeferenced"]),
+    ] {
+        scratch.run(&format!("info data/{name}")).exits(0).says(words);
+    }
+    for file in std::fs::read_dir(shared("data/formats")).unwrap() {
+        let name = file.unwrap().file_name().into_string().unwrap();
+        let run = scratch.run(&format!(
+            "tiles data/formats/{name} --error 0.5 -o t.csv -o t.parquet -o t.gpkg -o t.html --overwrite"
+        ));
+        match name.as_str() {
+            "compound_vertical_feet.tif" => run.exits(2).says(&["too small"]),
+            _ => run.exits(0),
+        };
+    }
+}
+
+/// Plain quartering, from reports at each halved tile size: a tile's tower if it is short enough,
+/// or else those of its quarters.
+#[test]
+#[ignore = "needs the real data"]
+fn splitting_pozo_takes_fewer_towers_than_quartering() {
+    let scratch = with_data();
+    let survey = format!("tiles {POZO} --error-scale 1.96");
+    let levels = [64, 32, 16, 8, 4].map(|size| scratch.report(&format!("{survey} --tile-size {size} --epsilon 0")));
+    for limit in [15.0, 30.0] {
+        let (mut quarters, mut too_tall) = (0, std::collections::HashSet::new());
+        for (level, rows) in levels.iter().enumerate() {
+            let mut next = std::collections::HashSet::new();
+            for row in rows {
+                let (r, c) = (row.index("tile_row"), row.index("tile_col"));
+                let is_needed = level == 0 || too_tall.contains(&(r / 2, c / 2));
+                let is_split = is_needed && level < 4 && row.number("height_m") > limit && next.insert((r, c));
+                quarters += usize::from(is_needed && !is_split);
+            }
+            too_tall = next;
+        }
+        let parts = scratch.report(&format!("{survey} --max-height {limit}"));
+        println!("at most {limit} m: {} towers, against {quarters} by quartering", parts.len());
+        assert!(parts.len() < quarters && parts.iter().all(|row| row.number("height_m") <= limit));
+    }
+}
