@@ -1,5 +1,6 @@
 //! One survey in, one report out, on all cores.
 
+mod pool;
 mod summary;
 mod task;
 mod tiles;
@@ -8,11 +9,12 @@ mod work;
 
 use std::path::{Path, PathBuf};
 
+pub(crate) use pool::with_pool;
 pub use summary::{Counts, Observer, Summary};
 pub(crate) use task::DEFAULT_CURVATURE;
 pub use task::{Along, Task, Tiles, Transects};
 pub(crate) use tiles::Tiling;
-pub(crate) use work::{Batch, Work, thread_pool};
+pub(crate) use work::{Batch, Work};
 
 use crate::error::{Error, Result, require};
 use crate::report::{self, Format, Header, Report, SurveyNote, witness};
@@ -60,10 +62,13 @@ impl Job {
 
     /// Solves and writes. The files appear whole at the end, and after an error not at all.
     pub fn run(&self, observer: &dyn Observer) -> Result<Summary> {
+        with_pool(self.threads, |pool| self.run_on(pool, observer))
+    }
+
+    fn run_on(&self, pool: &rayon::ThreadPool, observer: &dyn Observer) -> Result<Summary> {
         self.task.validate()?;
         let formats = self.formats()?;
         let crs = self.crs.as_deref().map(|text| Crs::parse(text, "--crs")).transpose()?;
-        let pool = thread_pool(self.threads)?;
         let survey = Survey::open(&self.input, survey_name(&self.input.dem))?;
         let description = &survey.description;
         check_crs(description, &self.input.dem, &formats, crs.as_ref())?;
@@ -83,7 +88,7 @@ impl Job {
         let mut summary = Summary { counts: Counts::default(), interval_rule, height_ranges: None, warnings };
         let mut tally = Tally::default();
         observer.planned(work.units);
-        stream(&work, &pool, observer, |batch| {
+        stream(&work, pool, observer, |batch| {
             summary.add(&batch);
             tally.add(&batch.tally);
             report.write(description, &batch.records)

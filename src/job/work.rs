@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::tiles::TileWork;
 use super::transects::TransectWork;
 use super::{Observer, Task};
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result};
 use crate::report::Record;
 use crate::solve::SolveError;
 use crate::survey::{Survey, Tally};
@@ -95,12 +95,4 @@ fn joined(mut batches: impl Iterator<Item = Result<Batch>>) -> Result<Batch> {
 pub(super) fn guarded<T>(solve: impl FnOnce() -> Result<T, SolveError>) -> Result<T, SolveError> {
     catch_unwind(AssertUnwindSafe(solve))
         .unwrap_or_else(|_| Err(SolveError::Numerical("the solver hit an internal fault".into())))
-}
-
-/// `None` takes every core.
-pub(crate) fn thread_pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
-    require(threads.is_none_or(|count| (1..=4096).contains(&count)), "--threads must be between 1 and 4096")?;
-    // A waiting thread takes up other surveys on top of its own, which needs a deep stack.
-    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).stack_size(64 << 20);
-    builder.build().map_err(|error| Error::Options(format!("cannot start threads: {error}; lower --threads")))
 }

@@ -22,7 +22,7 @@ pub(crate) use shard::Shard;
 pub(crate) use spec::Pipeline;
 
 use crate::error::{Error, Result};
-use crate::job::{Observer, Task, thread_pool};
+use crate::job::{Observer, Task, with_pool};
 use crate::report::STAGING_PREFIX;
 use advance::{Advance, Mode};
 use cache::Cache;
@@ -116,11 +116,13 @@ impl Pipeline {
     fn walk(&self, names: &[String], cache: &Cache, mode: Mode, log: &dyn Log) -> Result<Vec<Outcome>> {
         let advance = Advance { pipeline: self, cache, mode, observer: log, meshes: Default::default() };
         let one = |(position, name): (usize, &String)| {
-            advance
-                .survey(position, name)
-                .inspect(|outcome| (mode != Mode::Look).then(|| log.survey(outcome)).unwrap_or_default())
+            let outcome = advance.survey(position, name)?;
+            if mode != Mode::Look {
+                log.survey(&outcome);
+            }
+            Ok(outcome)
         };
-        thread_pool(self.threads)?.install(|| names.par_iter().enumerate().with_max_len(1).map(one).collect())
+        with_pool(self.threads, |pool| pool.install(|| names.par_iter().enumerate().with_max_len(1).map(one).collect()))
     }
 
     fn publish(&self, mut outcomes: Vec<Outcome>, cache: &Cache, start: Instant, log: &dyn Log) -> Result<Finished> {

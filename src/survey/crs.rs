@@ -1,14 +1,11 @@
 //! Coordinate reference systems: read by GDAL, converted by PROJ, always with x (longitude) first.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
 use std::ffi::{CStr, c_char};
-use std::rc::Rc;
 
 use gdal::spatial_ref::{AxisMappingStrategy, SpatialRef};
-use proj::Proj;
 use serde::{Deserialize, Serialize};
 
+use super::convert::Converter;
 use super::open::gdal_cause;
 use crate::error::{Error, Result};
 use crate::terrain::Point;
@@ -105,30 +102,9 @@ impl Crs {
 
     /// A point that has no place in `target` becomes NaN.
     pub fn converter(&self, target: &Self) -> Result<impl Fn(Point) -> Point + use<>> {
-        thread_local! {
-            // PROJ objects belong to one thread, and finding one takes milliseconds.
-            static FOUND: RefCell<HashMap<[String; 2], Option<Rc<Proj>>>> = RefCell::default();
-        }
-        let key = [self.wkt.clone(), target.wkt.clone()];
-        let proj =
-            match FOUND.with_borrow(|found| found.get(&key).cloned()) {
-                Some(proj) => proj,
-                None if self.is_same(target) => None,
-                None => Some(Rc::new(Proj::new_known_crs(&self.wkt, &target.wkt, None).map_err(|error| {
-                    self.unusable(format!("PROJ finds no way from it to {}: {error}", target.name))
-                })?)),
-            };
-        FOUND.with_borrow_mut(|found| {
-            if found.len() > 64 {
-                found.clear();
-            }
-            found.insert(key, proj.clone());
-        });
-        Ok(move |[x, y]: Point| match proj.as_ref().map(|proj| proj.convert((x, y))) {
-            None => [x, y],
-            Some(Ok((x, y))) if x.is_finite() && y.is_finite() => [x, y],
-            Some(_) => [f64::NAN; 2],
-        })
+        let converter = Converter::new(&self.wkt, &target.wkt, || self.is_same(target))
+            .map_err(|error| self.unusable(format!("PROJ finds no way from it to {}: {error}", target.name)))?;
+        Ok(move |point| converter.convert(point))
     }
 }
 

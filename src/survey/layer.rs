@@ -61,6 +61,8 @@ impl Layer {
                 ),
             ));
         }
+        let cell_bytes = source.band_type().bytes();
+        open::check_length(path, &dataset, cell_bytes.into())?;
         let transform = dataset.geo_transform().ok().filter(|t| *t != [0.0, 1.0, 0.0, 0.0, 0.0, 1.0]);
         let (cols, rows) = dataset.raster_size();
         let (grid, layout) = Grid::north_up(transform.unwrap_or([0.0, 1.0, 0.0, 0.0, 0.0, -1.0]), rows, cols);

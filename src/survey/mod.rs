@@ -1,6 +1,7 @@
 //! Files in, intervals out. Every rule about units, CRSs, nodata and grids is applied here, once.
 
 mod cells;
+mod convert;
 mod crs;
 mod errors;
 mod grid;

@@ -1,6 +1,8 @@
 //! Opening files through GDAL, with messages that a user can act on.
 
 use std::ffi::{CStr, OsString};
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Once;
 
@@ -90,7 +92,7 @@ fn gdal_name(path: &Path) -> Result<PathBuf> {
         Some(file) if has_extension(&file, "gz") => Ok(prefixed("/vsigzip/", path)),
         // A colon marks a name of GDAL's own, such as a subdataset's.
         None if text.contains(':') => Ok(path.to_owned()),
-        _ => std::fs::File::open(path).map(|_| path.to_owned()).map_err(|error| Error::unreadable(path, error)),
+        _ => File::open(path).map(|_| path.to_owned()).map_err(|error| Error::unreadable(path, error)),
     }
 }
 
@@ -134,6 +136,31 @@ pub(super) fn reopen(path: &Path, name: &Path) -> Result<Dataset> {
         let remedy = "it may be truncated, damaged or of another kind: check it with gdalinfo";
         Error::input(path, format!("GDAL cannot open it as a raster: {cause}; {remedy}"))
     })
+}
+
+/// Refuses an ENVI or classic netCDF file too short for its cells. Their drivers read the missing
+/// part as zeros and say nothing.
+pub(super) fn check_length(path: &Path, dataset: &Dataset, cell_bytes: usize) -> Result<()> {
+    let driver = dataset.driver().short_name();
+    let is_classic = |file: &Path| {
+        let mut magic = [0; 3];
+        File::open(file).and_then(|mut file| file.read_exact(&mut magic)).is_ok() && magic == *b"CDF"
+    };
+    let file =
+        ["ENVI", "netCDF"].contains(&driver.as_str()).then(|| listed_files(dataset).into_iter().next()).flatten();
+    let is_compressed = dataset.metadata_item("file_compression", "ENVI").is_some_and(|flag| flag != "0");
+    let Some(file) = file.filter(|file| !is_compressed && (driver == "ENVI" || is_classic(file))) else {
+        return Ok(());
+    };
+    let (cols, rows) = dataset.raster_size();
+    let needed = [cols, rows, dataset.raster_count(), cell_bytes].into_iter().fold(1, usize::saturating_mul) as u64;
+    match file.metadata().map(|file| file.len()) {
+        Ok(length) if length < needed => Err(Error::input(
+            path,
+            format!("it is truncated: {length} bytes, where its cells need {needed}; copy it again"),
+        )),
+        _ => Ok(()),
+    }
 }
 
 /// Every file that GDAL reads for `path`: sidecars, and a VRT's sources with their own.

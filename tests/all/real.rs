@@ -1,22 +1,8 @@
 //! Real surveys, which the repository does not hold. `make test-real` runs these.
 
-use std::path::PathBuf;
-
-use crate::support::{HEIGHTS, SCENARIOS, Scratch, assert_near, assert_same, json_lines};
+use crate::support::{HEIGHTS, SCENARIOS, Scratch, assert_near, assert_same, json_lines, shared};
 
 const POZO: &str = "data/pozo_4m_dem.tif --error data/pozo_4m_std.tif --nodata 0";
-
-fn shared(name: &str) -> PathBuf {
-    let folder = std::env::var("WATCHTOWER_SHARED").expect("WATCHTOWER_SHARED names the folder of data/ and cases/");
-    PathBuf::from(folder).join(name).canonicalize().unwrap()
-}
-
-/// A scratch folder in which `data` is the real data.
-fn with_data() -> Scratch {
-    let scratch = Scratch::new();
-    std::os::unix::fs::symlink(shared("data"), scratch.path("data")).unwrap();
-    scratch
-}
 
 #[test]
 #[ignore = "needs the real data"]
@@ -27,7 +13,7 @@ fn known_profiles() {
 #[test]
 #[ignore = "needs the real data"]
 fn known_tiles() {
-    let scratch = with_data();
+    let scratch = Scratch::with_real_data();
     let mut reports = std::collections::HashMap::new();
     for case in json_lines(shared("cases/tiles.jsonl")) {
         let error = case["error"].as_str().map_or(case["error"].to_string(), |name| format!("data/{name}"));
@@ -49,7 +35,7 @@ fn known_tiles() {
 #[test]
 #[ignore = "needs the real data"]
 fn every_survey_solves_within_epsilon_in_every_scenario() {
-    let scratch = with_data();
+    let scratch = Scratch::with_real_data();
     let constant = [
         "slovenia_1m.tif",
         "minnesota_1m.tif",
@@ -75,7 +61,7 @@ fn every_survey_solves_within_epsilon_in_every_scenario() {
 #[test]
 #[ignore = "needs the real data"]
 fn oso_in_feet_and_in_metres_agree_to_a_centimetre() {
-    let scratch = with_data();
+    let scratch = Scratch::with_real_data();
     let [feet, metres] = ["feet", "metres"]
         .map(|unit| scratch.report(&format!("tiles data/oso_6ft_{unit}.tif --error 0.15 --epsilon 0")));
     assert_same(&feet, &metres, &["height_m"], 0.01);
@@ -84,7 +70,7 @@ fn oso_in_feet_and_in_metres_agree_to_a_centimetre() {
 #[test]
 #[ignore = "needs the real data"]
 fn each_file_is_read_as_it_should_be() {
-    let scratch = with_data();
+    let scratch = Scratch::with_real_data();
     for (name, words) in [
         ("pozo_4m_dem.tif", &["--nodata 0"][..]),
         ("oso_6ft_feet.tif", &["--z-unit", "US survey feet"]),
@@ -117,7 +103,7 @@ fn each_file_is_read_as_it_should_be() {
 #[test]
 #[ignore = "needs the real data"]
 fn splitting_pozo_takes_fewer_towers_than_quartering() {
-    let scratch = with_data();
+    let scratch = Scratch::with_real_data();
     let survey = format!("tiles {POZO} --error-scale 1.96");
     let levels = [64, 32, 16, 8, 4].map(|size| scratch.report(&format!("{survey} --tile-size {size} --epsilon 0")));
     for limit in [15.0, 30.0] {

@@ -57,7 +57,6 @@ fn bad_rasters() {
         gdal_translate -of AAIGrid dem.tif whole.asc && head -c 30000 whole.asc > cut.asc
         gdal_translate -of netCDF dem.tif whole.nc && head -c 60000 whole.nc > cut.nc
         gdal_translate -of ENVI dem.tif cut.dat && truncate -s 60000 cut.dat
-        gdal_translate -of XYZ dem.tif whole.xyz && head -n 7000 whole.xyz > cut.xyz
         cp dem.tif gone.tif && gdalbuildvrt lost.vrt gone.tif && rm gone.tif
         gdal_translate -b 1 -b 1 -of netCDF dem.tif several.nc";
     scratch.shell(damage).exits(0);

@@ -79,16 +79,16 @@ fn a_bad_profile_is_refused_with_its_line() {
 #[test]
 fn points_are_triangulated_and_a_repeated_one_counts_once() {
     let scratch = Scratch::new();
-    // A pit in a square: from its floor, everything shows.
-    scratch.write("pit.csv", "x,y,z,error\n0,0,5,0\n8,0,5,0\n0,8,5,0\n8,8,5,0\n3,4,1,0.5\n3,4,1,0.5\n");
-    let run = scratch.run("points pit.csv --scenario guaranteed");
+    // A peak in a square: from its summit, everything shows.
+    scratch.write("peak.csv", "x,y,z,error\n0,0,5,0\n8,0,5,0\n0,8,5,0\n8,8,5,0\n3,4,9,0.5\n3,4,9,0.5\n");
+    let run = scratch.run("points peak.csv --scenario guaranteed");
     assert_eq!(run.stderr, "");
     let tower = run.json();
     assert_eq!(
         ["height", "lower_bound", "x", "y", "base"].map(|key| tower[key].as_f64().unwrap()),
-        [0.0, 0.0, 3.0, 4.0, 0.5]
+        [0.0, 0.0, 3.0, 4.0, 8.5]
     );
-    assert_eq!(numbers(&tower["terrain"]), [5.0, 5.0, 5.0, 5.0, 0.5, 0.5]);
+    assert_eq!(numbers(&tower["terrain"]), [5.0, 5.0, 5.0, 5.0, 8.5, 8.5]);
     assert_eq!(tower["triangles"].as_array().unwrap().len(), 4);
 }
 

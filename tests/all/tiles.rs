@@ -22,8 +22,9 @@ fn every_tile_matches_the_oracle_with_curvature_and_voids() {
     let (dem, error) = survey(&scratch);
     // Cells of 1 km, so that the curve is metres deep. The oracle measures it from another centre.
     let transform = [490_000.0, 1000.0, 0.0, 4_000_000.0, 0.0, -1000.0];
-    [(&dem, "dem.tif"), (&error, "std.tif")]
-        .map(|(raster, name)| Raster { transform, ..raster.clone() }.save(&scratch, name));
+    for (raster, name) in [(&dem, "dem.tif"), (&error, "std.tif")] {
+        Raster { transform, ..raster.clone() }.save(&scratch, name);
+    }
     let end = |sign: f64| dem.map(|row, col, z| z + sign * 2.0 * error.at(row, col));
     let curved = |sign: f64| {
         end(sign).map(|row, col, z| z - 0.85714 * 1e6 * (row * row + col * col) as f64 / (2.0 * 6_378_137.0))

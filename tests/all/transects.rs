@@ -104,7 +104,7 @@ fn lines_are_sampled_on_the_triangles_of_the_tiles() {
     save_lines(&scratch, &[&[[0.0, 11.0], [11.0, 0.0]]]);
     let height = |half: usize| {
         let (row, col) = (11 - half.div_ceil(2), half / 2);
-        if half % 2 == 0 { dem.at(row, col) } else { 0.5 * (dem.at(row, col) + dem.at(row + 1, col + 1)) }
+        if half.is_multiple_of(2) { dem.at(row, col) } else { 0.5 * (dem.at(row, col) + dem.at(row + 1, col + 1)) }
     };
     let rows = scratch.report("transects dem.tif --error 1 --lines lines.geojson --step 7.072");
     assert_tower(&rows[0], &expected(&Vec::from_iter((0..=22).map(height)), 50f64.sqrt(), Base::Vertex), 0.0);

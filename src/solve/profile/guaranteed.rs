@@ -51,13 +51,13 @@ impl Corridor<'_> {
         let (left, right) = (self.envelope(1.0), self.envelope(-1.0));
         let (mut on_left, mut on_right) = (0, right.pieces.len() - 1);
         let (mut least, mut site) = (f64::INFINITY, x[0]);
-        for v in 0..x.len() {
-            while right.pieces[on_right].start > -x[v] {
+        for (&x, &low) in x.iter().zip(self.low) {
+            while right.pieces[on_right].start > -x {
                 on_right -= 1;
             }
-            let top = left.advance(&mut on_left, x[v]).at(x[v]).max(right.pieces[on_right].line.at(-x[v]));
-            if top - self.low[v] < least {
-                (least, site) = (top - self.low[v], x[v]);
+            let top = left.advance(&mut on_left, x).at(x).max(right.pieces[on_right].line.at(-x));
+            if top - low < least {
+                (least, site) = (top - low, x);
             }
         }
         if base == Base::Vertex || least <= 0.0 {

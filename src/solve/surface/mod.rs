@@ -12,7 +12,8 @@
 //! let z = [0.0, 3.0, 0.0, 3.0, 0.0].repeat(2);
 //! let (low, high) = z.iter().map(|z| (z - 0.5, z + 0.5)).unzip();
 //! let tower = shortest_tower(&Surface::grid(2, 5, low, high)?, &Options::default())?;
-//! assert_eq!(tower.height, 3.0);
+//! // The optimum is 3, and the default epsilon is 0.01.
+//! assert!(tower.lower_bound <= 3.0 && (3.0..=3.01).contains(&tower.height));
 //! assert!(tower.heights.guaranteed > tower.heights.nominal);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```

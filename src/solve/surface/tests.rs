@@ -50,7 +50,7 @@ fn top_by_ray_marching(surface: &Surface, site: usize) -> f64 {
 fn the_rows_and_the_checker_agree_with_ray_marching() {
     let mut random = Rng::with_seed(1);
     let mut decided_by_the_rim = 0;
-    for _ in 0..1500 {
+    for _ in 0..3000 {
         let mut surface = random_grid(&mut random, 0.25, 0.0);
         if random.bool() {
             // Flat terraces, so that only the rim can hide anything.

@@ -25,6 +25,12 @@ pub fn json_lines(path: impl AsRef<Path>) -> Vec<Value> {
     cases
 }
 
+/// A path in the folder of real surveys and their known answers.
+pub fn shared(name: &str) -> PathBuf {
+    let folder = std::env::var("WATCHTOWER_SHARED").expect("WATCHTOWER_SHARED names the folder of data/ and cases/");
+    Path::new(&folder).join(name).canonicalize().unwrap_or_else(|error| panic!("{folder}/{name}: {error}"))
+}
+
 /// Null is NaN.
 pub fn numbers(list: &Value) -> Vec<f64> {
     list.as_array().unwrap().iter().map(|value| value.as_f64().unwrap_or(f64::NAN)).collect()
@@ -100,6 +106,13 @@ impl Scratch {
         Self(tempfile::tempdir().unwrap())
     }
 
+    /// With the real surveys in `data/`.
+    pub fn with_real_data() -> Self {
+        let scratch = Self::new();
+        std::os::unix::fs::symlink(shared("data"), scratch.path("data")).unwrap();
+        scratch
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -123,7 +136,7 @@ impl Scratch {
         glob::glob(&pattern).unwrap().flatten().filter(|path| path.is_file()).collect()
     }
 
-    /// A shell line, with the binary on the path. It replaces the shell, so that signals reach it.
+    /// A shell line, with the binary on the path.
     pub fn command(&self, line: &str) -> Command {
         let folder = Path::new(env!("CARGO_BIN_EXE_watchtower")).parent().unwrap();
         let mut command = Command::new("bash");

@@ -1,0 +1,58 @@
+//! Every figure is a ratio to a baseline of the same run. `make bench` runs all sections, and
+//! `make bench ONLY="tiles profiles"` some.
+
+mod archive;
+mod profiles;
+// The tests use more of it than the benchmarks do.
+#[allow(dead_code)]
+#[path = "../../tests/all/support/mod.rs"]
+mod support;
+mod tiles;
+
+use std::process::Stdio;
+use std::time::Instant;
+
+use support::Scratch;
+
+/// What one process used.
+#[derive(Clone, Copy)]
+struct Cost {
+    wall: f64,
+    cpu: f64,
+    megabytes: f64,
+}
+
+/// The fastest of `runs` runs of a shell line, each after `prepare`.
+fn measure(scratch: &Scratch, runs: usize, prepare: &str, line: &str) -> Cost {
+    let once = |_| {
+        scratch.shell(prepare).exits(0);
+        let start = Instant::now();
+        let mut command = scratch.command(&format!("exec /usr/bin/time -o cost -f '%U %S %M' {line}"));
+        assert!(command.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap().success(), "{line}");
+        let wall = start.elapsed().as_secs_f64();
+        let used: Vec<f64> = scratch.read("cost").split_whitespace().map(|word| word.parse().unwrap()).collect();
+        Cost { wall, cpu: used[0] + used[1], megabytes: used[2] / 1024.0 }
+    };
+    (0..runs).map(once).min_by(|a, b| a.wall.total_cmp(&b.wall)).unwrap()
+}
+
+fn main() {
+    let sections: [(&str, fn()); 6] = [
+        ("profiles", profiles::run),
+        ("tiles", tiles::against_highs),
+        ("kinds", tiles::kinds),
+        ("threads", tiles::threads),
+        ("mosaic", tiles::mosaic),
+        ("archive", archive::run),
+    ];
+    let chosen: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
+    assert!(
+        chosen.iter().all(|name| sections.iter().any(|section| section.0 == name)),
+        "sections: {:?}",
+        sections.map(|s| s.0)
+    );
+    for (name, run) in sections.into_iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|c| c == name)) {
+        println!("\n## {name}\n");
+        run();
+    }
+}

@@ -1,0 +1,180 @@
+//! The 2.5D job on real surveys.
+
+use std::time::Instant;
+
+use highs::{HighsModelStatus, RowProblem, Sense};
+
+use crate::support::oracle::Ground;
+use crate::support::raster::Raster;
+use crate::support::{Row, SCENARIOS, Scratch};
+use crate::{Cost, measure};
+
+/// A void-free square of whole tiles, saved as `dem.tif` and `error.tif`.
+struct Survey {
+    name: &'static str,
+    scratch: Scratch,
+    dem: Raster,
+    error: Raster,
+}
+
+fn surveys() -> impl Iterator<Item = Survey> {
+    let sources = [
+        ("Pozo", "pozo_4m_dem", [94, 211], 385),
+        ("Slovenia", "slovenia_1m", [0, 0], 961),
+        ("Minnesota", "minnesota_1m", [0, 0], 385),
+    ];
+    sources.into_iter().map(|(name, file, corner, side)| {
+        let scratch = Scratch::with_real_data();
+        let dem = read(&scratch, file, corner, side);
+        let error = if name == "Pozo" {
+            read(&scratch, "pozo_4m_std", corner, side).map(|_, _, e| 1.96 * e)
+        } else {
+            dem.map(|_, _, _| 0.196)
+        };
+        dem.save(&scratch, "dem.tif");
+        error.save(&scratch, "error.tif");
+        Survey { name, scratch, dem, error }
+    })
+}
+
+fn read(scratch: &Scratch, file: &str, [row, col]: [isize; 2], side: usize) -> Raster {
+    let dataset = gdal::Dataset::open(scratch.path(&format!("data/{file}.tif"))).unwrap();
+    let values = dataset.rasterband(1).unwrap().read_as::<f64>((col, row), (side, side), (side, side), None).unwrap();
+    let cell = dataset.geo_transform().unwrap()[1];
+    Raster {
+        transform: [500_000.0, cell, 0.0, 4e6, 0.0, -cell],
+        ..Raster::new(side, side, |row, col| values[(row, col)])
+    }
+}
+
+impl Survey {
+    fn solve(&self, dem: &str, options: &str) -> (Cost, Vec<Row>) {
+        let line = format!("watchtower tiles {dem} --error error.tif {options} -o t.parquet -o t.csv --overwrite");
+        (measure(&self.scratch, 2, "", &line), self.scratch.csv("t.csv"))
+    }
+
+    /// CPU milliseconds per tile, from the start of the process to its end.
+    fn per_tile(&self, dem: &str, options: &str) -> f64 {
+        let (cost, rows) = self.solve(dem, &format!("--threads 1 {options}"));
+        1e3 * cost.cpu / rows.len() as f64
+    }
+
+    /// The first `side` rows and columns, as a file.
+    fn corner(&self, side: usize) -> &'static str {
+        Raster { transform: self.dem.transform, ..self.dem.part([0, side - 1], [0, side - 1]) }
+            .save(&self.scratch, "corner.tif");
+        "corner.tif"
+    }
+
+    /// Milliseconds for HiGHS to solve the whole program at a row's site, not counting the building of it.
+    fn highs(&self, row: &Row) -> f64 {
+        let [rows, cols] = ["tile_row", "tile_col"].map(|key| [64 * row.index(key), 64 * row.index(key) + 64]);
+        let drop = |row: usize, col: usize| {
+            0.85714 * (self.dem.transform[1] * (row as f64 - 32.0).hypot(col as f64 - 32.0)).powi(2) / 12_756_274.0
+        };
+        let (dem, error) = (self.dem.part(rows, cols), self.error.part(rows, cols));
+        let [low, high] =
+            [-1.0, 1.0].map(|sign| dem.map(|row, col, z| z + sign * error.at(row, col) - drop(row, col)).values);
+        let (ground, site) =
+            (Ground::grid(65, 65, (low, high)), (row.index("row") - rows[0]) * 65 + row.index("col") - cols[0]);
+        let mut problem = RowProblem::default();
+        let top = problem.add_column(1.0, ground.high[site]..);
+        let z: Vec<_> =
+            ground.low.iter().zip(&ground.high).map(|(&low, &high)| problem.add_column(0.0, low..=high)).collect();
+        for sum in ground.program(site).rows {
+            problem.add_row(
+                ..=0.0,
+                sum.into_iter().filter(|term| term.1 != 0.0).map(|(v, weight)| (z[v], weight)).chain([(top, -1.0)]),
+            );
+        }
+        let mut model = problem.optimise(Sense::Minimise);
+        model.set_option("threads", 1);
+        let start = Instant::now();
+        let solved = model.solve();
+        let elapsed = start.elapsed();
+        assert_eq!(solved.status(), HighsModelStatus::Optimal);
+        let height = solved.objective_value() - ground.high[site];
+        assert!(
+            (row.number("lower_bound_m") - 1e-5..=row.number("height_m") + 1e-5).contains(&height),
+            "{height} against {row:?}"
+        );
+        1e3 * elapsed.as_secs_f64()
+    }
+}
+
+pub fn against_highs() {
+    println!(
+        "| survey | tiles | A, ms | B, ms | A / B | scheme, ms a tile | gdal_viewshed, ms a site |\n| --- | --- | --- | --- | --- | --- | --- |"
+    );
+    for survey in surveys() {
+        let (cost, rows) = survey.solve("dem.tif", "--threads 1");
+        let a = 1e3 * cost.cpu / rows.len() as f64;
+        let b = rows.iter().map(|row| survey.highs(row)).sum::<f64>() / rows.len() as f64;
+        let scheme = survey.per_tile(survey.corner(193), "--method scheme");
+        let (x, y) = (rows[0].text("x"), rows[0].text("y"));
+        let viewshed = 1e3
+            * measure(&survey.scratch, 3, "", &format!("gdal_viewshed -ox {x} -oy {y} -oz 20 dem.tif seen.tif")).cpu;
+        println!("| {} | {} | {a:.1} | {b:.0} | {:.3} | {scheme:.0} | {viewshed:.0} |", survey.name, rows.len(), a / b);
+    }
+}
+
+pub fn kinds() {
+    println!(
+        "| survey | nominal | guaranteed | with voids | size 256, per cell | size 512, per cell |\n| --- | --- | --- | --- | --- | --- |"
+    );
+    for survey in surveys() {
+        let [optimistic, nominal, guaranteed] =
+            SCENARIOS.map(|scenario| survey.per_tile("dem.tif", &format!("--scenario {scenario}")));
+        // A lake in every tile, and one cell in a hundred lost.
+        let is_void = |row: usize, col: usize| {
+            ((row % 64) as f64 - 25.0).hypot((col % 64) as f64 - 38.0) < 12.0
+                || fastrand::Rng::with_seed((row * 1000 + col) as u64).u8(..100) == 0
+        };
+        survey.dem.map(|row, col, z| if is_void(row, col) { f64::NAN } else { z }).save(&survey.scratch, "voids.tif");
+        let voids = survey.per_tile("voids.tif", "") / optimistic;
+        let per_cell = |size: usize| {
+            let side = (survey.dem.rows - 1) / size * size;
+            let cpu =
+                |size: usize| survey.solve(survey.corner(side + 1), &format!("--threads 1 --tile-size {size}")).0.cpu;
+            if side == 0 { "too small".into() } else { format!("{:.2}", cpu(size) / cpu(64)) }
+        };
+        println!(
+            "| {} | {:.2} | {:.2} | {voids:.2} | {} | {} |",
+            survey.name,
+            nominal / optimistic,
+            guaranteed / optimistic,
+            per_cell(256),
+            per_cell(512)
+        );
+    }
+}
+
+pub fn threads() {
+    let survey = surveys().nth(1).unwrap();
+    let [one, two] = [1, 2].map(|threads| survey.solve("dem.tif", &format!("--threads {threads}")).0.wall);
+    println!("{}: {one:.2} s on one thread and {two:.2} s on two, {:.2} times as fast.", survey.name, one / two);
+}
+
+pub fn mosaic() {
+    let scratch = Scratch::with_real_data();
+    let oso = read(&scratch, "oso_6ft_metres", [0, 0], 1000);
+    let mirrored = |index: usize| if index % 2000 < 1000 { index % 1000 } else { 999 - index % 1000 };
+    Raster { transform: oso.transform, ..Raster::new(10_000, 10_000, |row, col| oso.at(mirrored(row), mirrored(col))) }
+        .save(&scratch, "all.tif");
+    println!(
+        "| layout | 10,000 x 1,000, s | 10,000 x 10,000, s | ratio | peak memory, MB |\n| --- | --- | --- | --- | --- |"
+    );
+    for (layout, tiled) in [("striped", "NO"), ("tiled", "YES")] {
+        let [tenth, whole] = [1000, 10_000].map(|rows| {
+            let prepare = format!("gdal_translate -ot Float32 -co TILED={tiled} -co COMPRESS=DEFLATE -co ZLEVEL=1 -srcwin 0 0 10000 {rows} all.tif dem.tif");
+            measure(&scratch, 1, &prepare, "watchtower tiles dem.tif --error 0.196 -o t.parquet -o t.geojson --overwrite")
+        });
+        println!(
+            "| {layout} | {:.1} | {:.1} | {:.1} | {:.0} |",
+            tenth.wall,
+            whole.wall,
+            whole.wall / tenth.wall,
+            whole.megabytes
+        );
+    }
+}

@@ -1,0 +1,139 @@
+"""The map page in headless Chromium. It leaves its screenshots in target/pictures."""
+
+import os
+import shutil
+import subprocess
+import unittest
+
+from common import DEM, PICTURES, REPOSITORY, SURVEY, InScratch
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.by import By
+
+HOSTILE = "<img src=x onerror=document.title='ran'><!--<script>&amp;"
+
+
+class Page(InScratch):
+    def setUp(self):
+        super().setUp()
+        options = webdriver.ChromeOptions()
+        options.binary_location = shutil.which("chromium")
+        offline = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
+        as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
+        for flag in ["--headless", "--disable-gpu", "--no-first-run", "--window-size=1400,900", *offline, *as_root]:
+            options.add_argument(flag)
+        options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND")
+        options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+        self.browser = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+        self.addCleanup(self.browser.quit)
+
+    def tearDown(self):
+        self.assertEqual(self.browser.get_log("browser"), [])
+        fetched = self.script("return performance.getEntriesByType('resource').map((entry) => entry.name)")
+        self.assertEqual(fetched, [])
+
+    def open(self, name):
+        self.browser.get((self.folder / name).as_uri())
+        self.settle()
+
+    def script(self, text):
+        return self.browser.execute_script(text)
+
+    def settle(self):
+        self.browser.execute_async_script("map.image.decode().then(() => setTimeout(arguments[0], 150))")
+
+    def find(self, selector):
+        return self.browser.find_element(By.CSS_SELECTOR, selector)
+
+    def press(self, label):
+        self.browser.find_element(By.XPATH, f"//button[contains(., '{label}')]").click()
+
+    def lines(self):
+        return self.script("return [...byId('table-body').children].map((l) => [...l.children].map((c) => c.title))")
+
+    def picture(self, name):
+        self.settle()
+        self.browser.save_screenshot(str(PICTURES / name))
+        return self.script("return map.canvas.toDataURL()")
+
+    def test_the_map_and_the_table_are_linked(self):
+        self.watchtower("tiles", *SURVEY, "-o", "t.html", "-o", "t.csv")
+        rows = sorted(self.rows("t.csv"), key=lambda row: -float(row["optimistic_m"]))
+        self.open("t.html")
+        self.assertIn("blockers", self.find("#legend").text)
+
+        def shows(row):
+            for place, column in enumerate(["optimistic_m", "nominal_m", "guaranteed_m"], 1):
+                shown = self.find(f".heights > :nth-child({place}) b").text.removesuffix(" m")
+                self.assertAlmostEqual(float(shown), float(row[column]), delta=0.006)
+            self.assertIn(f"tile {row['tile_row']}, {row['tile_col']}", self.find("#detail").text)
+            self.assertIn("blocker", self.find("#detail").text)
+            self.assertTrue(self.find(".line.selected").text.startswith(f"{row['tile_row']}, {row['tile_col']}"))
+
+        self.press("Optimistic")
+        self.press("Optimistic")
+        self.assertEqual(
+            [line[0] for line in self.lines()[:5]], [f"{r['tile_row']}, {r['tile_col']}" for r in rows[:5]]
+        )
+        x, y = self.script(f"return map.pixel({rows[3]['col']}, {rows[3]['row']}).map((v, i) => v - map.size[i] / 2)")
+        webdriver.ActionChains(self.browser).move_to_element_with_offset(
+            self.find("#map"), int(x), int(y)
+        ).click().perform()
+        shows(rows[3])
+        whole = self.picture("page.png")
+
+        self.find("#table-body .line").click()
+        shows(rows[0])
+        self.assertNotEqual(self.picture("page-tile.png"), whole)
+        scale, centre = self.script("return [map.scale, map.centre[0]]")
+        webdriver.ActionChains(self.browser).drag_and_drop_by_offset(self.find("#map"), 80, 0).perform()
+        self.assertAlmostEqual(self.script("return map.centre[0]"), centre - 80 / scale)
+        self.find("#zoom-in").click()
+        self.assertAlmostEqual(self.script("return map.scale"), 1.6 * scale)
+        self.press("Parameters")
+        self.assertIn("error_scale 1.96", self.find("#run").text)
+
+    def test_a_pipeline_shows_its_surveys_failures_and_warnings_as_text(self):
+        (self.folder / "archive").mkdir()
+        shutil.copy(DEM, self.folder / f"archive/{HOSTILE}.tif")
+        shutil.copy(REPOSITORY / "sample_rasters/jacksboro_dem.tif", self.folder / "archive/jacksboro.tif")
+        (self.folder / "archive/broken.tif").write_text("junk")
+        (self.folder / "p.toml").write_text(
+            '[input]\ndem = "archive/*.tif"\nerror = 0.2\nresolution = 5\n[tiles]\n'
+            '[transects]\nalong = "cols"\nevery = 20\n[output]\nformats = ["html"]\n'
+        )
+        self.watchtower("run", "p.toml", status=1)
+        for name in ["towers", "transects"]:
+            self.open(f"out/{name}.html")
+            self.assertRegex(self.find("#surveys").text, "^broken failed: .*cannot open")
+            self.assertIn(HOSTILE, self.find("#surveys").text)
+            first = self.script("return map.canvas.toDataURL()")
+            self.press("jacksboro")
+            self.assertNotEqual(self.picture(f"page-pipeline-{name}.png"), first)
+            self.press("Parameters")
+            self.assertIn("no whole number of cells", self.find("#run").text)
+            self.press("Towers")
+            self.settle()
+            self.find("#table-body .line").click()
+            self.assertIn(HOSTILE, self.find("#detail").text)
+            self.assertEqual(
+                (self.browser.title, self.script("return document.images.length")), ("Watchtower report", 0)
+            )
+
+    def test_fifty_thousand_towers(self):
+        enlarge = ["gdal_translate", "-q", "-outsize", "250%", "250%", DEM, self.folder / "large.tif"]
+        subprocess.run(enlarge, check=True)
+        self.watchtower("tiles", "large.tif", "--error", "0.01", "--tile-size", "4", "-o", "t.html", "-o", "t.csv")
+        rows = self.rows("t.csv")
+        self.assertGreater(len(rows), 50_000)
+        self.open("t.html")
+        self.press("Guaranteed")
+        self.script("byId('scroller').scrollTop = 1e9")
+        self.picture("page-crowded.png")
+        self.assertLess(self.script("return document.querySelectorAll('main *').length"), 1000)
+        tallest = max(float(row["guaranteed_m"]) for row in rows)
+        self.assertAlmostEqual(float(self.lines()[-1][-1]), tallest, delta=0.006)
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,93 @@
+#!/usr/bin/env bash
+# Runs pipelines/slurm.sh on a real one-node Slurm of its own on 127.0.0.1, requeues a running
+# task, and compares the merged report with a single run's.
+set -euo pipefail
+
+repository=$(realpath "$(dirname "$0")/../..")
+work=$(mktemp -d)
+chmod 755 "$work"
+cd "$work"
+export SLURM_CONF=$work/slurm.conf PATH=$PATH:/usr/sbin
+daemons=()
+
+stop() {
+    local status=$?
+    ((status == 0)) || tail -n 15 ./*.log >&2 || true
+    timeout 10 scancel --user="$(id -un)" 2>/dev/null || true
+    ((${#daemons[@]} == 0)) || kill "${daemons[@]}" 2>/dev/null || true
+    wait
+    rm -rf "$work"
+}
+trap stop EXIT
+
+wait_until() {
+    for _ in $(seq 1800); do
+        "$@" 2>/dev/null && return
+        sleep 0.1
+    done
+    echo "gave up waiting for: $*" >&2
+    return 1
+}
+node_is_idle() { [[ $(sinfo --noheader --format=%t) == idle ]]; }
+queue_is_empty() { local jobs; jobs=$(squeue --noheader) && [[ -z $jobs ]]; }
+task_is_pending() { [[ $(squeue --noheader --jobs="$1" --format=%T) == PENDING ]]; }
+first_block_is_saved() { compgen -G 'sharded/.cache/v1/work/*/0' >/dev/null; }
+
+cat >slurm.conf <<CONF
+ClusterName=watchtower
+SlurmctldHost=localhost(127.0.0.1)
+SlurmctldPort=26817
+SlurmdPort=26818
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+SlurmUser=$(id -un)
+SlurmdUser=$(id -un)
+AuthType=auth/munge
+AuthInfo=socket=$work/munge.socket,cred_expire=5
+StateSaveLocation=$work/state
+SlurmdSpoolDir=$work/spool
+SlurmctldPidFile=$work/slurmctld.pid
+SlurmdPidFile=$work/slurmd.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+MailProg=/bin/true
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SlurmdParameters=config_overrides
+SchedulerParameters=sched_interval=1,batch_sched_delay=0
+NodeName=localhost NodeHostname=localhost NodeAddr=127.0.0.1 CPUs=2
+PartitionName=main Nodes=ALL Default=YES State=UP
+CONF
+mkdir state spool archive
+(umask 077 && head -c 128 /dev/urandom >munge.key)
+munged --foreground --force --key-file="$work/munge.key" --socket="$work/munge.socket" \
+    --pid-file="$work/munged.pid" --seed-file="$work/munged.seed" >munged.log 2>&1 &
+daemons+=($!)
+wait_until test -S munge.socket
+slurmctld -D >slurmctld.log 2>&1 &
+daemons+=($!)
+slurmd -D -N localhost >slurmd.log 2>&1 &
+daemons+=($!)
+
+# One survey of many blocks, so that a task is still at work when it is requeued, and a small one.
+gdal_translate -q -outsize 900% 900% -r cubic -ot Float32 "$repository/sample_rasters/jacksboro_dem.tif" archive/large.tif
+cp "$repository/sample_rasters/synthetic_dem.tif" "archive/it's small.tif"
+for name in single sharded; do
+    printf '[input]\ndem = "archive/*.tif"\nerror = 0.5\n[tiles]\n[output]\ndir = "%s"\nformats = ["csv", "parquet"]\n' \
+        "$name" >"$name run.toml"
+done
+"$WATCHTOWER" run "single run.toml" --quiet
+
+wait_until node_is_idle
+array=$("$repository/pipelines/slurm.sh" "sharded run.toml" 3 | sed -n 's/^array //p')
+wait_until first_block_is_saved
+scontrol requeue "${array}_0"
+wait_until task_is_pending "${array}_0"
+scontrol update JobId="${array}_0" StartTime=now
+wait_until queue_is_empty
+
+grep -q 'DUE TO JOB REQUEUE' "watchtower-${array}_0.log"
+[[ $(grep -c '^Shard 0/3 solved' "watchtower-${array}_0.log") == 1 ]]
+cmp single/towers.csv sharded/towers.csv
+cmp single/towers.parquet sharded/towers.parquet
+echo "Slurm: three shards, one requeued, gave the single run's $(($(wc -l <single/towers.csv) - 1)) rows."
