@@ -38,11 +38,11 @@ fn document(body: &str, has_labels: bool) -> String {
     )
 }
 
-/// Labels give the guaranteed height too, since an optimistic one alone misleads.
+/// Labels give all three heights, since an optimistic one alone misleads.
 const LABELS: &str = r#"<labeling type="simple"><settings>
-<text-style isExpression="1" fontSize="8" textColor="20,20,20,255" textOpacity="1" multilineHeight="1" namedStyle="Regular"
+<text-style isExpression="1" fontSize="9" fontWeight="75" textColor="20,20,20,255" textOpacity="1" multilineHeight="1" namedStyle="Bold"
  fieldName="round(optimistic_m, 1) || ' / ' || round(nominal_m, 1) || ' / ' || round(guaranteed_m, 1) || ' m' || if(status = 'too_tall', ' (too tall)', '')">
-<text-buffer bufferDraw="1" bufferSize="0.8" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="1"/></text-style>
+<text-buffer bufferDraw="1" bufferSize="0.6" bufferNoFill="1" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="1"/></text-style>
 <placement placement="0" dist="2" distUnits="MM"/><rendering drawLabels="1"/></settings></labeling>"#;
 
 /// Coloured by height; towers are labelled as well.

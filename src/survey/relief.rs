@@ -32,15 +32,24 @@ impl Survey {
         }
         let pixel = self.block.map(|block| step as f64 / block as f64);
         let [width, height] = [0, 1].map(|axis| pixel[axis] * self.description.cell_size[axis]);
-        let mut pixels = Vec::with_capacity(2 * z.len());
-        for (index, &here) in z.iter().enumerate() {
+        let gradient = |index: usize| {
             let (row, col) = (index / cols, index % cols);
-            let near = |row: usize, col: usize| Some(z[row * cols + col]).filter(|z| !z.is_nan()).unwrap_or(here);
-            let east = (near(row, (col + 1).min(cols - 1)) - near(row, col.saturating_sub(1))) / (2.0 * width);
-            let south = (near((row + 1).min(rows - 1), col) - near(row.saturating_sub(1), col)) / (2.0 * height);
+            let near = |row: usize, col: usize| Some(z[row * cols + col]).filter(|z| !z.is_nan()).unwrap_or(z[index]);
+            let east = near(row, (col + 1).min(cols - 1)) - near(row, col.saturating_sub(1));
+            let south = near((row + 1).min(rows - 1), col) - near(row.saturating_sub(1), col);
+            [east / (2.0 * width), south / (2.0 * height)]
+        };
+        let ground = || (0..z.len()).filter(|&index| !z[index].is_nan());
+        let steepness =
+            ground().map(gradient).map(|[east, south]| east.hypot(south)).sum::<f64>() / ground().count() as f64;
+        // Gentle ground is exaggerated, or it would be an even grey.
+        let exaggeration = (0.35 / steepness).clamp(1.0, 10.0);
+        let mut pixels = vec![0; 2 * z.len()];
+        for index in ground() {
+            let [east, south] = gradient(index).map(|slope| slope * exaggeration);
             let light =
                 (0.5 * (east + south) + std::f64::consts::FRAC_1_SQRT_2) / (1.0 + east * east + south * south).sqrt();
-            pixels.extend(if here.is_nan() { [0, 0] } else { [(60.0 + 195.0 * light.max(0.0)) as u8, u8::MAX] });
+            (pixels[2 * index], pixels[2 * index + 1]) = ((60.0 + 195.0 * light.max(0.0)) as u8, u8::MAX);
         }
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, cols as u32, rows as u32);

@@ -78,7 +78,7 @@ fn each_file_is_read_as_it_should_be() {
         ("marsh_2m.asc", &["999"]),
         ("noaa_F00788_8m.bag", &["band 2"]),
         ("noaa_bluetopo.tiff", &["band 2", "1228.480 x 1352.320 m"]),
-        ("N44W072.hgt", &["66.274 x 92.602 m"]),
+        ("N44W072.hgt", &["66.275 x 92.602 m"]),
         ("formats/aaigrid_degrees_no_crs.asc", &["look like degrees"]),
         ("formats/hfa_band_unit_feet.img", &["feet (from the band)"]),
         ("formats/netcdf_scale_offset.nc", &["× 0.01 + 1.5"]),

@@ -158,7 +158,7 @@ class SurveyMap {
   drawOutline(pen, { corners, colour }, isSelected) {
     const [left, top, right, bottom] = corners;
     this.trace(pen, this.isTiles ? [left, top, right, top, right, bottom, left, bottom] : corners);
-    Object.assign(pen, { fillStyle: colour, globalAlpha: isSelected ? 0 : 0.25 });
+    Object.assign(pen, { fillStyle: colour, globalAlpha: isSelected ? 0 : 0.18 });
     pen.fill();
     const strokeStyle = isSelected ? "#1d2330" : this.isTiles ? "#ffffffb0" : colour;
     Object.assign(pen, { globalAlpha: 1, strokeStyle, lineWidth: isSelected ? 2.5 : this.isTiles ? 1 : 2 });
