@@ -8,7 +8,7 @@ pub fn run() {
         "| surveys | first run, s | rerun, s | rerun / first | peak memory, MB |\n| --- | --- | --- | --- | --- |"
     );
     let scratch = Scratch::with_real_data();
-    let cut = "mkdir archive; for kind in dem std; do gdal_translate -srcwin $((211 + 26 * N)) $((94 + 26 * N)) 65 65 data/pozo_4m_$kind.tif $N.$kind; done";
+    let cut = "mkdir -p archive; for kind in dem std; do gdal_translate -of GTiff -srcwin $((211 + 26 * N)) $((94 + 26 * N)) 65 65 data/pozo_4m_$kind.tif $N.$kind; done";
     (0..10).for_each(|index| drop(scratch.shell(&format!("N={index}; {cut}")).exits(0)));
     scratch.write(
         "p.toml",

@@ -78,12 +78,10 @@ fn snap_to_zero(height: f64) -> f64 {
 
 /// The checkers' test that `top` is on or above the point `Σ weight × height`. It allows half a
 /// micrometre, plus what storing the heights as `f64` can cost once the weights magnify it.
-#[inline]
+#[inline(always)]
 fn clears<const N: usize>(top: f64, weights: [f64; N], heights: [f64; N]) -> bool {
-    let (mut excess, mut magnitude) = (0.0, 0.0);
-    for (weight, height) in weights.into_iter().zip(heights) {
-        excess += weight * (height - top);
-        magnitude += weight.abs() * (height.abs() + top.abs());
-    }
-    excess <= 5e-7 + 16.0 * f64::EPSILON * magnitude
+    const TOLERANCE: f64 = 5e-7;
+    let excess: f64 = (0..N).map(|i| weights[i] * (heights[i] - top)).sum();
+    let magnitude = || (0..N).map(|i| weights[i].abs() * (heights[i].abs() + top.abs())).sum::<f64>();
+    excess <= TOLERANCE || excess <= TOLERANCE + 16.0 * f64::EPSILON * magnitude()
 }

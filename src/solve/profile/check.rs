@@ -21,20 +21,17 @@ pub(super) fn check_guarantee(profile: &Profile, low: &[f64], high: &[f64], x: f
     }
     let along = if left == right { 0.0 } else { (x - xs[left]) / (xs[right] - xs[left]) };
     let lowest_top = height + low[left] + along * (low[right] - low[left]);
-    let sees = |far: usize, near: usize| {
+    // Raising the near end of an edge lifts the base too, if the tower stands on that vertex.
+    let lifts = [(left, 1.0 - along), (right, if left == right { 1.0 } else { along })]
+        .map(|(v, share)| share * (high[v] - low[v]));
+    let is_hidden = |far: usize, near: usize, lift: f64| {
         let reach = (x - xs[near]) / (xs[near] - xs[far]);
-        // Raising the near end lifts the base too, if the tower stands on it.
-        let share = if near == left {
-            1.0 - along
-        } else if near == right {
-            along
-        } else {
-            0.0
-        };
-        clears(lowest_top + share * (high[near] - low[near]), [-reach, 1.0 + reach], [low[far], high[near]])
+        !clears(lowest_top + lift, [-reach, 1.0 + reach], [low[far], high[near]])
     };
-    let hidden = (0..left).find(|&far| !sees(far, far + 1));
-    match hidden.or_else(|| (right + 1..xs.len()).find(|&far| !sees(far, far - 1))) {
+    let on_left = (0..left).find(|&far| is_hidden(far, far + 1, if far + 1 == left { lifts[0] } else { 0.0 }));
+    let on_right =
+        (right + 1..xs.len()).find(|&far| is_hidden(far, far - 1, if far - 1 == right { lifts[1] } else { 0.0 }));
+    match on_left.or(on_right) {
         Some(vertex) => Err(format!("vertex {vertex} is hidden")),
         None => Ok(()),
     }

@@ -56,17 +56,20 @@ impl Envelope {
     pub fn of_polyline(x: &[f64], bends: &[Bend]) -> Self {
         let (first, last) = (x[0], x[x.len() - 1]);
         let point = |bend: Bend| [x[bend.vertex], bend.z];
-        let edges = bends.windows(2).map(|pair| Line::through(point(pair[0]), point(pair[1])));
-        let mut rising = records(edges.clone(), 1.0).into_iter().peekable();
-        let mut falling = records(edges.rev(), -1.0).into_iter().rev().peekable();
+        let line = |edge: usize| Line::through(point(bends[edge]), point(bends[edge + 1]));
+        let edges = 0..bends.len() - 1;
+        // Marked from the right, then read from the left, which is their order of slope.
+        let mut is_falling_record = vec![false; edges.len()];
+        records(edges.clone().rev(), line, -1.0).for_each(|(edge, _)| is_falling_record[edge] = true);
+        let mut falling = edges.clone().filter(|&edge| is_falling_record[edge]).map(line).peekable();
         let mut envelope = Self::default();
-        loop {
-            let is_rising_next = match (rising.peek(), falling.peek()) {
-                (Some(a), Some(b)) => a.slope < b.slope,
-                (a, _) => a.is_some(),
-            };
-            let Some(line) = (if is_rising_next { rising.next() } else { falling.next() }) else { break };
-            envelope.push(line, first, last);
+        for (edge, rising) in records(edges, line, 1.0) {
+            while let Some(line) = falling.next_if(|line| line.slope <= rising.slope) {
+                envelope.push(line, first, last);
+            }
+            if !is_falling_record[edge] {
+                envelope.push(rising, first, last);
+            }
         }
         envelope
     }
@@ -111,13 +114,18 @@ impl Envelope {
     }
 }
 
-/// The lines whose slope times `sign` beats all before.
-fn records(lines: impl Iterator<Item = Line>, sign: f64) -> Vec<Line> {
+/// The edges whose slope times `sign` beats all before, with their lines.
+fn records(
+    edges: impl Iterator<Item = usize>,
+    line: impl Fn(usize) -> Line,
+    sign: f64,
+) -> impl Iterator<Item = (usize, Line)> {
     let mut steepest = f64::NEG_INFINITY;
-    let is_record = |line: &Line| {
-        let before = steepest;
-        steepest = steepest.max(sign * line.slope);
-        steepest > before
-    };
-    lines.filter(is_record).collect()
+    edges.filter_map(move |edge| {
+        let line = line(edge);
+        (sign * line.slope > steepest).then(|| {
+            steepest = sign * line.slope;
+            (edge, line)
+        })
+    })
 }

@@ -117,18 +117,21 @@ impl Corridor<'_> {
         let along = if left == right { 0.0 } else { (x - xs[left]) / (xs[right] - xs[left]) };
         let lowest_base = self.profile.interpolate(self.low, x);
         let (mut height, mut worst) = (0.0, None);
-        let mut weigh = |edge: Facing, shared_vertex: usize, share: f64| {
-            let mut needed = self.worst_line(edge).at(x) - lowest_base;
-            if edge.near == shared_vertex {
-                needed =
-                    if left == right { 0.0 } else { needed - share * (self.high[edge.near] - self.low[edge.near]) };
-            }
-            if needed > height {
+        // `share` is how much of the base rises with the edge's near end.
+        let mut weigh = |far: usize, near: usize, share: f64| {
+            let edge = Facing { far, near };
+            let needed = self.worst_line(edge).at(x) - lowest_base - share * (self.high[near] - self.low[near]);
+            if needed > height && share < 1.0 {
                 (height, worst) = (needed, Some(edge));
             }
         };
-        (0..left).for_each(|far| weigh(Facing { far, near: far + 1 }, left, 1.0 - along));
-        (right + 1..xs.len()).for_each(|far| weigh(Facing { far, near: far - 1 }, right, along));
+        let right_share = if left == right { 1.0 } else { along };
+        for far in 0..left {
+            weigh(far, far + 1, if far + 1 == left { 1.0 - along } else { 0.0 });
+        }
+        for far in right + 1..xs.len() {
+            weigh(far, far - 1, if far - 1 == right { right_share } else { 0.0 });
+        }
         (height, worst)
     }
 

@@ -72,7 +72,7 @@ pub fn shortest_tower(profile: &Profile, scenario: Scenario, base: Base) -> Resu
         Scenario::Guaranteed => guaranteed.best_site(base),
     };
 
-    let (optimistic, kindest) = optimistic::tower_at(profile, &string, polygon.at(x), x);
+    let (optimistic, kindest) = optimistic::tower_at(profile, string::heights(profile, &string), polygon.at(x), x);
     let (worst_height, worst_edge) = guaranteed.height_at(x);
     let heights = Heights::ordered(optimistic, nominal.height_at(x).0, worst_height);
     check::check(profile, x, heights.optimistic, &kindest)

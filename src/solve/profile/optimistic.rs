@@ -17,7 +17,6 @@
 
 use super::Base;
 use super::envelope::{Envelope, Line, Piece};
-use super::string::{self, Bend};
 use crate::terrain::Profile;
 
 pub(super) fn best_site(profile: &Profile, polygon: &Envelope, base: Base) -> f64 {
@@ -34,7 +33,7 @@ pub(super) fn best_site(profile: &Profile, polygon: &Envelope, base: Base) -> f6
     }
 
     // No base is above the line through the tops. So only under a corner of P can an edge beat its ends.
-    let mut hulls = None;
+    let (mut leftwards, mut rightwards) = (None, None);
     let (mut edge, mut first) = (0, 1);
     while let Some(corner) = polygon.pieces.get(first) {
         while x[edge + 1] <= corner.start {
@@ -49,8 +48,10 @@ pub(super) fn best_site(profile: &Profile, polygon: &Envelope, base: Base) -> f6
         if profile.is_bridge(edge) || !pieces[1..].iter().any(may_win) {
             continue;
         }
-        let (leftwards, rightwards) =
-            hulls.get_or_insert_with(|| (hull_links(profile, 0..x.len()), hull_links(profile, (0..x.len()).rev())));
+        // One edge needs only the hulls on its two sides, so each grows no further than is asked.
+        let rightwards = rightwards.get_or_insert_with(|| Hull::grown(profile, x.len() - 1, edge + 1));
+        let leftwards = leftwards.get_or_insert_with(|| Hull::grown(profile, 0, 0));
+        leftwards.grow(profile, edge);
         let span = Span { profile, pieces, from: x[edge], to: x[edge + 1] };
         let (height, x) = span.least_height(&span.chain(leftwards, edge), &span.chain(rightwards, edge + 1));
         if height < least {
@@ -60,23 +61,38 @@ pub(super) fn best_site(profile: &Profile, polygon: &Envelope, base: Base) -> f6
     site
 }
 
-/// Per vertex, its neighbour on the lower hull of the tops that come before it in `order`.
-/// The first vertex links to itself.
-fn hull_links(profile: &Profile, order: impl Iterator<Item = usize>) -> Vec<usize> {
-    let (x, high) = (profile.x(), profile.high());
-    let mut links = vec![0; x.len()];
-    let mut previous = None;
-    for v in order {
-        links[v] = v;
-        let mut a = previous.replace(v).unwrap_or(v);
-        let steeper =
-            |b: usize, a: usize| (high[v] - high[b]) * (x[v] - x[a]).abs() >= (high[v] - high[a]) * (x[v] - x[b]).abs();
-        while links[a] != a && steeper(links[a], a) {
-            a = links[a];
-        }
-        links[v] = a;
+/// The lower hulls of the tops from one end of the profile to each vertex, as a tree.
+struct Hull {
+    end: usize,
+    /// Per vertex, counted from `end`, its neighbour on the hull that ends with it.
+    links: Vec<usize>,
+}
+
+impl Hull {
+    fn grown(profile: &Profile, end: usize, to: usize) -> Self {
+        let mut hull = Self { end, links: vec![end] };
+        hull.grow(profile, to);
+        hull
     }
-    links
+
+    fn grow(&mut self, profile: &Profile, to: usize) {
+        let (x, high) = (profile.x(), profile.high());
+        for count in self.links.len()..=self.end.abs_diff(to) {
+            let (v, mut a) = (self.end.abs_diff(count), self.end.abs_diff(count - 1));
+            let is_steeper = |b: usize, a: usize| {
+                (high[v] - high[b]) * (x[v] - x[a]).abs() >= (high[v] - high[a]) * (x[v] - x[b]).abs()
+            };
+            while let Some(b) = self.next(a).filter(|&b| is_steeper(b, a)) {
+                a = b;
+            }
+            self.links.push(a);
+        }
+    }
+
+    #[inline]
+    fn next(&self, vertex: usize) -> Option<usize> {
+        (vertex != self.end).then(|| self.links[self.end.abs_diff(vertex)])
+    }
 }
 
 /// One edge, and the pieces of P above it.
@@ -97,13 +113,13 @@ struct Chain {
 impl Span<'_> {
     /// Follows the hull away from the edge while P dips below the extension of the hull's edges.
     /// Those extensions get ever lower, so the dips are nested.
-    fn chain(&self, links: &[usize], nearest: usize) -> Chain {
+    fn chain(&self, hull: &Hull, nearest: usize) -> Chain {
         let top = |v: usize| [self.profile.x()[v], self.profile.high()[v]];
         let mut vertices = vec![nearest];
         let (mut changes, mut exits) = (Vec::new(), Vec::new());
         let (mut first, mut last, mut v) = (1, self.pieces.len() - 1, nearest);
-        while links[v] != v {
-            let extension = Line::through(top(links[v]), top(v));
+        while let Some(farther) = hull.next(v) {
+            let extension = Line::through(top(farther), top(v));
             let is_below = |piece: usize, x: f64| self.pieces[piece].line.at(x) < extension.at(x);
             let dips_at_corner = |piece: usize| is_below(piece, self.pieces[piece].start);
             while first <= last && !dips_at_corner(first) {
@@ -122,7 +138,7 @@ impl Span<'_> {
             let [entry, exit] = crossings.map(|piece| piece.map(|piece| self.pieces[piece].line.crossing(&extension)));
             changes.extend(entry);
             exits.extend(exit);
-            v = links[v];
+            v = farther;
             vertices.push(v);
         }
         changes.extend(exits.into_iter().rev());
@@ -169,30 +185,31 @@ fn rise(profile: &Profile, vertex: usize, [x, z]: [f64; 2]) -> f64 {
     (z - profile.high()[vertex]) / (x - profile.x()[vertex]).abs()
 }
 
-/// The height at `x` under the lowest `top` in P, and a terrain that this tower sees.
-pub(super) fn tower_at(profile: &Profile, bends: &[Bend], top: f64, x: f64) -> (f64, Vec<f64>) {
-    let mut terrain = string::heights(profile, bends);
+/// The height at `x` under the lowest `top` in P, and the taut string's `terrain` changed
+/// into one that this tower sees.
+pub(super) fn tower_at(profile: &Profile, mut terrain: Vec<f64>, top: f64, x: f64) -> (f64, Vec<f64>) {
     let (left, right) = profile.around(x);
     if left == right {
         terrain[left] = profile.high()[left];
         return (top - terrain[left], terrain);
     }
-    // Each vertex rises to the sight line over the steepest top behind it.
-    let mut raised = terrain.clone();
-    let mut raise = |v: usize, steepest: &mut f64| {
-        *steepest = steepest.max(rise(profile, v, [x, top]));
-        raised[v] = (top - *steepest * (x - profile.x()[v]).abs()).min(profile.high()[v]).max(raised[v]);
-    };
-    let (mut from_left, mut from_right) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
-    (0..=left).for_each(|v| raise(v, &mut from_left));
-    (right..terrain.len()).rev().for_each(|v| raise(v, &mut from_right));
-    let height = top - profile.interpolate(&raised, x);
-    if height >= 0.0 {
-        return (height, raised);
-    }
-    // The top sees both terrains, so it sees the blend of them that just reaches it.
+    // Each vertex can rise to the sight line over the steepest top behind it.
+    let (xs, high) = (profile.x(), profile.high());
+    let ceiling = |v: usize, steepest: f64| (top - steepest * (x - xs[v]).abs()).min(high[v]);
+    let steepest = |side: std::ops::Range<usize>| side.map(|v| rise(profile, v, [x, top])).fold(f64::MIN, f64::max);
+    let (from_left, from_right) = (steepest(0..right), steepest(right..xs.len()));
+    let along = (x - xs[left]) / (xs[right] - xs[left]);
+    let height = top - (1.0 - along) * ceiling(left, from_left) - along * ceiling(right, from_right);
+    // If that passes the top, a blend with the string just reaches it; the top sees both.
     let gap = (top - profile.interpolate(&terrain, x)).max(0.0);
-    let share = gap / (gap - height);
-    terrain.iter_mut().zip(raised).for_each(|(z, raised)| *z = (*z + share * (raised - *z)).min(raised));
-    (0.0, terrain)
+    let share = if height < 0.0 { gap / (gap - height) } else { 1.0 };
+    let mut raise = |steepest: f64, v: usize| {
+        let steepest = steepest.max(rise(profile, v, [x, top]));
+        let ceiling = ceiling(v, steepest).max(terrain[v]);
+        terrain[v] = (terrain[v] + share * (ceiling - terrain[v])).min(ceiling);
+        steepest
+    };
+    (0..right).fold(f64::MIN, &mut raise);
+    (right..xs.len()).rev().fold(f64::MIN, &mut raise);
+    (height.max(0.0), terrain)
 }

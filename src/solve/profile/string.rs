@@ -62,14 +62,14 @@ fn extend(
 /// The string's height at every vertex.
 pub(super) fn heights(profile: &Profile, string: &[Bend]) -> Vec<f64> {
     let (x, low, high) = (profile.x(), profile.low(), profile.high());
-    let mut heights = Vec::with_capacity(x.len());
-    heights.push(string[0].z);
+    let mut heights = vec![string[0].z; x.len()];
     for pair in string.windows(2) {
         let (from, to) = (pair[0], pair[1]);
-        let slope = (to.z - from.z) / (x[to.vertex] - x[from.vertex]);
-        let along = |v: usize| (from.z + slope * (x[v] - x[from.vertex])).max(low[v]).min(high[v]);
-        heights.extend((from.vertex + 1..to.vertex).map(along));
-        heights.push(to.z);
+        for v in from.vertex + 1..to.vertex {
+            let along = (x[v] - x[from.vertex]) / (x[to.vertex] - x[from.vertex]);
+            heights[v] = (from.z + along * (to.z - from.z)).clamp(low[v], high[v]);
+        }
+        heights[to.vertex] = to.z;
     }
     heights
 }

@@ -85,7 +85,7 @@ impl Propagation {
             return false;
         }
         // Smaller gains would ripple on for ever.
-        let worthwhile = 0.003 * problem.typical_width;
+        let worthwhile = 0.01 * problem.typical_width;
         while self.top < enough
             && let Some(index) = sweep.pop()
         {
@@ -103,10 +103,12 @@ impl Propagation {
             }
             let slack = relief * self.top - at_zero;
             for i in 0..3 {
+                // A corner with little weight is rarely narrowed, and never by much that lasts.
+                let is_main = 4.0 * sizes[i] >= sizes[0] + sizes[1] + sizes[2];
                 let other = kindest(row.corners[i], row.weights[i]) ^ 1;
                 let opposite = self.limits[other];
                 let width = (used[i].relief + opposite.relief) * self.top - used[i].at_zero - opposite.at_zero;
-                if slack < sizes[i] * (width - worthwhile) && relief < sizes[i] * MOST_RELIEF {
+                if is_main && slack < sizes[i] * (width - worthwhile) && relief < sizes[i] * MOST_RELIEF {
                     let per_size = 1.0 / sizes[i];
                     self.limits[other] = Limit {
                         at_zero: at_zero * per_size - used[i].at_zero,

@@ -28,8 +28,10 @@ pub(super) fn centre(problem: &Problem, rows: &Rows, narrowed: &Propagation, top
 pub(super) fn relax(rows: &Rows, narrowed: &Propagation, top: f64, z: &mut [f64], sweep: &mut Sweep) -> bool {
     let intervals: Vec<[f64; 2]> = (0..z.len() as u32).map(|vertex| narrowed.interval(vertex, top)).collect();
     sweep.reset(rows);
-    for index in (0..rows.len() as u32).filter(|&index| rows.get(index).value(z) > top + TOLERANCE) {
-        sweep.push(rows, index);
+    for index in 0..rows.len() as u32 {
+        if rows.get(index).value(z) > top + TOLERANCE {
+            sweep.push(rows, index);
+        }
     }
     let (mut shortest, mut stalled) = (usize::MAX, 0);
     while stalled < PATIENCE && sweep.turn() {
