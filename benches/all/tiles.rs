@@ -120,18 +120,21 @@ pub fn against_highs() {
 
 pub fn kinds() {
     println!(
-        "| survey | nominal | guaranteed | with voids | size 256, per cell | size 512, per cell |\n| --- | --- | --- | --- | --- | --- |"
+        "| survey | nominal | guaranteed | a lake and 1% voids | 15% voids | size 256, per cell | size 512, per cell |\n| --- | --- | --- | --- | --- | --- | --- |"
     );
     for survey in surveys() {
         let [optimistic, nominal, guaranteed] =
             SCENARIOS.map(|scenario| survey.per_tile("dem.tif", &format!("--scenario {scenario}")));
-        // A lake in every tile, and one cell in a hundred lost.
-        let is_void = |row: usize, col: usize| {
-            ((row % 64) as f64 - 25.0).hypot((col % 64) as f64 - 38.0) < 12.0
-                || fastrand::Rng::with_seed((row * 1000 + col) as u64).u8(..100) == 0
+        let voided = |lake_radius: f64, lost_share: f64| {
+            let mut random = fastrand::Rng::with_seed(1);
+            let values = Raster::new(survey.dem.rows, survey.dem.cols, |row, col| {
+                let is_lake = ((row % 64) as f64 - 25.0).hypot((col % 64) as f64 - 38.0) < lake_radius;
+                if is_lake || random.f64() < lost_share { f64::NAN } else { survey.dem.at(row, col) }
+            });
+            Raster { transform: survey.dem.transform, ..values }.save(&survey.scratch, "voids.tif");
+            survey.per_tile("voids.tif", "") / optimistic
         };
-        survey.dem.map(|row, col, z| if is_void(row, col) { f64::NAN } else { z }).save(&survey.scratch, "voids.tif");
-        let voids = survey.per_tile("voids.tif", "") / optimistic;
+        let (voids, speckle) = (voided(12.0, 0.01), voided(0.0, 0.15));
         let per_cell = |size: usize| {
             let side = (survey.dem.rows - 1) / size * size;
             let cpu =
@@ -139,7 +142,7 @@ pub fn kinds() {
             if side == 0 { "too small".into() } else { format!("{:.2}", cpu(size) / cpu(64)) }
         };
         println!(
-            "| {} | {:.2} | {:.2} | {voids:.2} | {} | {} |",
+            "| {} | {:.2} | {:.2} | {voids:.2} | {speckle:.2} | {} | {} |",
             survey.name,
             nominal / optimistic,
             guaranteed / optimistic,

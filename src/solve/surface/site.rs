@@ -83,9 +83,15 @@ impl<'a> SiteSolver<'a> {
 
     /// Adds what it proves to `bounds`.
     pub fn ask(&mut self, question: Question, bounds: &mut Bounds) -> Result<Verdict, SolveError> {
-        let rows = Rows::new(self.problem.mesh, question.site);
+        let mut rows = Rows::of_triangles(self.problem.mesh, question.site);
         let mut proven = question.floor;
-        if let Some(conflict) = self.propagate(&rows, &question) {
+        // Triangles alone first: their cuts hold at every site, and a loser never needs its rim rows.
+        let stages: &[bool] = if self.problem.mesh.rim.is_empty() { &[false] } else { &[false, true] };
+        for &with_rim in stages {
+            if with_rim {
+                rows.add_rim();
+            }
+            let Some(conflict) = self.propagate(&rows, &question, proven) else { continue };
             proven = proven.max(self.record(&rows, conflict, &question, bounds));
             // A site that keeps rising by next to nothing is finished now, or it might never be.
             let is_real_gain = proven > question.floor + (0.5 * question.allowance).max(1e-4);
@@ -103,8 +109,8 @@ impl<'a> SiteSolver<'a> {
         self.problem.high[rows.site as usize]
     }
 
-    fn propagate(&mut self, rows: &Rows, question: &Question) -> Option<Conflict> {
-        let top = self.base(rows) + question.trial(question.floor);
+    fn propagate(&mut self, rows: &Rows, question: &Question, proven: f64) -> Option<Conflict> {
+        let top = self.base(rows) + question.trial(proven);
         // Clear of the cutoff, since the proof is a little weaker than the chain it comes from.
         let enough = self.base(rows) + question.cutoff + 1e-3;
         self.narrowed.start(self.problem, rows, &mut self.sweep, top);
