@@ -54,6 +54,7 @@ pub(super) struct Propagation {
     steps: Vec<Step>,
     /// The step that last raised the top.
     last_conflict: Option<usize>,
+    worthwhile: f64,
     pub top: f64,
 }
 
@@ -67,25 +68,21 @@ impl Propagation {
     pub fn new(problem: &Problem) -> Self {
         let values = problem.low.iter().zip(&problem.high).flat_map(|(&low, &high)| [low, -high]);
         let given = values.map(|at_zero| Limit { at_zero, relief: 0.0, source: GIVEN }).collect();
-        Self { given, limits: Vec::new(), steps: Vec::new(), last_conflict: None, top: 0.0 }
+        Self { given, limits: Vec::new(), steps: Vec::new(), last_conflict: None, worthwhile: 0.0, top: 0.0 }
     }
 
-    pub fn start(&mut self, problem: &Problem, rows: &Rows, sweep: &mut Sweep, top: f64) {
+    /// Forgets all narrowing. Gains below `worthwhile` are passed over, or they would ripple on for ever.
+    pub fn start(&mut self, top: f64, worthwhile: f64) {
         self.limits.clone_from(&self.given);
         self.steps.clear();
-        (self.top, self.last_conflict) = (top, None);
-        sweep.reset(rows);
-        // Rows that cannot all hold include one that the midpoints violate.
-        problem.violated_by_midpoints(rows, top, |index| sweep.push(rows, index));
+        (self.top, self.worthwhile, self.last_conflict) = (top, worthwhile, None);
     }
 
     /// One sweep, cut short if the top reaches `enough`. Tells whether there was anything to do.
-    pub fn sweep(&mut self, problem: &Problem, rows: &Rows, sweep: &mut Sweep, enough: f64) -> bool {
+    pub fn sweep(&mut self, rows: &Rows, sweep: &mut Sweep, enough: f64) -> bool {
         if !sweep.turn() {
             return false;
         }
-        // Smaller gains would ripple on for ever.
-        let worthwhile = 0.01 * problem.typical_width;
         while self.top < enough
             && let Some(index) = sweep.pop()
         {
@@ -108,7 +105,7 @@ impl Propagation {
                 let other = kindest(row.corners[i], row.weights[i]) ^ 1;
                 let opposite = self.limits[other];
                 let width = (used[i].relief + opposite.relief) * self.top - used[i].at_zero - opposite.at_zero;
-                if is_main && slack < sizes[i] * (width - worthwhile) && relief < sizes[i] * MOST_RELIEF {
+                if is_main && slack < sizes[i] * (width - self.worthwhile) && relief < sizes[i] * MOST_RELIEF {
                     let per_size = 1.0 / sizes[i];
                     self.limits[other] = Limit {
                         at_zero: at_zero * per_size - used[i].at_zero,

@@ -70,6 +70,16 @@ impl Question {
     }
 }
 
+/// Which rows a propagation starts from, cheapest first.
+#[derive(Clone, Copy, PartialEq)]
+enum Scope {
+    /// The triangles that the midpoints violate most, which is enough to dismiss most sites.
+    Glance,
+    /// Their cuts hold at every site, and a site that loses here never needs its rim rows.
+    Triangles,
+    All,
+}
+
 pub(super) struct SiteSolver<'a> {
     problem: &'a Problem<'a>,
     narrowed: Propagation,
@@ -85,16 +95,19 @@ impl<'a> SiteSolver<'a> {
     pub fn ask(&mut self, question: Question, bounds: &mut Bounds) -> Result<Verdict, SolveError> {
         let mut rows = Rows::of_triangles(self.problem.mesh, question.site);
         let mut proven = question.floor;
-        // Triangles alone first: their cuts hold at every site, and a loser never needs its rim rows.
-        let stages: &[bool] = if self.problem.mesh.rim.is_empty() { &[false] } else { &[false, true] };
-        for &with_rim in stages {
-            if with_rim {
+        let has_rim = !self.problem.mesh.rim.is_empty();
+        for (scope, applies) in [(Scope::Glance, question.may_leave), (Scope::Triangles, true), (Scope::All, has_rim)] {
+            if !applies {
+                continue;
+            }
+            if scope == Scope::All {
                 rows.add_rim();
             }
-            let Some(conflict) = self.propagate(&rows, &question, proven) else { continue };
+            let Some(conflict) = self.propagate(&rows, &question, proven, scope) else { continue };
             proven = proven.max(self.record(&rows, conflict, &question, bounds));
             // A site that keeps rising by next to nothing is finished now, or it might never be.
-            let is_real_gain = proven > question.floor + (0.5 * question.allowance).max(1e-4);
+            let least_gain = if scope == Scope::Glance { 0.05 * question.floor } else { 0.0 };
+            let is_real_gain = proven > question.floor + least_gain.max(0.5 * question.allowance).max(1e-4);
             if proven >= question.cutoff || question.may_leave && is_real_gain {
                 return Ok(Verdict::Bounded);
             }
@@ -109,13 +122,23 @@ impl<'a> SiteSolver<'a> {
         self.problem.high[rows.site as usize]
     }
 
-    fn propagate(&mut self, rows: &Rows, question: &Question, proven: f64) -> Option<Conflict> {
+    fn propagate(&mut self, rows: &Rows, question: &Question, proven: f64, scope: Scope) -> Option<Conflict> {
         let top = self.base(rows) + question.trial(proven);
         // Clear of the cutoff, since the proof is a little weaker than the chain it comes from.
         let enough = self.base(rows) + question.cutoff + 1e-3;
-        self.narrowed.start(self.problem, rows, &mut self.sweep, top);
-        for done in 1..=MOST_SWEEPS {
-            let is_settled = !self.narrowed.sweep(self.problem, rows, &mut self.sweep, enough);
+        let (seeds_above, least_gain, sweeps) = match scope {
+            Scope::Glance => {
+                let nominal_top = self.problem.mid[rows.site as usize] + self.problem.nominal(rows).0;
+                (top.max(0.5 * (top + nominal_top)), 0.03, MOST_SWEEPS / 2)
+            }
+            // Rows that cannot all hold include one that the midpoints violate.
+            Scope::Triangles | Scope::All => (top, 0.01, MOST_SWEEPS),
+        };
+        self.narrowed.start(top, least_gain * self.problem.typical_width);
+        self.sweep.reset(rows);
+        self.problem.violated_by_midpoints(rows, seeds_above, |index| self.sweep.push(rows, index));
+        for done in 1..=sweeps {
+            let is_settled = !self.narrowed.sweep(rows, &mut self.sweep, enough);
             if is_settled || self.narrowed.top >= enough || self.narrowed.top > top && 2 * done >= MOST_SWEEPS {
                 break;
             }
