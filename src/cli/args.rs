@@ -67,7 +67,7 @@ pub(super) enum Command {
     #[command(after_help = "\
 Examples:
   watchtower tiles dem.tif --error std.tif --error-scale 1.96 -o towers.parquet -o towers.geojson
-  watchtower tiles dem.tif --error 0.15 --scenario guaranteed --max-height 30 --sites land.gpkg -o plan.html")]
+  watchtower tiles dem.tif --error 0.15 --max-height 30 --sites land.gpkg -o plan.html")]
     Tiles(TilesArgs),
     /// The shortest tower of every row, column or line across a DEM
     #[command(after_help = "\

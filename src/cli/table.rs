@@ -9,9 +9,10 @@ use crate::error::{Error, Result, require};
 use crate::job::Observer;
 use crate::report::{FORMAT_VERSION, check_target, plot, write_atomically};
 use crate::solve::{Heights, Scenario, profile, surface};
+use crate::terrain::Surface;
 use crate::text::{read_points, read_profile};
 
-/// A hull triangle this many times longer than wide is a sliver.
+/// A triangle this many times longer than wide is a sliver.
 const SLIVER_ASPECT: f64 = 20.0;
 
 fn checked(&ScaleArg { error_scale }: &ScaleArg) -> Result<f64> {
@@ -56,16 +57,8 @@ pub(super) fn points(args: &PointsArgs, console: &Console) -> Result<Ending> {
             format!("{error}; look for points that are nearly repeated, or nearly collinear on the hull"),
         )
     })?;
-    for blocker in tower.blockers.iter().filter(|blocker| blocker.share >= 0.1) {
-        if let Some(aspect) =
-            surface.mesh.hull_aspect(blocker.corners.map(|v| v as u32)).filter(|&aspect| aspect > SLIVER_ASPECT)
-        {
-            let [a, b, c] = blocker.corners.map(|v| lines[v]);
-            console.warning(&format!(
-                "a sliver on the hull dictates the height: the triangle of lines {a}, {b} and {c} is {aspect:.0} times \
-                 longer than wide, so its slope is unlikely to be real; add points along that edge, or remove the inner one"
-            ));
-        }
+    if let Some(warning) = sliver_warning(&surface, &tower, &lines) {
+        console.warning(&warning);
     }
     let head = json!({
         "height": tower.height,
@@ -77,4 +70,16 @@ pub(super) fn points(args: &PointsArgs, console: &Console) -> Result<Ending> {
         "triangles": surface.triangles().collect::<Vec<_>>(),
     });
     print_tower(head, scenario, tower.heights, tower.terrain)
+}
+
+/// Slivers lie in layers along a hull, so the one that matters may not have an edge on it.
+fn sliver_warning(surface: &Surface, tower: &surface::Tower, lines: &[usize]) -> Option<String> {
+    let corners = |blocker: &surface::Blocker| blocker.corners.map(|v| v as u32);
+    let sliver = tower.blockers.iter().find(|blocker| surface.mesh.aspect(corners(blocker)) > SLIVER_ASPECT)?;
+    let place = if corners(sliver).iter().any(|&v| surface.mesh.is_on_hull(v)) { " at the hull" } else { "" };
+    let ([a, b, c], aspect) = (sliver.corners.map(|v| lines[v]), surface.mesh.aspect(corners(sliver)));
+    Some(format!(
+        "a sliver{place} dictates the height: the triangle of lines {a}, {b} and {c} is {aspect:.0} times longer than \
+         wide, so its slope is unlikely to be real; add points beside it, or remove one of those"
+    ))
 }

@@ -105,10 +105,10 @@ struct Target<'a> {
 /// The same rows going to several files.
 pub(crate) struct Report<'a>(Vec<Target<'a>>);
 
-fn blame(path: &Path, failure: Failure) -> Error {
+fn blame(path: &Path, staging: &Staging, failure: Failure) -> Error {
     match failure.downcast::<Error>() {
         Ok(error) => *error,
-        Err(other) => Error::output(path, other),
+        Err(other) => Error::output(path, staging.obstacle().map_or(other, Into::into)),
     }
 }
 
@@ -123,15 +123,19 @@ impl<'a> Report<'a> {
                 Format::Csv => csv::create(&staged, header),
                 Format::Html => html::create(&staged, header),
             };
-            Ok(Target { path: path.clone(), writer: writer.map_err(|failure| blame(path, failure))?, staging })
+            Ok(Target {
+                path: path.clone(),
+                writer: writer.map_err(|failure| blame(path, &staging, failure))?,
+                staging,
+            })
         };
         paths.iter().map(create).collect::<Result<_>>().map(Self)
     }
 
     fn each(&mut self, mut call: impl FnMut(&mut dyn Writer) -> Result<(), Failure>) -> Result<()> {
-        self.0
-            .iter_mut()
-            .try_for_each(|target| call(&mut *target.writer).map_err(|failure| blame(&target.path, failure)))
+        self.0.iter_mut().try_for_each(|target| {
+            call(&mut *target.writer).map_err(|failure| blame(&target.path, &target.staging, failure))
+        })
     }
 
     pub fn begin_survey(&mut self, survey: &Description, relief: Option<&Relief>) -> Result<()> {
@@ -145,7 +149,10 @@ impl<'a> Report<'a> {
     /// Completes every file, and leaves it to the caller to put them all in place.
     pub fn finish(self, notes: &[SurveyNote]) -> Result<Vec<Staging>> {
         let finish = |Target { path, writer, staging }: Target| {
-            writer.finish(notes).and_then(|()| Ok(staging.sync()?)).map_err(|failure| blame(&path, failure))?;
+            writer
+                .finish(notes)
+                .and_then(|()| Ok(staging.sync()?))
+                .map_err(|failure| blame(&path, &staging, failure))?;
             Ok(staging)
         };
         self.0.into_iter().map(finish).collect()

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::Path;
 
 use polars::io::parquet::write::{BatchedWriter, KeyValueMetadata};
-use polars::prelude::{CompatLevel, DataFrame, IntoColumn, NamedFrom, ParquetWriter, SchemaExt, Series};
+use polars::prelude::{ArrowDataType, CompatLevel, DataFrame, IntoColumn, NamedFrom, ParquetWriter, SchemaExt, Series};
 use serde_json::json;
 
 use super::columns::{Getter, Row, columns};
@@ -61,7 +61,15 @@ pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writ
         "columns": {"geometry": {"encoding": "WKB", "geometry_types": ["Point"], "crs": crs}},
     });
     // polars would declare view types, which the Arrow in many QGIS installs predates.
-    let plain = polars_parquet::write::schema_to_metadata_key(&schema.to_arrow(CompatLevel::oldest()));
+    let mut arrow = schema.to_arrow(CompatLevel::oldest());
+    for field in arrow.iter_values_mut() {
+        match field.dtype {
+            ArrowDataType::LargeUtf8 => field.dtype = ArrowDataType::Utf8,
+            ArrowDataType::LargeBinary => field.dtype = ArrowDataType::Binary,
+            _ => {}
+        }
+    }
+    let plain = polars_parquet::write::schema_to_metadata_key(&arrow);
     let metadata = KeyValueMetadata::from_static(vec![
         (plain.key, plain.value.unwrap_or_default()),
         ("geo".into(), geo.to_string()),

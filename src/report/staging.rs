@@ -46,6 +46,11 @@ impl Staging {
         self.files()?.iter().try_for_each(|file| File::open(file.path())?.sync_all())
     }
 
+    /// What stops a plain write here. Libraries often report a full disk as something else.
+    pub fn obstacle(&self) -> Option<io::Error> {
+        fs::write(self.folder().join("probe"), vec![0; 1 << 20]).err()
+    }
+
     pub fn commit(self) -> Result<()> {
         for file in self.files().map_err(|error| Error::output(&self.destination, error))? {
             let target = self.destination.join(file.file_name());

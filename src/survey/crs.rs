@@ -21,6 +21,8 @@ pub(crate) struct Crs {
     pub angle_unit: Option<f64>,
     /// Metres per unit of the vertical CRS that came with it.
     pub height_unit: Option<f64>,
+    /// Whether that vertical CRS counts downwards.
+    pub is_depth: bool,
     /// False for a local grid, which converts to nothing else.
     pub is_on_earth: bool,
 }
@@ -64,6 +66,8 @@ impl Crs {
             map_unit: (!flat.is_geographic()).then(|| flat.linear_units()),
             angle_unit: flat.is_geographic().then(|| flat.angular_units()),
             height_unit,
+            is_depth: full.is_compound()
+                && full.axis_orientation("VERT_CS", 0).is_ok_and(|way| way == gdal_sys::OGRAxisOrientation::OAO_Down),
             is_on_earth,
         })
     }

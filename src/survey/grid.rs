@@ -127,6 +127,11 @@ impl Grid {
         [[-0.5, -0.5], [right, -0.5], [right, bottom], [-0.5, bottom]]
     }
 
+    /// The least and the greatest coordinates of the outer corners.
+    pub fn bounds(&self) -> [Point; 2] {
+        extent(self.corners().map(|corner| self.position(corner)))
+    }
+
     pub fn cropped(&self, window: Window) -> Self {
         let origin = self.position([window.col as f64, window.row as f64]);
         Self { rows: window.rows, cols: window.cols, origin, ..*self }

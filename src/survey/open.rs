@@ -96,10 +96,26 @@ fn gdal_name(path: &Path) -> Result<PathBuf> {
     }
 }
 
+fn first_bytes(path: &Path) -> Option<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path).and_then(|file| file.take(3).read_to_end(&mut bytes)).ok().map(|_| bytes)
+}
+
+/// GDAL only says that it does not know the format, so this looks for the usual reasons.
+fn cannot_open(path: &Path, kind: &str, cause: String, tool: &str) -> Error {
+    let remedy = match first_bytes(path).as_deref() {
+        Some([]) => "the file is empty: copy it again".into(),
+        Some([0xEF, 0xBB, 0xBF] | [0xFF, 0xFE, _] | [0xFE, 0xFF, _]) => {
+            "it is text with a byte-order mark or in UTF-16: save it as UTF-8 without one".into()
+        }
+        _ => format!("it may be truncated, damaged or of another kind: check it with {tool}"),
+    };
+    Error::input(path, format!("GDAL cannot open it as {kind}: {cause}; {remedy}"))
+}
+
 pub(super) fn vector(path: &Path) -> Result<Dataset> {
-    try_open(&gdal_name(path)?, GdalOpenFlags::GDAL_OF_VECTOR).map_err(|cause| {
-        Error::input(path, format!("GDAL cannot open it as a vector file: {cause}; check it with ogrinfo"))
-    })
+    try_open(&gdal_name(path)?, GdalOpenFlags::GDAL_OF_VECTOR)
+        .map_err(|cause| cannot_open(path, "a vector file", cause, "ogrinfo"))
 }
 
 /// Opens the one raster that `path` stands for. Returns the name to [`reopen`] it by, too.
@@ -132,20 +148,14 @@ pub(super) fn raster(path: &Path) -> Result<(PathBuf, Dataset)> {
 }
 
 pub(super) fn reopen(path: &Path, name: &Path) -> Result<Dataset> {
-    try_open(name, GdalOpenFlags::GDAL_OF_RASTER).map_err(|cause| {
-        let remedy = "it may be truncated, damaged or of another kind: check it with gdalinfo";
-        Error::input(path, format!("GDAL cannot open it as a raster: {cause}; {remedy}"))
-    })
+    try_open(name, GdalOpenFlags::GDAL_OF_RASTER).map_err(|cause| cannot_open(path, "a raster", cause, "gdalinfo"))
 }
 
 /// Refuses an ENVI or classic netCDF file too short for its cells. Their drivers read the missing
 /// part as zeros and say nothing.
 pub(super) fn check_length(path: &Path, dataset: &Dataset, cell_bytes: usize) -> Result<()> {
     let driver = dataset.driver().short_name();
-    let is_classic = |file: &Path| {
-        let mut magic = [0; 3];
-        File::open(file).and_then(|mut file| file.read_exact(&mut magic)).is_ok() && magic == *b"CDF"
-    };
+    let is_classic = |file: &Path| first_bytes(file).is_some_and(|magic| magic == b"CDF");
     let file =
         ["ENVI", "netCDF"].contains(&driver.as_str()).then(|| listed_files(dataset).into_iter().next()).flatten();
     let is_compressed = dataset.metadata_item("file_compression", "ENVI").is_some_and(|flag| flag != "0");

@@ -23,7 +23,7 @@ impl Survey {
         let (grid, own) = (self.grid(), self.description.crs.as_ref());
         let middle = grid.position(grid.centre())[0];
         let mut shapes = Vec::new();
-        for mut layer in dataset.layers() {
+        for mut layer in dataset.layers().filter(|layer| layer.defn().geom_fields().next().is_some()) {
             let crs = layer.spatial_ref().and_then(|spatial_ref| Crs::new(&spatial_ref)).filter(|crs| crs.is_on_earth);
             let convert = crs.as_ref().zip(own).map(|(from, to)| from.converter(to)).transpose()?;
             let place = |point: Point| {
@@ -32,9 +32,14 @@ impl Survey {
             };
             let before = shapes.len();
             open::strictly(|| {
-                layer
-                    .features()
-                    .for_each(|feature| feature.geometry().into_iter().for_each(|g| collect(g, &place, &mut shapes)));
+                for feature in layer.features() {
+                    // SAFETY: the feature is live. The wrapper would hand out a null geometry as a real one.
+                    let has_geometry = unsafe { !gdal_sys::OGR_F_GetGeometryRef(feature.c_feature()).is_null() };
+                    match has_geometry.then(|| feature.geometry()).flatten() {
+                        Some(geometry) => collect(geometry, &place, &mut shapes),
+                        None => shapes.push(Shape::Other),
+                    }
+                }
                 Ok(())
             })
             .map_err(|cause| Error::input(path, format!("cannot be read: {cause}; check it with ogrinfo")))?;
@@ -65,7 +70,10 @@ impl Survey {
             return Err(Error::input(path, "it holds no lines; give a file of lines or polygons"));
         }
         if others > 0 {
-            warnings.push(format!("{others} features of {} are not lines, and are skipped", path.display()));
+            warnings.push(format!(
+                "{others} features of {} are points or have no geometry, and are skipped",
+                path.display()
+            ));
         }
         Ok(segments)
     }

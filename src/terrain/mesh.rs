@@ -144,11 +144,15 @@ impl Mesh {
         self.fan(a).iter().filter(|&&t| self.triangles[t as usize].contains(&b)).count()
     }
 
-    /// How many times longer than wide a triangle is, if one of its edges is on the hull.
-    pub fn hull_aspect(&self, [a, b, c]: [u32; 3]) -> Option<f64> {
-        let corners = [a, b, c].map(|v| self.point(v));
-        let on_hull = [(a, b), (b, c), (c, a)].iter().any(|&(from, to)| self.sides(from, to) == 1);
-        on_hull.then(|| longest_side(corners).powi(2) / orient_robustly(corners).abs())
+    /// How many times longer than wide a triangle is.
+    pub fn aspect(&self, corners: [u32; 3]) -> f64 {
+        let corners = each(corners, |v| self.point(v));
+        longest_side(corners).powi(2) / orient_robustly(corners).abs()
+    }
+
+    pub fn is_on_hull(&self, vertex: u32) -> bool {
+        let mut neighbours = self.fan(vertex).iter().flat_map(|&triangle| self.triangles[triangle as usize]);
+        neighbours.any(|other| other != vertex && self.sides(vertex, other) == 1)
     }
 }
 

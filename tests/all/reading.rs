@@ -76,6 +76,9 @@ fn heights_in_other_units() {
     reference.shell("gdal_translate -co GEOTIFF_VERSION=1.0 other.tif old.tif");
     reference.same("old.tif");
 
+    Raster { crs: "EPSG:32611+5715", ..reference.dem.clone() }.save(&reference.scratch, "depth.tif");
+    reference.scratch.run("info depth.tif").exits(0).says(&["warning", "measures depth"]);
+
     // An error raster is in the DEM's unit, unless it declares its own.
     reference.dem.map(|_, _, _| 0.5 / US_FOOT).save(&reference.scratch, "feet.tif");
     reference.same("old.tif --error feet.tif");

@@ -41,6 +41,8 @@ fn bad_options() {
 #[test]
 fn bad_rasters() {
     let (scratch, dem) = with_dem();
+    scratch.write("empty.tif", "");
+    scratch.write("marked.asc", "\u{feff}ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 5\n1 2\n3 4\n");
     scratch.write("text.tif", "not a raster");
     dem.part([0, 0], [0, 50]).save(&scratch, "row.tif");
     dem.part([0, 0], [0, 0]).save(&scratch, "cell.tif");
@@ -63,6 +65,8 @@ fn bad_rasters() {
     for (name, word) in [
         ("absent.tif", "No such file"),
         ("text.tif", "cannot open"),
+        ("empty.tif", "is empty"),
+        ("marked.asc", "byte-order mark"),
         ("cut.tif", "truncated"),
         ("cut.asc", "truncated"),
         ("cut.nc", "truncated"),
@@ -105,7 +109,7 @@ fn outputs_that_cannot_or_may_not_be_written() {
     for name in ["old.csv", "t.parquet", "t.geojson", "t.gpkg", "t.html"] {
         let before = scratch.files("");
         let line = format!("ulimit -f 8; watchtower tiles dem.tif --error 1 --tile-size 4 -o {name} --overwrite");
-        scratch.shell(&line).exits(2).says(&["cannot write", name, "free space"]);
+        scratch.shell(&line).exits(2).says(&["cannot write", name, "File too large", "free space"]);
         assert_eq!((scratch.files(""), scratch.read("old.csv")), (before, "keep".into()));
     }
 }

@@ -114,4 +114,12 @@ fn a_hull_sliver_that_dictates_the_height_earns_a_warning() {
         .write("sliver.csv", format!("x,y,z,error\n0,0,0,0\n100,0,0,0\n0,100,0,0\n100,100,0,0\n50,50,0,0\n{slivers}"));
     let tower = scratch.run("points sliver.csv").says(&["warning", "sliver", "lines"]).json();
     assert_near(tower["height"].as_f64().unwrap(), 5000.0, 1e-3);
+
+    // A grid turned and rounded to the millimetre has slivers behind slivers on every side.
+    let point = |index: usize| {
+        let (u, v, (sin, cos)) = (2.0 * (index % 40) as f64, 2.0 * (index / 40) as f64, 0.4f64.sin_cos());
+        format!("{:.3},{:.3},{:.3},0.1\n", u * cos - v * sin, u * sin + v * cos, (u / 9.0).sin())
+    };
+    scratch.write("turned.csv", format!("x,y,z,error\n{}", (0..1600).map(point).collect::<String>()));
+    scratch.run("points turned.csv").exits(0).says(&["sliver"]);
 }

@@ -96,6 +96,16 @@ fn each_segment_is_a_transect_in_any_crs_and_format() {
 }
 
 #[test]
+fn a_feature_with_no_geometry_is_skipped_with_a_warning() {
+    let scratch = Scratch::new();
+    Raster::hills(9, 9, 4).save(&scratch, "dem.tif");
+    save_lines(&scratch, &[&[[0.0, 0.0], [8.0, 8.0]]]);
+    let nothing = r#""features":[{"type":"Feature","properties":{},"geometry":null},"#;
+    scratch.write("lines.geojson", scratch.read("lines.geojson").replace(r#""features":["#, nothing));
+    scratch.run("transects dem.tif --error 1 --lines lines.geojson -o t.csv").exits(0).says(&["1 ok", "no geometry"]);
+}
+
+#[test]
 fn lines_are_sampled_on_the_triangles_of_the_tiles() {
     let scratch = Scratch::new();
     let dem = Raster::hills(12, 12, 3);

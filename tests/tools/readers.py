@@ -28,7 +28,7 @@ class Readers(InScratch):
     def test_the_schema_is_plain_and_the_metadata_whole(self):
         self.watchtower("transects", *SURVEY, "--along", "rows", "--every", "40", "-o", "t.parquet")
         file = pyarrow.parquet.ParquetFile(self.folder / "t.parquet")
-        kinds = {str(field.type).removeprefix("large_") for field in file.schema_arrow}
+        kinds = {str(field.type) for field in file.schema_arrow}
         self.assertEqual(kinds, {"string", "binary", "int64", "double"})
         geo = json.loads(file.metadata.metadata[b"geo"])
         self.assertEqual((geo["version"], geo["primary_column"]), ("1.1.0", "geometry"))

@@ -1,0 +1,38 @@
+//! A survey in words.
+
+use super::{Description, Survey, units};
+
+impl Survey {
+    /// How the DEM is read, as labelled lines for `watchtower info`.
+    pub fn facts(&self) -> Vec<(&'static str, String)> {
+        let (dem, Description { crs, grid, cell_size, interval_rule, .. }) = (&self.dem, &self.description);
+        let [[west, south], [east, north]] = grid.bounds();
+        let turns = [
+            (dem.layout.transposed, ", stored transposed"),
+            (dem.layout.flip_rows, ", stored south-up"),
+            (dem.layout.flip_cols, ", stored east to west"),
+        ];
+        let stored: String = turns.iter().filter(|turn| turn.0).map(|turn| turn.1).collect();
+        let mut voids: Vec<String> =
+            dem.nodata.iter().filter(|v| v.abs() < 1e30).map(|value| value.to_string()).collect();
+        voids.extend(dem.has_mask.then(|| "the mask band".into()));
+        voids.push("NaN and float extremes".into());
+        let scaled = (dem.scale, dem.offset) != (1.0, 0.0);
+        let scaling = if scaled { format!(", after × {} + {}", dem.scale, dem.offset) } else { String::new() };
+        vec![
+            ("File", format!("{} ({}{stored})", dem.path.display(), dem.driver)),
+            (
+                "Size",
+                format!(
+                    "{} columns x {} rows, cells of {:.3} x {:.3} m",
+                    grid.cols, grid.rows, cell_size[0], cell_size[1]
+                ),
+            ),
+            ("CRS", crs.as_ref().map_or("none".into(), |crs| crs.name.clone())),
+            ("Extent", [west, south, east, north].map(|v| ((v * 1e6).round() / 1e6).to_string()).join(",")),
+            ("Height unit", format!("{} ({}){scaling}", units::name(self.unit.0), self.unit.1)),
+            ("Nodata", voids.join(", ")),
+            ("Intervals", interval_rule.clone()),
+        ]
+    }
+}
