@@ -6,12 +6,12 @@ use std::time::Duration;
 use crate::support::Scratch;
 use crate::support::raster::Raster;
 
-const BLOCKS: usize = 49;
+const BLOCKS: usize = 196;
 
 /// A pipeline of many blocks, and the report that it gives undisturbed. Its cache is empty.
 fn long_run() -> (Scratch, String) {
     let scratch = Scratch::new();
-    Raster::hills(897, 897, 1).save(&scratch, "dem.tif");
+    Raster::hills(1793, 1793, 1).save(&scratch, "dem.tif");
     scratch.write(
         "p.toml",
         "threads = 2\n[input]\ndem = \"dem.tif\"\nerror = 2\n[tiles]\ntile_size = 16\n[output]\nformats = [\"csv\"]\n",

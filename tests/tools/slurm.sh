@@ -70,7 +70,7 @@ slurmd -D -N localhost >slurmd.log 2>&1 &
 daemons+=($!)
 
 # One survey of many blocks, so that a task is still at work when it is requeued, and a small one.
-gdal_translate -q -outsize 900% 900% -r cubic -ot Float32 "$repository/sample_rasters/jacksboro_dem.tif" archive/large.tif
+gdal_translate -q -outsize 1300% 1300% -r cubic -ot Float32 "$repository/sample_rasters/jacksboro_dem.tif" archive/large.tif
 cp "$repository/sample_rasters/synthetic_dem.tif" "archive/it's small.tif"
 for name in single sharded; do
     printf '[input]\ndem = "archive/*.tif"\nerror = 0.5\n[tiles]\n[output]\ndir = "%s"\nformats = ["csv", "parquet"]\n' \
