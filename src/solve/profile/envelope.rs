@@ -4,7 +4,6 @@
 //! So only edges that set a record of slope matter, and they arrive in order.
 
 use super::string::Bend;
-use crate::terrain::Profile;
 
 /// Held by a point of its own, so that survey-sized coordinates cost no digits.
 #[derive(Clone, Copy, Debug)]
@@ -54,10 +53,10 @@ pub(super) struct Envelope {
 
 impl Envelope {
     /// The envelope of the lines of a polyline's edges, over the polyline's own span.
-    pub fn of_polyline(profile: &Profile, bends: &[Bend]) -> Self {
-        let x = profile.x();
+    pub fn of_polyline(x: &[f64], bends: &[Bend]) -> Self {
         let (first, last) = (x[0], x[x.len() - 1]);
-        let line = |edge: usize| Line::through(bends[edge].point(profile), bends[edge + 1].point(profile));
+        let point = |bend: Bend| [x[bend.vertex], bend.z];
+        let line = |edge: usize| Line::through(point(bends[edge]), point(bends[edge + 1]));
         let edges = 0..bends.len() - 1;
         // Marked from the right, then read from the left, which is their order of slope.
         let mut is_falling_record = vec![false; edges.len()];

@@ -65,7 +65,7 @@ pub fn shortest_tower(profile: &Profile, scenario: Scenario, base: Base) -> Resu
     let nominal = Corridor { profile, low: &middle, high: &middle };
     let guaranteed = Corridor { profile, low: profile.low(), high: profile.high() };
     let string = string::pull(profile);
-    let polygon = Envelope::of_polyline(profile, &string);
+    let polygon = Envelope::of_polyline(profile.x(), &string);
     let x = match scenario {
         Scenario::Optimistic => optimistic::best_site(profile, &polygon, base),
         Scenario::Nominal => nominal.best_site(base),
@@ -113,7 +113,7 @@ pub fn taut_string(profile: &Profile) -> Vec<f64> {
 /// # Ok::<(), watchtower::terrain::TerrainError>(())
 /// ```
 pub fn visibility_polygon(profile: &Profile) -> Vec<[f64; 2]> {
-    let polygon = Envelope::of_polyline(profile, &string::pull(profile));
+    let polygon = Envelope::of_polyline(profile.x(), &string::pull(profile));
     let starts = polygon.pieces.iter().map(|piece| piece.start);
     starts.chain(profile.x().last().copied()).map(|x| [x, polygon.at(x)]).collect()
 }

@@ -2,37 +2,26 @@
 
 use std::collections::VecDeque;
 
-use crate::terrain::{Point, Profile, orient};
+use crate::terrain::Profile;
 
-/// A place where the string touches an end of an interval. It is one word, because on a long
-/// profile fresh memory costs more than the arithmetic.
+/// A place where the string touches an end of an interval.
 #[derive(Clone, Copy)]
-pub(super) struct Bend(usize);
-
-impl Bend {
-    fn new(vertex: usize, is_top: bool) -> Self {
-        Self(2 * vertex + usize::from(is_top))
-    }
-
-    fn vertex(self) -> usize {
-        self.0 / 2
-    }
-
-    #[inline(always)]
-    pub fn point(self, profile: &Profile) -> Point {
-        [profile.x()[self.vertex()], [profile.low(), profile.high()][self.0 % 2][self.vertex()]]
-    }
+pub(super) struct Bend {
+    pub vertex: usize,
+    pub z: f64,
 }
 
 /// The string's ends and bends, from left to right.
 pub(super) fn pull(profile: &Profile) -> Vec<Bend> {
-    let last = profile.x().len() - 1;
-    let mut string = vec![Bend::new(0, true)];
+    let (x, low, high) = (profile.x(), profile.low(), profile.high());
+    let last = x.len() - 1;
+    let mut string = vec![Bend { vertex: 0, z: high[0] }];
     // The shortest paths from the last bend to the newest top and to the newest bottom.
     let (mut ceiling, mut floor) = (VecDeque::new(), VecDeque::new());
     for vertex in 1..=last {
-        extend(profile, Bend::new(vertex, true), 1.0, &mut ceiling, &mut floor, &mut string);
-        extend(profile, Bend::new(vertex, vertex == last), -1.0, &mut floor, &mut ceiling, &mut string);
+        let bottom = if vertex == last { high[last] } else { low[vertex] };
+        extend(x, Bend { vertex, z: high[vertex] }, 1.0, &mut ceiling, &mut floor, &mut string);
+        extend(x, Bend { vertex, z: bottom }, -1.0, &mut floor, &mut ceiling, &mut string);
     }
     string.extend(ceiling);
     string
@@ -41,7 +30,7 @@ pub(super) fn pull(profile: &Profile) -> Vec<Bend> {
 /// Adds `end` to its own side of the funnel; `sign` is 1 for the ceiling and -1 for the floor.
 #[inline(always)]
 fn extend(
-    profile: &Profile,
+    x: &[f64],
     end: Bend,
     sign: f64,
     own: &mut VecDeque<Bend>,
@@ -49,7 +38,9 @@ fn extend(
     string: &mut Vec<Bend>,
 ) {
     // Positive when `end` lies outside the line from `a` through `b`.
-    let outside = |a: Bend, b: Bend| sign * orient(a.point(profile), b.point(profile), end.point(profile));
+    let outside = |a: Bend, b: Bend| {
+        sign * ((end.z - a.z) * (x[b.vertex] - x[a.vertex]) - (b.z - a.z) * (x[end.vertex] - x[a.vertex]))
+    };
     let mut apex = string[string.len() - 1];
     while let Some(&newest) = own.back() {
         let before = own.len().checked_sub(2).map_or(apex, |index| own[index]);
@@ -59,8 +50,7 @@ fn extend(
         own.pop_back();
     }
     if own.is_empty() {
-        while let Some(&next) = other.front().filter(|&&next| next.vertex() < end.vertex() && outside(apex, next) < 0.0)
-        {
+        while let Some(&next) = other.front().filter(|&&next| next.vertex < end.vertex && outside(apex, next) < 0.0) {
             other.pop_front();
             string.push(next);
             apex = next;
@@ -72,13 +62,14 @@ fn extend(
 /// The string's height at every vertex.
 pub(super) fn heights(profile: &Profile, string: &[Bend]) -> Vec<f64> {
     let (x, low, high) = (profile.x(), profile.low(), profile.high());
-    let mut heights = vec![high[0]; x.len()];
+    let mut heights = vec![string[0].z; x.len()];
     for pair in string.windows(2) {
-        let ([from_x, from_z], [to_x, to_z]) = (pair[0].point(profile), pair[1].point(profile));
-        for v in pair[0].vertex() + 1..pair[1].vertex() {
-            heights[v] = (from_z + (x[v] - from_x) / (to_x - from_x) * (to_z - from_z)).clamp(low[v], high[v]);
+        let (from, to) = (pair[0], pair[1]);
+        for v in from.vertex + 1..to.vertex {
+            let along = (x[v] - x[from.vertex]) / (x[to.vertex] - x[from.vertex]);
+            heights[v] = (from.z + along * (to.z - from.z)).clamp(low[v], high[v]);
         }
-        heights[pair[1].vertex()] = to_z;
+        heights[to.vertex] = to.z;
     }
     heights
 }
