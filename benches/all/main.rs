@@ -38,12 +38,13 @@ fn measure(scratch: &Scratch, runs: usize, prepare: &str, line: &str) -> Cost {
 
 fn main() {
     let sections: [(&str, fn()); 6] = [
-        ("profiles", profiles::run),
         ("tiles", tiles::against_highs),
         ("kinds", tiles::kinds),
         ("threads", tiles::threads),
         ("mosaic", tiles::mosaic),
         ("archive", archive::run),
+        // Last, because it changes how this process allocates.
+        ("profiles", profiles::run),
     ];
     let chosen: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
     assert!(

@@ -39,6 +39,13 @@ fn profile(shape: &str, size: usize, random: &mut fastrand::Rng) -> Profile {
 }
 
 pub fn run() {
+    // glibc recycles small arrays between repeats and maps large ones afresh. This makes every size
+    // pay for fresh pages, as a single call does.
+    // SAFETY: it only sets a threshold, and no other thread is running.
+    #[cfg(target_env = "gnu")]
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 16);
+    }
     let mut random = fastrand::Rng::with_seed(1);
     let sort = seconds(
         SIZES[2],
