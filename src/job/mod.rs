@@ -124,10 +124,10 @@ impl Job {
     }
 
     fn refuse_to_clobber(&self) -> Result<()> {
-        let error =
-            if let Some(crate::Uncertainty::Raster(path)) = &self.input.error { Some(path.as_path()) } else { None };
-        let inputs: Vec<&Path> =
-            [Some(self.input.dem.as_path()), error, self.task.file()].into_iter().flatten().collect();
+        let inputs: Vec<&Path> = [Some(self.input.dem.as_path()), self.input.error_raster(), self.task.file()]
+            .into_iter()
+            .flatten()
+            .collect();
         self.outputs.iter().try_for_each(|path| report::check_target(path, &inputs, self.overwrite))
     }
 }

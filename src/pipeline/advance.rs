@@ -14,7 +14,7 @@ use super::{Pipeline, Shard};
 use crate::error::{Error, Result};
 use crate::job::{self, Counts, Observer, Task, Work};
 use crate::report::{Format, witness};
-use crate::survey::{Description, Input, Survey, Tally, Uncertainty};
+use crate::survey::{Description, Input, Survey, Tally};
 use crate::terrain::GridMeshes;
 
 /// Raise it with any change that could alter a saved row, so that no stale one is reused.
@@ -122,8 +122,7 @@ impl Advance<'_> {
             fingerprints.push(fingerprint);
             Ok(hash)
         };
-        let error = if let Some(Uncertainty::Raster(path)) = &input.error { Some(path.as_path()) } else { None };
-        let files = digest([identify(Some(&input.dem))?, identify(error)?].join(" "));
+        let files = digest([identify(Some(&input.dem))?, identify(input.error_raster())?].join(" "));
         let solver = format!("{} {SOLVER_VERSION}", env!("CARGO_PKG_VERSION"));
         let shared = format!("{solver} {files} {}", without_paths(input.parameters()));
         for task in &tasks {

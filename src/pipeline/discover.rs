@@ -57,15 +57,11 @@ impl<'a> Pattern<'a> {
 }
 
 impl Pipeline {
-    fn error_pattern(&self) -> Option<&Path> {
-        if let Some(Uncertainty::Raster(path)) = &self.input.error { Some(path) } else { None }
-    }
-
     /// The surveys' names, sorted. One with only a DEM or only an error raster is listed, and fails later.
     pub(super) fn discover(&self) -> Result<Vec<String>> {
         let dems = Pattern::new(&self.folder, &self.input.dem);
         let refuse = |cause: String| Error::input(&self.path, cause);
-        for path in self.tasks.iter().filter_map(Task::file).chain(self.error_pattern()) {
+        for path in self.tasks.iter().filter_map(Task::file).chain(self.input.error_raster()) {
             match Pattern::new(&self.folder, path) {
                 None if file_on_disk(&self.folder.join(path)).is_none() && !self.folder.join(path).is_dir() => {
                     return Err(refuse(format!(
@@ -85,7 +81,7 @@ impl Pipeline {
         let Some(dems) = dems else { return Ok(vec![survey_name(&self.input.dem)]) };
         let mut names = dems.names()?;
         if let Some(errors) =
-            self.error_pattern().and_then(|path| Pattern::new(&self.folder, path)).filter(|_| !names.is_empty())
+            self.input.error_raster().and_then(|path| Pattern::new(&self.folder, path)).filter(|_| !names.is_empty())
         {
             // "*.tif" matches the error rasters "*_std.tif" too, and the other way round.
             let error_names = errors.names()?;
@@ -120,7 +116,7 @@ impl Pipeline {
             )),
         };
         let mut input = Input { dem: path(&self.input.dem, "DEM")?, ..self.input.clone() };
-        if let Some(pattern) = self.error_pattern() {
+        if let Some(pattern) = self.input.error_raster() {
             input.error = Some(Uncertainty::Raster(path(pattern, "error raster")?));
         }
         let task = |task: &Task| match task.file() {

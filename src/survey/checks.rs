@@ -16,8 +16,6 @@ pub(super) fn georeferencing(dem: &Layer, warnings: &mut Vec<String>) -> Result<
     let grid = &dem.grid;
     let [[west, south], [east, north]] = grid.bounds();
     let cell = grid.determinant().abs().sqrt();
-    let degrees = "coordinates look like degrees, but they are read as metres, which all but removes curvature; \
-                   if they are degrees, pass --src-crs EPSG:4326";
     let fits_globe = west >= -361.0 && east <= 361.0 && south >= -91.0 && north <= 91.0;
     match &dem.crs {
         _ if !dem.is_georeferenced => warnings.push(
@@ -42,7 +40,11 @@ pub(super) fn georeferencing(dem: &Layer, warnings: &mut Vec<String>) -> Result<
         );
     }
     if fits_globe && cell < 0.05 && dem.crs.as_ref().is_none_or(|crs| crs.angle_unit.is_none()) {
-        warnings.push(format!("the {degrees}"));
+        warnings.push(
+            "the coordinates look like degrees, but they are read as metres, which all but removes curvature; \
+             if they are degrees, pass --src-crs EPSG:4326"
+                .into(),
+        );
     }
     Ok(())
 }

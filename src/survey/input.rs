@@ -1,6 +1,6 @@
 //! Which files make a survey, and the overrides for reading them.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
@@ -68,6 +68,10 @@ impl Input {
             resolution: None,
             max_cells: Self::DEFAULT_MAX_CELLS,
         }
+    }
+
+    pub(crate) fn error_raster(&self) -> Option<&Path> {
+        if let Some(Uncertainty::Raster(path)) = &self.error { Some(path) } else { None }
     }
 
     pub(crate) fn validate(&self) -> Result<()> {

@@ -105,7 +105,7 @@ fn first_bytes(path: &Path) -> Option<Vec<u8>> {
 fn cannot_open(path: &Path, kind: &str, cause: String, tool: &str) -> Error {
     let remedy = match first_bytes(path).as_deref() {
         Some([]) => "the file is empty: copy it again".into(),
-        Some([0xEF, 0xBB, 0xBF] | [0xFF, 0xFE, _] | [0xFE, 0xFF, _]) => {
+        Some(bytes) if encoding_rs::Encoding::for_bom(bytes).is_some() => {
             "it is text with a byte-order mark or in UTF-16: save it as UTF-8 without one".into()
         }
         _ => format!("it may be truncated, damaged or of another kind: check it with {tool}"),
