@@ -6,6 +6,8 @@ mod profile;
 mod reading;
 mod real;
 mod refusals;
+mod release;
+mod release_api;
 mod resume;
 mod support;
 mod surface;

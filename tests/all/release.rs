@@ -1,0 +1,161 @@
+//! What release de443f6 stored and accepted, from `tests/releases/`. Later releases may only add to it.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+
+use gdal::vector::LayerAccess;
+use gdal::{Dataset, Metadata};
+use polars::prelude::{ParquetReader, SerReader};
+use serde_json::{Value, json};
+
+use crate::support::Scratch;
+
+/// The release's folder as `then`, and a copy to work in as `now`.
+fn released() -> Scratch {
+    let scratch = Scratch::new();
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/releases/de443f6");
+    scratch.shell(&format!("cp -r '{folder}' then && cp -r then now")).exits(0);
+    scratch
+}
+
+/// What differs from one run to the next.
+const INCIDENTAL: [&str; 4] = ["version", "finished_unix", "seconds", "cached"];
+
+/// Every member of `then` is in `now`, with the same value.
+#[track_caller]
+fn assert_keeps(now: &Value, then: &Value, place: &str) {
+    match (now, then) {
+        (Value::Object(now), Value::Object(then)) => {
+            for (key, then) in then {
+                let now = now.get(key).unwrap_or_else(|| panic!("{place} has lost {key}"));
+                if !INCIDENTAL.contains(&key.as_str()) {
+                    assert_keeps(now, then, &format!("{place}/{key}"));
+                }
+            }
+        }
+        (Value::Array(now), Value::Array(then)) => {
+            assert_eq!(now.len(), then.len(), "{place}");
+            now.iter().zip(then).for_each(|(now, then)| assert_keeps(now, then, place));
+        }
+        _ => assert_eq!(now, then, "{place}"),
+    }
+}
+
+fn parsed(text: &str) -> Value {
+    serde_json::from_str(text).unwrap()
+}
+
+/// A stored file's content, whatever its format.
+fn content(scratch: &Scratch, name: &str) -> Value {
+    let path = scratch.path(name);
+    let provenance = |dataset: &Dataset| parsed(&dataset.metadata_item("watchtower", "").unwrap());
+    match name.rsplit('.').next().unwrap() {
+        "csv" => scratch.csv(name).iter().map(|row| json!(row.0)).collect(),
+        "parquet" => {
+            let mut reader = ParquetReader::new(File::open(path).unwrap());
+            let entries = reader.get_metadata().unwrap().key_value_metadata.clone().unwrap();
+            let entry = |key: &str| parsed(entries.iter().find(|e| e.key == key).unwrap().value.as_ref().unwrap());
+            let mut geo = entry("geo");
+            // The rest of a CRS's text depends on the version of PROJ.
+            geo["columns"]["geometry"]["crs"] = geo["columns"]["geometry"]["crs"]["id"].clone();
+            let mut content = json!({"geo": geo, "watchtower": entry("watchtower")});
+            for column in reader.finish().unwrap().columns() {
+                let values = (0..column.len()).map(|row| format!("{:?}", column.get(row).unwrap()));
+                content[column.name().as_str()] = values.collect();
+            }
+            content
+        }
+        "gpkg" => {
+            let dataset = Dataset::open(path).unwrap();
+            let mut content = json!({"watchtower": provenance(&dataset)});
+            for mut layer in dataset.layers() {
+                let name = layer.name();
+                let features = layer.features().map(|feature| {
+                    let fields = feature.fields().map(|(name, value)| (name, format!("{value:?}")));
+                    // SAFETY: the feature is live. The wrapper would hand out a null geometry as a real one.
+                    let has_shape = unsafe { !gdal_sys::OGR_F_GetGeometryRef(feature.c_feature()).is_null() };
+                    let shape = has_shape.then(|| feature.geometry().unwrap().wkt().unwrap());
+                    json!([fields.collect::<BTreeMap<_, _>>(), shape])
+                });
+                content[name] = features.collect();
+            }
+            content
+        }
+        "tif" => {
+            let dataset = Dataset::open(path).unwrap();
+            let heights = dataset.rasterband(1).unwrap().read_band_as::<f64>().unwrap();
+            json!([provenance(&dataset), dataset.geo_transform().unwrap(), heights.data()])
+        }
+        _ => scratch.json(name),
+    }
+}
+
+#[track_caller]
+fn assert_same_files(scratch: &Scratch, names: impl IntoIterator<Item = String>) {
+    for name in names {
+        let [now, then] = ["now", "then"].map(|folder| content(scratch, &format!("{folder}/{name}")));
+        assert_keeps(&now, &then, &name);
+    }
+}
+
+fn pipeline_files() -> impl Iterator<Item = String> {
+    let formats = ["parquet", "geojson", "gpkg", "csv"];
+    let reports =
+        formats.into_iter().flat_map(|format| ["towers", "transects"].map(|stem| format!("out/{stem}.{format}")));
+    reports.chain(["out/manifest.json".into()])
+}
+
+#[test]
+fn its_cache_and_manifest_are_used_without_solving() {
+    let scratch = released();
+    assert_eq!(scratch.run("run now/nightly.toml --dry-run").exits(0).stdout, "cached     north\ncached     south\n");
+    scratch.shell("rm now/out/t*; watchtower run now/nightly.toml").exits(0).says(&["0 solved, 2 cached"]);
+    assert_same_files(&scratch, pipeline_files());
+    scratch
+        .shell("cp -r then again; cd again; rm archive/north*; cp archive/south_std.tif archive/south_dem.tif")
+        .exits(0);
+    assert_eq!(scratch.run("run again/nightly.toml --dry-run").stdout, "changed    south\nremoved    north\n");
+}
+
+#[test]
+fn its_commands_still_give_its_files() {
+    let scratch = released();
+    scratch.shell("cd now; rm -r out witness single.csv *.json; bash commands.sh").exits(0).says(&["2 solved"]);
+    let others = ["single.csv", "witness/south_dem_r0_c0.tif", "profile.json", "points.json"].map(String::from);
+    assert_same_files(&scratch, pipeline_files().chain(others));
+}
+
+/// Per flag in a command's help, its value's name and its bracketed default and choices.
+pub fn flags(help: &str) -> BTreeMap<String, Vec<String>> {
+    let mut entries: Vec<String> = Vec::new();
+    for line in help.lines().take_while(|line| !line.starts_with("Example")).map(str::trim) {
+        match entries.last_mut() {
+            _ if line.starts_with('-') => entries.push(line.into()),
+            Some(entry) => *entry += &format!(" {line}"),
+            None => {}
+        }
+    }
+    let flag = |entry: &String| {
+        let name = entry.split_once("--").unwrap().1.split(' ').next().unwrap().to_owned();
+        let spelling = entry.split("  ").next().unwrap().split(['<', ',']).next().unwrap().trim().to_owned();
+        let notes = entry.split('[').skip(1).filter_map(|note| note.split(']').next()?.split_once(": "));
+        let notes = notes.flat_map(|(kind, values)| values.split(", ").map(move |value| format!("{kind} {value}")));
+        (name, notes.chain([spelling]).collect())
+    };
+    entries.iter().map(flag).collect()
+}
+
+#[test]
+fn its_flags_keep_their_defaults_and_choices() {
+    let scratch = released();
+    let mut count = 0;
+    for command in ["tiles", "transects", "profile", "points", "info", "run", "merge", "completions"] {
+        let now = flags(&scratch.run(&format!("{command} -h")).exits(0).stdout);
+        for (flag, notes) in flags(&scratch.read(&format!("then/{command}.help"))) {
+            let kept = now.get(&flag).unwrap_or_else(|| panic!("{command} has lost --{flag}"));
+            assert!(notes.iter().all(|note| kept.contains(note)), "{command} --{flag}: {notes:?} became {kept:?}");
+            count += 1;
+        }
+    }
+    assert_eq!(count, 85);
+}
