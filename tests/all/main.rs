@@ -1,5 +1,6 @@
 //! All integration tests, as one binary so that they link once.
 
+mod keys;
 mod pipeline;
 mod planning;
 mod profile;
