@@ -9,7 +9,7 @@
 //! That holds for any weights, so a bound never depends on the solver that found them being right.
 
 use super::problem::Problem;
-use super::rows::Row;
+use super::row::Row;
 use crate::solve::Scenario;
 use crate::terrain::{Point, orient};
 

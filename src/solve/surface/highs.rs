@@ -3,7 +3,8 @@
 use highs::{HighsModelStatus, RowProblem, Sense};
 
 use super::problem::Problem;
-use super::rows::{Row, Rows};
+use super::row::Row;
+use super::rows::Rows;
 use crate::solve::SolveError;
 
 pub(super) struct Solution {

@@ -5,7 +5,8 @@
 //! badly. So success proves "yes", and failure proves nothing.
 
 use super::problem::Problem;
-use super::rows::{Row, Rows};
+use super::row::Row;
+use super::rows::Rows;
 
 /// Distance does not order all rows perfectly, so a sweep may leave work for the next.
 const SWEEPS: usize = 8;

@@ -29,6 +29,7 @@ mod propagation;
 mod region;
 mod relaxation;
 mod rim;
+mod row;
 mod rows;
 mod scheme;
 mod search;

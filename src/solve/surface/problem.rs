@@ -1,6 +1,7 @@
 //! A surface prepared for solving: heights near zero, and what all sites share.
 
-use super::rows::{Row, Rows};
+use super::row::Row;
+use super::rows::Rows;
 use crate::solve::Scenario;
 use crate::terrain::each;
 use crate::terrain::{Mesh, Point, Surface, midpoints};

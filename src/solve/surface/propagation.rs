@@ -5,7 +5,8 @@
 //! linear function of the top, so it stays true when the top rises in mid-sweep.
 
 use super::problem::Problem;
-use super::rows::{Row, Rows};
+use super::row::Row;
+use super::rows::Rows;
 use super::sweep::Sweep;
 use crate::terrain::each;
 

@@ -9,7 +9,7 @@
 //! edges follow from those and from the triangles between. Edges are bucketed by direction, so
 //! the cost is the number of crossings.
 
-use super::rows::Row;
+use super::row::Row;
 use crate::terrain::{Mesh, Point, orient};
 
 pub(super) fn rim_rows(mesh: &Mesh, site: u32) -> Vec<Row> {

@@ -1,52 +1,8 @@
-//! The rows of one site's linear program. Each says `weights · z ≤ top`.
+//! All the rows of one site's linear program.
 
 use super::rim::rim_rows;
-use crate::terrain::each;
-use crate::terrain::{Mesh, Point, orient};
-
-/// The plane through three vertices, read at the site: `weights` are the site's barycentric
-/// coordinates, so they sum to one.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Row {
-    pub corners: [u32; 3],
-    pub weights: [f64; 3],
-    /// A rim row has its vertex first and its edge last. It holds only for some sites.
-    pub is_rim: bool,
-}
-
-impl Row {
-    #[inline(always)]
-    pub fn new(mesh: &Mesh, corners: [u32; 3], inverse_area: f64, site: Point, is_rim: bool) -> Self {
-        let [a, b, c] = each(corners, |v| mesh.point(v));
-        let weights = each([orient(b, c, site), orient(c, a, site), orient(a, b, site)], |w| w * inverse_area);
-        Self { corners, weights, is_rim }
-    }
-
-    #[inline]
-    pub fn value(&self, z: &[f64]) -> f64 {
-        let [a, b, c] = each(self.corners, |v| z[v as usize]);
-        self.weights[0] * a + self.weights[1] * b + self.weights[2] * c
-    }
-
-    /// The corners' heights that make the value largest.
-    #[inline]
-    pub fn worst_heights(&self, low: &[f64], high: &[f64]) -> [f64; 3] {
-        each([0, 1, 2], |i| {
-            let v = self.corners[i] as usize;
-            if self.weights[i] > 0.0 { high[v] } else { low[v] }
-        })
-    }
-
-    /// By how much the row magnifies a change of height.
-    #[inline]
-    pub fn leverage(&self) -> f64 {
-        self.weights[0].abs() + self.weights[1].abs() + self.weights[2].abs()
-    }
-
-    pub fn terms(&self) -> impl Iterator<Item = (u32, f64)> + use<> {
-        self.corners.into_iter().zip(self.weights).filter(|&(_, weight)| weight != 0.0)
-    }
-}
+use super::row::Row;
+use crate::terrain::{Mesh, Point};
 
 /// Triangle rows are numbered like the triangles and made on demand; rim rows follow them.
 pub(super) struct Rows<'a> {

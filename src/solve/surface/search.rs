@@ -5,7 +5,8 @@ use super::bounds::Bounds;
 use super::cut::Cut;
 use super::lowering;
 use super::problem::Problem;
-use super::rows::{Row, Rows};
+use super::row::Row;
+use super::rows::Rows;
 use super::site::{ACCURACY, Found, Question, SiteSolver, Verdict};
 use crate::solve::{Scenario, SolveError, ZERO_HEIGHT, snap_to_zero};
 
