@@ -1,8 +1,19 @@
 //! Narrows the intervals to what the rows imply, and raises the top where one would close.
 //!
-//! A row bounds each corner by the best that the other two can do. Chains of such steps find most
-//! of a site's height at a small part of a linear program's cost. Each implied bound is kept as a
-//! linear function of the top, so it stays true when the top rises in mid-sweep.
+//! This is bound propagation, as in the presolve of a linear program. A row says `Σ w·z ≤ top`.
+//! With each corner at its kindest limit, low where `w > 0` and high elsewhere, the sum is as small
+//! as it can be, and one of two things follows:
+//!
+//! - It is still above the top. That is a *conflict*, and the top rises to meet it.
+//! - It leaves some *slack*. No corner can then be more than `slack / |w|` from its kindest limit,
+//!   which may narrow that corner's opposite limit, and puts the corner's other rows on the worklist.
+//!
+//! Each implied limit is kept as a linear function of the top, so it stays true when the top rises
+//! in mid-sweep. Each use of a row is logged as a [`Step`], so a conflict can be traced back to the
+//! rows that prove it.
+//!
+//! A sweep costs time in proportion to the rows on the worklist. Chains of such steps find most of
+//! a site's height, but not all: they never combine two rows that share two corners.
 
 use super::problem::Problem;
 use super::row::Row;
@@ -16,6 +27,12 @@ const GIVEN: Source = u32::MAX;
 
 /// A limit that gives way faster than this is of no use, and chains of them would overflow.
 const MOST_RELIEF: f64 = 100.0;
+/// A corner with a smaller share of a row's weight is rarely narrowed, and never by much that lasts.
+const LEAST_CORNER_SHARE: f64 = 0.25;
+/// Metres by which a row must miss the top for that to be more than rounding.
+const LEAST_CONFLICT: f64 = 1e-9;
+/// A traced row is dropped when it has less than this, times the least share, of the heaviest's weight.
+const NEGLIGIBLE_ROW: f64 = 0.001;
 
 /// Weights on rows and on limits that cannot all hold.
 pub(super) struct Conflict {
@@ -37,6 +54,49 @@ impl Limit {
     fn at(&self, top: f64) -> f64 {
         self.at_zero - self.relief * top
     }
+}
+
+/// A row with every corner at its kindest limit. It then asks that `at_zero ≤ relief × top`.
+struct KindestRow {
+    index: u32,
+    row: Row,
+    /// Per corner, the size of its weight and the limit that it is at.
+    sizes: [f64; 3],
+    limits: [Limit; 3],
+    at_zero: f64,
+    relief: f64,
+}
+
+impl KindestRow {
+    #[inline]
+    fn slack(&self, top: f64) -> f64 {
+        self.relief * top - self.at_zero
+    }
+
+    #[inline]
+    fn premises(&self) -> [Source; 3] {
+        each(self.limits, |limit| limit.source)
+    }
+
+    /// Whether a limit implied on `corner` could be of use.
+    #[inline]
+    fn has_hold_on(&self, corner: usize) -> bool {
+        let (size, total) = (self.sizes[corner], self.sizes[0] + self.sizes[1] + self.sizes[2]);
+        size >= LEAST_CORNER_SHARE * total && self.relief < size * MOST_RELIEF
+    }
+
+    /// The row solved for the opposite limit of `corner`.
+    #[inline]
+    fn opposite_limit(&self, corner: usize, source: Source) -> Limit {
+        let (per_size, own) = (1.0 / self.sizes[corner], self.limits[corner]);
+        Limit { at_zero: self.at_zero * per_size - own.at_zero, relief: self.relief * per_size - own.relief, source }
+    }
+}
+
+/// The length of the interval between a vertex's two limits.
+#[inline]
+fn width(one: Limit, other: Limit, top: f64) -> f64 {
+    (one.relief + other.relief) * top - one.at_zero - other.at_zero
 }
 
 /// One use of a row: to imply a limit on one corner, or to raise the top.
@@ -87,41 +147,50 @@ impl Propagation {
         while self.top < enough
             && let Some(index) = sweep.pop()
         {
-            let row = rows.get(index);
-            let used = each([0, 1, 2], |i| self.limits[kindest(row.corners[i], row.weights[i])]);
-            let sizes = each(row.weights, f64::abs);
-            // The row's least value is `at_zero - (relief - 1) × top`.
-            let at_zero = sizes[0] * used[0].at_zero + sizes[1] * used[1].at_zero + sizes[2] * used[2].at_zero;
-            let relief = 1.0 + sizes[0] * used[0].relief + sizes[1] * used[1].relief + sizes[2] * used[2].relief;
-            let premises = each(used, |limit| limit.source);
-            if at_zero > relief * (self.top + 1e-9) {
-                self.top = at_zero / relief;
-                self.last_conflict = Some(self.steps.len());
-                self.steps.push(Step { row: index, premises, divisor: 1.0 });
-            }
-            let slack = relief * self.top - at_zero;
-            for i in 0..3 {
-                // A corner with little weight is rarely narrowed, and never by much that lasts.
-                let is_main = 4.0 * sizes[i] >= sizes[0] + sizes[1] + sizes[2];
-                let other = kindest(row.corners[i], row.weights[i]) ^ 1;
-                let opposite = self.limits[other];
-                let width = (used[i].relief + opposite.relief) * self.top - used[i].at_zero - opposite.at_zero;
-                if is_main && slack < sizes[i] * (width - self.worthwhile) && relief < sizes[i] * MOST_RELIEF {
-                    let per_size = 1.0 / sizes[i];
-                    self.limits[other] = Limit {
-                        at_zero: at_zero * per_size - used[i].at_zero,
-                        relief: relief * per_size - used[i].relief,
-                        source: self.steps.len() as u32,
-                    };
-                    let mut premises = premises;
-                    premises[i] = GIVEN;
-                    self.steps.push(Step { row: index, premises, divisor: sizes[i] });
-                    rows.touching(row.corners[i], |neighbour| sweep.push(rows, neighbour));
+            let row = self.kindest_row(rows, index);
+            self.raise_top_to(&row);
+            for corner in 0..3 {
+                if self.narrow(&row, corner) {
+                    rows.touching(row.row.corners[corner], |neighbour| sweep.push(rows, neighbour));
                 }
             }
             sweep.done(index);
         }
         true
+    }
+
+    #[inline(always)]
+    fn kindest_row(&self, rows: &Rows, index: u32) -> KindestRow {
+        let row = rows.get(index);
+        let limits = each([0, 1, 2], |i| self.limits[kindest(row.corners[i], row.weights[i])]);
+        let sizes = each(row.weights, f64::abs);
+        let at_zero = sizes[0] * limits[0].at_zero + sizes[1] * limits[1].at_zero + sizes[2] * limits[2].at_zero;
+        let relief = 1.0 + sizes[0] * limits[0].relief + sizes[1] * limits[1].relief + sizes[2] * limits[2].relief;
+        KindestRow { index, row, sizes, limits, at_zero, relief }
+    }
+
+    #[inline(always)]
+    fn raise_top_to(&mut self, row: &KindestRow) {
+        if row.at_zero > row.relief * (self.top + LEAST_CONFLICT) {
+            self.top = row.at_zero / row.relief;
+            self.last_conflict = Some(self.steps.len());
+            self.steps.push(Step { row: row.index, premises: row.premises(), divisor: 1.0 });
+        }
+    }
+
+    /// Narrows the interval of one corner if that is worthwhile, and tells whether it was.
+    #[inline(always)]
+    fn narrow(&mut self, row: &KindestRow, corner: usize) -> bool {
+        let opposite = kindest(row.row.corners[corner], row.row.weights[corner]) ^ 1;
+        let worthwhile_width = width(row.limits[corner], self.limits[opposite], self.top) - self.worthwhile;
+        let is_narrowed = row.slack(self.top) < row.sizes[corner] * worthwhile_width && row.has_hold_on(corner);
+        if is_narrowed {
+            self.limits[opposite] = row.opposite_limit(corner, self.steps.len() as Source);
+            let mut premises = row.premises();
+            premises[corner] = GIVEN;
+            self.steps.push(Step { row: row.index, premises, divisor: row.sizes[corner] });
+        }
+        is_narrowed
     }
 
     /// What last raised the top, if anything did.
@@ -174,7 +243,7 @@ impl Propagation {
             (total, end) = (total + weight, index);
         }
         let heaviest = weights.iter().fold(0.0, |most: f64, &(_, weight)| most.max(weight));
-        weights.retain(|&(_, weight)| weight >= 0.001 * least_share * heaviest);
+        weights.retain(|&(_, weight)| weight >= NEGLIGIBLE_ROW * least_share * heaviest);
         weights.sort_by_key(|&(index, _)| index);
         let merged = weights.chunk_by(|a, b| a.0 == b.0);
         merged.map(|uses| (rows.get(uses[0].0), uses.iter().map(|&(_, weight)| weight).sum())).collect()

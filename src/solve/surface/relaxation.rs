@@ -1,14 +1,21 @@
-//! Finds most of a terrain by reflecting it in each violated row.
+//! Looks for a terrain that a given top sees: heights `z` inside their narrowed intervals, with
+//! `weights · z ≤ top` for every row.
 //!
-//! Going nearly twice as far as the row asks leaves room to spare, so this settles everywhere but
-//! where the top is truly pinched.
+//! This is the relaxation method for linear inequalities, of Agmon and of Motzkin and Schoenberg.
+//! It takes a violated row and moves that row's three corners until it holds, and nearly as far
+//! again. The overshoot leaves room to spare, so the moves die out wherever the top has any.
+//!
+//! A sweep costs time in proportion to the rows on the worklist. Success is a terrain. Failure proves
+//! nothing: it marks where the top is *pinched*, that is, leaves the rows next to no room.
 
 use super::problem::Problem;
 use super::propagation::Propagation;
+use super::row::Row;
 use super::rows::Rows;
 use super::sweep::Sweep;
 use crate::terrain::each;
 
+/// How far a step goes, where 1 just satisfies the row. At 2 or more the method need not converge.
 const REFLECTION: f64 = 1.99;
 /// Sweeps without the list getting a tenth shorter, after which the rest is left.
 const PATIENCE: usize = 20;
@@ -33,8 +40,8 @@ pub(super) fn relax(rows: &Rows, narrowed: &Propagation, top: f64, z: &mut [f64]
             sweep.push(rows, index);
         }
     }
-    let (mut shortest, mut stalled) = (usize::MAX, 0);
-    while stalled < PATIENCE && sweep.turn() {
+    let mut patience = Patience { shortest: usize::MAX, sweeps_without_gain: 0 };
+    while patience.sweeps_without_gain < PATIENCE && sweep.turn() {
         while let Some(index) = sweep.pop() {
             let row = rows.get(index);
             let excess = row.value(z) - top;
@@ -42,26 +49,49 @@ pub(super) fn relax(rows: &Rows, narrowed: &Propagation, top: f64, z: &mut [f64]
                 sweep.done(index);
                 continue;
             }
-            // Each corner that can still move does so in proportion to the width of its interval.
-            let pulls = each([0, 1, 2], |i| {
-                let (v, weight) = (row.corners[i] as usize, row.weights[i]);
-                let [low, high] = intervals[v];
-                let room = if weight > 0.0 { z[v] - low } else { high - z[v] };
-                if room > 0.0 { weight * (high - low) } else { 0.0 }
-            });
-            let stiffness = pulls[0] * row.weights[0] + pulls[1] * row.weights[1] + pulls[2] * row.weights[2];
-            let step = REFLECTION * excess / stiffness;
-            for i in (0..3).filter(|&i| pulls[i] != 0.0) {
-                let v = row.corners[i] as usize;
-                z[v] = (z[v] - step * pulls[i]).max(intervals[v][0]).min(intervals[v][1]);
-                rows.touching(row.corners[i], |neighbour| sweep.push(rows, neighbour));
-            }
+            reflect(&row, excess, &intervals, z, |vertex| rows.touching(vertex, |other| sweep.push(rows, other)));
             sweep.done(index);
             if row.value(z) > top + TOLERANCE {
                 sweep.push(rows, index);
             }
         }
-        (shortest, stalled) = if 10 * sweep.len() < shortest { (9 * sweep.len(), 0) } else { (shortest, stalled + 1) };
+        patience.note(sweep.len());
     }
     sweep.len() == 0
+}
+
+/// Lowers the row's value by `REFLECTION × excess`, as far as the intervals allow. Each corner that
+/// can still move does so in proportion to its weight and to the width of its interval.
+#[inline(always)]
+fn reflect(row: &Row, excess: f64, intervals: &[[f64; 2]], z: &mut [f64], mut moved: impl FnMut(u32)) {
+    let moves = each([0, 1, 2], |i| {
+        let (v, weight) = (row.corners[i] as usize, row.weights[i]);
+        let [low, high] = intervals[v];
+        let room = if weight > 0.0 { z[v] - low } else { high - z[v] };
+        if room > 0.0 { weight * (high - low) } else { 0.0 }
+    });
+    let value_per_step = moves[0] * row.weights[0] + moves[1] * row.weights[1] + moves[2] * row.weights[2];
+    let step = REFLECTION * excess / value_per_step;
+    for i in (0..3).filter(|&i| moves[i] != 0.0) {
+        let v = row.corners[i] as usize;
+        let [low, high] = intervals[v];
+        z[v] = (z[v] - step * moves[i]).max(low).min(high);
+        moved(row.corners[i]);
+    }
+}
+
+/// Watches whether the worklist is still getting shorter.
+struct Patience {
+    shortest: usize,
+    sweeps_without_gain: usize,
+}
+
+impl Patience {
+    fn note(&mut self, length: usize) {
+        if 10 * length < self.shortest.saturating_mul(9) {
+            *self = Self { shortest: length, sweeps_without_gain: 0 };
+        } else {
+            self.sweeps_without_gain += 1;
+        }
+    }
 }
