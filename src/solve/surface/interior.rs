@@ -1,32 +1,50 @@
-//! A primal-dual interior-point method (Mehrotra's) for "least top" programs with short rows.
+//! Solves this linear program, in which each inequality has at most three of the heights `z`:
 //!
-//! It takes about ten factorisations however many rows are tight. On wide, gentle slopes a simplex
-//! needs thousands of dense pivots.
+//! ```text
+//! minimise top   subject to   weights · z − relief × top ≤ limit,   low ≤ z ≤ high
+//! ```
+//!
+//! The method is Mehrotra's primal-dual predictor-corrector. Write the unknowns as `x = (z, top)` and
+//! all the inequalities as `A x + slacks = limits`, each with a dual. At the optimum every product
+//! `slack × dual` is zero. An iteration takes a Newton step towards a small common value of those
+//! products, which means solving `Aᵀ D A · step = …` with the diagonal `D = duals / slacks`.
+//!
+//! It takes about ten factorisations of that matrix however many inequalities are tight. On wide,
+//! gentle slopes a simplex needs thousands of dense pivots. It stops at its [`Goal`], which is seldom
+//! the optimum, and it may fail to rounding, so callers check what it returns.
 
 use super::skyline::Skyline;
 
+/// Several times what a well-conditioned program needs.
 const MOST_ITERATIONS: usize = 60;
+/// Metres between the top and its proof, below which rounding takes over.
 const SMALLEST_GAP: f64 = 2e-8;
 /// 160 MB of factor.
 const MOST_ENTRIES: usize = 20_000_000;
+/// The share of the way to the nearest zero slack or dual that a step goes, so that none reaches it.
+const STEP_SHARE: f64 = 0.99;
+/// Metres by which the first top clears every inequality at least.
+const FIRST_CLEARANCE: f64 = 0.1;
 
 /// `Σ weight × z[variable] - relief × top ≤ limit`. Unused terms have weight zero.
 pub(super) struct Inequality {
     /// Ascending.
     pub variables: [usize; 3],
     pub weights: [f64; 3],
+    /// How fast a rising top eases it.
     pub relief: f64,
     pub limit: f64,
 }
 
 impl Inequality {
-    /// `x` is the heights, then the top.
+    /// Its left-hand side.
     #[inline]
     fn value(&self, x: &[f64]) -> f64 {
         let [a, b, c] = self.variables;
         self.weights[0] * x[a] + self.weights[1] * x[b] + self.weights[2] * x[c] - self.relief * x[x.len() - 1]
     }
 
+    /// Adds a multiple of its coefficients to `total`.
     #[inline]
     fn add_to(&self, total: &mut [f64], factor: f64) {
         (0..3).for_each(|i| total[self.variables[i]] += factor * self.weights[i]);
@@ -66,114 +84,163 @@ pub(super) struct Goal {
     pub undecided_below: f64,
 }
 
+impl Goal {
+    fn is_met(&self, top: f64, proven: f64) -> bool {
+        let gap = if proven < self.undecided_below && top > self.top { SMALLEST_GAP } else { self.gap };
+        top <= self.top - self.margin || proven >= self.high_enough || top - proven <= gap
+    }
+}
+
 impl Program {
-    /// The top that `duals` prove necessary.
-    fn proven(&self, count: usize, duals: &[f64]) -> f64 {
+    /// Starts near the heights `guess`. `None` when the factor would be too large or the goal is not reached.
+    pub fn solve(mut self, guess: &[f64], goal: &Goal) -> Option<Solution> {
+        let given = self.inequalities.len();
+        let x = self.first_point(guess, goal);
+        for (variable, &[low, high]) in self.intervals.iter().enumerate() {
+            let ends = [(1.0, high), (-1.0, -low)];
+            self.inequalities.extend(ends.map(|(weight, end)| Inequality::single(variable, weight, 0.0, end)));
+        }
+        let mut newton = Newton::new(&self.inequalities, x.len())?;
+        let mut point = Iterate::at(x, &self.inequalities);
+        for _ in 0..MOST_ITERATIONS {
+            if goal.is_met(*point.x.last()?, self.proven(&point.duals[..given])) {
+                point.duals.truncate(given);
+                return Some(Solution { top: point.x.pop()?, z: point.x, duals: point.duals });
+            }
+            newton.advance(&mut point);
+        }
+        None
+    }
+
+    /// Strictly inside every inequality: halfway from the guess to the midpoints, with a top to spare.
+    fn first_point(&self, guess: &[f64], goal: &Goal) -> Vec<f64> {
+        let centred = guess.iter().zip(&self.intervals).map(|(z, [low, high])| 0.5 * z + 0.25 * (low + high));
+        let mut x: Vec<f64> = centred.chain([0.0]).collect();
+        let needs = self.inequalities.iter().map(|each| (each.value(&x) - each.limit) / each.relief);
+        let needed = needs.fold(goal.top, f64::max);
+        x[self.intervals.len()] = needed + 0.5 * (needed - goal.top) + FIRST_CLEARANCE;
+        x
+    }
+
+    /// The top that the first inequalities need, summed with `duals` as weights, on the kindest heights.
+    fn proven(&self, duals: &[f64]) -> f64 {
         let mut total = vec![0.0; self.intervals.len() + 1];
         let mut limit = 0.0;
-        for (inequality, &dual) in self.inequalities[..count].iter().zip(duals) {
+        for (inequality, &dual) in self.inequalities.iter().zip(duals) {
             inequality.add_to(&mut total, dual);
             limit += dual * inequality.limit;
         }
         let least: f64 = total.iter().zip(&self.intervals).map(|(w, [low, high])| (w * low).min(w * high)).sum();
         (limit - least) / total[self.intervals.len()]
     }
-
-    /// Starts near `guess`. `None` when the factor would be too large or the goal is not reached.
-    pub fn solve(mut self, guess: &[f64], goal: &Goal) -> Option<Solution> {
-        let (count, top) = (self.inequalities.len(), self.intervals.len());
-        let centred = guess.iter().zip(&self.intervals).map(|(z, [low, high])| 0.5 * z + 0.25 * (low + high));
-        let mut x: Vec<f64> = centred.chain([0.0]).collect();
-        let needs = self.inequalities.iter().map(|row| (row.value(&x) - row.limit) / row.relief);
-        let needed = needs.fold(goal.top, f64::max);
-        x[top] = needed + 0.5 * (needed - goal.top) + 0.1;
-        for (variable, &[low, high]) in self.intervals.iter().enumerate() {
-            self.inequalities
-                .extend([(1.0, high), (-1.0, -low)].map(|(w, end)| Inequality::single(variable, w, 0.0, end)));
-        }
-        let rows = &self.inequalities;
-        let mut firsts: Vec<usize> = (0..top).chain([0]).collect();
-        for row in rows {
-            row.variables.iter().for_each(|&v| firsts[v] = firsts[v].min(row.variables[0]));
-        }
-        let mut normal = Skyline::new(firsts, MOST_ENTRIES)?;
-
-        // The start is strictly feasible and steps keep it so; only the duals start infeasible.
-        let mut slacks: Vec<f64> = rows.iter().map(|row| row.limit - row.value(&x)).collect();
-        let scale = 1.0 / rows.iter().zip(&slacks).map(|(row, slack)| row.relief / slack).sum::<f64>();
-        let mut duals: Vec<f64> = slacks.iter().map(|slack| scale / slack).collect();
-        let mut step = Step::default();
-        for _ in 0..MOST_ITERATIONS {
-            let proven = self.proven(count, &duals);
-            let gap = if proven < goal.undecided_below && x[top] > goal.top { SMALLEST_GAP } else { goal.gap };
-            if x[top] <= goal.top - goal.margin || proven >= goal.high_enough || x[top] - proven <= gap {
-                duals.truncate(count);
-                return Some(Solution { top: x.pop()?, z: x, duals });
-            }
-            let stiffness: Vec<f64> = duals.iter().zip(&slacks).map(|(dual, slack)| dual / slack).collect();
-            normal.clear();
-            for (row, &stiffness) in rows.iter().zip(&stiffness) {
-                for i in (0..3).filter(|&i| row.weights[i] != 0.0) {
-                    let weight = stiffness * row.weights[i];
-                    (0..=i).for_each(|j| normal.add(row.variables[i], row.variables[j], weight * row.weights[j]));
-                    normal.add(top, row.variables[i], -weight * row.relief);
-                }
-                normal.add(top, top, stiffness * row.relief * row.relief);
-            }
-            normal.factorise();
-
-            // Predict how far a step towards zero gap gets, then aim at a gap chosen by that.
-            let mut aims = vec![0.0; rows.len()];
-            let (primal, dual) = step.compute(rows, &normal, &aims, &stiffness, &slacks, &duals);
-            let gap_after = |primal: f64, dual: f64| -> f64 {
-                (0..rows.len()).map(|i| (slacks[i] + primal * step.slacks[i]) * (duals[i] + dual * step.duals[i])).sum()
-            };
-            let gap = gap_after(0.0, 0.0);
-            let target = (gap_after(primal, dual) / gap).powi(3) * gap / rows.len() as f64;
-            (0..rows.len()).for_each(|i| aims[i] = (target - step.slacks[i] * step.duals[i]) / slacks[i]);
-            let (primal, dual) = step.compute(rows, &normal, &aims, &stiffness, &slacks, &duals);
-            let advance = |values: &mut [f64], by: &[f64], length: f64| {
-                values.iter_mut().zip(by).for_each(|(value, by)| *value += 0.99 * length * by);
-            };
-            advance(&mut x, &step.x, primal);
-            advance(&mut slacks, &step.slacks, primal);
-            advance(&mut duals, &step.duals, dual);
-        }
-        None
-    }
 }
 
+/// A point on the way to the optimum, or a step from one.
 #[derive(Default)]
-struct Step {
+struct Iterate {
+    /// The heights, then the top.
     x: Vec<f64>,
     slacks: Vec<f64>,
     duals: Vec<f64>,
 }
 
-impl Step {
-    /// The Newton step that aims each dual at `aims`, and the longest primal and dual lengths.
-    fn compute(
-        &mut self,
-        rows: &[Inequality],
-        normal: &Skyline,
-        aims: &[f64],
-        stiffness: &[f64],
-        slacks: &[f64],
-        duals: &[f64],
-    ) -> (f64, f64) {
-        self.x.clear();
-        self.x.resize(normal.len() - 1, 0.0);
-        self.x.push(-1.0);
-        rows.iter().zip(aims).filter(|(_, aim)| **aim != 0.0).for_each(|(row, aim)| row.add_to(&mut self.x, -aim));
-        normal.solve(&mut self.x);
-        self.slacks.clear();
-        self.slacks.extend(rows.iter().map(|row| -row.value(&self.x)));
-        self.duals.clear();
-        self.duals.extend((0..rows.len()).map(|i| aims[i] - duals[i] - stiffness[i] * self.slacks[i]));
-        let longest = |values: &[f64], by: &[f64]| {
-            let rates = values.iter().zip(by).map(|(value, by)| -by / value);
-            1.0 / rates.fold(1.0, |most, rate| if rate > most { rate } else { most })
-        };
-        (longest(slacks, &self.slacks), longest(duals, &self.duals))
+impl Iterate {
+    /// With equal products. `x` is feasible and steps keep it so; only the duals start infeasible.
+    fn at(x: Vec<f64>, inequalities: &[Inequality]) -> Self {
+        let slacks: Vec<f64> = inequalities.iter().map(|each| each.limit - each.value(&x)).collect();
+        let product = 1.0 / inequalities.iter().zip(&slacks).map(|(each, slack)| each.relief / slack).sum::<f64>();
+        Self { x, duals: slacks.iter().map(|slack| product / slack).collect(), slacks }
     }
+
+    /// The sum of the products `slack × dual` after a step.
+    fn products_after(&self, step: &Self, lengths: Lengths) -> f64 {
+        let slack = |i: usize| self.slacks[i] + lengths.primal * step.slacks[i];
+        let dual = |i: usize| self.duals[i] + lengths.dual * step.duals[i];
+        (0..self.slacks.len()).map(|i| slack(i) * dual(i)).sum()
+    }
+}
+
+/// How much of a step to take in `x` and the slacks, and in the duals.
+#[derive(Clone, Copy, Default)]
+struct Lengths {
+    primal: f64,
+    dual: f64,
+}
+
+/// Computes steps, in buffers that serve every iteration.
+struct Newton<'a> {
+    inequalities: &'a [Inequality],
+    /// `Aᵀ D A`, and then its factor.
+    matrix: Skyline,
+    /// The diagonal of `D`.
+    ratios: Vec<f64>,
+    step: Iterate,
+}
+
+impl<'a> Newton<'a> {
+    fn new(inequalities: &'a [Inequality], unknowns: usize) -> Option<Self> {
+        // The top is in every inequality, so it comes last, where its full row adds no fill.
+        let mut firsts: Vec<usize> = (0..unknowns - 1).chain([0]).collect();
+        for each in inequalities {
+            each.variables.iter().for_each(|&v| firsts[v] = firsts[v].min(each.variables[0]));
+        }
+        let matrix = Skyline::new(firsts, MOST_ENTRIES)?;
+        Some(Self { inequalities, matrix, ratios: Vec::new(), step: Iterate::default() })
+    }
+
+    fn advance(&mut self, point: &mut Iterate) {
+        self.factorise(point);
+        // The predictor aims at products of zero. The nearer it gets, the lower the corrector aims.
+        let count = self.inequalities.len();
+        let mut aims = vec![0.0; count];
+        let predicted = self.find_step(point, &aims);
+        let products = point.products_after(&self.step, Lengths::default());
+        let target = (point.products_after(&self.step, predicted) / products).powi(3) * products / count as f64;
+        (0..count).for_each(|i| aims[i] = (target - self.step.slacks[i] * self.step.duals[i]) / point.slacks[i]);
+        let corrected = self.find_step(point, &aims);
+
+        let add = |values: &mut [f64], step: &[f64], length: f64| {
+            values.iter_mut().zip(step).for_each(|(value, by)| *value += STEP_SHARE * length * by);
+        };
+        add(&mut point.x, &self.step.x, corrected.primal);
+        add(&mut point.slacks, &self.step.slacks, corrected.primal);
+        add(&mut point.duals, &self.step.duals, corrected.dual);
+    }
+
+    fn factorise(&mut self, point: &Iterate) {
+        self.ratios.clear();
+        self.ratios.extend(point.duals.iter().zip(&point.slacks).map(|(dual, slack)| dual / slack));
+        let top = self.matrix.len() - 1;
+        self.matrix.clear();
+        for (Inequality { variables, weights, relief, .. }, &ratio) in self.inequalities.iter().zip(&self.ratios) {
+            for i in (0..3).filter(|&i| weights[i] != 0.0) {
+                let weight = ratio * weights[i];
+                (0..=i).for_each(|j| self.matrix.add(variables[i], variables[j], weight * weights[j]));
+                self.matrix.add(top, variables[i], -weight * relief);
+            }
+            self.matrix.add(top, top, ratio * relief * relief);
+        }
+        self.matrix.factorise();
+    }
+
+    /// Finds the step that aims each dual at `aims`. Returns the longest that keeps all signs.
+    fn find_step(&mut self, point: &Iterate, aims: &[f64]) -> Lengths {
+        let Iterate { x, slacks, duals } = &mut self.step;
+        x.clear();
+        x.resize(self.matrix.len() - 1, 0.0);
+        x.push(-1.0);
+        self.inequalities.iter().zip(aims).filter(|(_, aim)| **aim != 0.0).for_each(|(each, aim)| each.add_to(x, -aim));
+        self.matrix.solve(x);
+        slacks.clear();
+        slacks.extend(self.inequalities.iter().map(|each| -each.value(x)));
+        duals.clear();
+        duals.extend((0..aims.len()).map(|i| aims[i] - point.duals[i] - self.ratios[i] * slacks[i]));
+        Lengths { primal: longest(&point.slacks, slacks), dual: longest(&point.duals, duals) }
+    }
+}
+
+/// The most of `step`, up to all of it, that leaves none of `values` negative.
+fn longest(values: &[f64], step: &[f64]) -> f64 {
+    let rates = values.iter().zip(step).map(|(value, by)| -by / value);
+    1.0 / rates.fold(1.0, |most, rate| if rate > most { rate } else { most })
 }
