@@ -1,7 +1,21 @@
 //! Cholesky factorisation of a symmetric matrix whose rows are stored from their first entry to
 //! the diagonal. Fill stays inside that outline, so one allocation serves every iteration.
+//!
+//! ```text
+//!           column 0 1 2 3    firsts  starts
+//!   row 0          a             0       0
+//!   row 1          b c           0       1
+//!   row 2          . . d         2       3      entries = a b c d e f g
+//!   row 3          . e f g       1       4
+//! ```
+//!
+//! Factorising costs about the sum of the squares of the rows' lengths.
+
+/// A pivot that is a smaller share of its diagonal entry is only rounding.
+const LEAST_PIVOT: f64 = 1e-15;
 
 pub(super) struct Skyline {
+    /// Per row, its first stored column.
     firsts: Vec<usize>,
     /// Per row, where its stored entries begin.
     starts: Vec<usize>,
@@ -57,7 +71,7 @@ impl Skyline {
             }
             // A pivot lost to rounding freezes its variable for this iteration.
             let pivot = diagonal[0] - dot(row, row);
-            diagonal[0] = if pivot > 1e-15 * diagonal[0] { 1.0 / pivot.sqrt() } else { 0.0 };
+            diagonal[0] = if pivot > LEAST_PIVOT * diagonal[0] { 1.0 / pivot.sqrt() } else { 0.0 };
         }
     }
 
@@ -75,5 +89,52 @@ impl Skyline {
             let value = x[i];
             x[first..i].iter_mut().zip(entries).for_each(|(x, entry)| *x -= value * entry);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_solves_random_systems_of_any_outline() {
+        let mut random = fastrand::Rng::with_seed(5);
+        for _ in 0..200 {
+            let size = random.usize(1..30);
+            let firsts: Vec<usize> = (0..size).map(|row| random.usize(..=row)).collect();
+            let expected: Vec<f64> = (0..size).map(|_| random.f64() - 0.5).collect();
+            let (mut matrix, mut x) = (Skyline::new(firsts.clone(), usize::MAX).unwrap(), vec![0.0; size]);
+            matrix.add(0, 0, 99.0);
+            matrix.clear();
+            for (row, &first) in firsts.iter().enumerate() {
+                for column in first..row {
+                    let entry = random.f64() - 0.5;
+                    matrix.add(row, column, entry);
+                    x[row] += entry * expected[column];
+                    x[column] += entry * expected[row];
+                }
+                // A dominant diagonal makes it positive definite.
+                matrix.add(row, row, size as f64);
+                x[row] += size as f64 * expected[row];
+            }
+            matrix.factorise();
+            matrix.solve(&mut x);
+            assert!(x.iter().zip(&expected).all(|(x, expected)| (x - expected).abs() < 1e-12), "{x:?} {expected:?}");
+        }
+    }
+
+    #[test]
+    fn a_lost_pivot_freezes_its_variable() {
+        let mut matrix = Skyline::new(vec![0, 0], 3).unwrap();
+        [(0, 0), (1, 0), (1, 1)].into_iter().for_each(|(row, column)| matrix.add(row, column, 4.0));
+        matrix.factorise();
+        let mut x = [8.0, 8.0];
+        matrix.solve(&mut x);
+        assert_eq!(x, [2.0, 0.0]);
+    }
+
+    #[test]
+    fn too_many_entries_are_refused() {
+        assert!(Skyline::new(vec![0, 0, 2, 1], 7).is_some() && Skyline::new(vec![0, 0, 2, 1], 6).is_none());
     }
 }
