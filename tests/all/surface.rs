@@ -113,7 +113,6 @@ fn every_scenario_and_method_matches_one_program_per_site() {
     }
 }
 
-/// Wide, gentle slopes are where propagation falls short and the interior-point stage decides.
 #[test]
 fn large_gentle_surfaces_match_the_program_at_their_site() {
     let mut random = Rng::with_seed(11);

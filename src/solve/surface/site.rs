@@ -21,7 +21,35 @@ pub(super) const ACCURACY: f64 = 4e-7;
 /// Propagation gains little after this many sweeps, and as little after half as many once it has
 /// something to show.
 const MOST_SWEEPS: usize = 8;
+/// The region's margin is the square of the round, so by this one it is wider than most tiles.
 const MOST_ROUNDS: usize = 12;
+
+// Shares of a typical interval's width: propagation passes over a smaller narrowing.
+const LEAST_NARROWING_AT_A_GLANCE: f64 = 0.03;
+const LEAST_NARROWING: f64 = 0.01;
+
+// A site is left for another only if its bound rose by all of these. One that keeps rising by next
+// to nothing has to be finished, or it might never be.
+/// A share of the bound, asked only of a glance, since a full propagation is the cheaper next step.
+const LEAST_RISE_AT_A_GLANCE: f64 = 0.05;
+/// A share of the allowance.
+const LEAST_RISE_OF_ALLOWANCE: f64 = 0.5;
+const LEAST_RISE_METRES: f64 = 1e-4;
+
+// Metres past the cutoff at which a stage stops, since a cut is a little weaker than what it is traced from.
+const PROPAGATION_OVERSHOOT: f64 = 1e-3;
+const INTERIOR_OVERSHOOT: f64 = 0.1;
+
+// How the allowance is spent, as shares of it.
+/// On each light row that is left out of a cut to shorten it.
+const TRIMMING_SHARE: f64 = 0.01;
+/// On room for the terrain round the region to fit.
+const MARGIN_SHARE: f64 = 0.5;
+/// On the gap at which the interior-point method stops.
+const GAP_SHARE: f64 = 0.1;
+
+/// Metres by which a terrain may miss its trial height.
+const ROUNDING: f64 = 0.1 * ACCURACY;
 
 /// A tower that works.
 pub(super) struct Found {
@@ -68,6 +96,12 @@ impl Question {
     fn trial(&self, proven: f64) -> f64 {
         if proven > ZERO_HEIGHT { proven + self.allowance } else { 0.0 }
     }
+
+    /// The least rise of the bound after which the site may be left.
+    fn least_rise(&self, scope: Scope) -> f64 {
+        let of_bound = if scope == Scope::Glance { LEAST_RISE_AT_A_GLANCE * self.floor } else { 0.0 };
+        of_bound.max(LEAST_RISE_OF_ALLOWANCE * self.allowance).max(LEAST_RISE_METRES)
+    }
 }
 
 /// Which rows a propagation starts from, cheapest first.
@@ -93,6 +127,16 @@ impl<'a> SiteSolver<'a> {
 
     /// Adds what it proves to `bounds`.
     pub fn ask(&mut self, question: Question, bounds: &mut Bounds) -> Result<Verdict, SolveError> {
+        match self.ask_without_highs(question, bounds) {
+            Some(verdict) => Ok(verdict),
+            None => {
+                solve_with_highs(self.problem, &Rows::new(self.problem.mesh, question.site), bounds).map(Verdict::Works)
+            }
+        }
+    }
+
+    /// `None` when the stages run out of accuracy.
+    pub fn ask_without_highs(&mut self, question: Question, bounds: &mut Bounds) -> Option<Verdict> {
         let mut rows = Rows::of_triangles(self.problem.mesh, question.site);
         let mut proven = question.floor;
         let has_rim = !self.problem.mesh.rim.is_empty();
@@ -105,17 +149,12 @@ impl<'a> SiteSolver<'a> {
             }
             let Some(conflict) = self.propagate(&rows, &question, proven, scope) else { continue };
             proven = proven.max(self.record(&rows, conflict, &question, bounds));
-            // A site that keeps rising by next to nothing is finished now, or it might never be.
-            let least_gain = if scope == Scope::Glance { 0.05 * question.floor } else { 0.0 };
-            let is_real_gain = proven > question.floor + least_gain.max(0.5 * question.allowance).max(1e-4);
-            if proven >= question.cutoff || question.may_leave && is_real_gain {
-                return Ok(Verdict::Bounded);
+            let has_risen = proven > question.floor + question.least_rise(scope);
+            if proven >= question.cutoff || question.may_leave && has_risen {
+                return Some(Verdict::Bounded);
             }
         }
-        match self.find_terrain(&rows, &question, proven, bounds) {
-            Some(verdict) => Ok(verdict),
-            None => solve_with_highs(self.problem, &rows, bounds).map(Verdict::Works),
-        }
+        self.find_terrain(&rows, &question, proven, bounds)
     }
 
     fn base(&self, rows: &Rows) -> f64 {
@@ -124,17 +163,17 @@ impl<'a> SiteSolver<'a> {
 
     fn propagate(&mut self, rows: &Rows, question: &Question, proven: f64, scope: Scope) -> Option<Conflict> {
         let top = self.base(rows) + question.trial(proven);
-        // Clear of the cutoff, since the proof is a little weaker than the chain it comes from.
-        let enough = self.base(rows) + question.cutoff + 1e-3;
-        let (seeds_above, least_gain, sweeps) = match scope {
+        let enough = self.base(rows) + question.cutoff + PROPAGATION_OVERSHOOT;
+        let (seeds_above, least_narrowing, sweeps) = match scope {
             Scope::Glance => {
                 let nominal_top = self.problem.mid[rows.site as usize] + self.problem.nominal(rows).0;
-                (top.max(0.5 * (top + nominal_top)), 0.03, MOST_SWEEPS / 2)
+                let halfway = 0.5 * (top + nominal_top);
+                (top.max(halfway), LEAST_NARROWING_AT_A_GLANCE, MOST_SWEEPS / 2)
             }
             // Rows that cannot all hold include one that the midpoints violate.
-            Scope::Triangles | Scope::All => (top, 0.01, MOST_SWEEPS),
+            Scope::Triangles | Scope::All => (top, LEAST_NARROWING, MOST_SWEEPS),
         };
-        self.narrowed.start(top, least_gain * self.problem.typical_width);
+        self.narrowed.start(top, least_narrowing * self.problem.typical_width);
         self.sweep.reset(rows);
         self.problem.violated_by_midpoints(rows, seeds_above, |index| self.sweep.push(rows, index));
         for done in 1..=sweeps {
@@ -148,12 +187,12 @@ impl<'a> SiteSolver<'a> {
 
     /// Turns a conflict into a cut, and returns the height that it proves at this site.
     fn record(&self, rows: &Rows, conflict: Conflict, question: &Question, bounds: &mut Bounds) -> f64 {
-        let least_share = 0.01 * question.allowance / self.problem.widest.max(question.allowance);
+        let least_share = TRIMMING_SHARE * question.allowance / self.problem.widest.max(question.allowance);
         let proof = self.narrowed.proof(rows, conflict, least_share);
         bounds.add(Cut::new(self.problem, Scenario::Optimistic, rows.at, proof), rows.site)
     }
 
-    /// `None` when the stages run out of accuracy.
+    /// Relaxation and the interior-point method by turns, on a growing region.
     fn find_terrain(
         &mut self,
         rows: &Rows,
@@ -168,24 +207,24 @@ impl<'a> SiteSolver<'a> {
         for round in 1..=MOST_ROUNDS {
             if relaxation::relax(rows, &self.narrowed, top, &mut z, &mut self.sweep) {
                 let found = Found::on(self.problem, rows, z);
-                return (found.height <= proven + allowance + 0.1 * ACCURACY).then_some(Verdict::Works(found));
+                return (found.height <= proven + allowance + ROUNDING).then_some(Verdict::Works(found));
             }
             region.grow(rows, self.sweep.remaining(), round * round);
             let goal = Goal {
                 top,
-                margin: 0.5 * allowance,
-                high_enough: base + question.cutoff + 0.1,
-                gap: 0.1 * allowance,
-                undecided_below: base + ZERO_HEIGHT + 0.1 * allowance,
+                margin: MARGIN_SHARE * allowance,
+                high_enough: base + question.cutoff + INTERIOR_OVERSHOOT,
+                gap: GAP_SHARE * allowance,
+                undecided_below: base + ZERO_HEIGHT + GAP_SHARE * allowance,
             };
             let (needed, conflict) = region.solve(self.problem, rows, &self.narrowed, &mut z, &goal)?;
             if needed <= top {
                 continue;
             }
             proven = proven.max(self.record(rows, conflict, question, bounds));
-            let is_real_gain = proven > question.floor + allowance;
+            let has_risen = proven > question.floor + allowance;
             let another_looks_better = |bounds: &mut Bounds| bounds.lowest(proven - allowance).is_some();
-            if proven >= question.cutoff || question.may_leave && is_real_gain && another_looks_better(bounds) {
+            if proven >= question.cutoff || question.may_leave && has_risen && another_looks_better(bounds) {
                 return Some(Verdict::Bounded);
             }
             top = needed.max(base + question.trial(proven));

@@ -129,3 +129,29 @@ fn lowering_alone_often_succeeds_and_never_below_the_optimum() {
     }
     assert!(successes > 100, "{successes}");
 }
+
+/// Wide, gentle slopes are where propagation falls short. HiGHS would hide a broken stage, so here it only judges.
+#[test]
+fn the_interior_point_method_finishes_gentle_slopes_without_highs() {
+    let mut random = Rng::with_seed(11);
+    for _ in 0..25 {
+        let (size, wave, relief) = (random.usize(20..34), 0.1 + 0.3 * random.f64(), 0.3 + random.f64());
+        let height = |v: usize| {
+            relief * (wave * (v / size) as f64).sin() * (wave * (v % size) as f64).cos() + 0.05 * random.f64()
+        };
+        let (low, high) = (0..size * size).map(height).map(|z| (z - 0.1, z + 0.1)).unzip();
+        let surface = Surface::grid(size, size, low, high).unwrap();
+        let (problem, site) = (Problem::new(&surface), random.u32(..(size * size) as u32));
+        let no_bounds = || bounds::Bounds::new(problem.mesh, &problem.high, vec![site]);
+        let least = site::solve_with_highs(&problem, &Rows::new(problem.mesh, site), &mut no_bounds()).unwrap().height;
+
+        let question = site::Question { site, floor: 0.0, cutoff: f64::INFINITY, allowance: 1e-6, may_leave: false };
+        let mut bounds = no_bounds();
+        let Some(site::Verdict::Works(found)) =
+            site::SiteSolver::new(&problem).ask_without_highs(question, &mut bounds)
+        else {
+            panic!("it fell back to HiGHS on {size} x {size} cells");
+        };
+        assert!((found.height - least).abs() < 2e-6 && (bounds.at(site) - least).abs() < 2e-6);
+    }
+}
