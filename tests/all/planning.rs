@@ -87,9 +87,13 @@ fn towers_stand_only_on_allowed_sites_and_still_see_everything() {
     for mask in ["land.gpkg", "land.csv", "warped.tif"] {
         assert_same(&solve(mask)[..2], &rows[..2], &["height_m", "row", "col"], 0.0);
     }
-    for row in solve("land.gpkg --max-height 20 --min-tile-size 2").iter().filter(|row| row.text("status") != "no_site")
-    {
-        assert!(allowed(row.index("row"), row.index("col")));
+    let parts = solve("land.gpkg --max-height 20 --min-tile-size 2");
+    assert!(parts.len() > rows.len());
+    for part in parts {
+        let [rows, cols] = spans(&part);
+        let has_site = (rows[0]..=rows[1]).any(|row| (cols[0]..=cols[1]).any(|col| allowed(row, col)));
+        assert_eq!(part.text("status") != "no_site", has_site, "{part:?}");
+        assert!(!has_site || allowed(part.index("row"), part.index("col")));
     }
 }
 

@@ -1,5 +1,7 @@
 //! Real surveys, which the repository does not hold. `make test-real` runs these.
 
+use watchtower::solve::Scenario;
+
 use crate::support::{HEIGHTS, SCENARIOS, Scratch, assert_near, assert_same, json_lines, shared};
 
 const POZO: &str = "data/pozo_4m_dem.tif --error data/pozo_4m_std.tif --nodata 0";
@@ -48,10 +50,25 @@ fn every_survey_solves_within_epsilon_in_every_scenario() {
         [format!("{POZO} --error-scale 1.96"), "data/noaa_F00788_8m.bag".into(), "data/noaa_bluetopo.tiff".into()];
     for survey in constant.map(|name| format!("data/{name} --error 0.196")).into_iter().chain(others) {
         for scenario in SCENARIOS {
-            let transects =
-                scratch.report(&format!("transects {survey} --scenario {scenario} --along cols --base anywhere"));
-            for row in scratch.report(&format!("tiles {survey} --scenario {scenario}")).into_iter().chain(transects) {
+            let tiles = scratch.report(&format!("tiles {survey} --scenario {scenario}"));
+            for row in &tiles {
                 assert!((0.0..=0.01).contains(&(row.number("height_m") - row.number("lower_bound_m"))), "{row:?}");
+            }
+            // A transect's `lower_bound_m` is its height, so its bound is put to the towers of the other
+            // runs: none, with either base, may be shorter in this scenario.
+            let transects = |scenario: Scenario, base: &str| {
+                scratch.report(&format!("transects {survey} --scenario {scenario} --along cols --base {base}"))
+            };
+            let best = transects(scenario, "anywhere");
+            let other = if scenario == Scenario::Nominal { Scenario::Guaranteed } else { Scenario::Nominal };
+            for rivals in [transects(scenario, "vertex"), transects(other, "anywhere")] {
+                assert_eq!(rivals.len(), best.len());
+                for (row, rival) in best.iter().zip(&rivals) {
+                    let needed = rival.number(&format!("{scenario}_m"));
+                    assert!(row.number("lower_bound_m") <= needed + 1e-6 * needed.max(1.0), "{row:?} {rival:?}");
+                }
+            }
+            for row in tiles.iter().chain(&best) {
                 assert!(HEIGHTS[1..].iter().map(|column| row.number(column)).is_sorted(), "{row:?}");
             }
         }
