@@ -17,13 +17,16 @@ pub mod cli;
 mod error;
 mod job;
 mod named;
+mod options;
 mod pipeline;
 mod report;
 pub mod solve;
 mod survey;
+mod task;
 pub mod terrain;
 mod text;
 
 pub use error::Error;
-pub use job::{Along, Counts, Job, Observer, Summary, Task, Tiles, Transects};
+pub use job::Job;
 pub use survey::{Input, Uncertainty, ZUnit};
+pub use task::{Along, Counts, Observer, Summary, Task, Tiles, Transects};

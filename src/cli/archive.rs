@@ -5,8 +5,8 @@ use std::path::Path;
 use super::console::{Console, printable};
 use super::{Ending, listed, print_result};
 use crate::error::Result;
-use crate::job::{Counts, Observer};
 use crate::pipeline::{Finished, Log, Outcome, Pipeline, Shard};
+use crate::task::{Counts, Observer};
 
 impl Log for Console {
     /// A cached survey is silent, so that the log of a night is what changed in it.
@@ -70,7 +70,7 @@ fn summarise(pipeline: &Pipeline, finished: &Finished, console: &Console) -> End
     for (index, task) in pipeline.tasks().iter().enumerate() {
         let mut total = Counts::default();
         outcomes.iter().filter_map(|outcome| outcome.counts.get(index)).for_each(|&counts| total.add(counts));
-        console.say(&format!("Rows       {}, {}: {total}", task.name(), task.scenario()));
+        console.say(&format!("Rows       {}, {}: {total}", task.name(), task.kind().scenario()));
         if total.failed > 0 {
             console.complain("error", &format!("{} rows failed; the report's `message` column says why", total.failed));
         }

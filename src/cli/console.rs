@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
-use crate::job::Observer;
+use crate::task::Observer;
 
 /// How long threads get to end their tile and tidy up after a signal.
 const GRACE: Duration = Duration::from_secs(2);

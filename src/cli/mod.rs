@@ -3,6 +3,7 @@
 mod archive;
 mod args;
 mod console;
+mod flags;
 mod raster;
 mod table;
 
@@ -13,6 +14,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::error::{Error, Result};
+use crate::job::Job;
 use args::{Cli, Command};
 use console::Console;
 
@@ -42,9 +44,8 @@ pub fn main() -> ExitCode {
 
 fn dispatch(Cli { command, threads, .. }: Cli, console: &Console) -> Result<Ending> {
     match command {
-        Command::Tiles(args) => raster::solve(&args.job(threads), console),
-        Command::Transects(args) => raster::solve(&args.job(threads)?, console),
-        Command::Info { input, tile_size } => raster::info(&input.into(), tile_size, console),
+        Command::Task(task) => raster::solve(&Job { threads, ..task.0 }, console),
+        Command::Info { input, tile_size } => raster::info(&input.0, tile_size, console),
         Command::Profile(args) => table::profile(&args),
         Command::Points(args) => table::points(&args, console),
         Command::Run { pipeline, dry_run: true, .. } => archive::dry_run(&archive::load(&pipeline, threads)?, console),

@@ -1,39 +1,24 @@
-//! `tiles`, `transects` and `info`: the commands on one survey.
+//! The commands on one survey: the tasks, and `info`.
 
 use std::time::Instant;
 
 use super::console::{Console, printable};
 use super::{Ending, listed, print_result};
 use crate::error::Result;
-use crate::job::{Job, Observer, Task, Tiles, Tiling, survey_name};
-use crate::solve::Scenario;
+use crate::job::{Job, survey_name};
 use crate::survey::{Input, Survey, Tally};
+use crate::task::{Kind, Observer, Tiles, Tiling};
 
 pub(super) fn solve(job: &Job, console: &Console) -> Result<Ending> {
     console.catch_signals();
     let start = Instant::now();
     let summary = job.run(console)?;
     console.end_progress();
-    let (counts, scenario) = (summary.counts, job.task.scenario());
-    let what = match &job.task {
-        Task::Tiles(Tiles { tile_size, max_height: None, .. }) => format!("tiles of {tile_size} steps"),
-        Task::Tiles(Tiles { tile_size, .. }) => format!("parts of tiles of {tile_size} steps"),
-        Task::Transects(_) => "transects".into(),
-    };
-    let meaning = match scenario {
-        Scenario::Optimistic => "the shortest tower on the kindest terrain in the intervals",
-        Scenario::Nominal => "the shortest tower on the intervals' midpoints",
-        Scenario::Guaranteed => "the shortest tower that works on every terrain in the intervals",
-    };
-    console.say(&format!("Solved     {} {what} in {:.1} s: {counts}", counts.rows(), start.elapsed().as_secs_f64()));
-    console.say(&format!("Intervals  {}", summary.interval_rule));
-    console.say(&format!("Scenario   {scenario}: {meaning}"));
-    if let Some(ranges) = summary.height_ranges {
-        let [optimistic, nominal, guaranteed] = ranges.map(|[least, most]| format!("{least:.2} to {most:.2} m"));
-        console.say(&format!("Heights    optimistic {optimistic}, nominal {nominal}, guaranteed {guaranteed}"));
+    let (task, counts) = (job.task.kind(), summary.counts);
+    for fact in task.facts(&summary, start.elapsed().as_secs_f64()) {
+        console.say(&format!("{:<10} {}", fact.label, fact.text));
     }
-    let witnesses =
-        job.task.witness().map_or(String::new(), |folder| format!(", and witnesses in {}", folder.display()));
+    let witnesses = task.witnesses().map_or(String::new(), |folder| format!(", and witnesses in {}", folder.display()));
     console.say(&format!("Wrote      {}{witnesses}", listed(&job.outputs)));
     if counts.failed == 0 {
         return Ok(Ending::Complete);
@@ -43,7 +28,7 @@ pub(super) fn solve(job: &Job, console: &Console) -> Result<Ending> {
 }
 
 pub(super) fn info(input: &Input, tile_size: usize, console: &Console) -> Result<Ending> {
-    Task::Tiles(Tiles { tile_size, ..Tiles::default() }).validate()?;
+    Tiles { tile_size, ..Tiles::default() }.validate()?;
     let survey = Survey::inspect(input, survey_name(&input.dem))?;
     let tiling = Tiling::new(survey.grid(), tile_size);
     let (mut tally, mut with_ground) = (Tally::default(), 0);

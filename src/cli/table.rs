@@ -6,9 +6,9 @@ use super::args::{PointsArgs, ProfileArgs, ScaleArg};
 use super::console::Console;
 use super::{Ending, print_result};
 use crate::error::{Error, Result, require};
-use crate::job::Observer;
 use crate::report::{FORMAT_VERSION, check_target, plot, write_atomically};
 use crate::solve::{Heights, Scenario, profile, surface};
+use crate::task::Observer;
 use crate::terrain::Surface;
 use crate::text::{read_points, read_profile};
 
@@ -38,7 +38,7 @@ pub(super) fn profile(args: &ProfileArgs) -> Result<Ending> {
     }
     let (profile, scenario) = (read_profile(&args.file, checked(&args.scale)?)?, args.scenario.scenario);
     let tower =
-        profile::shortest_tower(&profile, scenario, args.base.base).map_err(|error| Error::input(&args.file, error))?;
+        profile::shortest_tower(&profile, scenario, args.base).map_err(|error| Error::input(&args.file, error))?;
     if let Some(path) = &args.plot {
         write_atomically(path, plot::svg(&profile, &tower, scenario).as_bytes())?;
     }
@@ -47,7 +47,7 @@ pub(super) fn profile(args: &ProfileArgs) -> Result<Ending> {
 }
 
 pub(super) fn points(args: &PointsArgs, console: &Console) -> Result<Ending> {
-    let (scenario, epsilon, method) = (args.scenario.scenario, args.search.epsilon, args.search.method);
+    let (scenario, epsilon, method) = (args.scenario.scenario, args.epsilon, args.method);
     require((0.0..1e9).contains(&epsilon), format!("--epsilon must be zero or more metres, not {epsilon}"))?;
     let (surface, coordinates, lines) = read_points(&args.file, checked(&args.scale)?)?;
     let options = surface::Options { scenario, epsilon, method, allowed: None };

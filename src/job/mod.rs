@@ -1,24 +1,16 @@
 //! One survey in, one report out, on all cores.
 
 mod pool;
-mod summary;
-mod task;
-mod tiles;
-mod transects;
-mod work;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use pool::with_pool;
-pub use summary::{Counts, Observer, Summary};
-pub(crate) use task::DEFAULT_CURVATURE;
-pub use task::{Along, Task, Tiles, Transects};
-pub(crate) use tiles::Tiling;
-pub(crate) use work::{Batch, Work};
+pub(crate) use pool::{check_threads, with_pool};
 
 use crate::error::{Error, Result, require};
+use crate::options;
 use crate::report::{self, Format, Header, Report, SurveyNote, witness};
 use crate::survey::{Crs, Description, Input, Survey, Tally};
+use crate::task::{Batch, Context, Observer, Progress, Summary, Task, Work};
 use crate::terrain::GridMeshes;
 
 /// A survey, what to solve on it, and where the report goes.
@@ -41,7 +33,7 @@ use crate::terrain::GridMeshes;
 pub struct Job {
     /// The survey.
     pub input: Input,
-    /// Tiles or transects.
+    /// What to solve.
     pub task: Task,
     /// The report files. The extension picks the format: `parquet`, `geojson`, `gpkg`, `csv` or `html`.
     pub outputs: Vec<PathBuf>,
@@ -66,7 +58,8 @@ impl Job {
     }
 
     fn run_on(&self, pool: &rayon::ThreadPool, observer: &dyn Observer) -> Result<Summary> {
-        self.task.validate()?;
+        let task = self.task.kind();
+        task.validate()?;
         let formats = self.formats()?;
         let crs = self.crs.as_deref().map(|text| Crs::parse(text, "--crs")).transpose()?;
         let survey = Survey::open(&self.input, survey_name(&self.input.dem))?;
@@ -74,31 +67,28 @@ impl Job {
         check_crs(description, &self.input.dem, &formats, crs.as_ref())?;
         self.refuse_to_clobber()?;
         let witnesses =
-            self.task.witness().map(|folder| witness::stage(folder, description, self.overwrite)).transpose()?;
+            task.witnesses().map(|folder| witness::stage(folder, description, self.overwrite)).transpose()?;
         let (meshes, mut warnings) = (GridMeshes::default(), description.warnings.clone());
+        let folder = witnesses.as_ref().map(|staging| staging.folder());
         let work =
-            Work::new(&survey, &self.task, &meshes, witnesses.as_ref().map(|staging| staging.folder()), &mut warnings)?;
+            task.work(Context { survey: &survey, meshes: &meshes, witnesses: folder, warnings: &mut warnings })?;
         let header = header(&self.input, &self.task, crs.or(description.crs.clone()));
         let mut report = Report::create(&self.outputs, &header)?;
         warnings.iter().for_each(|warning| observer.warning(warning));
 
         let relief = formats.contains(&Format::Html).then(|| survey.relief(report::relief_side(1))).transpose()?;
         report.begin_survey(description, relief.as_ref())?;
-        let interval_rule = description.interval_rule.clone();
-        let mut summary = Summary { counts: Counts::default(), interval_rule, height_ranges: None, warnings };
+        let mut summary = Summary::new(description.interval_rule.clone(), warnings);
         let mut tally = Tally::default();
-        observer.planned(work.units);
-        stream(&work, pool, observer, |batch| {
+        stream(&*work, pool, Progress(observer), |batch| {
             summary.add(&batch);
             tally.add(&batch.tally);
             report.write(description, &batch.records)
         })?;
         if summary.counts.rows() == 0 {
-            return Err(match self.task.file().filter(|_| matches!(self.task, Task::Transects(_))) {
-                Some(lines) if tally.cells == 0 => Error::input(lines, "no line crosses the DEM; check the lines' CRS"),
-                _ => no_ground(&self.input.dem, &tally),
-            });
+            return Err(task.no_rows(&self.input.dem, &tally));
         }
+        drop(work);
         for warning in tally.warnings() {
             observer.warning(&warning);
             summary.warnings.push(warning);
@@ -124,27 +114,26 @@ impl Job {
     }
 
     fn refuse_to_clobber(&self) -> Result<()> {
-        let inputs: Vec<&Path> = [Some(self.input.dem.as_path()), self.input.error_raster(), self.task.file()]
-            .into_iter()
-            .flatten()
-            .collect();
+        let inputs = [options::files(&self.input), options::files(&self.task)].concat();
+        let inputs: Vec<&Path> = inputs.iter().map(PathBuf::as_path).collect();
         self.outputs.iter().try_for_each(|path| report::check_target(path, &inputs, self.overwrite))
     }
 }
 
 /// Hands over the outcome in order, a chunk at a time, while the pool solves the next.
 fn stream(
-    work: &Work,
+    work: &dyn Work,
     pool: &rayon::ThreadPool,
-    observer: &dyn Observer,
+    progress: Progress,
     mut take: impl FnMut(Batch) -> Result<()>,
 ) -> Result<()> {
-    let chunk = 16 * work.block_size * pool.current_num_threads();
+    progress.plan(work.units());
+    let chunk = 16 * work.block_size() * pool.current_num_threads();
     let mut solved = None;
-    for first in (0..work.units).step_by(chunk) {
+    for first in (0..work.units()).step_by(chunk) {
         let previous = solved.take().transpose()?;
         pool.in_place_scope(|scope| {
-            scope.spawn(|_| solved = Some(work.solve(first..work.units.min(first + chunk), observer)));
+            scope.spawn(|_| solved = Some(work.solve(first..work.units().min(first + chunk), progress)));
             previous.map_or(Ok(()), &mut take)
         })?;
     }
@@ -152,7 +141,8 @@ fn stream(
 }
 
 pub(crate) fn header(input: &Input, task: &Task, crs: Option<Crs>) -> Header {
-    Header::new(task.name(), task.scenario(), crs, [input.parameters(), task.parameters()])
+    let parameters = [options::parameters(input), options::parameters(task)];
+    Header::new(task.name(), task.kind().layout(), task.kind().scenario(), crs, parameters)
 }
 
 pub(crate) fn survey_name(dem: &Path) -> String {
@@ -172,15 +162,4 @@ pub(crate) fn check_crs(survey: &Description, dem: &Path, formats: &[Format], cr
         }
     }
     Ok(())
-}
-
-pub(crate) fn no_ground(dem: &Path, tally: &Tally) -> Error {
-    let (heights, errors) = (tally.percent(tally.without_height), tally.percent(tally.without_error));
-    Error::input(
-        dem,
-        format!(
-            "it has no ground: {heights:.0}% of the cells read are void (nodata), {errors:.0}% have no error, and no \
-         neighbours are left to join; check --nodata and --error"
-        ),
-    )
 }

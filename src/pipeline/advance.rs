@@ -1,40 +1,22 @@
 //! Brings one survey's saved work up to date, block by block.
 
-use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
+use super::blocks::{BlockSummary, Plan, Saved};
 use super::cache::{Cache, digest};
 use super::fingerprint::{self, Fingerprint};
-use super::{Pipeline, Shard};
+use super::identity::Identity;
+use super::shard::Shard;
+use super::spec::Pipeline;
 use crate::error::{Error, Result};
-use crate::job::{self, Counts, Observer, Task, Work};
-use crate::report::{Format, witness};
-use crate::survey::{Description, Input, Survey, Tally};
+use crate::report::Format;
+use crate::survey::{Input, Survey, Tally};
+use crate::task::{Context, Counts, Kind, Observer, Progress, Work};
 use crate::terrain::GridMeshes;
-
-/// Raise it with any change that could alter a saved row, so that no stale one is reused.
-const SOLVER_VERSION: u32 = 1;
-
-/// One task on one survey, as far as it is known without solving.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Plan {
-    pub description: Description,
-    pub blocks: usize,
-}
-
-/// The first line of a block's entry. The second is its records.
-#[derive(Serialize, Deserialize)]
-struct BlockSummary {
-    counts: Counts,
-    tally: Tally,
-    seconds: f64,
-    witnesses: Vec<String>,
-}
+use crate::{job, options};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Mode {
@@ -82,14 +64,24 @@ struct Subject<'a> {
     survey: Option<Survey>,
 }
 
-/// Leaves out the paths of inputs, for which the fingerprints stand.
-fn without_paths(mut parameters: Value) -> Value {
-    for key in ["dem", "error", "sites", "lines"] {
-        if let Some(path) = parameters.get_mut(key).filter(|value| value.is_string()) {
-            *path = Value::Null;
-        }
+/// A plan with what is saved of each of its blocks.
+struct Standing {
+    plan: Plan,
+    blocks: Vec<Option<BlockSummary>>,
+}
+
+impl Standing {
+    fn of(plan: Plan, saved: &Saved, task: &dyn Kind) -> Self {
+        let has_witnesses = |summary: &BlockSummary| {
+            task.witnesses().is_none_or(|folder| summary.witnesses.iter().all(|name| folder.join(name).exists()))
+        };
+        let blocks = (0..plan.blocks).into_par_iter().with_min_len(64);
+        Self { blocks: blocks.map(|block| saved.summary(block).filter(has_witnesses)).collect(), plan }
     }
-    parameters
+
+    fn missing(&self) -> impl Iterator<Item = usize> {
+        (0..self.blocks.len()).filter(|&block| self.blocks[block].is_none())
+    }
 }
 
 impl Advance<'_> {
@@ -109,32 +101,19 @@ impl Advance<'_> {
     }
 
     fn try_survey(&self, position: usize, outcome: &mut Outcome) -> Result<()> {
-        if self.observer.is_cancelled() {
-            return Err(Error::Cancelled);
-        }
+        Progress(self.observer).check()?;
         let (input, tasks) = self.pipeline.resolve(&outcome.name)?;
-        let mut fingerprints = Vec::new();
-        let mut identify = |path: Option<&Path>| -> Result<String> {
-            let Some(path) = path else { return Ok(String::new()) };
-            outcome.files.push(fingerprint::entry(path));
-            let fingerprint = Fingerprint::of(path, self.cache)?;
-            let hash = fingerprint.hash.clone();
-            fingerprints.push(fingerprint);
-            Ok(hash)
-        };
-        let files = digest([identify(Some(&input.dem))?, identify(input.error_raster())?].join(" "));
-        let solver = format!("{} {SOLVER_VERSION}", env!("CARGO_PKG_VERSION"));
-        let shared = format!("{solver} {files} {}", without_paths(input.parameters()));
-        for task in &tasks {
-            let key =
-                format!("{shared} {} {} {}", identify(task.file())?, without_paths(task.parameters()), outcome.name);
-            outcome.work.push(format!("work/{}", digest(key)));
-        }
+        let files = options::files(&input).into_iter().chain(tasks.iter().flat_map(options::files));
+        outcome.files = files.map(|path| fingerprint::entry(&path)).collect();
+        let Identity { work, fingerprints } = Identity::of(&outcome.name, &input, &tasks, self.cache)?;
+        outcome.work = work;
         outcome.fingerprint = Some(digest(outcome.work.concat()));
 
         let mut subject = Subject { position, input: &input, survey: None };
         for (task, entry) in tasks.iter().zip(outcome.work.clone()) {
-            self.task(&mut subject, task, &entry, outcome)?;
+            let saved = Saved::new(self.cache, &entry);
+            let standing = self.bring_up_to_date(&mut subject, task.kind(), &saved, outcome)?;
+            self.judge(&subject, task.kind(), &saved, standing, outcome)?;
         }
         if outcome.solved_blocks > 0 && !fingerprints.iter().all(Fingerprint::is_current) {
             outcome.work.iter().for_each(|entry| self.cache.remove(entry));
@@ -143,47 +122,58 @@ impl Advance<'_> {
         Ok(())
     }
 
-    fn task(&self, subject: &mut Subject, task: &Task, entry: &str, outcome: &mut Outcome) -> Result<()> {
-        let (pipeline, dem) = (self.pipeline, &subject.input.dem);
-        let saved = |block: usize| {
-            let summary: BlockSummary = self.cache.get(&format!("{entry}/{block}"), 0)?;
-            let has_witnesses =
-                task.witness().is_none_or(|folder| summary.witnesses.iter().all(|name| folder.join(name).exists()));
-            has_witnesses.then_some(summary)
-        };
-        let is_ours = |block: usize| matches!(self.mode, Mode::Solve(shard) if shard.is_none_or(|s| s.owns(subject.position, block)));
-        let load = |plan: &Plan| (0..plan.blocks).into_par_iter().with_min_len(64).map(saved).collect::<Vec<_>>();
-        let wanted = |blocks: &[Option<BlockSummary>]| {
-            Vec::from_iter((0..blocks.len()).filter(|&b| blocks[b].is_none() && is_ours(b)))
-        };
+    /// The missing blocks that this run has to solve.
+    fn wanted(&self, subject: &Subject, standing: &Standing) -> Vec<usize> {
+        let Mode::Solve(shard) = self.mode else { return Vec::new() };
+        standing.missing().filter(|&block| shard.is_none_or(|shard| shard.owns(subject.position, block))).collect()
+    }
 
-        let known = self.cache.get::<Plan>(&format!("{entry}/plan"), 0).map(|plan| (load(&plan), plan));
-        let (blocks, plan) = match known {
-            Some((blocks, plan)) if wanted(&blocks).is_empty() => (blocks, plan),
-            _ => {
-                let survey = match &mut subject.survey {
-                    Some(survey) => survey,
-                    unopened => unopened.insert(Survey::open(subject.input, outcome.name.clone())?),
-                };
-                job::check_crs(&survey.description, dem, &pipeline.formats, pipeline.crs.as_ref())?;
-                let mut description = survey.description.clone();
-                let work = Work::new(survey, task, &self.meshes, task.witness(), &mut description.warnings)?;
-                let plan = Plan { description, blocks: work.units.div_ceil(work.block_size) };
-                self.cache.put(&format!("{entry}/plan"), &plan)?;
-                let wanted = wanted(&load(&plan));
-                self.solve(&work, task, entry, &wanted, &outcome.name)?;
-                outcome.solved_blocks += wanted.len();
-                (load(&plan), plan)
-            }
-        };
-        if pipeline.crs.is_some() || pipeline.formats.contains(&Format::GeoJson) {
-            plan.description.crs_for(dem, if pipeline.crs.is_some() { "--crs" } else { "GeoJSON" })?;
+    fn bring_up_to_date(
+        &self,
+        subject: &mut Subject,
+        task: &dyn Kind,
+        saved: &Saved,
+        outcome: &mut Outcome,
+    ) -> Result<Standing> {
+        let known = saved.plan().map(|plan| Standing::of(plan, saved, task));
+        if let Some(standing) = known.filter(|standing| self.wanted(subject, standing).is_empty()) {
+            return Ok(standing);
         }
+        let survey = subject.survey.take().map_or_else(|| Survey::open(subject.input, outcome.name.clone()), Ok)?;
+        job::check_crs(&survey.description, &subject.input.dem, &self.pipeline.formats, self.pipeline.crs.as_ref())?;
+        let mut description = survey.description.clone();
+        let warnings = &mut description.warnings;
+        let work =
+            task.work(Context { survey: &survey, meshes: &self.meshes, witnesses: task.witnesses(), warnings })?;
+        let plan = Plan { description, blocks: work.units().div_ceil(work.block_size()) };
+        saved.put_plan(&plan)?;
+        let before = Standing::of(plan, saved, task);
+        let wanted = self.wanted(subject, &before);
+        self.solve(&*work, saved, &wanted)?;
+        outcome.solved_blocks += wanted.len();
+        drop(work);
+        subject.survey = Some(survey);
+        Ok(Standing::of(before.plan, saved, task))
+    }
 
-        let missing = Vec::from_iter((0..blocks.len()).filter(|&block| blocks[block].is_none()));
-        let recorded =
-            || missing.iter().find_map(|block| self.cache.get::<String>(&format!("{entry}/{block}.failed"), 0));
-        if let Some(cause) = (self.mode == Mode::Merge).then(recorded).flatten() {
+    /// Adds a task's standing to the outcome, or says why the survey cannot be reported.
+    fn judge(
+        &self,
+        subject: &Subject,
+        task: &dyn Kind,
+        saved: &Saved,
+        standing: Standing,
+        outcome: &mut Outcome,
+    ) -> Result<()> {
+        let (pipeline, dem) = (self.pipeline, &subject.input.dem);
+        let missing: Vec<usize> = standing.missing().collect();
+        let Standing { plan: Plan { description, .. }, blocks } = standing;
+        if pipeline.crs.is_some() || pipeline.formats.contains(&Format::GeoJson) {
+            description.crs_for(dem, if pipeline.crs.is_some() { "--crs" } else { "GeoJSON" })?;
+        }
+        if self.mode == Mode::Merge
+            && let Some(cause) = missing.iter().find_map(|&block| saved.failure(block))
+        {
             return Err(Error::Options(cause));
         }
         let (mut counts, mut tally) = (Counts::default(), Tally::default());
@@ -192,13 +182,12 @@ impl Advance<'_> {
             tally.add(&summary.tally);
             outcome.seconds += summary.seconds;
         }
-        let mut warnings = plan.description.warnings;
+        let mut warnings = description.warnings;
         if missing.is_empty() {
-            // Lines that are shared by an archive may well miss this survey.
-            if counts.rows() == 0 && (matches!(task, Task::Tiles(_)) || task.file().is_none()) {
-                return Err(job::no_ground(dem, &tally));
+            if counts.rows() == 0 && !task.may_miss_a_survey() {
+                return Err(task.no_rows(dem, &tally));
             }
-            // Tiles come first and read every cell, so transects would only repeat them less exactly.
+            // Tiles come first and read every cell, so a later task would only repeat them less exactly.
             warnings.extend(tally.warnings().into_iter().filter(|_| outcome.counts.is_empty()));
         }
         warnings.retain(|warning| !outcome.warnings.contains(warning));
@@ -206,38 +195,31 @@ impl Advance<'_> {
         outcome.counts.push(counts);
         outcome.blocks += blocks.len();
         outcome.missing_blocks.extend(missing);
-        outcome.has_crs = plan.description.crs.is_some_and(|crs| crs.is_on_earth);
+        outcome.has_crs = description.crs.is_some_and(|crs| crs.is_on_earth);
         Ok(())
     }
 
     /// Fails with the first block that fails, whatever order the threads reach them in.
-    fn solve(&self, work: &Work, task: &Task, entry: &str, blocks: &[usize], name: &str) -> Result<()> {
-        let units = |block: usize| block * work.block_size..work.units.min((block + 1) * work.block_size);
-        self.observer.planned(blocks.iter().map(|&block| units(block).len()).sum());
+    fn solve(&self, work: &dyn Work, saved: &Saved, blocks: &[usize]) -> Result<()> {
+        let (progress, size) = (Progress(self.observer), work.block_size());
+        let units = |block: usize| block * size..work.units().min((block + 1) * size);
+        progress.plan(blocks.iter().map(|&block| units(block).len()).sum());
         let first_failure = AtomicUsize::new(usize::MAX);
         let solve = |&block: &usize| {
             if block > first_failure.load(Ordering::Relaxed) {
                 return Ok(());
             }
             let start = Instant::now();
-            let batch = work.solve_serially(units(block), self.observer).or_else(|error| {
-                first_failure.fetch_min(block, Ordering::Relaxed);
-                if !matches!(error, Error::Cancelled | Error::Output { .. }) {
-                    self.cache.put(&format!("{entry}/{block}.failed"), &error.to_string())?;
+            match work.solve_serially(units(block), progress) {
+                Ok(batch) => saved.put_block(block, batch, start.elapsed().as_secs_f64()),
+                Err(error) => {
+                    first_failure.fetch_min(block, Ordering::Relaxed);
+                    if !matches!(error, Error::Cancelled | Error::Output { .. }) {
+                        saved.put_failure(block, &error.to_string())?;
+                    }
+                    Err(error)
                 }
-                Err(error)
-            })?;
-            let witnessed = batch.records.iter().filter(|record| task.witness().is_some() && record.site.is_some());
-            let summary = BlockSummary {
-                counts: Counts::of(&batch),
-                witnesses: witnessed.filter_map(|record| witness::file_name(name, &record.place)).collect(),
-                tally: batch.tally,
-                seconds: start.elapsed().as_secs_f64(),
-            };
-            self.cache.put_lines(
-                &format!("{entry}/{block}"),
-                [serde_json::to_string(&summary), serde_json::to_string(&batch.records)],
-            )
+            }
         };
         blocks.par_iter().with_max_len(1).map(solve).collect::<Vec<_>>().into_iter().collect()
     }

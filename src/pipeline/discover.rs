@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 
 use super::Pipeline;
 use crate::error::{Error, Result};
-use crate::job::{Task, survey_name};
+use crate::job::survey_name;
+use crate::options::{self, Options};
 use crate::survey::{Input, Uncertainty, file_on_disk};
+use crate::task::Task;
 
 /// A path split round its wildcards. What the middle matches is a survey's name.
 struct Pattern<'a> {
@@ -61,7 +63,8 @@ impl Pipeline {
     pub(super) fn discover(&self) -> Result<Vec<String>> {
         let dems = Pattern::new(&self.folder, &self.input.dem);
         let refuse = |cause: String| Error::input(&self.path, cause);
-        for path in self.tasks.iter().filter_map(Task::file).chain(self.input.error_raster()) {
+        let named = options::files(&self.input).into_iter().chain(self.tasks.iter().flat_map(options::files));
+        for path in &Vec::from_iter(named.filter(|path| *path != self.input.dem)) {
             match Pattern::new(&self.folder, path) {
                 None if file_on_disk(&self.folder.join(path)).is_none() && !self.folder.join(path).is_dir() => {
                     return Err(refuse(format!(
@@ -80,8 +83,9 @@ impl Pipeline {
         }
         let Some(dems) = dems else { return Ok(vec![survey_name(&self.input.dem)]) };
         let mut names = dems.names()?;
-        if let Some(errors) =
-            self.input.error_raster().and_then(|path| Pattern::new(&self.folder, path)).filter(|_| !names.is_empty())
+        if let Some(Uncertainty::Raster(path)) = &self.input.error
+            && let Some(errors) = Pattern::new(&self.folder, path)
+            && !names.is_empty()
         {
             // "*.tif" matches the error rasters "*_std.tif" too, and the other way round.
             let error_names = errors.names()?;
@@ -105,24 +109,24 @@ impl Pipeline {
 
     /// One survey's input and tasks, with real paths for the patterns.
     pub(super) fn resolve(&self, name: &str) -> Result<(Input, Vec<Task>)> {
-        let path = |pattern: &Path, role: &str| match Pattern::new(&self.folder, pattern)
-            .map(|pattern| pattern.path_of(name))
-        {
-            None => Ok(self.folder.join(pattern)),
-            Some(path) if path.exists() => Ok(path),
-            Some(path) => Err(Error::input(
-                &path,
-                format!("missing, so the survey is unpaired: it has no {role}; add it, or remove the survey"),
-            )),
-        };
-        let mut input = Input { dem: path(&self.input.dem, "DEM")?, ..self.input.clone() };
-        if let Some(pattern) = self.input.error_raster() {
-            input.error = Some(Uncertainty::Raster(path(pattern, "error raster")?));
+        let tasks = self.tasks.iter().map(|task| self.paired(task.clone(), name));
+        Ok((self.paired(self.input.clone(), name)?, tasks.collect::<Result<_>>()?))
+    }
+
+    fn paired<T: Options>(&self, mut options: T, name: &str) -> Result<T> {
+        for mut setting in options.table() {
+            let holds = setting.holds;
+            let Some(path) = setting.file() else { continue };
+            *path = match Pattern::new(&self.folder, path).map(|pattern| pattern.path_of(name)) {
+                None => self.folder.join(&path),
+                Some(own) if own.exists() => own,
+                Some(own) => {
+                    let cause =
+                        format!("missing, so the survey is unpaired: it has no {holds}; add it, or remove the survey");
+                    return Err(Error::input(&own, cause));
+                }
+            };
         }
-        let task = |task: &Task| match task.file() {
-            Some(pattern) => Ok(task.clone().with_file(path(pattern, "sites or lines")?)),
-            None => Ok(task.clone()),
-        };
-        Ok((input, self.tasks.iter().map(task).collect::<Result<_>>()?))
+        Ok(options)
     }
 }

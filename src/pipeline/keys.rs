@@ -6,10 +6,17 @@ use toml::de::{DeTable, DeValue};
 
 use crate::error::{Error, Result};
 use crate::named::Named;
+use crate::options::{Form, Options};
 use crate::text::{self, Legacy};
 
-/// Each section's name and keys. The section "" is the top of the file.
-pub(super) type Schema = [(&'static str, &'static [&'static str])];
+/// A section's name and keys. The section "" is the top of the file.
+pub(super) struct Section {
+    pub name: &'static str,
+    pub keys: Vec<&'static str>,
+}
+
+/// The top of the file comes first.
+type Schema = [Section];
 
 enum Value {
     Text(String),
@@ -64,10 +71,10 @@ fn convert(value: &DeValue) -> Value {
 
 fn unknown(schema: &Schema, section: &str, name: &str) -> String {
     let place = |section: &str| if section.is_empty() { "the top of the file".into() } else { format!("[{section}]") };
-    if let Some((home, _)) = schema.iter().find(|(_, keys)| keys.contains(&name)) {
-        return format!("unknown key `{name}` in {}; it belongs in {}", place(section), place(home));
+    if let Some(home) = schema.iter().find(|home| home.keys.contains(&name)) {
+        return format!("unknown key `{name}` in {}; it belongs in {}", place(section), place(home.name));
     }
-    let all = schema.iter().flat_map(|&(home, keys)| keys.iter().map(move |&key| (home, key)));
+    let all = schema.iter().flat_map(|home| home.keys.iter().map(|&key| (home.name, key)));
     let likeness =
         |&(home, key): &(&str, &str)| strsim::jaro_winkler(key, name) + if home == section { 0.1 } else { 0.0 };
     let (home, nearest) = all.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default();
@@ -88,20 +95,22 @@ impl Keys {
                 format!("{} in {:?}; {hint}", error.message(), text.lines().nth(line - 1).unwrap_or_default().trim()),
             )
         })?;
-        let mut tables = vec![(schema[0], document.get_ref())];
-        while let Some(((section, known), table)) = tables.pop() {
+        let mut tables = vec![(&schema[0], document.get_ref())];
+        while let Some((&Section { name: section, keys: ref known }, table)) = tables.pop() {
             for (name, value) in table {
                 let (line, name) = (line_at(name.span().start), name.get_ref().to_lowercase());
                 if let (DeValue::Table(inner), "") = (value.get_ref(), section) {
                     let nearest = schema[1..]
                         .iter()
-                        .min_by_key(|(known, _)| strsim::damerau_levenshtein(known, &name))
+                        .min_by_key(|known| strsim::damerau_levenshtein(known.name, &name))
                         .unwrap_or(&schema[0]);
-                    if nearest.0 != name {
-                        return Err(keys.at(line, format!("unknown section [{name}]; did you mean [{}]?", nearest.0)));
+                    if nearest.name != name {
+                        return Err(
+                            keys.at(line, format!("unknown section [{name}]; did you mean [{}]?", nearest.name))
+                        );
                     }
-                    keys.sections.push(nearest.0);
-                    tables.push((*nearest, inner));
+                    keys.sections.push(nearest.name);
+                    tables.push((nearest, inner));
                     continue;
                 }
                 let key = known
@@ -153,34 +162,44 @@ impl Keys {
         self.get(name, Value::text)
     }
 
-    pub fn number(&self, name: &str) -> Result<Option<f64>> {
-        self.get(name, Value::number)
-    }
-
     pub fn count(&self, name: &str) -> Result<Option<usize>> {
-        let is_whole = |value: &f64| *value >= 0.0 && value.fract() == 0.0;
-        self.get(name, |value| {
-            value.number().ok().filter(is_whole).map(|value| value as usize).ok_or("expected a whole number".into())
-        })
-    }
-
-    pub fn choice<T: Named>(&self, name: &str) -> Result<Option<T>> {
-        self.get(name, |value| T::from_name(&value.text()?))
+        self.get(name, Value::count)
     }
 
     pub fn choices<T: Named>(&self, name: &str) -> Result<Option<Vec<T>>> {
         self.get(name, |value| value.items()?.iter().map(|item| T::from_name(&item.text()?)).collect())
     }
 
-    pub fn numbers<const N: usize>(&self, name: &str) -> Result<Option<[f64; N]>> {
-        self.get(name, |value| {
-            let numbers = value.items()?.iter().map(Value::number).collect::<Result<Vec<_>, _>>()?;
-            numbers.try_into().map_err(|_| format!("expected {N} numbers"))
-        })
+    /// Sets every option that `section` has a key for.
+    pub fn fill(&self, section: &str, options: &mut impl Options) -> Result<()> {
+        for setting in options.table() {
+            let set = |value: &Value| setting.field.set(value.as_flag(setting.field.form())?.as_ref());
+            self.get(&format!("{section}.{}", setting.key), set)?;
+        }
+        Ok(())
     }
 }
 
 impl Value {
+    /// As it would be typed after its flag, if it has the right form.
+    fn as_flag(&self, form: Form) -> Result<String, String> {
+        match form {
+            Form::Count => self.count().map(|count| count.to_string()),
+            Form::Number => self.number().map(|number| number.to_string()),
+            Form::Numbers(count) if self.items()?.len() != count => Err(format!("expected {count} numbers")),
+            Form::Numbers(_) => {
+                let numbers = self.items()?.iter().map(|item| item.as_flag(Form::Number));
+                Ok(numbers.collect::<Result<Vec<_>, _>>()?.join(","))
+            }
+            Form::Text | Form::Path | Form::Choice(_) => self.text(),
+        }
+    }
+
+    fn count(&self) -> Result<usize, String> {
+        let whole = self.number().ok().filter(|value| *value >= 0.0 && value.fract() == 0.0);
+        whole.map(|value| value as usize).ok_or("expected a whole number".into())
+    }
+
     fn text(&self) -> Result<String, String> {
         match self {
             Self::Text(text) if !text.is_empty() => Ok(text.clone()),

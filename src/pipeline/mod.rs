@@ -3,9 +3,11 @@
 //! A whole run, a shard, a merge and a dry run are the same walk with different permission to solve.
 
 mod advance;
+mod blocks;
 mod cache;
 mod discover;
 mod fingerprint;
+mod identity;
 mod keys;
 mod publish;
 mod shard;
@@ -22,8 +24,9 @@ pub(crate) use shard::Shard;
 pub(crate) use spec::Pipeline;
 
 use crate::error::{Error, Result};
-use crate::job::{Observer, Task, with_pool};
+use crate::job::with_pool;
 use crate::report::STAGING_PREFIX;
+use crate::task::{Observer, Task};
 use advance::{Advance, Mode};
 use cache::Cache;
 use publish::Publisher;
@@ -50,7 +53,7 @@ impl Pipeline {
         let (start, names) = (Instant::now(), self.discover()?);
         let cache = Cache::open(&self.dir)?;
         let _locks = shard::lock(&self.dir, shard)?;
-        for folder in self.tasks.iter().filter_map(Task::witness) {
+        for folder in self.witness_folders() {
             fs::create_dir_all(folder).map_err(|error| Error::output(folder, error))?;
         }
         shard.map(|shard| shard.mark(&cache, false)).transpose()?;
@@ -133,7 +136,7 @@ impl Pipeline {
             }
         }
         // Only a killed run leaves these, and the lock shows that none is alive.
-        let folders = self.tasks.iter().filter_map(Task::witness).chain([self.dir.as_path()]);
+        let folders = self.witness_folders().chain([self.dir.as_path()]);
         for entry in folders.flat_map(fs::read_dir).flatten().flatten() {
             if entry.file_name().to_string_lossy().starts_with(STAGING_PREFIX) {
                 fs::remove_dir_all(entry.path()).ok();

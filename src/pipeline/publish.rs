@@ -6,13 +6,15 @@ use std::time::{Duration, SystemTime};
 use serde_json::{Value, json};
 
 use super::Pipeline;
-use super::advance::{Outcome, Plan};
+use super::advance::Outcome;
+use super::blocks::{Plan, Saved};
 use super::cache::{Cache, digest};
 use super::fingerprint::{Stamp, stamp};
 use crate::error::{Error, Result};
-use crate::job::{self, Observer, Task};
-use crate::report::{self, Format, Record, Report, Staging, SurveyNote};
+use crate::report::{self, Format, Report, Staging, SurveyNote};
 use crate::survey::{Crs, Relief, Survey};
+use crate::task::{Observer, Task};
+use crate::{job, options};
 
 const MANIFEST_VERSION: u32 = 1;
 
@@ -32,10 +34,19 @@ impl Publisher<'_> {
         self.outcomes.iter().filter(|outcome| outcome.failure.is_none())
     }
 
-    fn saved<T: serde::de::DeserializeOwned>(&self, name: &str, line: usize) -> Result<T> {
-        let lost =
-            || Error::input(&self.pipeline.dir, format!("the cache entry {name} changed during the run; run again"));
-        self.cache.get(name, line).ok_or_else(lost)
+    fn saved(&self, outcome: &Outcome, task: usize) -> Saved<'_> {
+        Saved::new(self.cache, &outcome.work[task])
+    }
+
+    fn lost(&self, outcome: &Outcome) -> Error {
+        Error::input(
+            &self.pipeline.dir,
+            format!("the saved work of {} changed during the run; run again", outcome.name),
+        )
+    }
+
+    fn plan(&self, outcome: &Outcome, task: usize) -> Result<Plan> {
+        self.saved(outcome, task).plan().ok_or_else(|| self.lost(outcome))
     }
 
     /// Tells whether the reports had to be written. If not, they are as this run would make them.
@@ -63,7 +74,7 @@ impl Publisher<'_> {
     fn crs(&self) -> Result<Option<Crs>> {
         let mut common = self.pipeline.crs.clone();
         for outcome in self.solved().filter(|outcome| outcome.has_crs && self.pipeline.crs.is_none()) {
-            let own = self.saved::<Plan>(&format!("{}/plan", outcome.work[0]), 0)?.description.crs;
+            let own = self.plan(outcome, 0)?.description.crs;
             if common.as_ref().zip(own.as_ref()).is_some_and(|(common, own)| !common.is_same(own)) {
                 return Crs::wgs84().map(Some);
             }
@@ -76,14 +87,13 @@ impl Publisher<'_> {
         let header = job::header(&self.pipeline.input, task, crs);
         let mut report = Report::create(&self.pipeline.reports(task), &header)?;
         for outcome in self.solved() {
-            let entry = &outcome.work[index];
-            let plan: Plan = self.saved(&format!("{entry}/plan"), 0)?;
+            let (saved, plan) = (self.saved(outcome, index), self.plan(outcome, index)?);
             report.begin_survey(&plan.description, self.relief(outcome)?.as_ref())?;
             for block in 0..plan.blocks {
                 if self.observer.is_cancelled() {
                     return Err(Error::Cancelled);
                 }
-                report.write(&plan.description, &self.saved::<Vec<Record>>(&format!("{entry}/{block}"), 1)?)?;
+                report.write(&plan.description, &saved.records(block).ok_or_else(|| self.lost(outcome))?)?;
             }
         }
         let notes = self.outcomes.iter().map(|outcome| SurveyNote {
@@ -128,13 +138,13 @@ impl Publisher<'_> {
                 "warnings": outcome.warnings,
             })
         };
-        let tasks = self.pipeline.tasks.iter().map(|task| (task.name().to_owned(), task.parameters()));
+        let tasks = self.pipeline.tasks.iter().map(|task| (task.name().to_owned(), options::parameters(task)));
         let head = json!({
             "format_version": MANIFEST_VERSION,
             "version": env!("CARGO_PKG_VERSION"),
             "finished_unix": SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs(),
             "seconds": elapsed.as_secs_f64(),
-            "parameters": tasks.chain([("input".into(), self.pipeline.input.parameters())]).collect::<Value>(),
+            "parameters": tasks.chain([("input".into(), options::parameters(&self.pipeline.input))]).collect::<Value>(),
             "reports": self.files().iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy()).collect::<Value>(),
         });
         // One survey a line, for grep, and so that no tree of them all is ever held.

@@ -3,21 +3,20 @@
 use std::fs::File;
 use std::path::Path;
 
-use super::columns::{Column, Getter, Row, columns};
 use super::geometry::placer;
+use super::layout::Getter;
 use super::{Failure, Header, Record, SurveyNote, Writer};
 use crate::survey::Description;
 
 struct Csv<'a> {
     header: &'a Header,
-    columns: Vec<Column>,
     out: csv::Writer<File>,
 }
 
 pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
-    let (columns, mut out) = (columns(header), csv::Writer::from_path(path)?);
-    out.write_record(columns.iter().map(|column| column.0).chain(["geometry_x", "geometry_y"]))?;
-    Ok(Box::new(Csv { header, columns, out }))
+    let mut out = csv::Writer::from_path(path)?;
+    out.write_record(header.layout.columns.iter().map(|column| column.name).chain(["geometry_x", "geometry_y"]))?;
+    Ok(Box::new(Csv { header, out }))
 }
 
 /// A spreadsheet runs text that starts like a formula, unless an apostrophe comes first.
@@ -31,11 +30,12 @@ impl Writer for Csv<'_> {
         let place = placer(survey, self.header.crs.as_ref())?;
         let real = |value: Option<f64>| value.map(|value| format!("{value:?}"));
         for record in records {
-            let row = Row { header: self.header, survey, record };
-            let fields = self.columns.iter().map(|(_, getter)| match getter {
+            let row = self.header.row(survey, record);
+            let fields = self.header.layout.columns.iter().map(|column| match column.getter {
                 Getter::Text(get) => get(row).map(inert),
                 Getter::Integer(get) => get(row).map(|value| value.to_string()),
                 Getter::Real(get) => real(get(row)),
+                Getter::Flag(get) => get(row).map(|value| value.to_string()),
             });
             let point = record.site.map(|site| place(site.cell)).transpose()?;
             let geometry = [0, 1].map(|axis| real(point.map(|point| point[axis])));

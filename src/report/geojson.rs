@@ -6,14 +6,12 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::columns::{Column, Row, columns};
 use super::geometry::placer;
 use super::{Failure, Header, Record, SurveyNote, Writer};
 use crate::survey::{Crs, Description};
 
 struct GeoJson<'a> {
     header: &'a Header,
-    columns: Vec<Column>,
     wgs84: Crs,
     out: BufWriter<File>,
     separator: &'static str,
@@ -25,16 +23,16 @@ pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writ
     let mut provenance = header.provenance.clone();
     provenance["parameters"].as_object_mut().map(|parameters| parameters.shift_remove("crs"));
     write!(out, r#"{{"type":"FeatureCollection","watchtower":{provenance},"features":["#)?;
-    Ok(Box::new(GeoJson { header, columns: columns(header), wgs84: Crs::wgs84()?, out, separator: "\n" }))
+    Ok(Box::new(GeoJson { header, wgs84: Crs::wgs84()?, out, separator: "\n" }))
 }
 
 impl Writer for GeoJson<'_> {
     fn write(&mut self, survey: &Description, records: &[Record]) -> Result<(), Failure> {
         let place = placer(survey, Some(&self.wgs84))?;
         for record in records {
-            let row = Row { header: self.header, survey, record };
+            let row = self.header.row(survey, record);
             let properties: serde_json::Map<_, _> =
-                self.columns.iter().map(|&(name, getter)| (name.into(), row.json(getter))).collect();
+                self.header.layout.columns.iter().map(|column| (column.name.into(), column.json(row))).collect();
             let point = record.site.map(|site| place(site.cell)).transpose()?;
             let geometry = point.map(|point| json!({"type": "Point", "coordinates": self.wgs84.wrap(point, 0.0)}));
             self.out.write_all(std::mem::replace(&mut self.separator, ",\n").as_bytes())?;

@@ -25,7 +25,7 @@ pub(super) fn placer<'a>(
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Shape {
+pub(crate) enum Shape {
     Point = 1,
     Line = 2,
     /// One closed ring.

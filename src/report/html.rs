@@ -7,7 +7,8 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::classes::HeightSample;
-use super::{Failure, Header, Place, Record, SurveyNote, Writer};
+use super::{Failure, Header, Record, Shape, SurveyNote, Writer};
+use crate::solve::Heights;
 use crate::survey::{Description, Relief};
 use crate::terrain::Point;
 
@@ -68,18 +69,13 @@ impl Writer for Page<'_> {
     fn write(&mut self, _survey: &Description, records: &[Record]) -> Result<(), Failure> {
         let row = |record: &Record| {
             let outline = record.place.outline();
-            let label = match record.place {
-                Place::Tile { tile: [row, col], part: 0, .. } => format!("{row}, {col}"),
-                Place::Tile { tile: [row, col], part, .. } => format!("{row}, {col} part {part}"),
-                Place::Transect { number, .. } => number.to_string(),
-            };
             let site = record.site.map(|site| {
-                let [optimistic, nominal, guaranteed] = site.heights;
+                let Heights { optimistic, nominal, guaranteed } = site.heights;
                 [site.cell[0], site.cell[1], site.height, optimistic, nominal, guaranteed, site.ground].map(short)
             });
             let blockers: Vec<Point> = record.blockers.iter().flat_map(|blocker| blocker.corners).collect();
             json!([
-                label,
+                record.place.label(),
                 record.status.to_string(),
                 record.message,
                 flat(&[outline[0], outline[outline.len() / 2]]),
@@ -93,7 +89,15 @@ impl Writer for Page<'_> {
 
     fn finish(mut self: Box<Self>, notes: &[SurveyNote]) -> Result<(), Failure> {
         let classes = std::mem::take(&mut self.heights).classes();
-        self.block("run", &json!({"provenance": self.header.provenance, "classes": classes, "notes": notes}))?;
+        let Header { layout, provenance, .. } = self.header;
+        let run = json!({
+            "provenance": provenance,
+            "noun": layout.noun,
+            "hasAreas": layout.layers.first().is_some_and(|served| served.shape == Shape::Polygon),
+            "classes": classes,
+            "notes": notes,
+        });
+        self.block("run", &run)?;
         let scripts = [
             include_str!("page/data.js"),
             include_str!("page/map.js"),

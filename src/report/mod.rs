@@ -1,12 +1,12 @@
 //! Records in, files out. Writers take rows as they come, so memory does not grow with a report.
 
 mod classes;
-mod columns;
 mod csv;
 mod geojson;
 mod geometry;
 mod gpkg;
 mod html;
+mod layout;
 mod parquet;
 pub(crate) mod plot;
 mod qgis;
@@ -18,8 +18,10 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
+pub(crate) use geometry::Shape;
 pub(crate) use html::relief_side;
-pub(crate) use record::{Blocker, Place, Record, Site, Status};
+pub(crate) use layout::{Column, Layer, Layout, Row, Style};
+pub(crate) use record::{Blocker, Place, Record, Site, Status, TileNumber, TilePart};
 pub(crate) use staging::{STAGING_PREFIX, Staging, check_target, write_atomically};
 
 use crate::error::{Error, Result};
@@ -51,7 +53,7 @@ impl Format {
 
 /// What all rows of a report share.
 pub(crate) struct Header {
-    pub is_tiles: bool,
+    pub layout: Layout,
     pub scenario: Scenario,
     /// Of the geometry.
     pub crs: Option<Crs>,
@@ -61,7 +63,7 @@ pub(crate) struct Header {
 
 impl Header {
     /// `parameters` are the input's and the task's, as objects.
-    pub fn new(command: &str, scenario: Scenario, crs: Option<Crs>, parameters: [Value; 2]) -> Self {
+    pub fn new(command: &str, layout: Layout, scenario: Scenario, crs: Option<Crs>, parameters: [Value; 2]) -> Self {
         let entries = parameters.into_iter().filter_map(|part| part.as_object().cloned()).flatten();
         let mut parameters: serde_json::Map<_, _> = entries.filter(|(_, value)| !value.is_null()).collect();
         parameters.insert("crs".into(), crs.as_ref().map(|crs| crs.name.as_str()).into());
@@ -71,7 +73,11 @@ impl Header {
             "command": command,
             "parameters": parameters,
         });
-        Self { is_tiles: command == "tiles", scenario, crs, provenance }
+        Self { layout, scenario, crs, provenance }
+    }
+
+    fn row<'a>(&self, survey: &'a Description, record: &'a Record) -> Row<'a> {
+        Row { scenario: self.scenario, survey, record, feature: 0 }
     }
 }
 

@@ -7,8 +7,8 @@ use polars::io::parquet::write::{BatchedWriter, KeyValueMetadata};
 use polars::prelude::{ArrowDataType, CompatLevel, DataFrame, IntoColumn, NamedFrom, ParquetWriter, SchemaExt, Series};
 use serde_json::json;
 
-use super::columns::{Getter, Row, columns};
 use super::geometry::{Shape, placer, wkb};
+use super::layout::{Column, Getter, Row};
 use super::{Failure, Header, Record, SurveyNote, Writer};
 use crate::survey::Description;
 
@@ -19,6 +19,7 @@ enum Pending {
     Text(for<'a> fn(Row<'a>) -> Option<&'a str>, Vec<Option<String>>),
     Integer(fn(Row) -> Option<i64>, Vec<Option<i64>>),
     Real(fn(Row) -> Option<f64>, Vec<Option<f64>>),
+    Flag(fn(Row) -> Option<bool>, Vec<Option<bool>>),
 }
 
 struct Group {
@@ -32,6 +33,7 @@ impl Group {
         let series = self.columns.iter_mut().map(|(name, pending)| match pending {
             Pending::Text(_, values) => Series::new((*name).into(), std::mem::take(values)),
             Pending::Integer(_, values) => Series::new((*name).into(), std::mem::take(values)),
+            Pending::Flag(_, values) => Series::new((*name).into(), std::mem::take(values)),
             Pending::Real(_, values) => Series::new((*name).into(), std::mem::take(values)),
         });
         let geometry = Series::new("geometry".into(), std::mem::take(&mut self.points));
@@ -46,12 +48,13 @@ struct Parquet<'a> {
 }
 
 pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
-    let pending = |(name, getter)| match getter {
+    let pending = |&Column { name, getter }| match getter {
         Getter::Text(get) => (name, Pending::Text(get, Vec::new())),
         Getter::Integer(get) => (name, Pending::Integer(get, Vec::new())),
+        Getter::Flag(get) => (name, Pending::Flag(get, Vec::new())),
         Getter::Real(get) => (name, Pending::Real(get, Vec::new())),
     };
-    let mut group = Group { columns: columns(header).into_iter().map(pending).collect(), points: Vec::new() };
+    let mut group = Group { columns: header.layout.columns.iter().map(pending).collect(), points: Vec::new() };
     let schema = group.take_frame()?.schema().clone();
     // A missing `crs` would mean WGS 84; null means unknown.
     let crs = header.crs.as_ref().map(|crs| crs.projjson()).transpose()?;
@@ -83,11 +86,12 @@ impl Writer for Parquet<'_> {
     fn write(&mut self, survey: &Description, records: &[Record]) -> Result<(), Failure> {
         let place = placer(survey, self.header.crs.as_ref())?;
         for record in records {
-            let row = Row { header: self.header, survey, record };
+            let row = self.header.row(survey, record);
             for (_, pending) in &mut self.group.columns {
                 match pending {
                     Pending::Text(get, values) => values.push(get(row).map(str::to_owned)),
                     Pending::Integer(get, values) => values.push(get(row)),
+                    Pending::Flag(get, values) => values.push(get(row)),
                     Pending::Real(get, values) => values.push(get(row)),
                 }
             }

@@ -68,7 +68,7 @@ pub(super) fn by_height(shape: Shape, classes: &[Class]) -> String {
     if shape == Shape::Point { document(&(renderer + LABELS), true) } else { document(&renderer, false) }
 }
 
-pub(super) fn blockers() -> String {
-    let symbol = symbol(0, Shape::Polygon, [0, 150, 200], 160);
+pub(super) fn plain(shape: Shape, colour: [u8; 3]) -> String {
+    let symbol = symbol(0, shape, colour, 160);
     document(&format!(r#"<renderer-v2 type="singleSymbol"><symbols>{symbol}</symbols></renderer-v2>"#), false)
 }

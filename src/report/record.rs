@@ -1,8 +1,10 @@
 //! One row of a report, in cell positions. This is also what the cache stores.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::named::named;
+use crate::solve::Heights;
+use crate::solve::split::Span;
 use crate::terrain::Point;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -14,21 +16,40 @@ pub(crate) enum Status {
 }
 named!(Status { Ok = "ok", TooTall = "too_tall", NoSite = "no_site", Failed = "failed" });
 
+/// Which tile of a survey. It is stored as a pair.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(from = "[usize; 2]", into = "[usize; 2]")]
+pub(crate) struct TileNumber {
+    pub row: usize,
+    pub col: usize,
+}
+
+impl From<[usize; 2]> for TileNumber {
+    fn from([row, col]: [usize; 2]) -> Self {
+        Self { row, col }
+    }
+}
+
+impl From<TileNumber> for [usize; 2] {
+    fn from(tile: TileNumber) -> Self {
+        [tile.row, tile.col]
+    }
+}
+
+/// A tile, or one of the parts that it was split into.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct TilePart {
+    pub tile: TileNumber,
+    pub part: usize,
+    pub rows: Span,
+    pub cols: Span,
+}
+
 /// The ground that a tower serves.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum Place {
-    Tile {
-        /// Its row and column among the tiles.
-        tile: [usize; 2],
-        part: usize,
-        /// The first and last.
-        rows: [usize; 2],
-        cols: [usize; 2],
-    },
-    Transect {
-        number: usize,
-        ends: [Point; 2],
-    },
+    Tile(TilePart),
+    Transect { number: usize, ends: [Point; 2] },
 }
 
 impl Place {
@@ -36,9 +57,19 @@ impl Place {
     pub fn outline(&self) -> Vec<Point> {
         match *self {
             Self::Transect { ends, .. } => ends.to_vec(),
-            Self::Tile { rows, cols, .. } => {
-                [(0, 0), (0, 1), (1, 1), (1, 0), (0, 0)].map(|(col, row)| [cols[col] as f64, rows[row] as f64]).to_vec()
+            Self::Tile(TilePart { rows, cols, .. }) => {
+                let [west, east, north, south] = [cols.first, cols.last, rows.first, rows.last].map(|v| v as f64);
+                vec![[west, north], [west, south], [east, south], [east, north], [west, north]]
             }
+        }
+    }
+
+    /// What the map page calls it.
+    pub fn label(&self) -> String {
+        match *self {
+            Self::Tile(TilePart { tile, part: 0, .. }) => format!("{}, {}", tile.row, tile.col),
+            Self::Tile(TilePart { tile, part, .. }) => format!("{}, {} part {part}", tile.row, tile.col),
+            Self::Transect { number, .. } => number.to_string(),
         }
     }
 }
@@ -51,10 +82,19 @@ pub(crate) struct Site {
     pub distance: Option<f64>,
     pub height: f64,
     pub lower_bound: f64,
-    /// Optimistic, nominal and guaranteed.
-    pub heights: [f64; 3],
+    #[serde(serialize_with = "store_heights", deserialize_with = "load_heights")]
+    pub heights: Heights,
     pub ground: f64,
     pub base: f64,
+}
+
+fn store_heights<S: Serializer>(heights: &Heights, serializer: S) -> Result<S::Ok, S::Error> {
+    [heights.optimistic, heights.nominal, heights.guaranteed].serialize(serializer)
+}
+
+fn load_heights<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Heights, D::Error> {
+    let [optimistic, nominal, guaranteed] = Deserialize::deserialize(deserializer)?;
+    Ok(Heights { optimistic, nominal, guaranteed })
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

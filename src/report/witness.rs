@@ -7,7 +7,7 @@ use gdal::raster::Buffer;
 use gdal::{DriverManager, Metadata};
 use serde_json::json;
 
-use super::{FORMAT_VERSION, Place, Site, Staging};
+use super::{FORMAT_VERSION, Site, Staging, TilePart};
 use crate::error::{Error, Result};
 use crate::solve::Scenario;
 use crate::survey::{Description, Window, strictly};
@@ -17,10 +17,9 @@ fn prefix(survey: &str) -> String {
 }
 
 /// `SURVEY_rROW_cCOL.tif`, with `_pPART` for the parts after a tile's first.
-pub(crate) fn file_name(survey: &str, place: &Place) -> Option<String> {
-    let Place::Tile { tile: [row, col], part, .. } = place else { return None };
+fn file_name(survey: &str, TilePart { tile, part, .. }: &TilePart) -> String {
     let part = if *part == 0 { String::new() } else { format!("_p{part}") };
-    Some(format!("{}{row}_c{col}{part}.tif", prefix(survey)))
+    format!("{}{}_c{}{part}.tif", prefix(survey), tile.row, tile.col)
 }
 
 /// Makes the folder, and refuses to replace this survey's earlier witnesses without `overwrite`.
@@ -41,7 +40,7 @@ pub(crate) fn stage(folder: &Path, survey: &Description, overwrite: bool) -> Res
 /// A terrain and what is claimed of it.
 pub(crate) struct Witness<'a> {
     pub survey: &'a Description,
-    pub place: &'a Place,
+    pub place: &'a TilePart,
     pub site: &'a Site,
     pub window: Window,
     /// In metres, without the curvature term.
@@ -51,9 +50,11 @@ pub(crate) struct Witness<'a> {
 }
 
 impl Witness<'_> {
-    pub fn write(self, folder: &Path) -> Result<()> {
+    /// Returns the file's name.
+    pub fn write(self, folder: &Path) -> Result<String> {
         let Self { survey, site, window, .. } = self;
-        let target = folder.join(file_name(&survey.name, self.place).unwrap_or_default());
+        let name = file_name(&survey.name, self.place);
+        let target = folder.join(&name);
         let (staging, path) = Staging::for_file(&target)?;
         let spatial_ref = survey.crs.as_ref().map(|crs| crs.spatial_ref()).transpose()?;
         let [x, y] = survey.grid.position(site.cell);
@@ -82,6 +83,6 @@ impl Witness<'_> {
             dataset.close()
         })
         .map_err(|cause| Error::output(&target, cause))?;
-        staging.commit()
+        staging.commit().map(|()| name)
     }
 }

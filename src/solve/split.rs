@@ -6,8 +6,55 @@
 
 use std::collections::HashMap;
 
-/// A rectangle by its first and last column, then its first and last row. Neighbours share a border.
-pub(crate) type Part = [[usize; 2]; 2];
+use serde::{Deserialize, Serialize};
+
+/// A run of columns or of rows, with both ends included. It is stored as a pair.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(from = "[usize; 2]", into = "[usize; 2]")]
+pub(crate) struct Span {
+    pub first: usize,
+    pub last: usize,
+}
+
+impl From<[usize; 2]> for Span {
+    fn from([first, last]: [usize; 2]) -> Self {
+        Self { first, last }
+    }
+}
+
+impl From<Span> for [usize; 2] {
+    fn from(span: Span) -> Self {
+        [span.first, span.last]
+    }
+}
+
+impl Span {
+    fn steps(self) -> usize {
+        self.last - self.first
+    }
+
+    fn middle(self) -> usize {
+        self.first.midpoint(self.last)
+    }
+
+    /// Both pieces hold `at`. `None` unless it lies strictly inside.
+    fn cut(self, at: usize) -> Option<[Self; 2]> {
+        (self.first < at && at < self.last).then_some([Self { last: at, ..self }, Self { first: at, ..self }])
+    }
+
+    /// The span that two make if one starts where the other ends.
+    fn joined(self, other: Self) -> Option<Self> {
+        let whole = Self { first: self.first.min(other.first), last: self.last.max(other.last) };
+        (self.last == other.first || other.last == self.first).then_some(whole)
+    }
+}
+
+/// A rectangle of cells. Neighbours share a border.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Part {
+    pub cols: Span,
+    pub rows: Span,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Fit {
@@ -31,7 +78,7 @@ pub(crate) fn split(whole: Part, least_side: usize, test: impl FnMut(Part) -> Fi
     planner.collect(whole, &mut parts);
     planner.rejoin(&mut parts);
     parts.retain(|&part| planner.fit(part) != Fit::Empty);
-    parts.sort_by_key(|[cols, rows]| (rows[0], cols[0]));
+    parts.sort_by_key(|part| (part.rows.first, part.cols.first));
     parts
 }
 
@@ -49,8 +96,11 @@ struct Planner<F> {
     plans: HashMap<Part, Plan>,
 }
 
-/// Per axis, where cuts may go, the most central first.
-type Lattice = [Vec<usize>; 2];
+/// Where cuts may go, the most central first.
+struct Lattice {
+    cols: Vec<usize>,
+    rows: Vec<usize>,
+}
 
 impl<F: FnMut(Part) -> Fit> Planner<F> {
     fn fit(&mut self, part: Part) -> Fit {
@@ -58,15 +108,16 @@ impl<F: FnMut(Part) -> Fit> Planner<F> {
     }
 
     fn lattice(&self, part: Part) -> Lattice {
-        part.map(|span| {
+        let cuts_of = |span: Span| {
             let (mut spans, mut cuts) = (vec![span], Vec::new());
             for _ in 0..LATTICE_HALVINGS {
-                spans.retain(|[from, to]| to - from >= 2 * self.least_side);
-                cuts.extend(spans.iter().map(|[from, to]| (from + to) / 2));
-                spans = spans.iter().flat_map(|&[from, to]| [[from, (from + to) / 2], [(from + to) / 2, to]]).collect();
+                spans.retain(|span| span.steps() >= 2 * self.least_side);
+                cuts.extend(spans.iter().map(|span| span.middle()));
+                spans = spans.iter().filter_map(|span| span.cut(span.middle())).flatten().collect();
             }
             cuts
-        })
+        };
+        Lattice { cols: cuts_of(part.cols), rows: cuts_of(part.rows) }
     }
 
     /// The least cost of `part` if that is below `limit`, and otherwise some cost that is not.
@@ -76,7 +127,7 @@ impl<F: FnMut(Part) -> Fit> Planner<F> {
             Some(&Plan::AtLeast(cost)) if cost >= limit => return cost,
             _ => {}
         }
-        let unserved = 1 + PER_UNSERVED_CELL * part.iter().map(|[from, to]| (to - from) as u64).product::<u64>();
+        let unserved = 1 + PER_UNSERVED_CELL * (part.cols.steps() * part.rows.steps()) as u64;
         let plan = match self.fit(part) {
             Fit::Empty => Plan::Whole(0),
             Fit::Served => Plan::Whole(1),
@@ -140,21 +191,19 @@ impl<F: FnMut(Part) -> Fit> Planner<F> {
 
 /// Every way to cut `part` in two on the lattice.
 fn halves(part: Part, lattice: &Lattice) -> impl Iterator<Item = [Part; 2]> {
-    let cuts = (0..2).flat_map(|axis| lattice[axis].iter().map(move |&at| (axis, at)));
-    cuts.filter(move |&(axis, at)| part[axis][0] < at && at < part[axis][1]).map(move |(axis, at)| {
-        let (mut first, mut second) = (part, part);
-        (first[axis][1], second[axis][0]) = (at, at);
-        [first, second]
-    })
+    let side_by_side =
+        lattice.cols.iter().filter_map(move |&at| Some(part.cols.cut(at)?.map(|cols| Part { cols, ..part })));
+    let stacked = lattice.rows.iter().filter_map(move |&at| Some(part.rows.cut(at)?.map(|rows| Part { rows, ..part })));
+    side_by_side.chain(stacked)
 }
 
 /// The rectangle that two parts make together, if they make one.
 fn union(a: Part, b: Part) -> Option<Part> {
-    let axis =
-        (0..2).find(|&axis| a[1 - axis] == b[1 - axis] && (a[axis][1] == b[axis][0] || b[axis][1] == a[axis][0]))?;
-    let mut union = a;
-    union[axis] = [a[axis][0].min(b[axis][0]), a[axis][1].max(b[axis][1])];
-    Some(union)
+    if a.rows == b.rows {
+        a.cols.joined(b.cols).map(|cols| Part { cols, ..a })
+    } else {
+        a.rows.joined(b.rows).filter(|_| a.cols == b.cols).map(|rows| Part { rows, ..a })
+    }
 }
 
 #[cfg(test)]
@@ -162,14 +211,12 @@ mod tests {
     use super::*;
 
     fn quartered(part: Part, fits: &impl Fn(Part) -> bool) -> usize {
-        let halve = |[from, to]: [usize; 2]| {
-            if to - from >= 8 { vec![[from, (from + to) / 2], [(from + to) / 2, to]] } else { vec![[from, to]] }
-        };
-        let [cols, rows] = part.map(halve);
+        let halve = |span: Span| if span.steps() >= 8 { span.cut(span.middle()).unwrap().to_vec() } else { vec![span] };
+        let [cols, rows] = [part.cols, part.rows].map(halve);
         if fits(part) || cols.len() * rows.len() == 1 {
             return 1;
         }
-        cols.iter().flat_map(|&cols| rows.iter().map(move |&rows| quartered([cols, rows], fits))).sum()
+        cols.iter().flat_map(|&cols| rows.iter().map(move |&rows| quartered(Part { cols, rows }, fits))).sum()
     }
 
     #[test]
@@ -181,16 +228,17 @@ mod tests {
             // A part may hold at most one of these points.
             let points: Vec<_> =
                 (0..random.usize(..14)).map(|_| [random.usize(..cols), random.usize(..rows)]).collect();
-            let holds =
-                |part: Part, p: &[usize; 2]| (0..2).all(|axis| (part[axis][0]..part[axis][1]).contains(&p[axis]));
+            let holds = |Part { cols, rows }, [col, row]: &[usize; 2]| {
+                (cols.first..cols.last).contains(col) && (rows.first..rows.last).contains(row)
+            };
             let fits = |part: Part| points.iter().filter(|p| holds(part, p)).count() <= 1;
-            let whole = [[0, cols], [0, rows]];
+            let whole = Part { cols: [0, cols].into(), rows: [0, rows].into() };
             let parts = split(whole, 4, |part| if fits(part) { Fit::Served } else { Fit::TooTall });
             for cell in (0..cols).flat_map(|col| (0..rows).map(move |row| [col, row])) {
                 assert_eq!(parts.iter().filter(|&&part| holds(part, &cell)).count(), 1);
             }
             for &part in &parts {
-                let sides = part.map(|[from, to]| to - from);
+                let sides = [part.cols.steps(), part.rows.steps()];
                 assert!(sides[0] >= cols.min(4) && sides[1] >= rows.min(4), "{part:?}");
                 assert!(fits(part) || sides.iter().all(|&side| side < 8), "{part:?}");
             }

@@ -1,11 +1,13 @@
 //! Which files make a survey, and the overrides for reading them.
 
-use std::path::{Path, PathBuf};
+use std::ffi::OsStr;
+use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
 use super::{Crs, ZUnit};
 use crate::error::{Result, require};
+use crate::options::{Form, Options, Setting, Type};
 
 /// Where each cell's error comes from.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,11 +19,29 @@ pub enum Uncertainty {
     Raster(PathBuf),
 }
 
-impl Uncertainty {
+impl Type for Uncertainty {
+    fn form() -> Form {
+        Form::Path
+    }
+
     /// Text that reads as a number, with a decimal point or comma, is one. Anything else is a path.
-    pub(crate) fn parse(text: PathBuf) -> Self {
+    fn parse(text: &OsStr) -> Result<Self, String> {
         let number = text.to_str().and_then(|text| text.trim().replacen(',', ".", 1).parse().ok());
-        number.map_or(Self::Raster(text), Self::Metres)
+        number.map_or_else(|| PathBuf::parse(text).map(Self::Raster), |metres| Ok(Self::Metres(metres)))
+    }
+
+    fn recorded(&self) -> Value {
+        match self {
+            Self::Metres(metres) => json!(metres),
+            Self::Raster(path) => path.recorded(),
+        }
+    }
+
+    fn path(&mut self) -> Option<&mut PathBuf> {
+        match self {
+            Self::Metres(_) => None,
+            Self::Raster(path) => Some(path),
+        }
     }
 }
 
@@ -52,8 +72,6 @@ pub struct Input {
 }
 
 impl Input {
-    pub(crate) const DEFAULT_MAX_CELLS: u64 = 4_000_000_000;
-
     /// Reads `dem` as it declares itself.
     pub fn new(dem: impl Into<PathBuf>) -> Self {
         Self {
@@ -66,12 +84,8 @@ impl Input {
             src_crs: None,
             bbox: None,
             resolution: None,
-            max_cells: Self::DEFAULT_MAX_CELLS,
+            max_cells: 4_000_000_000,
         }
-    }
-
-    pub(crate) fn error_raster(&self) -> Option<&Path> {
-        if let Some(Uncertainty::Raster(path)) = &self.error { Some(path) } else { None }
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
@@ -90,25 +104,39 @@ impl Input {
         )?;
         self.src_crs.as_deref().map_or(Ok(()), |text| Crs::parse(text, "--src-crs").map(drop))
     }
+}
 
-    /// As recorded in reports.
-    pub(crate) fn parameters(&self) -> Value {
-        let error = self.error.as_ref().map(|error| match error {
-            Uncertainty::Metres(metres) => json!(metres),
-            Uncertainty::Raster(path) => json!(path.to_string_lossy()),
-        });
-        let nodata = self.nodata.map(|value| if value.is_finite() { json!(value) } else { json!(value.to_string()) });
-        json!({
-            "dem": self.dem.to_string_lossy(),
-            "error": error,
-            "error_band": self.error_band,
-            "error_scale": self.error_scale,
-            "z_unit": self.z_unit.map(|unit| unit.to_string()),
-            "nodata": nodata,
-            "src_crs": self.src_crs,
-            "bbox": self.bbox,
-            "resolution": self.resolution,
-            "max_cells": self.max_cells,
-        })
+impl Options for Input {
+    #[deny(unused_variables)]
+    fn table(&mut self) -> Vec<Setting<'_>> {
+        let Self { dem, error, error_band, error_scale, z_unit, nodata, src_crs, bbox, resolution, max_cells } = self;
+        vec![
+            Setting::new("dem", "DEM", dem, "Any raster that GDAL reads").holding("DEM"),
+            Setting::new(
+                "error",
+                "RASTER|METRES",
+                error,
+                "A raster in the DEM's height unit, or a number of metres [default: the DEM's uncertainty band]",
+            )
+            .holding("error raster"),
+            Setting::new("error_band", "N", error_band, "The band that holds the error [default: 1]"),
+            Setting::new(
+                "error_scale",
+                "FACTOR",
+                error_scale,
+                "Each interval is z ± FACTOR × error; 1.96 turns a standard deviation into 95%",
+            ),
+            Setting::new("z_unit", "UNIT", z_unit, "The DEM's height unit [default: from the file]"),
+            Setting::new(
+                "nodata",
+                "VALUE",
+                nodata,
+                "The stored value that marks a void in the DEM [default: from the file]",
+            ),
+            Setting::new("src_crs", "CRS", src_crs, "The DEM's CRS, such as EPSG:32611 [default: from the file]"),
+            Setting::new("bbox", "BOX", bbox, "Read only X_MIN,Y_MIN,X_MAX,Y_MAX, in the DEM's CRS"),
+            Setting::new("resolution", "METRES", resolution, "Coarsen by whole blocks to cells of about this size"),
+            Setting::new("max_cells", "N", max_cells, "Refuse a larger area"),
+        ]
     }
 }

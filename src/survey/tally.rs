@@ -1,6 +1,10 @@
 //! What was seen while reading, added up over windows, and the warnings that it earns.
 
+use std::path::Path;
+
 use serde::{Deserialize, Serialize};
+
+use crate::error::Error;
 
 /// Values that surveys use for nodata, often without saying so.
 const SUSPECTS: [f64; 7] = [0.0, -999.0, -9999.0, -32767.0, -32768.0, -99999.0, 32767.0];
@@ -57,6 +61,16 @@ impl Tally {
 
     pub fn percent(&self, count: u64) -> f64 {
         100.0 * count as f64 / self.cells.max(1) as f64
+    }
+
+    /// The refusal of a survey in which all that was read held no ground.
+    pub fn no_ground(&self, dem: &Path) -> Error {
+        let (heights, errors) = (self.percent(self.without_height), self.percent(self.without_error));
+        let cause = format!(
+            "it has no ground: {heights:.0}% of the cells read are void (nodata), {errors:.0}% have no error, and no \
+             neighbours are left to join; check --nodata and --error"
+        );
+        Error::input(dem, cause)
     }
 
     pub fn warnings(&self) -> Vec<String> {

@@ -23,7 +23,7 @@ function readReport() {
     const found = run.classes.findIndex(({ upper }) => entry.height <= upper);
     entry.colour = entry.height === undefined ? NO_TOWER : colours[found < 0 ? colours.length - 1 : found];
   }
-  return { surveys, rows, colours, ...run, isTiles: run.provenance.command === "tiles" };
+  return { surveys, rows, colours, ...run };
 }
 
 const NO_TOWER = "rgb(110,110,110)";

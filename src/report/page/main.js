@@ -2,7 +2,7 @@
 
 const report = readReport();
 const { scenario } = report.provenance.parameters;
-const map = new SurveyMap(byId("map"), report.isTiles, (entry) => select(entry, true));
+const map = new SurveyMap(byId("map"), report.hasAreas, (entry) => select(entry, true));
 const table = new TowerTable(report, (entry) => {
   showSurvey(entry.survey);
   map.frame(entry.corners, 0.6);
@@ -39,7 +39,7 @@ function describe(entry) {
   });
   const heights = element("div", { className: "heights" }, ...cards);
   if (!entry) return [element("h2", {}, "Choose a tower"), heights, element("p", {}, "Click the map or a line of the table.")];
-  const parts = [element("h2", {}, `${entry.survey.name}, ${report.isTiles ? "tile" : "transect"} ${entry.label}`), heights];
+  const parts = [element("h2", {}, `${entry.survey.name}, ${report.noun} ${entry.label}`), heights];
   if (entry.message) parts.push(element("p", { className: entry.status === "ok" ? "" : "bad" }, entry.message));
   if (entry.height === undefined) return parts;
   const { grid: { origin, col_step, row_step }, inDegrees, crs } = entry.survey;
@@ -58,7 +58,7 @@ function fillLegend() {
   const lines = report.classes.map(({ label }, index) => line(report.colours[index], label));
   if (report.rows.some((entry) => entry.height === undefined)) lines.push(line(NO_TOWER, "no tower"));
   if (report.rows.some((entry) => entry.status === "too_tall")) lines.push(line("#fff", "square: too tall"));
-  if (report.isTiles) lines.push(line(BLOCKER, "blockers"));
+  if (report.rows.some((entry) => entry.blockers.length)) lines.push(line(BLOCKER, "blockers"));
   byId("legend").append(element("b", {}, `Height, ${scenario}`), ...lines);
 }
 

@@ -1,8 +1,8 @@
 // One survey on a canvas. A position goes from cells to ground metres (north up) to pixels.
 
 class SurveyMap {
-  constructor(canvas, isTiles, onPick) {
-    Object.assign(this, { canvas, isTiles, onPick, centre: [0, 0], scale: 1 });
+  constructor(canvas, hasAreas, onPick) {
+    Object.assign(this, { canvas, hasAreas, onPick, centre: [0, 0], scale: 1 });
     this.listen();
     new ResizeObserver(() => this.redraw()).observe(canvas);
   }
@@ -97,7 +97,7 @@ class SurveyMap {
     }
     const { x: col, y: row } = this.cellsToPixels().inverse().transformPoint({ x, y });
     const holds = ({ corners: [left, top, right, bottom] }) => left <= col && col <= right && top <= row && row <= bottom;
-    this.onPick(nearest ?? (this.isTiles ? this.survey.rows.find(holds) : undefined));
+    this.onPick(nearest ?? (this.hasAreas ? this.survey.rows.find(holds) : undefined));
   }
 
   cellsToPixels() {
@@ -157,11 +157,11 @@ class SurveyMap {
 
   drawOutline(pen, { corners, colour }, isSelected) {
     const [left, top, right, bottom] = corners;
-    this.trace(pen, this.isTiles ? [left, top, right, top, right, bottom, left, bottom] : corners);
+    this.trace(pen, this.hasAreas ? [left, top, right, top, right, bottom, left, bottom] : corners);
     Object.assign(pen, { fillStyle: colour, globalAlpha: isSelected ? 0 : 0.18 });
     pen.fill();
-    const strokeStyle = isSelected ? "#1d2330" : this.isTiles ? "#ffffffb0" : colour;
-    Object.assign(pen, { globalAlpha: 1, strokeStyle, lineWidth: isSelected ? 2.5 : this.isTiles ? 1 : 2 });
+    const strokeStyle = isSelected ? "#1d2330" : this.hasAreas ? "#ffffffb0" : colour;
+    Object.assign(pen, { globalAlpha: 1, strokeStyle, lineWidth: isSelected ? 2.5 : this.hasAreas ? 1 : 2 });
     pen.stroke();
   }
 

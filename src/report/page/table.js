@@ -6,7 +6,7 @@ class TowerTable {
   constructor(report, onPick) {
     const height = (title, key) => ({ title, className: "number", key: (entry) => entry[key], text: (entry) => metres(entry[key]) });
     this.columns = [
-      { title: report.isTiles ? "Tile" : "Transect", className: "", key: (entry) => entry.index, text: (entry) => entry.label },
+      { title: report.noun[0].toUpperCase() + report.noun.slice(1), className: "", key: (entry) => entry.index, text: (entry) => entry.label },
       { title: "Status", className: "", key: (entry) => entry.status, text: (entry) => entry.status.replace("_", " ") },
       height("Optimistic", "optimistic"),
       height("Nominal", "nominal"),

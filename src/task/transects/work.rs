@@ -1,12 +1,12 @@
 //! From a batch of transects to their records.
 
-use super::task::Course;
-use super::work::{Batch, guarded};
 use super::{Along, Transects};
 use crate::error::{Error, Result};
 use crate::report::{Place, Record, Site, Status};
 use crate::solve::profile;
 use crate::survey::{Grid, Intervals, LONGEST_SIDE, Metric, Survey, Tally, Window, extent};
+use crate::task::observer::Progress;
+use crate::task::work::{Batch, Context, Work, guarded};
 use crate::terrain::{Point, Profile, TerrainError};
 
 /// Samples read at a time from each transect of a batch.
@@ -84,29 +84,12 @@ fn corners([col, row]: Point) -> impl Iterator<Item = ([i64; 2], f64)> {
     weighted.into_iter().filter(|&(_, weight)| weight > 1e-12)
 }
 
-impl<'a> TransectWork<'a> {
-    pub fn new(survey: &'a Survey, options: &'a Transects, warnings: &mut Vec<String>) -> Result<Self> {
-        let grid = survey.grid();
-        let [last_col, last_row] = [grid.cols, grid.rows].map(|count| (count - 1) as f64);
-        let (segments, batch_size) = match options.course() {
-            Course::Lines { path, .. } => (survey.read_segments(path, warnings)?, 8),
-            Course::Grid { along: Along::Rows, every } => {
-                ((0..grid.rows).step_by(*every).map(|row| [[0.0, row as f64], [last_col, row as f64]]).collect(), 8)
-            }
-            // Columns go many at a time, or a striped file would be decoded once for each.
-            Course::Grid { along: Along::Cols, every } => {
-                let columns = (0..grid.cols).step_by(*every).map(|col| [[col as f64, 0.0], [col as f64, last_row]]);
-                (columns.collect(), (LONGEST_SIDE / grid.rows).clamp(1, 64))
-            }
-        };
-        Ok(Self { survey, options, segments, batch_size })
-    }
-
-    pub fn batches(&self) -> usize {
+impl Work for TransectWork<'_> {
+    fn units(&self) -> usize {
         self.segments.len().div_ceil(self.batch_size)
     }
 
-    pub fn solve(&self, number: usize) -> Result<Batch> {
+    fn solve_unit(&self, number: usize, _progress: Progress) -> Result<Batch> {
         let numbers = number * self.batch_size..((number + 1) * self.batch_size).min(self.segments.len());
         let mut transects = Vec::new();
         for number in numbers.clone() {
@@ -123,6 +106,23 @@ impl<'a> TransectWork<'a> {
         batch.empty = numbers.len() - batch.records.len();
         Ok(batch)
     }
+}
+
+impl<'a> TransectWork<'a> {
+    pub fn new(options: &'a Transects, Context { survey, warnings, .. }: Context<'a, '_>) -> Result<Self> {
+        let (grid, every) = (survey.grid(), options.every.unwrap_or(1));
+        let [last_col, last_row] = [grid.cols, grid.rows].map(|count| (count - 1) as f64);
+        let (segments, batch_size) = if let Some(path) = &options.lines {
+            (survey.read_segments(path, warnings)?, 8)
+        } else if options.along == Some(Along::Rows) {
+            ((0..grid.rows).step_by(every).map(|row| [[0.0, row as f64], [last_col, row as f64]]).collect(), 8)
+        } else {
+            // Columns go many at a time, or a striped file would be decoded once for each.
+            let columns = (0..grid.cols).step_by(every).map(|col| [[col as f64, 0.0], [col as f64, last_row]]);
+            (columns.collect(), (LONGEST_SIDE / grid.rows).clamp(1, 64))
+        };
+        Ok(Self { survey, options, segments, batch_size })
+    }
 
     /// `None` for a segment that misses the raster.
     fn plan(&self, number: usize) -> Result<Option<Transect>> {
@@ -132,7 +132,7 @@ impl<'a> TransectWork<'a> {
         let run = between(ends);
         // Even steps: a stub of a last step would turn its two errors into a cliff.
         let mut steps = run[0].hypot(run[1]);
-        if let Course::Lines { path, step: Some(metres) } = self.options.course() {
+        if let Transects { lines: Some(path), step: Some(metres), .. } = self.options {
             steps = metric.metres(run) / metres;
             if steps > LONGEST_SIDE as f64 {
                 return Err(Error::input(
@@ -202,7 +202,7 @@ impl<'a> TransectWork<'a> {
             distance: Some(transect.lead + tower.x),
             height: tower.height,
             lower_bound: tower.height,
-            heights: [tower.heights.optimistic, tower.heights.nominal, tower.heights.guaranteed],
+            heights: tower.heights,
             ground: profile.interpolate(&kept(&mut samples.ground.iter().copied()), tower.x),
             base: tower.base + profile.interpolate(&kept(&mut x.iter().map(|&x| drop(x))), tower.x),
         };

@@ -1,54 +1,32 @@
 //! From a tile's number to its records.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::Tiles;
-use super::work::{Batch, guarded};
+use super::tiling::Tiling;
 use crate::error::Result;
-use crate::report::{Blocker, Place, Record, Site, Status, witness::Witness};
+use crate::report::witness::Witness;
+use crate::report::{Blocker, Place, Record, Site, Status, TileNumber, TilePart};
 use crate::solve::SolveError;
-use crate::solve::split::{Fit, Part, split};
+use crate::solve::split::{Fit, Part, Span, split};
 use crate::solve::surface::{self, Options, Tower};
-use crate::survey::{Grid, Intervals, Sites, Survey, Window};
+use crate::survey::{Intervals, Sites, Survey, Window};
+use crate::task::observer::Progress;
+use crate::task::work::{Batch, Context, Work, guarded};
 use crate::terrain::{GridMeshes, Surface, TerrainError};
-
-/// The tiles of a grid, numbered in reading order.
-#[derive(Clone, Copy)]
-pub(crate) struct Tiling {
-    grid: Grid,
-    size: usize,
-    across: usize,
-    pub count: usize,
-}
-
-impl Tiling {
-    pub fn new(grid: &Grid, size: usize) -> Self {
-        let across = (grid.cols - 1).div_ceil(size);
-        Self { grid: *grid, size, across, count: across * (grid.rows - 1).div_ceil(size) }
-    }
-
-    /// The tile's cells, and how many columns and rows of them belong to no later tile.
-    pub fn window(&self, tile: usize) -> (Window, [usize; 2]) {
-        let (row, col) = (tile / self.across * self.size, tile % self.across * self.size);
-        let window = Window { row: row as i64, col: col as i64, rows: self.size + 1, cols: self.size + 1 };
-        let window = window.clipped(self.grid.rows, self.grid.cols);
-        let own = |first: usize, count: usize, all: usize| if first + count == all { count } else { count - 1 };
-        (window, [own(col, window.cols, self.grid.cols), own(row, window.rows, self.grid.rows)])
-    }
-}
 
 pub(super) struct TileWork<'a> {
     survey: &'a Survey,
     options: &'a Tiles,
     meshes: &'a GridMeshes,
     sites: Option<Sites>,
-    witness: Option<PathBuf>,
-    pub tiling: Tiling,
+    witnesses: Option<&'a Path>,
+    tiling: Tiling,
 }
 
 /// One tile in memory.
 struct Tile {
-    number: [usize; 2],
+    number: TileNumber,
     window: Window,
     intervals: Intervals,
     /// Per cell, how far the Earth's curve lowers it.
@@ -58,30 +36,31 @@ struct Tile {
 
 impl Tile {
     /// The indices of a part's cells, in row-major order.
-    fn cells(&self, [cols, rows]: Part) -> impl Iterator<Item = usize> {
-        (rows[0]..=rows[1]).flat_map(move |row| (cols[0]..=cols[1]).map(move |col| row * self.window.cols + col))
+    fn cells(&self, Part { cols, rows }: Part) -> impl Iterator<Item = usize> {
+        (rows.first..=rows.last)
+            .flat_map(move |row| (cols.first..=cols.last).map(move |col| row * self.window.cols + col))
     }
 
-    fn window_of(&self, [cols, rows]: Part) -> Window {
-        let corner = |end: usize| [self.window.col + cols[end] as i64, self.window.row + rows[end] as i64];
-        Window::between(corner(0), corner(1))
+    fn window_of(&self, Part { cols, rows }: Part) -> Window {
+        let cell = |col: usize, row: usize| [self.window.col + col as i64, self.window.row + row as i64];
+        Window::between(cell(cols.first, rows.first), cell(cols.last, rows.last))
     }
 }
 
-impl<'a> TileWork<'a> {
-    pub fn new(
-        survey: &'a Survey,
-        options: &'a Tiles,
-        meshes: &'a GridMeshes,
-        witness: Option<&Path>,
-        warnings: &mut Vec<String>,
-    ) -> Result<Self> {
-        let sites = options.sites.as_deref().map(|path| Sites::open(path, survey, warnings)).transpose()?;
-        let tiling = Tiling::new(survey.grid(), options.tile_size);
-        Ok(Self { survey, options, meshes, sites, witness: witness.map(Path::to_owned), tiling })
+fn span(first: i64, count: usize) -> Span {
+    Span { first: first as usize, last: first as usize + count - 1 }
+}
+
+impl Work for TileWork<'_> {
+    fn units(&self) -> usize {
+        self.tiling.count
     }
 
-    pub fn solve(&self, number: usize) -> Result<Batch> {
+    fn block_size(&self) -> usize {
+        (65_536 / self.options.tile_size.pow(2)).clamp(1, 64)
+    }
+
+    fn solve_unit(&self, number: usize, _progress: Progress) -> Result<Batch> {
         let mut batch = Batch::default();
         let (window, own) = self.tiling.window(number);
         let intervals = self.survey.read(window, own, &mut batch.tally)?;
@@ -93,23 +72,30 @@ impl<'a> TileWork<'a> {
                 metric.drop(self.options.curvature, [col as f64 - centre[0], row as f64 - centre[1]])
             };
             let tile = Tile {
-                number: [number / self.tiling.across, number % self.tiling.across],
+                number: self.tiling.number(number),
                 window,
                 intervals,
                 drops: window.cells().map(drop).collect(),
                 allowed: self.sites.as_ref().map(|sites| sites.allowed(window)).transpose()?,
             };
-            let whole = [[0, window.cols - 1], [0, window.rows - 1]];
+            let whole = Part { cols: span(0, window.cols), rows: span(0, window.rows) };
             let parts = match self.options.max_height {
                 Some(height) => split(whole, self.options.min_tile_size, |part| self.fit(&tile, part, height)),
                 None => vec![whole],
             };
             for (index, part) in parts.into_iter().enumerate() {
-                batch.records.extend(self.record(&tile, index, part)?);
+                batch.records.extend(self.record(&tile, index, part, &mut batch.witnesses)?);
             }
         }
         batch.empty = usize::from(batch.records.is_empty());
         Ok(batch)
+    }
+}
+
+impl<'a> TileWork<'a> {
+    pub fn new(options: &'a Tiles, Context { survey, meshes, witnesses, warnings }: Context<'a, '_>) -> Result<Self> {
+        let sites = options.sites.as_deref().map(|path| Sites::open(path, survey, warnings)).transpose()?;
+        Ok(Self { survey, options, meshes, sites, witnesses, tiling: Tiling::new(survey.grid(), options.tile_size) })
     }
 
     fn problem(&self, tile: &Tile, part: Part) -> Result<(Surface, Options), TerrainError> {
@@ -136,15 +122,11 @@ impl<'a> TileWork<'a> {
     }
 
     /// `None` for a part with no ground.
-    fn record(&self, tile: &Tile, index: usize, part: Part) -> Result<Option<Record>> {
+    fn record(&self, tile: &Tile, index: usize, part: Part, witnesses: &mut Vec<String>) -> Result<Option<Record>> {
         let window = tile.window_of(part);
-        let span = |first: i64, count: usize| [first as usize, first as usize + count - 1];
-        let place = Place::Tile {
-            tile: tile.number,
-            part: index,
-            rows: span(window.row, window.rows),
-            cols: span(window.col, window.cols),
-        };
+        let (rows, cols) = (span(window.row, window.rows), span(window.col, window.cols));
+        let in_survey = TilePart { tile: tile.number, part: index, rows, cols };
+        let place = Place::Tile(in_survey);
         let (surface, options) = match self.problem(tile, part) {
             Ok(problem) => problem,
             Err(TerrainError::NoGround) => return Ok(None),
@@ -170,10 +152,17 @@ impl<'a> TileWork<'a> {
             }
             Err(error) => return Ok(Some(Record::without_tower(place, Status::Failed, error.to_string()))),
         };
-        self.describe(tile, part, place, tower, limit).map(Some)
+        self.describe(tile, part, in_survey, tower, witnesses).map(Some)
     }
 
-    fn describe(&self, tile: &Tile, part: Part, place: Place, mut tower: Tower, limit: f64) -> Result<Record> {
+    fn describe(
+        &self,
+        tile: &Tile,
+        part: Part,
+        place: TilePart,
+        mut tower: Tower,
+        witnesses: &mut Vec<String>,
+    ) -> Result<Record> {
         let Intervals { low, high, ground } = &tile.intervals;
         for (z, cell) in tower.terrain.iter_mut().zip(tile.cells(part)) {
             *z = (*z + tile.drops[cell]).max(low[cell]).min(high[cell]);
@@ -181,33 +170,42 @@ impl<'a> TileWork<'a> {
         let window = tile.window_of(part);
         let position =
             |v: usize| [window.col as f64 + (v % window.cols) as f64, window.row as f64 + (v / window.cols) as f64];
-        let cell = (part[1][0] + tower.site / window.cols) * tile.window.cols + part[0][0] + tower.site % window.cols;
+        let cell = (part.rows.first + tower.site / window.cols) * tile.window.cols
+            + part.cols.first
+            + tower.site % window.cols;
         let site = Site {
             cell: position(tower.site),
             distance: None,
             height: tower.height,
             lower_bound: tower.lower_bound,
-            heights: [tower.heights.optimistic, tower.heights.nominal, tower.heights.guaranteed],
+            heights: tower.heights,
             ground: ground[cell],
             base: tower.terrain[tower.site],
         };
-        if let Some(folder) = &self.witness {
+        if let Some(folder) = self.witnesses {
             let (survey, &Tiles { scenario, curvature, .. }) = (&self.survey.description, self.options);
-            Witness { survey, place: &place, site: &site, window, terrain: tower.terrain, scenario, curvature }
-                .write(folder)?;
+            let witness =
+                Witness { survey, place: &place, site: &site, window, terrain: tower.terrain, scenario, curvature };
+            witnesses.push(witness.write(folder)?);
         }
         let blocker = |b: &surface::Blocker| Blocker {
             corners: b.corners.map(position),
             share: b.share,
             across_void: b.across_void,
         };
-        let message = (tower.height > limit).then(|| {
+        let message = self.options.max_height.filter(|&limit| tower.height > limit).map(|limit| {
             format!(
                 "needs {:.2} m, over --max-height {limit}, and --min-tile-size allows no further split",
                 tower.height
             )
         });
         let status = if message.is_some() { Status::TooTall } else { Status::Ok };
-        Ok(Record { place, status, message, site: Some(site), blockers: tower.blockers.iter().map(blocker).collect() })
+        Ok(Record {
+            place: Place::Tile(place),
+            status,
+            message,
+            site: Some(site),
+            blockers: tower.blockers.iter().map(blocker).collect(),
+        })
     }
 }

@@ -1,28 +1,9 @@
-//! What a job tells its caller, while it runs and when it is done.
+//! What a finished job tells its caller.
 
 use serde::{Deserialize, Serialize};
 
 use super::work::Batch;
 use crate::report::Status;
-
-/// Follows a running job, from any of its threads. `()` is an observer that does nothing.
-pub trait Observer: Sync {
-    /// This many more units of work are known. A unit is a tile, or a few transects.
-    fn planned(&self, _units: usize) {}
-
-    /// This many more units are done.
-    fn finished(&self, _units: usize) {}
-
-    /// Something that the user should know.
-    fn warning(&self, _message: &str) {}
-
-    /// Asked between units. When true, the job ends with [`crate::Error::Cancelled`].
-    fn is_cancelled(&self) -> bool {
-        false
-    }
-}
-
-impl Observer for () {}
 
 /// How many rows have each status.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -92,14 +73,18 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub(super) fn add(&mut self, batch: &Batch) {
+    pub(crate) fn new(interval_rule: String, warnings: Vec<String>) -> Self {
+        Self { counts: Counts::default(), interval_rule, height_ranges: None, warnings }
+    }
+
+    pub(crate) fn add(&mut self, batch: &Batch) {
         self.counts.add(Counts::of(batch));
         for site in batch.records.iter().filter_map(|record| record.site.as_ref()) {
-            let ranges = self.height_ranges.get_or_insert(site.heights.map(|height| [height; 2]));
-            ranges
-                .iter_mut()
-                .zip(site.heights)
-                .for_each(|(range, height)| *range = [range[0].min(height), range[1].max(height)]);
+            let heights = [site.heights.optimistic, site.heights.nominal, site.heights.guaranteed];
+            let ranges = self.height_ranges.get_or_insert(heights.map(|height| [height; 2]));
+            for ([least, most], height) in ranges.iter_mut().zip(heights) {
+                (*least, *most) = (least.min(height), most.max(height));
+            }
         }
     }
 }

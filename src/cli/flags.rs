@@ -1,0 +1,126 @@
+//! Flags made from a table of options, and the commands of the tasks, which are nothing else.
+
+use std::path::PathBuf;
+
+use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, Subcommand, ValueHint};
+use serde_json::Value;
+
+use crate::job::Job;
+use crate::options::{Form, Options, Setting};
+use crate::survey::Input;
+use crate::task::Task;
+
+fn flag(setting: &Setting) -> Arg {
+    let default = match setting.field.recorded() {
+        Value::Number(number) => number.as_f64().map(|number| number.to_string()),
+        Value::String(text) => Some(text).filter(|text| !text.is_empty()),
+        _ => None,
+    };
+    let check = setting.field.checker();
+    let flag = Arg::new(setting.key)
+        .value_name(setting.value_name)
+        .help(setting.help)
+        .default_values(default)
+        .value_parser(OsStringValueParser::new().try_map(move |text| check(&text)));
+    if setting.key == "dem" {
+        return flag.required(true).help_heading("Arguments").value_hint(ValueHint::AnyPath);
+    }
+    let flag = flag.long(setting.key.replace('_', "-"));
+    match setting.field.form() {
+        Form::Count | Form::Text => flag,
+        Form::Number | Form::Numbers(_) => flag.allow_hyphen_values(true),
+        Form::Path if setting.is_written => flag.value_hint(ValueHint::DirPath),
+        Form::Path => flag.value_hint(ValueHint::AnyPath).allow_negative_numbers(true),
+        Form::Choice(names) => flag.value_parser(PossibleValuesParser::new(names)).ignore_case(true),
+    }
+}
+
+fn with_flags(command: Command, mut defaults: impl Options) -> Command {
+    command.args(defaults.table().iter().map(flag))
+}
+
+fn set_from(options: &mut impl Options, matches: &ArgMatches) -> Result<(), clap::Error> {
+    for setting in options.table() {
+        for text in matches.get_raw(setting.key).into_iter().flatten() {
+            setting.field.set(text).map_err(|cause| clap::Error::raw(clap::error::ErrorKind::InvalidValue, cause))?;
+        }
+    }
+    Ok(())
+}
+
+/// The flags that say how to read a survey.
+pub(super) struct InputArgs(pub Input);
+
+impl Args for InputArgs {
+    fn augment_args(command: Command) -> Command {
+        with_flags(command.next_help_heading("Reading the survey"), Input::new(""))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for InputArgs {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut input = Input::new("");
+        set_from(&mut input, matches).map(|()| Self(input))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        set_from(&mut self.0, matches)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Writing the report")]
+struct OutputArgs {
+    /// A report file: .parquet, .geojson, .gpkg, .csv or .html; repeat for several
+    #[arg(short, long, value_name = "FILE", required = true)]
+    output: Vec<PathBuf>,
+    /// The CRS of the geometry; GeoJSON is always WGS 84 [default: the DEM's]
+    #[arg(long)]
+    crs: Option<String>,
+    /// Replace files that exist
+    #[arg(long)]
+    overwrite: bool,
+}
+
+/// Any task's command, as the job that it asks for.
+pub(super) struct TaskCommand(pub Job);
+
+fn command_of(task: Task) -> Command {
+    let about = task.kind().about();
+    let examples: String = about.examples.iter().map(|line| format!("\n  watchtower {} {line}", about.name)).collect();
+    let command = OutputArgs::augment_args(InputArgs::augment_args(with_flags(Command::new(about.name), task)));
+    command.about(about.help).after_help(format!("Examples:{examples}"))
+}
+
+impl Subcommand for TaskCommand {
+    fn augment_subcommands(command: Command) -> Command {
+        command.subcommands(Task::all().map(command_of))
+    }
+
+    fn augment_subcommands_for_update(command: Command) -> Command {
+        Self::augment_subcommands(command)
+    }
+
+    fn has_subcommand(name: &str) -> bool {
+        Task::all().iter().any(|task| task.name() == name)
+    }
+}
+
+impl FromArgMatches for TaskCommand {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let chosen = Task::all().into_iter().find_map(|task| Some((matches.subcommand_matches(task.name())?, task)));
+        let (matches, mut task) = chosen.ok_or_else(|| clap::Error::new(clap::error::ErrorKind::MissingSubcommand))?;
+        set_from(&mut task, matches)?;
+        let OutputArgs { output, crs, overwrite } = OutputArgs::from_arg_matches(matches)?;
+        Ok(Self(Job { crs, overwrite, ..Job::new(InputArgs::from_arg_matches(matches)?.0, task, output) }))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|command| *self = command)
+    }
+}

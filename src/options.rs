@@ -1,0 +1,251 @@
+//! One table per set of options. Its flags, pipeline keys, recorded parameters, cache key and list
+//! of files all derive from that table, so they cannot disagree.
+
+use std::ffi::OsStr;
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+use crate::named::Named;
+
+/// A struct whose fields are options.
+pub(crate) trait Options {
+    /// One setting per field, in the order in which they are recorded. Take the struct apart with
+    /// no `..`, under `#[deny(unused_variables)]`: a field that is left out then fails to compile.
+    fn table(&mut self) -> Vec<Setting<'_>>;
+}
+
+/// One option, tied to its field.
+pub(crate) struct Setting<'a> {
+    /// The pipeline key. The flag is the same with hyphens.
+    pub key: &'static str,
+    /// What help calls its value.
+    pub value_name: &'static str,
+    pub help: &'static str,
+    pub field: &'a mut dyn Field,
+    /// Whether a path here is a folder to write in. Any other path is read.
+    pub is_written: bool,
+    /// What messages call the file.
+    pub holds: &'static str,
+}
+
+impl<'a> Setting<'a> {
+    pub fn new(key: &'static str, value_name: &'static str, field: &'a mut dyn Field, help: &'static str) -> Self {
+        Self { key, value_name, help, field, is_written: false, holds: key }
+    }
+
+    pub fn written(self) -> Self {
+        Self { is_written: true, ..self }
+    }
+
+    pub fn holding(self, holds: &'static str) -> Self {
+        Self { holds, ..self }
+    }
+
+    /// The file that this option makes a run read.
+    pub fn file(&mut self) -> Option<&mut PathBuf> {
+        self.field.path().filter(|_| !self.is_written)
+    }
+}
+
+/// As recorded in reports and the manifest. An option that is not set is null.
+pub(crate) fn parameters(options: &(impl Options + Clone)) -> Value {
+    options.clone().table().iter().map(|setting| (setting.key, setting.field.recorded())).collect()
+}
+
+/// The files that `options` name for reading.
+pub(crate) fn files(options: &(impl Options + Clone)) -> Vec<PathBuf> {
+    options.clone().table().iter_mut().filter_map(|setting| setting.file().cloned()).collect()
+}
+
+/// How a value is written on a command line and in a pipeline file.
+pub(crate) enum Form {
+    Count,
+    Number,
+    /// So many numbers, with commas between.
+    Numbers(usize),
+    Text,
+    Path,
+    Choice(Vec<&'static str>),
+}
+
+/// The type of an option's value.
+pub(crate) trait Type: Sized {
+    fn form() -> Form;
+
+    fn parse(text: &OsStr) -> Result<Self, String>;
+
+    fn recorded(&self) -> Value;
+
+    fn path(&mut self) -> Option<&mut PathBuf> {
+        None
+    }
+}
+
+/// Where an option's value is kept: in a [`Type`], or in an `Option` of one.
+pub(crate) trait Field {
+    fn form(&self) -> Form;
+
+    /// Says whether [`Self::set`] would take a text.
+    fn checker(&self) -> fn(&OsStr) -> Result<(), String>;
+
+    fn set(&mut self, text: &OsStr) -> Result<(), String>;
+
+    fn recorded(&self) -> Value;
+
+    fn path(&mut self) -> Option<&mut PathBuf>;
+}
+
+impl<T: Type> Field for T {
+    fn form(&self) -> Form {
+        T::form()
+    }
+
+    fn checker(&self) -> fn(&OsStr) -> Result<(), String> {
+        |text| T::parse(text).map(drop)
+    }
+
+    fn set(&mut self, text: &OsStr) -> Result<(), String> {
+        T::parse(text).map(|value| *self = value)
+    }
+
+    fn recorded(&self) -> Value {
+        Type::recorded(self)
+    }
+
+    fn path(&mut self) -> Option<&mut PathBuf> {
+        Type::path(self)
+    }
+}
+
+impl<T: Type> Field for Option<T> {
+    fn form(&self) -> Form {
+        T::form()
+    }
+
+    fn checker(&self) -> fn(&OsStr) -> Result<(), String> {
+        |text| T::parse(text).map(drop)
+    }
+
+    fn set(&mut self, text: &OsStr) -> Result<(), String> {
+        T::parse(text).map(|value| *self = Some(value))
+    }
+
+    fn recorded(&self) -> Value {
+        self.as_ref().map_or(Value::Null, Type::recorded)
+    }
+
+    fn path(&mut self) -> Option<&mut PathBuf> {
+        self.as_mut().and_then(Type::path)
+    }
+}
+
+fn parsed<T: std::str::FromStr<Err: std::fmt::Display>>(text: &OsStr) -> Result<T, String> {
+    text.to_str().ok_or("it is not UTF-8")?.parse().map_err(|error: T::Err| error.to_string())
+}
+
+impl Type for usize {
+    fn form() -> Form {
+        Form::Count
+    }
+
+    fn parse(text: &OsStr) -> Result<Self, String> {
+        parsed(text)
+    }
+
+    fn recorded(&self) -> Value {
+        json!(self)
+    }
+}
+
+impl Type for u64 {
+    fn form() -> Form {
+        Form::Count
+    }
+
+    fn parse(text: &OsStr) -> Result<Self, String> {
+        parsed(text)
+    }
+
+    fn recorded(&self) -> Value {
+        json!(self)
+    }
+}
+
+impl Type for f64 {
+    fn form() -> Form {
+        Form::Number
+    }
+
+    fn parse(text: &OsStr) -> Result<Self, String> {
+        parsed(text)
+    }
+
+    /// JSON has no NaN or infinity.
+    fn recorded(&self) -> Value {
+        if self.is_finite() { json!(self) } else { json!(self.to_string()) }
+    }
+}
+
+impl<const N: usize> Type for [f64; N] {
+    fn form() -> Form {
+        Form::Numbers(N)
+    }
+
+    fn parse(text: &OsStr) -> Result<Self, String> {
+        let text = text.to_string_lossy();
+        let parts = text.split([',', ' ']).filter(|part| !part.is_empty());
+        let numbers: Option<Vec<f64>> = parts.map(|part| part.parse().ok()).collect();
+        numbers.and_then(|numbers| numbers.try_into().ok()).ok_or(format!("expected {N} numbers with commas between"))
+    }
+
+    fn recorded(&self) -> Value {
+        json!(self.as_slice())
+    }
+}
+
+impl Type for String {
+    fn form() -> Form {
+        Form::Text
+    }
+
+    fn parse(text: &OsStr) -> Result<Self, String> {
+        parsed(text)
+    }
+
+    fn recorded(&self) -> Value {
+        json!(self)
+    }
+}
+
+impl Type for PathBuf {
+    fn form() -> Form {
+        Form::Path
+    }
+
+    fn parse(text: &OsStr) -> Result<Self, String> {
+        if text.is_empty() { Err("a path cannot be empty".into()) } else { Ok(text.into()) }
+    }
+
+    fn recorded(&self) -> Value {
+        json!(self.to_string_lossy())
+    }
+
+    fn path(&mut self) -> Option<&mut PathBuf> {
+        Some(self)
+    }
+}
+
+impl<T: Named> Type for T {
+    fn form() -> Form {
+        Form::Choice(T::NAMES.iter().map(|&(name, _)| name).collect())
+    }
+
+    fn parse(text: &OsStr) -> Result<Self, String> {
+        T::from_name(&text.to_string_lossy())
+    }
+
+    fn recorded(&self) -> Value {
+        json!(self.name())
+    }
+}

@@ -1,0 +1,76 @@
+//! All that the command line, a job and a pipeline need to know of a task.
+
+use std::path::Path;
+
+use super::summary::Summary;
+use super::work::{Context, Work};
+use crate::error::{Error, Result};
+use crate::report::Layout;
+use crate::solve::Scenario;
+use crate::survey::Tally;
+
+pub(crate) struct About {
+    /// Of its command, and of its section in a pipeline file.
+    pub name: &'static str,
+    /// Of a pipeline's report files.
+    pub stem: &'static str,
+    pub help: &'static str,
+    pub examples: &'static [&'static str],
+}
+
+/// A line of the summary that a command prints.
+pub(crate) struct Fact {
+    pub label: &'static str,
+    pub text: String,
+}
+
+pub(crate) trait Kind: Sync {
+    fn about(&self) -> About;
+
+    /// Refuses with [`Error::Options`], naming the flag.
+    fn validate(&self) -> Result<()>;
+
+    fn scenario(&self) -> Scenario;
+
+    fn layout(&self) -> Layout;
+
+    /// Opens the task's own files, and cuts its work into units.
+    fn work<'a>(&'a self, context: Context<'a, '_>) -> Result<Box<dyn Work + 'a>>;
+
+    fn facts(&self, summary: &Summary, seconds: f64) -> Vec<Fact>;
+
+    /// The folder that it writes witnesses in.
+    fn witnesses(&self) -> Option<&Path> {
+        None
+    }
+
+    /// Why a survey gave no row.
+    fn no_rows(&self, dem: &Path, tally: &Tally) -> Error {
+        tally.no_ground(dem)
+    }
+
+    /// Whether giving no row is an ordinary outcome for one survey of an archive.
+    fn may_miss_a_survey(&self) -> bool {
+        false
+    }
+}
+
+/// The summary of a task that finds one shortest tower for each of its `units`.
+pub(super) fn shortest_tower_facts(units: &str, scenario: Scenario, summary: &Summary, seconds: f64) -> Vec<Fact> {
+    let meaning = match scenario {
+        Scenario::Optimistic => "the shortest tower on the kindest terrain in the intervals",
+        Scenario::Nominal => "the shortest tower on the intervals' midpoints",
+        Scenario::Guaranteed => "the shortest tower that works on every terrain in the intervals",
+    };
+    let counts = summary.counts;
+    let mut facts = vec![
+        Fact { label: "Solved", text: format!("{} {units} in {seconds:.1} s: {counts}", counts.rows()) },
+        Fact { label: "Intervals", text: summary.interval_rule.clone() },
+        Fact { label: "Scenario", text: format!("{scenario}: {meaning}") },
+    ];
+    facts.extend(summary.height_ranges.map(|ranges| {
+        let [optimistic, nominal, guaranteed] = ranges.map(|[least, most]| format!("{least:.2} to {most:.2} m"));
+        Fact { label: "Heights", text: format!("optimistic {optimistic}, nominal {nominal}, guaranteed {guaranteed}") }
+    }));
+    facts
+}

@@ -1,0 +1,57 @@
+//! What to solve on a survey. Each task has a folder with its options, its report and its work.
+
+mod kind;
+mod observer;
+mod settings;
+mod summary;
+mod tiles;
+mod transects;
+mod work;
+
+pub(crate) use kind::Kind;
+pub use observer::Observer;
+pub(crate) use observer::Progress;
+pub use summary::{Counts, Summary};
+pub use tiles::Tiles;
+pub(crate) use tiles::Tiling;
+pub use transects::{Along, Transects};
+pub(crate) use work::{Batch, Context, Work};
+
+use crate::options::{Options, Setting};
+
+/// What a job solves.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Task {
+    /// One tower per tile.
+    Tiles(Tiles),
+    /// One tower per straight line.
+    Transects(Transects),
+}
+
+impl Task {
+    /// Every task, with its defaults, in the order of the help and of a pipeline's work.
+    pub(crate) fn all() -> [Self; 2] {
+        [Self::Tiles(Tiles::default()), Self::Transects(Transects::unplaced())]
+    }
+
+    pub(crate) fn kind(&self) -> &dyn Kind {
+        match self {
+            Self::Tiles(tiles) => tiles,
+            Self::Transects(transects) => transects,
+        }
+    }
+
+    pub(crate) fn name(&self) -> &'static str {
+        self.kind().about().name
+    }
+}
+
+impl Options for Task {
+    fn table(&mut self) -> Vec<Setting<'_>> {
+        match self {
+            Self::Tiles(tiles) => tiles.table(),
+            Self::Transects(transects) => transects.table(),
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! The options that several tasks share.
+
+use crate::error::{Result, require};
+use crate::options::Setting;
+use crate::solve::Scenario;
+
+/// GDAL's coefficient for the Earth's curve less the refraction of visible light.
+pub(super) const DEFAULT_CURVATURE: f64 = 0.85714;
+
+pub(super) fn curvature(field: &mut f64) -> Setting<'_> {
+    Setting::new(
+        "curvature",
+        "K",
+        field,
+        "The coefficient of the Earth's curve, as in gdal_viewshed; 0 for a flat earth",
+    )
+}
+
+pub(super) fn minimised_scenario(field: &mut Scenario) -> Setting<'_> {
+    let help = "The height to minimise: on the kindest terrain, on the midpoints, or on every terrain";
+    Setting::new("scenario", "SCENARIO", field, help)
+}
+
+pub(super) fn check_curvature(curvature: f64) -> Result<()> {
+    require(
+        curvature.abs() <= 10.0,
+        format!("--curvature must be between -10 and 10, not {curvature}; 0 is a flat earth"),
+    )
+}
+
+pub(super) fn check_metres(flag: &str, value: f64) -> Result<()> {
+    require((0.0..1e9).contains(&value), format!("{flag} must be zero or more metres, not {value}"))
+}

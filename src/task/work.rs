@@ -1,0 +1,73 @@
+//! A task on one survey as numbered units, which any thread may solve in any order.
+
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::observer::Progress;
+use crate::error::Result;
+use crate::report::Record;
+use crate::solve::SolveError;
+use crate::survey::{Survey, Tally};
+use crate::terrain::GridMeshes;
+
+/// The outcome of some units, in order.
+#[derive(Default)]
+pub(crate) struct Batch {
+    pub records: Vec<Record>,
+    /// Tiles or transects with no ground.
+    pub empty: usize,
+    pub tally: Tally,
+    /// The names of the witnesses that were written.
+    pub witnesses: Vec<String>,
+}
+
+/// What a task is given to plan its work.
+pub(crate) struct Context<'a, 'w> {
+    pub survey: &'a Survey,
+    pub meshes: &'a GridMeshes,
+    /// Where witnesses go, if the task asks for them.
+    pub witnesses: Option<&'a Path>,
+    pub warnings: &'w mut Vec<String>,
+}
+
+pub(crate) trait Work: Sync {
+    fn units(&self) -> usize;
+
+    /// How many units are worth saving as one.
+    fn block_size(&self) -> usize {
+        1
+    }
+
+    /// The outcome depends on nothing but the unit.
+    fn solve_unit(&self, unit: usize, progress: Progress) -> Result<Batch>;
+
+    /// Solves on the current thread pool. The outcome, an error too, is the same on any number of threads.
+    fn solve(&self, units: Range<usize>, progress: Progress) -> Result<Batch> {
+        let solve = |unit| progress.step(|| self.solve_unit(unit, progress));
+        joined(units.into_par_iter().with_max_len(1).map(solve).collect::<Vec<_>>().into_iter())
+    }
+
+    fn solve_serially(&self, units: Range<usize>, progress: Progress) -> Result<Batch> {
+        joined(units.map(|unit| progress.step(|| self.solve_unit(unit, progress))))
+    }
+}
+
+fn joined(mut batches: impl Iterator<Item = Result<Batch>>) -> Result<Batch> {
+    batches.try_fold(Batch::default(), |mut all, batch| {
+        let batch = batch?;
+        all.records.extend(batch.records);
+        all.empty += batch.empty;
+        all.tally.add(&batch.tally);
+        all.witnesses.extend(batch.witnesses);
+        Ok(all)
+    })
+}
+
+/// A fault in a solver costs one row, not the night's run.
+pub(super) fn guarded<T>(solve: impl FnOnce() -> Result<T, SolveError>) -> Result<T, SolveError> {
+    catch_unwind(AssertUnwindSafe(solve))
+        .unwrap_or_else(|_| Err(SolveError::Numerical("the solver hit an internal fault".into())))
+}
