@@ -1,6 +1,6 @@
 //! Opening files through GDAL, with messages that a user can act on.
 
-use std::ffi::{CStr, OsString};
+use std::ffi::{CStr, CString, OsString};
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -98,24 +98,48 @@ fn gdal_name(path: &Path) -> Result<PathBuf> {
 
 fn first_bytes(path: &Path) -> Option<Vec<u8>> {
     let mut bytes = Vec::new();
-    File::open(path).and_then(|file| file.take(3).read_to_end(&mut bytes)).ok().map(|_| bytes)
+    File::open(path).and_then(|file| file.take(4).read_to_end(&mut bytes)).ok().map(|_| bytes)
 }
 
-/// GDAL only says that it does not know the format, so this looks for the usual reasons.
-fn cannot_open(path: &Path, kind: &str, cause: String, tool: &str) -> Error {
-    let remedy = match first_bytes(path).as_deref() {
+/// The driver that takes the start of a file for its own.
+fn format_of(name: &Path) -> Option<String> {
+    let name = CString::new(name.as_os_str().as_encoded_bytes()).ok()?;
+    // SAFETY: the name outlives the call, and GDAL returns null or a driver that lives for ever.
+    unsafe {
+        let driver = gdal_sys::GDALIdentifyDriver(name.as_ptr(), std::ptr::null_mut());
+        (!driver.is_null()).then(|| gdal::Driver::from_c_driver(driver).short_name())
+    }
+}
+
+/// GDAL only says that it does not know the format, so this finds the reason.
+fn cannot_open(path: &Path, name: &Path, kind: &str, cause: String) -> Error {
+    let opens_as = |flags| try_open(name, flags).ok().map(|dataset| dataset.driver().short_name());
+    let reason = match first_bytes(path).as_deref() {
         Some([]) => "the file is empty: copy it again".into(),
+        Some(b"LASF") => "it is a point cloud: grid its ground points into a raster first".into(),
         Some(bytes) if encoding_rs::Encoding::for_bom(bytes).is_some() => {
             "it is text with a byte-order mark or in UTF-16: save it as UTF-8 without one".into()
         }
-        _ => format!("it may be truncated, damaged or of another kind: check it with {tool}"),
+        _ if path.is_dir() => "it is a folder: name a file in it, or join its rasters with gdalbuildvrt".into(),
+        _ => {
+            match (opens_as(GdalOpenFlags::GDAL_OF_RASTER), opens_as(GdalOpenFlags::GDAL_OF_VECTOR), format_of(name)) {
+                (Some(format), ..) => format!("it is a raster ({format}): give a file of shapes"),
+                (_, Some(format), _) => format!("it is a table or a vector file ({format}): give a raster"),
+                (.., Some(format)) => {
+                    format!("{cause}; it starts as a {format} file, so it may be truncated or damaged: copy it again")
+                }
+                _ => format!(
+                    "{cause}; check the name, and that `gdalinfo --formats` or `ogrinfo --formats` lists its format"
+                ),
+            }
+        }
     };
-    Error::input(path, format!("GDAL cannot open it as {kind}: {cause}; {remedy}"))
+    Error::input(path, format!("GDAL cannot open it as {kind}: {reason}"))
 }
 
 pub(super) fn vector(path: &Path) -> Result<Dataset> {
-    try_open(&gdal_name(path)?, GdalOpenFlags::GDAL_OF_VECTOR)
-        .map_err(|cause| cannot_open(path, "a vector file", cause, "ogrinfo"))
+    let name = gdal_name(path)?;
+    try_open(&name, GdalOpenFlags::GDAL_OF_VECTOR).map_err(|cause| cannot_open(path, &name, "a vector file", cause))
 }
 
 /// Opens the one raster that `path` stands for. Returns the name to [`reopen`] it by, too.
@@ -148,14 +172,14 @@ pub(super) fn raster(path: &Path) -> Result<(PathBuf, Dataset)> {
 }
 
 pub(super) fn reopen(path: &Path, name: &Path) -> Result<Dataset> {
-    try_open(name, GdalOpenFlags::GDAL_OF_RASTER).map_err(|cause| cannot_open(path, "a raster", cause, "gdalinfo"))
+    try_open(name, GdalOpenFlags::GDAL_OF_RASTER).map_err(|cause| cannot_open(path, name, "a raster", cause))
 }
 
 /// Refuses an ENVI or classic netCDF file too short for its cells. Their drivers read the missing
 /// part as zeros and say nothing.
 pub(super) fn check_length(path: &Path, dataset: &Dataset, cell_bytes: usize) -> Result<()> {
     let driver = dataset.driver().short_name();
-    let is_classic = |file: &Path| first_bytes(file).is_some_and(|magic| magic == b"CDF");
+    let is_classic = |file: &Path| first_bytes(file).is_some_and(|magic| magic.starts_with(b"CDF"));
     let file =
         ["ENVI", "netCDF"].contains(&driver.as_str()).then(|| listed_files(dataset).into_iter().next()).flatten();
     let is_compressed = dataset.metadata_item("file_compression", "ENVI").is_some_and(|flag| flag != "0");

@@ -85,6 +85,27 @@ fn bad_rasters() {
 }
 
 #[test]
+fn a_whole_file_of_another_kind_is_not_called_damaged() {
+    let (scratch, _) = with_dem();
+    scratch.write("shape.geojson", r#"{"type": "Point", "coordinates": [1, 2]}"#);
+    scratch.write("cloud.las", "LASF and then its points");
+    scratch.write("notes.txt", "not a raster at all");
+    scratch.write("folder/file", "");
+    for (args, words) in [
+        ("tiles shape.geojson", "vector file (GeoJSON)"),
+        ("tiles cloud.las", "point cloud"),
+        ("tiles notes.txt", "--formats"),
+        ("tiles folder", "gdalbuildvrt"),
+        ("transects dem.tif --lines dem.tif", "is a raster (GTiff)"),
+    ] {
+        let run = scratch.run(&format!("{args} --error 1 -o t.csv")).exits(2).says(&[words]);
+        assert!(!run.stderr.contains("damaged"), "{}", run.stderr);
+    }
+    scratch.shell("head -c 12 dem.tif > cut.tif").exits(0);
+    scratch.refuses("tiles cut.tif --error 1 -o t.csv", &["GTiff", "truncated"]);
+}
+
+#[test]
 fn bad_error_rasters() {
     let (scratch, dem) = with_dem();
     dem.map(|row, col, _| if (row, col) == (100, 7) { -0.1 } else { 0.2 }).save(&scratch, "negative.tif");
