@@ -4,7 +4,8 @@
 #   pipelines/slurm.sh PIPELINE.toml SHARDS [SBATCH OPTION...]
 #
 # The options go to both jobs, such as --cpus-per-task=8 --time=4:00:00. Logs go to the present
-# folder. WATCHTOWER names the binary if it is not on the path.
+# folder. Each job asks for as many CPUs as the file's `threads`, and a file with none gets as many
+# threads as the job has CPUs. WATCHTOWER names the binary if it is not on the path.
 set -euo pipefail
 
 if (($# < 2)) || [[ ! $2 =~ ^[1-9][0-9]*$ ]]; then
@@ -20,21 +21,38 @@ binary=$(command -v "${WATCHTOWER:-watchtower}") || {
 }
 binary=$(realpath -- "$binary")
 
+# Dropping NULs, and all else that is not ASCII, reads UTF-16 and byte-order marks too.
+threads=$(tr -cd '\n\r\t -~' <"$pipeline" | tr '\r' '\n' |
+    sed -nE '/^\s*\[/q; s/^\s*"?threads"?\s*=\s*\+?([0-9]+).*/\1/Ip')
+options=(${threads:+"--cpus-per-task=$threads"} "$@")
+
+# An array's indices must be below MaxArraySize, and its tasks no more than max_array_tasks.
+per_array=$({ scontrol show config || true; } | grep -oE '(^MaxArraySize *= *|max_array_tasks=)[0-9]+' |
+    grep -oE '[0-9]+$' | sort -n | head -n 1) || per_array=1001
+if ((per_array == 0)); then
+    echo "this cluster has job arrays turned off (MaxArraySize is 0); submit each shard with sbatch" >&2
+    exit 2
+fi
+
 # Paths go in as arguments, never as script text.
-array=$(sbatch --parsable --job-name=watchtower --array="0-$((shards - 1))" --requeue --open-mode=append \
-    --output='watchtower-%A_%a.log' "$@" /dev/stdin "$binary" "$pipeline" "$shards" <<'SHARD'
+arrays=
+for ((first = 0; first < shards; first += per_array)); do
+    count=$((shards - first < per_array ? shards - first : per_array))
+    array=$(sbatch --parsable --job-name=watchtower --array="0-$((count - 1))" --requeue --open-mode=append \
+        --output='watchtower-%A_%a.log' "${options[@]}" /dev/stdin "$binary" "$pipeline" "$threads" "$first" "$shards" <<'SHARD'
 #!/bin/sh
-exec "$1" run "$2" --shard "$SLURM_ARRAY_TASK_ID/$3" --threads "${SLURM_CPUS_PER_TASK:-1}"
+exec "$1" run "$2" --threads "${3:-${SLURM_CPUS_PER_TASK:-1}}" --shard "$(($4 + SLURM_ARRAY_TASK_ID))/$5"
 SHARD
-)
-array=${array%%;*}
+    )
+    echo "array ${array%%;*}"
+    arrays+=:${array%%;*}
+done
 
 # Not afterok: a shard exits 1 for one bad survey. The merge itself refuses unfinished work.
-merge=$(sbatch --parsable --job-name=watchtower-merge --dependency="afterany:$array" \
-    --output='watchtower-merge-%j.log' "$@" /dev/stdin "$binary" "$pipeline" <<'MERGE'
+merge=$(sbatch --parsable --job-name=watchtower-merge --dependency="afterany$arrays" \
+    --output='watchtower-merge-%j.log' "${options[@]}" /dev/stdin "$binary" "$pipeline" "$threads" <<'MERGE'
 #!/bin/sh
-exec "$1" merge "$2" --threads "${SLURM_CPUS_PER_TASK:-1}"
+exec "$1" merge "$2" --threads "${3:-${SLURM_CPUS_PER_TASK:-1}}"
 MERGE
 )
-echo "array $array"
 echo "merge ${merge%%;*}"

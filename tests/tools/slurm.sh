@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs pipelines/slurm.sh on a real one-node Slurm of its own on 127.0.0.1, requeues a running
-# task, and compares the merged report with a single run's.
+# Runs pipelines/slurm.sh on a real one-node Slurm of its own on 127.0.0.1, with more shards than
+# one array holds. It requeues a running task, and compares the merged report with a single run's.
 set -euo pipefail
 
 repository=$(realpath "$(dirname "$0")/../..")
@@ -31,7 +31,7 @@ wait_until() {
 node_is_idle() { [[ $(sinfo --noheader --format=%t) == idle ]]; }
 queue_is_empty() { local jobs; jobs=$(squeue --noheader) && [[ -z $jobs ]]; }
 task_is_pending() { [[ $(squeue --noheader --jobs="$1" --format=%T) == PENDING ]]; }
-first_block_is_saved() { compgen -G 'sharded/.cache/v1/work/*/0' >/dev/null; }
+first_shard_is_at_work() { compgen -G 'sharded/.cache/v1/work/*/1?' >/dev/null && test -e sharded/.cache/v1/shards/0-of-3; }
 
 cat >slurm.conf <<CONF
 ClusterName=watchtower
@@ -55,6 +55,7 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
+MaxArraySize=2
 NodeName=localhost NodeHostname=localhost NodeAddr=127.0.0.1 CPUs=2
 PartitionName=main Nodes=ALL Default=YES State=UP
 CONF
@@ -79,8 +80,8 @@ done
 "$WATCHTOWER" run "single run.toml" --quiet
 
 wait_until node_is_idle
-array=$("$repository/pipelines/slurm.sh" "sharded run.toml" 3 | sed -n 's/^array //p')
-wait_until first_block_is_saved
+array=$("$repository/pipelines/slurm.sh" "sharded run.toml" 3 | sed -n '1s/^array //p')
+wait_until first_shard_is_at_work
 scontrol requeue "${array}_0"
 wait_until task_is_pending "${array}_0"
 scontrol update JobId="${array}_0" StartTime=now
@@ -90,4 +91,15 @@ grep -q 'DUE TO JOB REQUEUE' "watchtower-${array}_0.log"
 [[ $(grep -c '^Shard 0/3 solved' "watchtower-${array}_0.log") == 1 ]]
 cmp single/towers.csv sharded/towers.csv
 cmp single/towers.parquet sharded/towers.parquet
+
+# A file's own threads decide both what is asked of Slurm and what is run.
+cat >announce <<'SCRIPT'
+#!/bin/sh
+echo "on $SLURM_CPUS_PER_TASK CPUs: $*"
+SCRIPT
+chmod +x announce
+{ echo 'threads = 2' && cat "single run.toml"; } >threads.toml
+array=$(WATCHTOWER=$work/announce "$repository/pipelines/slurm.sh" threads.toml 1 | sed -n 's/^array //p')
+wait_until queue_is_empty
+grep -q '^on 2 CPUs: run .* --threads 2 --shard 0/1$' "watchtower-${array}_0.log"
 echo "Slurm: three shards, one requeued, gave the single run's $(($(wc -l <single/towers.csv) - 1)) rows."
