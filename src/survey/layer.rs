@@ -1,15 +1,13 @@
 //! One raster band, read north-up and window by window, with voids as NaN.
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
-use std::thread::ThreadId;
 
 use gdal::raster::GdalDataType;
 use gdal::{Dataset, Metadata};
 
 use super::grid::Layout;
 use super::open::{self, gdal_cause, strictly};
+use super::readers::Readers;
 use super::{Crs, Grid, Window};
 use crate::error::{Error, Result};
 
@@ -37,8 +35,7 @@ pub(super) struct Layer {
     pub layout: Layout,
     is_float32: bool,
     name: PathBuf,
-    /// A dataset serves one thread, and holds the blocks that this thread has decoded.
-    datasets: Mutex<HashMap<ThreadId, Dataset>>,
+    readers: Readers,
 }
 
 impl Layer {
@@ -71,6 +68,7 @@ impl Layer {
         }
         let flags = source.mask_flags().map_err(damaged)?;
         let described = |band| dataset.rasterband(band).and_then(|band| band.description()).unwrap_or_default();
+        let tag = source.no_data_value();
         let mut layer = Self {
             path: path.to_owned(),
             grid,
@@ -87,10 +85,9 @@ impl Layer {
             layout,
             is_float32: source.band_type() == GdalDataType::Float32,
             name,
-            datasets: Mutex::default(),
+            readers: Readers::new(dataset),
         };
-        source.no_data_value().into_iter().for_each(|value| layer.add_nodata(value));
-        layer.datasets = Mutex::new(HashMap::from([(std::thread::current().id(), dataset)]));
+        tag.into_iter().for_each(|value| layer.add_nodata(value));
         Ok(layer)
     }
 
@@ -129,24 +126,21 @@ impl Layer {
     }
 
     fn read_stored(&self, window: Window) -> Result<Vec<f64>> {
-        let datasets = || self.datasets.lock().unwrap_or_else(PoisonError::into_inner);
-        let thread = std::thread::current().id();
-        let held = datasets().remove(&thread);
-        let dataset = held.map_or_else(|| open::reopen(&self.path, &self.name), Ok)?;
         let (corner, size) = ((window.col as isize, window.row as isize), (window.cols, window.rows));
         let mut values = vec![0.0f64; window.len()];
         let mut mask = vec![u8::MAX; window.len()];
-        strictly(|| {
-            let band = dataset.rasterband(self.band)?;
-            if self.has_mask {
-                band.open_mask_band()?.read_into_slice(corner, size, size, &mut mask, None)?;
-            }
-            band.read_into_slice(corner, size, size, &mut values, None)
-        })
-        .map_err(|cause| {
+        let read = |dataset: &Dataset| {
+            strictly(|| {
+                let band = dataset.rasterband(self.band)?;
+                if self.has_mask {
+                    band.open_mask_band()?.read_into_slice(corner, size, size, &mut mask, None)?;
+                }
+                band.read_into_slice(corner, size, size, &mut values, None)
+            })
+        };
+        self.readers.with(|| open::reopen(&self.path, &self.name), read)?.map_err(|cause| {
             Error::input(&self.path, format!("cannot be read: {cause}; it may be truncated or damaged: copy it again"))
         })?;
-        datasets().insert(thread, dataset);
         for (value, mask) in values.iter_mut().zip(mask) {
             let is_valid = mask != 0 && value.abs() < EXTREME && !self.nodata.contains(value);
             *value = if is_valid { *value * self.scale + self.offset } else { f64::NAN };

@@ -12,6 +12,7 @@ mod input;
 mod layer;
 mod open;
 mod overlay;
+mod readers;
 mod relief;
 mod ruler;
 mod sites;
