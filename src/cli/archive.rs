@@ -22,8 +22,8 @@ impl Log for Console {
 }
 
 /// `--threads` overrides the file's.
-pub(super) fn load(path: &Path, threads: Option<usize>) -> Result<Pipeline> {
-    let mut pipeline = Pipeline::load(path)?;
+pub(super) fn load(path: &Path, threads: Option<usize>, console: &Console) -> Result<Pipeline> {
+    let mut pipeline = Pipeline::load(path, console)?;
     pipeline.threads = threads.or(pipeline.threads);
     Ok(pipeline)
 }
@@ -31,6 +31,9 @@ pub(super) fn load(path: &Path, threads: Option<usize>) -> Result<Pipeline> {
 pub(super) fn dry_run(pipeline: &Pipeline, console: &Console) -> Result<Ending> {
     let line = |(state, outcome): &(&str, Outcome)| {
         let cause = outcome.failure.as_ref().map_or(String::new(), |cause| format!(": {cause}"));
+        if let Some(warning) = &outcome.unwatched {
+            console.warning(&format!("{}: {warning}", outcome.name));
+        }
         printable(&format!("{state:<10} {}{cause}", outcome.name)) + "\n"
     };
     print_result(&pipeline.dry_run(console)?.iter().map(line).collect::<String>())

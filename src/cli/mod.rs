@@ -48,9 +48,13 @@ fn dispatch(Cli { command, threads, .. }: Cli, console: &Console) -> Result<Endi
         Command::Info { input, tile_size } => raster::info(&input.0, tile_size, console),
         Command::Profile(args) => table::profile(&args),
         Command::Points(args) => table::points(&args, console),
-        Command::Run { pipeline, dry_run: true, .. } => archive::dry_run(&archive::load(&pipeline, threads)?, console),
-        Command::Run { pipeline, shard, .. } => archive::run(&archive::load(&pipeline, threads)?, shard, console),
-        Command::Merge { pipeline } => archive::merge(&archive::load(&pipeline, threads)?, console),
+        Command::Run { pipeline, dry_run: true, .. } => {
+            archive::dry_run(&archive::load(&pipeline, threads, console)?, console)
+        }
+        Command::Run { pipeline, shard, .. } => {
+            archive::run(&archive::load(&pipeline, threads, console)?, shard, console)
+        }
+        Command::Merge { pipeline } => archive::merge(&archive::load(&pipeline, threads, console)?, console),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "watchtower", &mut script);

@@ -1,12 +1,14 @@
 //! `profile` and `points`: a CSV file in, one JSON object out.
 
+use std::path::Path;
+
 use serde_json::{Value, json};
 
 use super::args::{PointsArgs, ProfileArgs, ScaleArg};
 use super::console::Console;
 use super::{Ending, print_result};
 use crate::error::{Error, Result, require};
-use crate::report::{FORMAT_VERSION, check_target, plot, write_atomically};
+use crate::report::{FORMAT_VERSION, Inputs, plot, write_atomically};
 use crate::solve::{Heights, Scenario, profile, surface};
 use crate::task::Observer;
 use crate::terrain::Surface;
@@ -34,7 +36,9 @@ pub(super) fn profile(args: &ProfileArgs) -> Result<Ending> {
     if let Some(path) = &args.plot {
         let is_svg = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
         require(is_svg, format!("--plot {}: the plot is SVG; end its name in .svg", path.display()))?;
-        check_target(path, &[&args.file], args.overwrite)?;
+        // Standard input may be a file too.
+        let file = if args.file == Path::new("-") { "/dev/stdin".into() } else { args.file.clone() };
+        Inputs::from_iter([file]).check_target(path, args.overwrite)?;
     }
     let (profile, scenario) = (read_profile(&args.file, checked(&args.scale)?)?, args.scenario.scenario);
     let tower =

@@ -8,9 +8,9 @@ pub(crate) use pool::{check_threads, with_pool};
 
 use crate::error::{Error, Result, require};
 use crate::options;
-use crate::report::{self, Format, Header, Report, SurveyNote, witness};
-use crate::survey::{Crs, Description, Input, Survey, Tally};
-use crate::task::{Batch, Context, Observer, Progress, Summary, Task, Work};
+use crate::report::{self, Format, Header, Inputs, NewFolders, Report, Staging, SurveyNote, witness};
+use crate::survey::{Crs, Description, Input, Name, Sources, Survey, Tally};
+use crate::task::{Batch, Context, Observer, Outlets, Progress, Summary, Task, Work};
 use crate::terrain::GridMeshes;
 
 /// A survey, what to solve on it, and where the report goes.
@@ -65,13 +65,11 @@ impl Job {
         let survey = Survey::open(&self.input, survey_name(&self.input.dem))?;
         let description = &survey.description;
         check_crs(description, &self.input.dem, &formats, crs.as_ref())?;
-        self.refuse_to_clobber()?;
-        let witnesses =
-            task.witnesses().map(|folder| witness::stage(folder, description, self.overwrite)).transpose()?;
+        self.refuse_to_clobber(&description.name)?;
         let (meshes, mut warnings) = (GridMeshes::default(), description.warnings.clone());
-        let folder = witnesses.as_ref().map(|staging| staging.folder());
-        let work =
-            task.work(Context { survey: &survey, meshes: &meshes, witnesses: folder, warnings: &mut warnings })?;
+        let work = task.work(Context { survey: &survey, meshes: &meshes, warnings: &mut warnings })?;
+        let folders = NewFolders::make(task.witnesses())?;
+        let witnesses = task.witnesses().map(Staging::for_folder).transpose()?;
         let header = header(&self.input, &self.task, crs.or(description.crs.clone()));
         let mut report = Report::create(&self.outputs, &header)?;
         warnings.iter().for_each(|warning| observer.warning(warning));
@@ -80,7 +78,8 @@ impl Job {
         report.begin_survey(description, relief.as_ref())?;
         let mut summary = Summary::new(description.interval_rule.clone(), warnings);
         let mut tally = Tally::default();
-        stream(&*work, pool, Progress(observer), |batch| {
+        let outlets = Outlets { progress: Progress(observer), witnesses: witnesses.as_ref().map(Staging::folder) };
+        stream(&*work, pool, outlets, |batch| {
             summary.add(&batch);
             tally.add(&batch.tally);
             report.write(description, &batch.records)
@@ -88,7 +87,6 @@ impl Job {
         if summary.counts.rows() == 0 {
             return Err(task.no_rows(&self.input.dem, &tally));
         }
-        drop(work);
         for warning in tally.warnings() {
             observer.warning(&warning);
             summary.warnings.push(warning);
@@ -99,9 +97,8 @@ impl Job {
             counts: summary.counts.to_string(),
             warnings: &summary.warnings,
         };
-        let mut finished = report.finish(&[note])?;
-        finished.extend(witnesses);
-        finished.into_iter().try_for_each(|staging| staging.commit())?;
+        Staging::commit(report.finish(&[note])?.into_iter().chain(witnesses))?;
+        folders.keep();
         Ok(summary)
     }
 
@@ -113,10 +110,18 @@ impl Job {
         self.outputs.iter().map(|path| Format::of(path)).collect()
     }
 
-    fn refuse_to_clobber(&self) -> Result<()> {
-        let inputs = [options::files(&self.input), options::files(&self.task)].concat();
-        let inputs: Vec<&Path> = inputs.iter().map(PathBuf::as_path).collect();
-        self.outputs.iter().try_for_each(|path| report::check_target(path, &inputs, self.overwrite))
+    fn refuse_to_clobber(&self, survey: &str) -> Result<()> {
+        self.outputs.iter().try_for_each(|path| report::check_not_edited(path))?;
+        let witnesses =
+            self.task.kind().witnesses().into_iter().flat_map(|folder| witness::earlier(folder, |name| name == survey));
+        let existing: Vec<PathBuf> =
+            self.outputs.iter().filter(|path| path.exists()).cloned().chain(witnesses).collect();
+        if existing.is_empty() {
+            return Ok(());
+        }
+        let named = [options::files(&self.input), options::files(&self.task)].concat();
+        let inputs: Inputs = named.iter().flat_map(|input| Sources::of(input).files).collect();
+        existing.iter().try_for_each(|path| inputs.check_target(path, self.overwrite))
     }
 }
 
@@ -124,16 +129,16 @@ impl Job {
 fn stream(
     work: &dyn Work,
     pool: &rayon::ThreadPool,
-    progress: Progress,
+    outlets: Outlets,
     mut take: impl FnMut(Batch) -> Result<()>,
 ) -> Result<()> {
-    progress.plan(work.units());
+    outlets.progress.plan(work.units());
     let chunk = 16 * work.block_size() * pool.current_num_threads();
     let mut solved = None;
     for first in (0..work.units()).step_by(chunk) {
         let previous = solved.take().transpose()?;
         pool.in_place_scope(|scope| {
-            scope.spawn(|_| solved = Some(work.solve(first..work.units().min(first + chunk), progress)));
+            scope.spawn(|_| solved = Some(work.solve(first..work.units().min(first + chunk), outlets)));
             previous.map_or(Ok(()), &mut take)
         })?;
     }
@@ -146,7 +151,7 @@ pub(crate) fn header(input: &Input, task: &Task, crs: Option<Crs>) -> Header {
 }
 
 pub(crate) fn survey_name(dem: &Path) -> String {
-    dem.file_stem().unwrap_or(dem.as_os_str()).to_string_lossy().into_owned()
+    Name::of(dem).stem()
 }
 
 /// Refuses, before any work, a survey whose sites cannot be given in the CRS that is asked for.

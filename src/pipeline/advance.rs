@@ -1,22 +1,21 @@
 //! Brings one survey's saved work up to date, block by block.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Instant;
-
 use rayon::prelude::*;
 
 use super::blocks::{BlockSummary, Plan, Saved};
 use super::cache::{Cache, digest};
-use super::fingerprint::{self, Fingerprint};
+use super::discover::Listed;
+use super::fingerprint::{self, Fingerprint, Watch};
 use super::identity::Identity;
 use super::shard::Shard;
+use super::solver::Solver;
 use super::spec::Pipeline;
 use crate::error::{Error, Result};
+use crate::job;
 use crate::report::Format;
 use crate::survey::{Input, Survey, Tally};
-use crate::task::{Context, Counts, Kind, Observer, Progress, Work};
+use crate::task::{Context, Counts, Kind, Observer, Progress};
 use crate::terrain::GridMeshes;
-use crate::{job, options};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Mode {
@@ -34,6 +33,8 @@ pub(crate) struct Outcome {
     pub name: String,
     pub failure: Option<String>,
     pub warnings: Vec<String>,
+    /// The warning that it is solved on every run, because a change to it might go unseen.
+    pub unwatched: Option<String>,
     /// Per task.
     pub counts: Vec<Counts>,
     /// Of solving, whenever that was.
@@ -59,8 +60,10 @@ pub(super) struct Advance<'a> {
 
 /// A survey that is opened only if something has to be read from it.
 struct Subject<'a> {
-    position: usize,
+    name: &'a str,
     input: &'a Input,
+    fingerprints: &'a [Fingerprint],
+    is_watched: bool,
     survey: Option<Survey>,
 }
 
@@ -72,9 +75,8 @@ struct Standing {
 
 impl Standing {
     fn of(plan: Plan, saved: &Saved, task: &dyn Kind) -> Self {
-        let has_witnesses = |summary: &BlockSummary| {
-            task.witnesses().is_none_or(|folder| summary.witnesses.iter().all(|name| folder.join(name).exists()))
-        };
+        let has_witnesses =
+            |summary: &BlockSummary| task.witnesses().is_none_or(|folder| summary.has_whole_witnesses(folder));
         let blocks = (0..plan.blocks).into_par_iter().with_min_len(64);
         Self { blocks: blocks.map(|block| saved.summary(block).filter(has_witnesses)).collect(), plan }
     }
@@ -86,46 +88,52 @@ impl Standing {
 
 impl Advance<'_> {
     /// A fault of the survey goes into the outcome. An error is one that stops the whole run.
-    pub fn survey(&self, position: usize, name: &str) -> Result<Outcome> {
-        let mut outcome = Outcome { name: name.to_owned(), ..Outcome::default() };
-        match self.try_survey(position, &mut outcome) {
-            Ok(()) => {}
-            Err(error @ (Error::Cancelled | Error::Output { .. })) => return Err(error),
-            Err(error) => {
-                // GDAL may have listed too few files, say for a mosaic with a source missing.
-                outcome.files.iter().take(2).for_each(|entry| self.cache.remove(entry));
-                outcome.fail(error.to_string());
+    pub fn survey(&self, Listed { name, fault }: &Listed) -> Result<Outcome> {
+        Progress(self.observer).check()?;
+        let mut outcome = Outcome { name: name.clone(), failure: fault.clone(), ..Outcome::default() };
+        if fault.is_none() {
+            match self.try_survey(name, &mut outcome) {
+                Ok(()) => {}
+                Err(error @ (Error::Cancelled | Error::Output { .. })) => return Err(error),
+                Err(error) => outcome.fail(error.to_string()),
             }
         }
         Ok(outcome)
     }
 
-    fn try_survey(&self, position: usize, outcome: &mut Outcome) -> Result<()> {
-        Progress(self.observer).check()?;
-        let (input, tasks) = self.pipeline.resolve(&outcome.name)?;
-        let files = options::files(&input).into_iter().chain(tasks.iter().flat_map(options::files));
-        outcome.files = files.map(|path| fingerprint::entry(&path)).collect();
-        let Identity { work, fingerprints } = Identity::of(&outcome.name, &input, &tasks, self.cache)?;
-        outcome.work = work;
-        outcome.fingerprint = Some(digest(outcome.work.concat()));
+    fn try_survey(&self, name: &str, outcome: &mut Outcome) -> Result<()> {
+        let paired = self.pipeline.pair(name);
+        outcome.files = paired.files().map(|path| fingerprint::entry(&path)).collect();
+        paired.lack.map_or(Ok(()), Err)?;
+        let Identity { work, fingerprints } = Identity::of(name, &paired.input, &paired.tasks, self.cache)?;
+        outcome.fingerprint = Some(digest(work.concat()));
+        outcome.work.clone_from(&work);
+        let unknown = fingerprints.iter().find_map(|fingerprint| fingerprint.unknown.as_ref());
+        outcome.unwatched = unknown.map(|cause| {
+            format!("{cause}, so the survey is solved again on every run; to avoid that, copy it with gdal_translate or ogr2ogr")
+        });
+        outcome.warnings.extend(outcome.unwatched.clone());
 
-        let mut subject = Subject { position, input: &input, survey: None };
-        for (task, entry) in tasks.iter().zip(outcome.work.clone()) {
+        let mut subject = Subject {
+            name,
+            input: &paired.input,
+            fingerprints: &fingerprints,
+            is_watched: unknown.is_none(),
+            survey: None,
+        };
+        for (task, entry) in paired.tasks.iter().zip(work) {
             let saved = Saved::new(self.cache, &entry);
             let standing = self.bring_up_to_date(&mut subject, task.kind(), &saved, outcome)?;
             self.judge(&subject, task.kind(), &saved, standing, outcome)?;
         }
-        if outcome.solved_blocks > 0 && !fingerprints.iter().all(Fingerprint::is_current) {
-            outcome.work.iter().for_each(|entry| self.cache.remove(entry));
-            return Err(Error::input(&input.dem, "the survey's files changed while they were read; run again"));
-        }
         Ok(())
     }
 
-    /// The missing blocks that this run has to solve.
+    /// The blocks that this run has to solve.
     fn wanted(&self, subject: &Subject, standing: &Standing) -> Vec<usize> {
         let Mode::Solve(shard) = self.mode else { return Vec::new() };
-        standing.missing().filter(|&block| shard.is_none_or(|shard| shard.owns(subject.position, block))).collect()
+        let due = (0..standing.blocks.len()).filter(|&block| standing.blocks[block].is_none() || !subject.is_watched);
+        due.filter(|&block| shard.is_none_or(|shard| shard.owns(subject.name, block))).collect()
     }
 
     fn bring_up_to_date(
@@ -135,21 +143,23 @@ impl Advance<'_> {
         saved: &Saved,
         outcome: &mut Outcome,
     ) -> Result<Standing> {
-        let known = saved.plan().map(|plan| Standing::of(plan, saved, task));
+        let may_trust_plan = subject.is_watched || !matches!(self.mode, Mode::Solve(_));
+        let known = saved.plan().filter(|_| may_trust_plan).map(|plan| Standing::of(plan, saved, task));
         if let Some(standing) = known.filter(|standing| self.wanted(subject, standing).is_empty()) {
             return Ok(standing);
         }
-        let survey = subject.survey.take().map_or_else(|| Survey::open(subject.input, outcome.name.clone()), Ok)?;
+        let watch = Watch::start(&subject.input.dem, subject.fingerprints)?;
+        let survey = subject.survey.take().map_or_else(|| Survey::open(subject.input, subject.name.into()), Ok)?;
         job::check_crs(&survey.description, &subject.input.dem, &self.pipeline.formats, self.pipeline.crs.as_ref())?;
         let mut description = survey.description.clone();
-        let warnings = &mut description.warnings;
-        let work =
-            task.work(Context { survey: &survey, meshes: &self.meshes, witnesses: task.witnesses(), warnings })?;
+        let work = task.work(Context { survey: &survey, meshes: &self.meshes, warnings: &mut description.warnings })?;
         let plan = Plan { description, blocks: work.units().div_ceil(work.block_size()) };
+        watch.check()?;
         saved.put_plan(&plan)?;
         let before = Standing::of(plan, saved, task);
         let wanted = self.wanted(subject, &before);
-        self.solve(&*work, saved, &wanted)?;
+        Solver { work: &*work, saved, watch, progress: Progress(self.observer), witnesses: task.witnesses() }
+            .solve(&wanted)?;
         outcome.solved_blocks += wanted.len();
         drop(work);
         subject.survey = Some(survey);
@@ -197,31 +207,6 @@ impl Advance<'_> {
         outcome.missing_blocks.extend(missing);
         outcome.has_crs = description.crs.is_some_and(|crs| crs.is_on_earth);
         Ok(())
-    }
-
-    /// Fails with the first block that fails, whatever order the threads reach them in.
-    fn solve(&self, work: &dyn Work, saved: &Saved, blocks: &[usize]) -> Result<()> {
-        let (progress, size) = (Progress(self.observer), work.block_size());
-        let units = |block: usize| block * size..work.units().min((block + 1) * size);
-        progress.plan(blocks.iter().map(|&block| units(block).len()).sum());
-        let first_failure = AtomicUsize::new(usize::MAX);
-        let solve = |&block: &usize| {
-            if block > first_failure.load(Ordering::Relaxed) {
-                return Ok(());
-            }
-            let start = Instant::now();
-            match work.solve_serially(units(block), progress) {
-                Ok(batch) => saved.put_block(block, batch, start.elapsed().as_secs_f64()),
-                Err(error) => {
-                    first_failure.fetch_min(block, Ordering::Relaxed);
-                    if !matches!(error, Error::Cancelled | Error::Output { .. }) {
-                        saved.put_failure(block, &error.to_string())?;
-                    }
-                    Err(error)
-                }
-            }
-        };
-        blocks.par_iter().with_max_len(1).map(solve).collect::<Vec<_>>().into_iter().collect()
     }
 }
 

@@ -1,10 +1,13 @@
 //! One task's saved work on one survey: a plan, and the blocks of units that it lists.
 
+use std::path::Path;
+
 use serde::{Deserialize, Serialize};
 
 use super::cache::Cache;
-use crate::error::Result;
-use crate::report::Record;
+use super::fingerprint::{Stamp, hash_file, stamp};
+use crate::error::{Error, Result};
+use crate::report::{Record, witness};
 use crate::survey::{Description, Tally};
 use crate::task::{Batch, Counts};
 
@@ -21,7 +24,46 @@ pub(super) struct BlockSummary {
     pub counts: Counts,
     pub tally: Tally,
     pub seconds: f64,
-    pub witnesses: Vec<String>,
+    witnesses: Vec<String>,
+    /// One per witness, but none in entries of the first release.
+    #[serde(default)]
+    seals: Vec<Seal>,
+}
+
+/// A witness as it was written.
+#[derive(Serialize, Deserialize)]
+struct Seal {
+    stamp: Stamp,
+    hash: String,
+}
+
+impl BlockSummary {
+    /// `folder` holds the batch's witnesses, if it has any.
+    pub fn of(batch: &Batch, folder: &Path, seconds: f64) -> Result<Self> {
+        let seal = |name: &String| {
+            let file = folder.join(name);
+            Ok(Seal { stamp: stamp(&file), hash: hash_file(&file).map_err(|error| Error::output(&file, error))? })
+        };
+        let seals = batch.witnesses.iter().map(seal).collect::<Result<_>>()?;
+        Ok(Self {
+            counts: Counts::of(batch),
+            tally: batch.tally.clone(),
+            seconds,
+            witnesses: batch.witnesses.clone(),
+            seals,
+        })
+    }
+
+    pub fn has_whole_witnesses(&self, folder: &Path) -> bool {
+        let is_whole = |(index, name): (usize, &String)| {
+            let file = folder.join(name);
+            match self.seals.get(index) {
+                Some(seal) => stamp(&file) == seal.stamp || hash_file(&file).is_ok_and(|hash| hash == seal.hash),
+                None => witness::is_readable(&file),
+            }
+        };
+        self.witnesses.iter().enumerate().all(is_whole)
+    }
 }
 
 pub(super) struct Saved<'a> {
@@ -54,11 +96,8 @@ impl<'a> Saved<'a> {
         self.cache.get(&self.name(block), 1)
     }
 
-    pub fn put_block(&self, block: usize, batch: Batch, seconds: f64) -> Result<()> {
-        let summary =
-            BlockSummary { counts: Counts::of(&batch), tally: batch.tally, seconds, witnesses: batch.witnesses };
-        self.cache
-            .put_lines(&self.name(block), [serde_json::to_string(&summary), serde_json::to_string(&batch.records)])
+    pub fn put_block(&self, block: usize, summary: &BlockSummary, batch: &Batch) -> Result<()> {
+        self.cache.put_lines(&self.name(block), [serde_json::to_string(summary), serde_json::to_string(&batch.records)])
     }
 
     /// Why a shard could not solve a block.
@@ -67,6 +106,8 @@ impl<'a> Saved<'a> {
     }
 
     pub fn put_failure(&self, block: usize, cause: &str) -> Result<()> {
+        // An earlier night's block must not stand in for it.
+        self.cache.remove(&self.name(block));
         self.cache.put(&self.name(format_args!("{block}.failed")), &cause)
     }
 }

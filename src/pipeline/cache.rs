@@ -9,7 +9,6 @@
 //!          report          what the present report was made from
 //! ```
 
-use std::collections::HashSet;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -40,6 +39,10 @@ impl Cache {
     /// Drops all writes, for a dry run.
     pub fn read_only(dir: &Path) -> Self {
         Self { root: dir.join(FOLDER), is_writable: false }
+    }
+
+    pub fn exists(&self) -> bool {
+        self.root.exists()
     }
 
     /// One line of an entry, if the entry is intact.
@@ -81,9 +84,9 @@ impl Cache {
         entries.map(move |entry| format!("{folder}/{}", entry.file_name().to_string_lossy()))
     }
 
-    /// Removes all that `live` does not name. No other run may be using the cache.
-    pub fn keep_only(&self, live: &HashSet<&str>) {
+    /// Removes all that is not live. No other run may be using the cache.
+    pub fn keep_only(&self, is_live: impl Fn(&str) -> bool) {
         let all = ["files", "work", "partial"].into_iter().flat_map(|folder| self.list(folder));
-        all.filter(|name| !live.contains(name.as_str())).for_each(|name| self.remove(&name));
+        all.filter(|name| !is_live(name)).for_each(|name| self.remove(&name));
     }
 }

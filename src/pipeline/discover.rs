@@ -1,132 +1,137 @@
 //! Finds an archive's surveys and pairs their files by what the wildcards match.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::Pipeline;
+use super::pattern::{Matches, Pattern};
+use super::spec::Pipeline;
 use crate::error::{Error, Result};
-use crate::job::survey_name;
 use crate::options::{self, Options};
-use crate::survey::{Input, Uncertainty, file_on_disk};
-use crate::task::Task;
+use crate::survey::{Input, Name, Uncertainty};
+use crate::task::{Observer, Task};
 
-/// A path split round its wildcards. What the middle matches is a survey's name.
-struct Pattern<'a> {
-    folder: &'a Path,
-    before: String,
-    middle: String,
-    after: String,
+/// A survey by name, or with a fault, something that may be or hold one.
+pub(super) struct Listed {
+    pub name: String,
+    pub fault: Option<String>,
 }
 
-impl<'a> Pattern<'a> {
-    /// `None` for a plain path. Only `*` and `?` are special, so names may hold brackets.
-    fn new(folder: &'a Path, pattern: &Path) -> Option<Self> {
-        let text = pattern.to_string_lossy();
-        let (first, last) = (text.find(['*', '?'])?, text.rfind(['*', '?'])?);
-        Some(Self {
-            folder,
-            before: text[..first].into(),
-            middle: text[first..=last].into(),
-            after: text[last + 1..].into(),
-        })
-    }
+/// One survey's options, with real paths for the patterns.
+pub(super) struct Paired {
+    pub input: Input,
+    pub tasks: Vec<Task>,
+    /// Why it cannot be read, if a file that a pattern stands for is not there.
+    pub lack: Option<Error>,
+}
 
-    fn path_of(&self, name: &str) -> PathBuf {
-        self.folder.join(format!("{}{name}{}", self.before, self.after))
-    }
-
-    fn names(&self) -> Result<BTreeSet<String>> {
-        // Rebuilt from its parts, as the matches will be, so that "a/./b" and "a//b" can be found in them.
-        let marked: PathBuf = self.path_of("\0").components().collect();
-        let marked = marked.to_string_lossy();
-        let (before, after) = marked.split_once('\0').unwrap_or_default();
-        let middle = self.middle.replace('[', "[[]");
-        let pattern = format!("{}{middle}{}", glob::Pattern::escape(before), glob::Pattern::escape(after));
-        let matches = glob::glob(&pattern)
-            .map_err(|error| Error::input(&self.path_of(&self.middle), format!("bad pattern: {}", error.msg)))?;
-        let mut names = BTreeSet::new();
-        for found in matches {
-            // A folder that cannot be listed would otherwise look like surveys removed.
-            let path = found.map_err(|error| Error::unreadable(error.path(), error.error()))?;
-            let text = path.to_string_lossy();
-            let name = text.strip_prefix(before).and_then(|rest| rest.strip_suffix(after));
-            // Hidden files are copies under way, or the "._" twins that macOS leaves.
-            let is_hidden = text[before.rfind('/').unwrap_or(0)..].contains("/.");
-            names.extend(name.filter(|_| !is_hidden).map(str::to_owned));
-        }
-        Ok(names)
+impl Paired {
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+        options::files(&self.input).into_iter().chain(self.tasks.iter().flat_map(options::files))
     }
 }
 
 impl Pipeline {
-    /// The surveys' names, sorted. One with only a DEM or only an error raster is listed, and fails later.
-    pub(super) fn discover(&self) -> Result<Vec<String>> {
-        let dems = Pattern::new(&self.folder, &self.input.dem);
-        let refuse = |cause: String| Error::input(&self.path, cause);
-        let named = options::files(&self.input).into_iter().chain(self.tasks.iter().flat_map(options::files));
-        for path in &Vec::from_iter(named.filter(|path| *path != self.input.dem)) {
-            match Pattern::new(&self.folder, path) {
-                None if file_on_disk(&self.folder.join(path)).is_none() && !self.folder.join(path).is_dir() => {
-                    return Err(refuse(format!(
-                        "{} does not exist; paths are relative to the pipeline's folder",
-                        path.display()
-                    )));
-                }
-                Some(pattern) if dems.as_ref().is_none_or(|dems| dems.middle != pattern.middle) => {
-                    return Err(refuse(format!(
-                        "{} needs the same wildcards as `dem`, to pair with it",
-                        path.display()
-                    )));
-                }
-                _ => {}
-            }
+    fn pattern(&self, name: &Path) -> Option<Pattern> {
+        Pattern::new(&self.folder, &Name::split(name, &self.folder))
+    }
+
+    /// Sorted. A survey with only a DEM or only an error raster is listed, and fails later.
+    pub(super) fn discover(&self, observer: &dyn Observer) -> Result<Vec<Listed>> {
+        let dems = self.pattern(&self.input.dem);
+        self.check_companions(dems.as_ref())?;
+        let Some(dems) = dems else {
+            return Ok(vec![Listed { name: Name::split(&self.input.dem, &self.folder).stem(), fault: None }]);
+        };
+        let Matches { mut names, faults, near_misses } = self.foreign_matches(&dems)?;
+        for file in near_misses {
+            observer
+                .warning(&format!("{} is left out: it differs from `dem` in letter case; rename it", file.display()));
         }
-        let Some(dems) = dems else { return Ok(vec![survey_name(&self.input.dem)]) };
-        let mut names = dems.names()?;
-        if let Some(Uncertainty::Raster(path)) = &self.input.error
-            && let Some(errors) = Pattern::new(&self.folder, path)
+        if let Some(Uncertainty::Raster(errors)) = &self.input.error
+            && let Some(errors) = self.pattern(errors)
             && !names.is_empty()
         {
-            // "*.tif" matches the error rasters "*_std.tif" too, and the other way round.
-            let error_names = errors.names()?;
-            let paired = names.intersection(&error_names);
-            let taken: HashSet<PathBuf> =
-                paired.clone().flat_map(|name| [dems.path_of(name), errors.path_of(name)]).collect();
-            let mut kept: BTreeSet<String> = paired.cloned().collect();
-            kept.extend(names.into_iter().filter(|name| !taken.contains(&dems.path_of(name))));
-            kept.extend(error_names.into_iter().filter(|name| !taken.contains(&errors.path_of(name))));
-            names = kept;
+            names = joined(&dems, names, &errors, self.foreign_matches(&errors)?.names);
         }
-        if names.is_empty() {
-            let pattern = dems.path_of(&dems.middle);
-            return Err(refuse(format!(
-                "no file matches {}; check `dem`, and that the archive is mounted",
-                pattern.display()
-            )));
+        if names.is_empty() && faults.is_empty() {
+            let cause = format!("no file matches {}; check `dem`, and that the archive is mounted", dems.text());
+            return Err(Error::input(&self.path, cause));
         }
-        Ok(names.into_iter().collect())
+        if !faults.is_empty() {
+            // What was last found behind a fault is not gone, and must keep its saved work.
+            let is_behind_a_fault =
+                |name: &String| dems.path_of(name).ancestors().skip(1).any(|path| faults.contains_key(path));
+            names.extend(self.last_surveys().into_keys().filter(is_behind_a_fault));
+        }
+        let mut listed: BTreeMap<String, Option<String>> = names.into_iter().map(|name| (name, None)).collect();
+        listed
+            .extend(faults.iter().map(|(path, cause)| (dems.label(path), Some(Error::input(path, cause).to_string()))));
+        Ok(listed.into_iter().map(|(name, fault)| Listed { name, fault }).collect())
     }
 
-    /// One survey's input and tasks, with real paths for the patterns.
-    pub(super) fn resolve(&self, name: &str) -> Result<(Input, Vec<Task>)> {
-        let tasks = self.tasks.iter().map(|task| self.paired(task.clone(), name));
-        Ok((self.paired(self.input.clone(), name)?, tasks.collect::<Result<_>>()?))
+    fn foreign_matches(&self, pattern: &Pattern) -> Result<Matches> {
+        let mut matches = pattern.matches()?;
+        let own = self.own_outputs(&matches.names, |name| pattern.path_of(name));
+        matches.names.retain(|name| !own.contains(name));
+        Ok(matches)
     }
 
-    fn paired<T: Options>(&self, mut options: T, name: &str) -> Result<T> {
-        for mut setting in options.table() {
-            let holds = setting.holds;
-            let Some(path) = setting.file() else { continue };
-            *path = match Pattern::new(&self.folder, path).map(|pattern| pattern.path_of(name)) {
-                None => self.folder.join(&path),
-                Some(own) if own.exists() => own,
-                Some(own) => {
-                    let cause =
-                        format!("missing, so the survey is unpaired: it has no {holds}; add it, or remove the survey");
-                    return Err(Error::input(&own, cause));
+    /// Every file besides the DEM must exist, or have the DEM's wildcards.
+    fn check_companions(&self, dems: Option<&Pattern>) -> Result<()> {
+        let named = options::files(&self.input).into_iter().chain(self.tasks.iter().flat_map(options::files));
+        for file in named.filter(|file| *file != self.input.dem) {
+            let cause = match self.pattern(&file) {
+                None if !self.folder.join(Name::split(&file, &self.folder).path).exists() => {
+                    "does not exist; paths are relative to the pipeline's folder"
                 }
+                Some(pattern) if dems.is_none_or(|dems| dems.middle != pattern.middle) => {
+                    "needs the same wildcards as `dem`, to pair with it"
+                }
+                _ => continue,
             };
+            return Err(Error::input(&self.path, format!("{} {cause}", file.display())));
         }
-        Ok(options)
+        Ok(())
     }
+
+    pub(super) fn pair(&self, survey: &str) -> Paired {
+        let mut paired = Paired { input: self.input.clone(), tasks: self.tasks.clone(), lack: None };
+        let settings = paired.input.table().into_iter().chain(paired.tasks.iter_mut().flat_map(Task::table));
+        for mut setting in settings {
+            let holds = setting.holds;
+            let Some(file) = setting.file() else { continue };
+            let name = Name::split(file, &self.folder);
+            let own = Pattern::new(&self.folder, &name).map(|pattern| pattern.path_of(survey));
+            paired.lack = paired.lack.or_else(|| lack(own.as_ref()?, holds));
+            *file = name.with(&own.unwrap_or_else(|| self.folder.join(&name.path)));
+        }
+        paired
+    }
+}
+
+fn lack(path: &Path, holds: &str) -> Option<Error> {
+    let cause = match path.try_exists() {
+        Ok(true) => return None,
+        Ok(false) if path.ancestors().any(|step| step.is_symlink() && !step.exists()) => {
+            "a link on the way to it leads nowhere; mount what it points to, or remove it".into()
+        }
+        Ok(false) => format!("missing, so the survey is unpaired: it has no {holds}; add it, or remove the survey"),
+        Err(error) => return Some(Error::unreadable(path, error)),
+    };
+    Some(Error::input(path, cause))
+}
+
+/// The names of both patterns, less those of files that are half of another name's pair: "*.tif"
+/// matches the error rasters "*_std.tif" too, and the other way round.
+fn joined(
+    dems: &Pattern,
+    of_dems: BTreeSet<String>,
+    errors: &Pattern,
+    of_errors: BTreeSet<String>,
+) -> BTreeSet<String> {
+    let mut kept: BTreeSet<String> = of_dems.intersection(&of_errors).cloned().collect();
+    let taken: HashSet<PathBuf> = kept.iter().flat_map(|name| [dems.path_of(name), errors.path_of(name)]).collect();
+    kept.extend(of_dems.into_iter().filter(|name| !taken.contains(&dems.path_of(name))));
+    kept.extend(of_errors.into_iter().filter(|name| !taken.contains(&errors.path_of(name))));
+    kept
 }

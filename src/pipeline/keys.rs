@@ -7,6 +7,7 @@ use toml::de::{DeTable, DeValue};
 use crate::error::{Error, Result};
 use crate::named::Named;
 use crate::options::{Form, Options};
+use crate::task::Observer;
 use crate::text::{self, Legacy};
 
 /// A section's name and keys. The section "" is the top of the file.
@@ -38,22 +39,48 @@ pub(super) struct Keys {
     entries: Vec<Entry>,
 }
 
-/// Makes TOML of two habits that can mean only one thing: a title, and a lone number with a decimal comma.
-fn tidied(text: &str) -> String {
-    let mut is_title = true;
-    let tidy = |line: &str| {
-        is_title &= !line.contains('=') && !line.trim_start().starts_with('[') || line.trim_start().starts_with('#');
-        let value = line.split_once('=').map(|(_, value)| value.split('#').next().unwrap_or_default().trim());
-        let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-        // Three digits after the comma could be thousands, so those stay an error.
-        let parts = value.and_then(|value| value.trim_start_matches('-').split_once(','));
-        match parts.filter(|&(whole, rest)| is_digits(whole) && is_digits(rest) && (rest.len() != 3 || whole == "0")) {
-            _ if is_title => String::new(),
-            Some(_) => line.replacen(',', ".", 1),
-            None => line.replace('\u{a0}', " "),
+/// Makes TOML of a habit that can mean only one thing: a lone number with a decimal comma.
+fn tidied(line: &str) -> String {
+    let value = line.split_once('=').map(|(_, value)| value.split('#').next().unwrap_or_default().trim());
+    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    // Three digits after the comma could be thousands, so those stay an error.
+    let parts = value.and_then(|value| value.trim_start_matches('-').split_once(','));
+    match parts.filter(|&(whole, rest)| is_digits(whole) && is_digits(rest) && (rest.len() != 3 || whole == "0")) {
+        Some(_) => line.replacen(',', ".", 1),
+        None => line.replace('\u{a0}', " "),
+    }
+}
+
+/// Whether a line with no `=` looks like a slip for a key or a section, and so is no title.
+fn is_mistyped(line: &str, schema: &Schema) -> bool {
+    let line = line.split('#').next().unwrap_or_default().trim().to_lowercase();
+    let line = line.trim_start_matches(['(', '{', '<', '"']);
+    let (word, rest) =
+        line.split_at(line.find(|c: char| !c.is_alphanumeric() && !"_-".contains(c)).unwrap_or(line.len()));
+    let is_like = |known: &str| strsim::damerau_levenshtein(known, word) <= known.len() / 5;
+    let rest = rest.trim();
+    let is_one_value = !rest.trim_start_matches([':', '-', ' ']).contains(' ') || rest.contains(['"', '[']);
+    let is_key = is_one_value && schema.iter().flat_map(|section| &section.keys).any(|key| is_like(key));
+    is_key || ["]", ")", "}", ">", ":"].contains(&rest) && schema[1..].iter().any(|section| is_like(section.name))
+}
+
+/// The file as TOML. A title, which is any text above the first key or section, is blanked.
+fn as_toml(path: &Path, schema: &Schema, observer: &dyn Observer) -> Result<String> {
+    let (mut lines, mut is_on_top) = (Vec::new(), true);
+    for (number, line) in (1..).zip(text::read(path, Legacy::Refuse)?.split('\n')) {
+        let is_remark = line.trim().is_empty() || line.trim_start().starts_with('#');
+        is_on_top &= is_remark || !line.contains('=') && !line.trim_start().starts_with('[');
+        if is_on_top && !is_remark {
+            let place = format!("line {number}: {:?}", line.trim());
+            if is_mistyped(line, schema) {
+                let remedy = "write `key = value` or `[section]`, or put # before a title";
+                return Err(Error::input(path, format!("{place} looks like a mistyped key or section; {remedy}")));
+            }
+            observer.warning(&format!("{}: {place} is taken for a title; put # before it", path.display()));
         }
-    };
-    text.split('\n').map(tidy).collect::<Vec<_>>().join("\n")
+        lines.push(if is_on_top { String::new() } else { tidied(line) });
+    }
+    Ok(lines.join("\n"))
 }
 
 fn convert(value: &DeValue) -> Value {
@@ -83,8 +110,8 @@ fn unknown(schema: &Schema, section: &str, name: &str) -> String {
 }
 
 impl Keys {
-    pub fn read(path: &Path, schema: &Schema) -> Result<Self> {
-        let text = tidied(&text::read(path, Legacy::Refuse)?);
+    pub fn read(path: &Path, schema: &Schema, observer: &dyn Observer) -> Result<Self> {
+        let text = as_toml(path, schema, observer)?;
         let line_at = |offset: usize| 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
         let mut keys = Self { path: path.to_owned(), sections: Vec::new(), entries: Vec::new() };
         let document = DeTable::parse(&text).map_err(|error| {

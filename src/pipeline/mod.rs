@@ -7,14 +7,18 @@ mod blocks;
 mod cache;
 mod discover;
 mod fingerprint;
+mod guard;
 mod identity;
 mod keys;
+mod pattern;
 mod publish;
 mod shard;
+mod solver;
 mod spec;
 
 use std::fs;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use rayon::prelude::*;
@@ -25,10 +29,11 @@ pub(crate) use spec::Pipeline;
 
 use crate::error::{Error, Result};
 use crate::job::with_pool;
-use crate::report::STAGING_PREFIX;
+use crate::report::{NewFolders, STAGING_PREFIX};
 use crate::task::{Observer, Task};
 use advance::{Advance, Mode};
 use cache::Cache;
+use discover::Listed;
 use publish::Publisher;
 
 /// Follows a pipeline, from any of its threads.
@@ -50,14 +55,13 @@ impl Pipeline {
 
     /// Solves what is missing and publishes; or solves one shard's share and leaves that to a merge.
     pub(crate) fn run(&self, shard: Option<Shard>, log: &dyn Log) -> Result<Finished> {
-        let (start, names) = (Instant::now(), self.discover()?);
+        let (start, surveys) = (Instant::now(), self.list(log)?);
+        let folders = NewFolders::make(self.output_folders())?;
         let cache = Cache::open(&self.dir)?;
         let _locks = shard::lock(&self.dir, shard)?;
-        for folder in self.witness_folders() {
-            fs::create_dir_all(folder).map_err(|error| Error::output(folder, error))?;
-        }
+        folders.keep();
         shard.map(|shard| shard.mark(&cache, false)).transpose()?;
-        let outcomes = self.walk(&names, &cache, Mode::Solve(shard), log)?;
+        let outcomes = self.walk(&surveys, &cache, Mode::Solve(shard), log)?;
         if let Some(shard) = shard {
             shard.mark(&cache, true)?;
             return Ok(Finished { outcomes, reports: Vec::new(), were_rewritten: false });
@@ -68,21 +72,21 @@ impl Pipeline {
 
     /// Publishes what shards have solved, or refuses and names what is missing.
     pub(crate) fn merge(&self, log: &dyn Log) -> Result<Finished> {
-        let (start, names) = (Instant::now(), self.discover()?);
-        let cache = Cache::open(&self.dir)?;
-        let _locks = shard::lock(&self.dir, None)?;
-        let outcomes = self.walk(&names, &cache, Mode::Merge, log)?;
+        let (start, surveys) = (Instant::now(), self.list(log)?);
+        // Where no shard has run there is nothing to lock, and a refusal must make no folder.
+        let has_run = Cache::read_only(&self.dir).exists();
+        let cache = if has_run { Cache::open(&self.dir)? } else { Cache::read_only(&self.dir) };
+        let _locks = has_run.then(|| shard::lock(&self.dir, None)).transpose()?;
+        let outcomes = self.walk(&surveys, &cache, Mode::Merge, log)?;
         let mut shards = Vec::new();
         for (shard, is_finished) in Shard::latest_array(&cache) {
-            let owes = |(position, outcome): (usize, &Outcome)| {
-                outcome.missing_blocks.iter().any(|&block| shard.owns(position, block))
-            };
-            shards.extend((!is_finished || outcomes.iter().enumerate().any(owes)).then(|| format!("shard {shard}")));
+            let owes = |outcome: &Outcome| outcome.missing_blocks.iter().any(|&block| shard.owns(&outcome.name, block));
+            shards.extend((!is_finished || outcomes.iter().any(owes)).then(|| format!("shard {shard}")));
         }
         let lacking = outcomes.iter().filter(|outcome| !outcome.missing_blocks.is_empty());
         let surveys: Vec<_> =
             lacking.map(|o| format!("{} of {} blocks of {}", o.missing_blocks.len(), o.blocks, o.name)).collect();
-        if shards.is_empty() && surveys.is_empty() {
+        if has_run && shards.is_empty() && surveys.is_empty() {
             return self.publish(outcomes, &cache, start, log);
         }
         let list = |label: &str, items: &[String]| match items.len() {
@@ -99,11 +103,12 @@ impl Pipeline {
 
     /// Each survey with what a run would do with it, then those that would leave the report. Writes nothing.
     pub(crate) fn dry_run(&self, log: &dyn Log) -> Result<Vec<(&'static str, Outcome)>> {
-        let outcomes = self.walk(&self.discover()?, &Cache::read_only(&self.dir), Mode::Look, log)?;
+        let outcomes = self.walk(&self.list(log)?, &Cache::read_only(&self.dir), Mode::Look, log)?;
         let mut last = self.last_surveys();
         let state = |outcome: Outcome| {
             let state = match last.remove(&outcome.name) {
                 _ if outcome.failure.is_some() => "failed",
+                Some(_) if outcome.unwatched.is_some() => "changed",
                 _ if outcome.missing_blocks.is_empty() => "cached",
                 None => "new",
                 Some(earlier) if earlier != outcome.fingerprint => "changed",
@@ -116,16 +121,34 @@ impl Pipeline {
         Ok(states)
     }
 
-    fn walk(&self, names: &[String], cache: &Cache, mode: Mode, log: &dyn Log) -> Result<Vec<Outcome>> {
+    /// The surveys, once it is clear that the run would replace none of its inputs.
+    fn list(&self, log: &dyn Log) -> Result<Vec<Listed>> {
+        let list = || self.discover(log).and_then(|surveys| self.check_outputs(&surveys).map(|()| surveys));
+        with_pool(self.threads, |pool| pool.install(list))
+    }
+
+    fn walk(&self, surveys: &[Listed], cache: &Cache, mode: Mode, log: &dyn Log) -> Result<Vec<Outcome>> {
         let advance = Advance { pipeline: self, cache, mode, observer: log, meshes: Default::default() };
-        let one = |(position, name): (usize, &String)| {
-            let outcome = advance.survey(position, name)?;
-            if mode != Mode::Look {
-                log.survey(&outcome);
+        // A waiting thread would take up survey upon survey. With one queue each, no more are open than threads.
+        let next = AtomicUsize::new(0);
+        let take_turns = |_| {
+            let mut done = Vec::new();
+            while let index = next.fetch_add(1, Ordering::Relaxed)
+                && let Some(survey) = surveys.get(index)
+            {
+                let outcome = advance.survey(survey).inspect_err(|_| next.store(surveys.len(), Ordering::Relaxed))?;
+                if mode != Mode::Look {
+                    log.survey(&outcome);
+                }
+                done.push((index, outcome));
             }
-            Ok(outcome)
+            Ok(done)
         };
-        with_pool(self.threads, |pool| pool.install(|| names.par_iter().enumerate().with_max_len(1).map(one).collect()))
+        let queues = || (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).map(take_turns).collect();
+        let done: Vec<Vec<_>> = with_pool(self.threads, |pool| pool.install(queues))?;
+        let mut done = Vec::from_iter(done.into_iter().flatten());
+        done.sort_by_key(|&(index, _)| index);
+        Ok(done.into_iter().map(|(_, outcome)| outcome).collect())
     }
 
     fn publish(&self, mut outcomes: Vec<Outcome>, cache: &Cache, start: Instant, log: &dyn Log) -> Result<Finished> {
@@ -136,22 +159,27 @@ impl Pipeline {
             }
         }
         // Only a killed run leaves these, and the lock shows that none is alive.
-        let folders = self.witness_folders().chain([self.dir.as_path()]);
-        for entry in folders.flat_map(fs::read_dir).flatten().flatten() {
+        for entry in self.output_folders().flat_map(fs::read_dir).flatten().flatten() {
             if entry.file_name().to_string_lossy().starts_with(STAGING_PREFIX) {
                 fs::remove_dir_all(entry.path()).ok();
             }
         }
         let publisher = Publisher { pipeline: self, cache, outcomes: &outcomes, observer: log };
-        let (were_rewritten, reports) = (publisher.write_reports()?, publisher.files());
+        let reports = self.all_reports();
+        if outcomes.iter().all(|outcome| outcome.failure.is_some()) && reports.iter().any(|report| report.exists()) {
+            publisher.write_manifest(start.elapsed())?;
+            let cause = "no survey could be read, so the last reports and the saved work stay as they are; check that \
+                         the archive is mounted, and see each survey's cause above or in the manifest";
+            return Err(Error::input(&self.path, cause));
+        }
+        let were_rewritten = publisher.write_reports()?;
+        let mut gone = self.last_surveys();
+        outcomes.iter().for_each(|outcome| drop(gone.remove(&outcome.name)));
+        for (name, _) in gone.iter().filter(|(_, fingerprint)| fingerprint.is_some()) {
+            log.warning(&format!("{name}: it is no longer found, and has left the report"));
+        }
         publisher.write_manifest(start.elapsed())?;
-        cache.keep_only(
-            &outcomes
-                .iter()
-                .flat_map(|outcome| outcome.work.iter().chain(&outcome.files))
-                .map(String::as_str)
-                .collect(),
-        );
+        publisher.prune_cache();
         Ok(Finished { outcomes, reports, were_rewritten })
     }
 }

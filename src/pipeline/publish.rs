@@ -1,6 +1,6 @@
 //! Writes the reports from the cache, and the manifest that says how each survey fared.
 
-use std::path::PathBuf;
+use std::collections::HashSet;
 use std::time::{Duration, SystemTime};
 
 use serde_json::{Value, json};
@@ -9,7 +9,9 @@ use super::Pipeline;
 use super::advance::Outcome;
 use super::blocks::{Plan, Saved};
 use super::cache::{Cache, digest};
+use super::discover::Paired;
 use super::fingerprint::{Stamp, stamp};
+use super::identity::Identity;
 use crate::error::{Error, Result};
 use crate::report::{self, Format, Report, Staging, SurveyNote};
 use crate::survey::{Crs, Relief, Survey};
@@ -26,10 +28,6 @@ pub(super) struct Publisher<'a> {
 }
 
 impl Publisher<'_> {
-    pub fn files(&self) -> Vec<PathBuf> {
-        self.pipeline.tasks.iter().flat_map(|task| self.pipeline.reports(task)).collect()
-    }
-
     fn solved(&self) -> impl Iterator<Item = &Outcome> {
         self.outcomes.iter().filter(|outcome| outcome.failure.is_none())
     }
@@ -55,17 +53,20 @@ impl Publisher<'_> {
         let headers: Vec<Value> = tasks.iter().map(|task| job::header(input, task, crs.clone()).provenance).collect();
         let surveys: Vec<_> =
             self.outcomes.iter().map(|outcome| (&outcome.name, &outcome.fingerprint, &outcome.failure)).collect();
-        let sources = digest(format!("{headers:?} {crs:?} {surveys:?} {:?}", self.files()));
-        let state = || (sources.clone(), self.files().iter().map(|file| stamp(file)).collect::<Vec<Stamp>>());
-        if self.cache.get("report", 0) == Some(state()) {
+        let sources = digest(format!("{headers:?} {crs:?} {surveys:?} {:?}", self.pipeline.all_reports()));
+        let state =
+            || (sources.clone(), self.pipeline.all_reports().iter().map(|file| stamp(file)).collect::<Vec<Stamp>>());
+        let is_settled = |outcome: &Outcome| outcome.unwatched.is_none();
+        if self.solved().all(is_settled) && self.cache.get("report", 0) == Some(state()) {
             return Ok(false);
         }
+        self.pipeline.all_reports().iter().try_for_each(|file| report::check_not_edited(file))?;
         let crs = self.crs()?;
         let mut finished = Vec::new();
         for (index, task) in tasks.iter().enumerate() {
             finished.extend(self.stage(index, task, crs.clone())?);
         }
-        finished.into_iter().try_for_each(Staging::commit)?;
+        Staging::commit(finished)?;
         self.cache.put("report", &state())?;
         Ok(true)
     }
@@ -111,10 +112,17 @@ impl Publisher<'_> {
         }
         let side = report::relief_side(self.outcomes.len());
         let name = format!("{}/relief-{side}", outcome.work[0]);
-        if let Some(relief) = self.cache.get(&name, 0) {
+        if let Some(relief) = self.cache.get(&name, 0).filter(|_| outcome.unwatched.is_none()) {
             return Ok(Some(relief));
         }
-        let draw = || Survey::open(&self.pipeline.resolve(&outcome.name)?.0, outcome.name.clone())?.relief(side);
+        let draw = || {
+            let Paired { input, tasks, .. } = self.pipeline.pair(&outcome.name);
+            let relief = Survey::open(&input, outcome.name.clone())?.relief(side)?;
+            match Identity::of(&outcome.name, &input, &tasks, self.cache)?.work == outcome.work {
+                true => Ok(relief),
+                false => Err(Error::input(&input.dem, "it has changed since it was solved; run again")),
+            }
+        };
         match draw() {
             Ok(relief) => self.cache.put(&name, &relief).map(|()| Some(relief)),
             Err(error) => {
@@ -122,6 +130,18 @@ impl Publisher<'_> {
                 Ok(None)
             }
         }
+    }
+
+    /// Drops the saved work that no survey needs. A survey that failed keeps all that it ever had.
+    pub fn prune_cache(&self) {
+        let entries = self.outcomes.iter().flat_map(|outcome| outcome.work.iter().chain(&outcome.files));
+        let live: HashSet<&str> = entries.map(String::as_str).collect();
+        let failed = self.outcomes.iter().filter(|outcome| outcome.failure.is_some());
+        let failed: HashSet<&String> = failed.map(|outcome| &outcome.name).collect();
+        let is_of_failed = |entry: &str| {
+            Saved::new(self.cache, entry).plan().is_some_and(|plan| failed.contains(&plan.description.name))
+        };
+        self.cache.keep_only(|entry| live.contains(entry) || is_of_failed(entry));
     }
 
     pub fn write_manifest(&self, elapsed: Duration) -> Result<()> {
@@ -132,7 +152,7 @@ impl Publisher<'_> {
                 "status": if outcome.failure.is_some() { "failed" } else if outcome.has_failures() { "partial" } else { "ok" },
                 "cause": outcome.failure.as_deref().or(outcome.has_failures().then_some("some rows failed; see their `message`")),
                 "fingerprint": outcome.fingerprint,
-                "cached": outcome.failure.is_none() && outcome.solved_blocks == 0,
+                "cached": outcome.failure.is_none() && outcome.solved_blocks == 0 && outcome.unwatched.is_none(),
                 "counts": tasks.map(|(task, counts)| (task.name().to_owned(), json!(counts))).collect::<Value>(),
                 "seconds": outcome.seconds,
                 "warnings": outcome.warnings,
@@ -145,7 +165,7 @@ impl Publisher<'_> {
             "finished_unix": SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs(),
             "seconds": elapsed.as_secs_f64(),
             "parameters": tasks.chain([("input".into(), options::parameters(&self.pipeline.input))]).collect::<Value>(),
-            "reports": self.files().iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy()).collect::<Value>(),
+            "reports": self.pipeline.all_reports().iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy()).collect::<Value>(),
         });
         // One survey a line, for grep, and so that no tree of them all is ever held.
         let lines: Vec<String> = self.outcomes.iter().map(|outcome| format!("    {}", survey(outcome))).collect();
@@ -157,10 +177,6 @@ impl Publisher<'_> {
 }
 
 impl Pipeline {
-    pub(crate) fn manifest(&self) -> PathBuf {
-        self.dir.join("manifest.json")
-    }
-
     /// Each survey of the last manifest with its fingerprint; none if that cannot be read.
     pub(super) fn last_surveys(&self) -> std::collections::BTreeMap<String, Option<String>> {
         let manifest: Value = std::fs::read(self.manifest())

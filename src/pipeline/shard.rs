@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::cache::Cache;
 use crate::error::{Error, Result};
 
-/// One of `count` equal shares of a pipeline's blocks.
+/// One of `count` shares of a pipeline's blocks.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Shard {
     index: usize,
@@ -42,9 +42,11 @@ struct Mark {
 }
 
 impl Shard {
-    /// Blocks are dealt round, and each survey starts the deal one shard further on.
-    pub(super) fn owns(self, survey: usize, block: usize) -> bool {
-        (survey + block) % self.count == self.index
+    /// Blocks are dealt round, from a shard that the survey's name alone decides, since shards that
+    /// start at different times may find different surveys.
+    pub(super) fn owns(self, survey: &str, block: usize) -> bool {
+        let [a, b, c, d, ..] = *blake3::hash(survey.as_bytes()).as_bytes();
+        (u32::from_le_bytes([a, b, c, d]) as usize + block) % self.count == self.index
     }
 
     pub(super) fn mark(self, cache: &Cache, is_finished: bool) -> Result<()> {

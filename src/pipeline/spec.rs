@@ -6,9 +6,9 @@ use super::keys::{Keys, Section};
 use crate::error::{Error, Result};
 use crate::job::check_threads;
 use crate::options::Options;
-use crate::report::Format;
+use crate::report::{Format, folder_of};
 use crate::survey::{Crs, Input};
-use crate::task::Task;
+use crate::task::{Observer, Task};
 
 /// A file with no `version` has this one.
 const FORMAT_VERSION: usize = 1;
@@ -37,13 +37,13 @@ pub(crate) struct Pipeline {
 }
 
 impl Pipeline {
-    pub(crate) fn load(path: &Path) -> Result<Self> {
-        let keys = Keys::read(path, &schema())?;
+    pub(crate) fn load(path: &Path, observer: &dyn Observer) -> Result<Self> {
+        let keys = Keys::read(path, &schema(), observer)?;
         let refuse = |cause: &str| Error::input(path, cause);
         if keys.count("version")?.is_some_and(|version| version != FORMAT_VERSION) {
             return Err(refuse("this release reads pipeline files of version 1; upgrade watchtower"));
         }
-        let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let parent = folder_of(path);
         let folder = parent.canonicalize().map_err(|error| Error::unreadable(parent, error))?;
         let dem = keys
             .text("input.dem")?
@@ -82,6 +82,18 @@ impl Pipeline {
     pub(super) fn reports(&self, task: &Task) -> Vec<PathBuf> {
         let stem = task.kind().about().stem;
         self.formats.iter().map(|format| self.dir.join(format!("{stem}.{format}"))).collect()
+    }
+
+    pub(super) fn all_reports(&self) -> Vec<PathBuf> {
+        self.tasks.iter().flat_map(|task| self.reports(task)).collect()
+    }
+
+    pub(crate) fn manifest(&self) -> PathBuf {
+        self.dir.join("manifest.json")
+    }
+
+    pub(super) fn output_folders(&self) -> impl Iterator<Item = &Path> {
+        self.witness_folders().chain([self.dir.as_path()])
     }
 
     pub(super) fn witness_folders(&self) -> impl Iterator<Item = &Path> {

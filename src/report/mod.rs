@@ -12,6 +12,7 @@ pub(crate) mod plot;
 mod qgis;
 mod record;
 mod staging;
+mod target;
 pub(crate) mod witness;
 
 use std::path::{Path, PathBuf};
@@ -22,7 +23,8 @@ pub(crate) use geometry::Shape;
 pub(crate) use html::relief_side;
 pub(crate) use layout::{Column, Layer, Layout, Row, Style};
 pub(crate) use record::{Blocker, Place, Record, Site, Status, TileNumber, TilePart};
-pub(crate) use staging::{STAGING_PREFIX, Staging, check_target, write_atomically};
+pub(crate) use staging::{NewFolders, STAGING_PREFIX, Staging, folder_of, write_atomically};
+pub(crate) use target::{Inputs, check_not_edited, is_same_file};
 
 use crate::error::{Error, Result};
 use crate::named::{Named, named};

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
+use super::target::{check_not_edited, remove_journals};
 use crate::error::{Error, Result};
 
 pub(crate) const STAGING_PREFIX: &str = ".watchtower-staging-";
@@ -18,7 +19,11 @@ pub(crate) struct Staging {
 
 impl Staging {
     /// For any number of files that will go into `folder`.
-    pub fn in_folder(folder: &Path) -> io::Result<Self> {
+    pub fn for_folder(folder: &Path) -> Result<Self> {
+        Self::in_folder(folder).map_err(|error| Error::output(folder, error))
+    }
+
+    fn in_folder(folder: &Path) -> io::Result<Self> {
         // The library's own message would name the hidden folder.
         let staged =
             tempfile::Builder::new().prefix(STAGING_PREFIX).tempdir_in(folder).map_err(|error| error.kind())?;
@@ -27,8 +32,7 @@ impl Staging {
 
     /// For one file. Returns the path to write it at, too.
     pub fn for_file(target: &Path) -> Result<(Self, PathBuf)> {
-        let folder = target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let staging = Self::in_folder(folder).map_err(|error| Error::output(target, error))?;
+        let staging = Self::in_folder(folder_of(target)).map_err(|error| Error::output(target, error))?;
         let path = staging.folder().join(target.file_name().unwrap_or_default());
         Ok((staging, path))
     }
@@ -51,32 +55,72 @@ impl Staging {
         fs::write(self.folder().join("probe"), vec![0; 1 << 20]).err()
     }
 
-    pub fn commit(self) -> Result<()> {
-        for file in self.files().map_err(|error| Error::output(&self.destination, error))? {
-            let target = self.destination.join(file.file_name());
-            fs::rename(file.path(), &target).map_err(|error| Error::output(&target, error))?;
+    fn moves(&self) -> Result<Vec<(PathBuf, PathBuf)>> {
+        let files = self.files().map_err(|error| Error::output(&self.destination, error))?;
+        Ok(files.iter().map(|file| (file.path(), self.destination.join(file.file_name()))).collect())
+    }
+
+    /// Puts the files of all in place, and on the disk. None is moved unless all may be.
+    pub fn commit(all: impl IntoIterator<Item = Self>) -> Result<()> {
+        let all = Vec::from_iter(all);
+        let mut moves = Vec::new();
+        for staging in &all {
+            staging.sync().map_err(|error| Error::output(&staging.destination, error))?;
+            moves.extend(staging.moves()?);
         }
-        Ok(())
+        moves.iter().try_for_each(|(_, target)| check_not_edited(target))?;
+        for (file, target) in moves {
+            remove_journals(&target);
+            fs::rename(file, &target).map_err(|error| Error::output(&target, error))?;
+        }
+        all.iter().try_for_each(|staging| sync_folder(&staging.destination))
+    }
+}
+
+/// A rename or a new folder outlives a power cut only once the folder that lists it is synced.
+fn sync_folder(folder: &Path) -> Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        // Some network file systems cannot, and a drop box cannot be opened.
+        Err(error) if !matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
+            Err(Error::output(folder, error))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The folders that a run had to make. Dropped without [`Self::keep`], it removes those that are empty.
+pub(crate) struct NewFolders(Vec<PathBuf>);
+
+impl NewFolders {
+    pub fn make<'a>(folders: impl IntoIterator<Item = &'a Path>) -> Result<Self> {
+        let mut made = Self(Vec::new());
+        for folder in folders {
+            let absent = folder.ancestors().take_while(|path| !path.as_os_str().is_empty() && !path.exists());
+            made.0.splice(0..0, absent.map(Path::to_owned));
+            fs::create_dir_all(folder).map_err(|error| Error::output(folder, error))?;
+        }
+        made.0.iter().try_for_each(|folder| sync_folder(folder_of(folder)))?;
+        Ok(made)
+    }
+
+    pub fn keep(mut self) {
+        self.0.clear();
+    }
+}
+
+impl Drop for NewFolders {
+    fn drop(&mut self) {
+        self.0.iter().for_each(|folder| drop(fs::remove_dir(folder)));
     }
 }
 
 pub(crate) fn write_atomically(target: &Path, bytes: &[u8]) -> Result<()> {
     let (staging, path) = Staging::for_file(target)?;
-    fs::write(path, bytes).and_then(|()| staging.sync()).map_err(|error| Error::output(target, error))?;
-    staging.commit()
-}
-
-/// Refuses a target that is an input, a folder, or a file that may not be replaced.
-pub(crate) fn check_target(target: &Path, inputs: &[&Path], overwrite: bool) -> Result<()> {
-    let Ok(real) = target.canonicalize() else { return Ok(()) };
-    let cause = if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == real)) {
-        "it is an input of this run; choose another name"
-    } else if !real.is_file() {
-        "it exists and is not a regular file; choose another name"
-    } else if !overwrite {
-        "it exists; pass --overwrite to replace it"
-    } else {
-        return Ok(());
-    };
-    Err(Error::Output { path: target.to_owned(), cause: cause.into() })
+    fs::write(path, bytes).map_err(|error| Error::output(target, error))?;
+    Staging::commit([staging])
 }

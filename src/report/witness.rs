@@ -1,40 +1,48 @@
 //! A tower's terrain as a GeoTIFF, so that other tools can check the claim.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use gdal::raster::Buffer;
-use gdal::{DriverManager, Metadata};
+use gdal::{Dataset, DriverManager, Metadata};
 use serde_json::json;
 
-use super::{FORMAT_VERSION, Site, Staging, TilePart};
+use super::{FORMAT_VERSION, Site, TilePart};
 use crate::error::{Error, Result};
 use crate::solve::Scenario;
 use crate::survey::{Description, Window, strictly};
 
-fn prefix(survey: &str) -> String {
-    format!("{}_r", survey.replace('%', "%25").replace('/', "%2F"))
-}
-
 /// `SURVEY_rROW_cCOL.tif`, with `_pPART` for the parts after a tile's first.
 fn file_name(survey: &str, TilePart { tile, part, .. }: &TilePart) -> String {
     let part = if *part == 0 { String::new() } else { format!("_p{part}") };
-    format!("{}{}_c{}{part}.tif", prefix(survey), tile.row, tile.col)
+    format!("{}_r{}_c{}{part}.tif", survey.replace('%', "%25").replace('/', "%2F"), tile.row, tile.col)
 }
 
-/// Makes the folder, and refuses to replace this survey's earlier witnesses without `overwrite`.
-pub(crate) fn stage(folder: &Path, survey: &Description, overwrite: bool) -> Result<Staging> {
-    let failed = |error| Error::output(folder, error);
-    fs::create_dir_all(folder).map_err(failed)?;
-    let prefix = prefix(&survey.name);
-    let is_earlier =
-        |name: &str| name.strip_prefix(&prefix).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
-    if let Some(file) =
-        fs::read_dir(folder).map_err(failed)?.flatten().find(|file| is_earlier(&file.file_name().to_string_lossy()))
-    {
-        super::check_target(&file.path(), &[], overwrite)?;
+/// The survey that a file is named as a witness of.
+pub(crate) fn survey_of(file: &Path) -> Option<String> {
+    fn without<'a>(text: &'a str, tag: &str) -> Option<&'a str> {
+        let rest = text.trim_end_matches(|c: char| c.is_ascii_digit());
+        rest.strip_suffix(tag).filter(|_| rest.len() < text.len())
     }
-    Staging::in_folder(folder).map_err(failed)
+    let stem = file.file_name()?.to_str()?.strip_suffix(".tif")?;
+    let survey = without(without(without(stem, "_p").unwrap_or(stem), "_c")?, "_r")?;
+    Some(survey.replace("%2F", "/").replace("%25", "%"))
+}
+
+/// The files in `folder` that the witnesses of some survey could replace.
+pub(crate) fn earlier(folder: &Path, is_survey: impl Fn(&str) -> bool) -> impl Iterator<Item = PathBuf> {
+    let files = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    files.filter(move |file| survey_of(file).is_some_and(|survey| is_survey(&survey)))
+}
+
+/// Whether a file is a witness that can be read to its end.
+pub(crate) fn is_readable(file: &Path) -> bool {
+    let read = || {
+        let dataset = Dataset::open(file)?;
+        dataset.rasterband(1)?.read_band_as::<f64>()?;
+        Ok(dataset.metadata_item("watchtower", "").is_some())
+    };
+    strictly(read).unwrap_or(false)
 }
 
 /// A terrain and what is claimed of it.
@@ -50,12 +58,11 @@ pub(crate) struct Witness<'a> {
 }
 
 impl Witness<'_> {
-    /// Returns the file's name.
+    /// Writes into a staging folder, and returns the file's name.
     pub fn write(self, folder: &Path) -> Result<String> {
         let Self { survey, site, window, .. } = self;
         let name = file_name(&survey.name, self.place);
-        let target = folder.join(&name);
-        let (staging, path) = Staging::for_file(&target)?;
+        let path = folder.join(&name);
         let spatial_ref = survey.crs.as_ref().map(|crs| crs.spatial_ref()).transpose()?;
         let [x, y] = survey.grid.position(site.cell);
         let claim = json!({
@@ -82,7 +89,7 @@ impl Witness<'_> {
             band.write((0, 0), size, &mut Buffer::new(size, self.terrain))?;
             dataset.close()
         })
-        .map_err(|cause| Error::output(&target, cause))?;
-        staging.commit().map(|()| name)
+        .map_err(|cause| Error::output(&folder.with_file_name(&name), cause))?;
+        Ok(name)
     }
 }

@@ -9,6 +9,7 @@ use std::sync::Once;
 use gdal::errors::GdalError;
 use gdal::{Dataset, DatasetOptions, GdalOpenFlags, Metadata};
 
+use super::name::Name;
 use crate::error::{Error, Result};
 
 /// Sets the options that reading depends on, unless the user has set them.
@@ -70,28 +71,29 @@ fn prefixed(prefix: &str, path: &Path) -> PathBuf {
     name.into()
 }
 
-/// The file on disk that holds `path`: itself, or the archive that it is in.
-pub(crate) fn file_on_disk(path: &Path) -> Option<PathBuf> {
-    let text = path.to_string_lossy();
-    let inner = ["/vsizip/", "/vsigzip/", "/vsitar/"].iter().find_map(|prefix| text.strip_prefix(prefix));
-    inner.map_or(path, Path::new).ancestors().find(|ancestor| ancestor.is_file()).map(Path::to_owned)
-}
-
-fn try_open(name: &Path, kind: GdalOpenFlags) -> Result<Dataset, String> {
+pub(super) fn try_open(name: &Path, kind: GdalOpenFlags) -> Result<Dataset, String> {
     let open_flags = kind | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
-    Dataset::open_ex(name, DatasetOptions { open_flags, ..Default::default() }).map_err(|error| gdal_cause(&error))
+    // SAFETY: the handlers are a stack per thread, which is left as it was. Many tries are meant to
+    // fail, and a program that uses the library should not see GDAL print each.
+    unsafe {
+        gdal_sys::CPLPushErrorHandler(Some(gdal_sys::CPLQuietErrorHandler));
+        let opened = Dataset::open_ex(name, DatasetOptions { open_flags, ..Default::default() });
+        gdal_sys::CPLPopErrorHandler();
+        opened.map_err(|error| gdal_cause(&error))
+    }
 }
 
 /// What GDAL calls `path`: archives get their prefix.
-fn gdal_name(path: &Path) -> Result<PathBuf> {
+pub(super) fn gdal_name(path: &Path) -> Result<PathBuf> {
     prepare_gdal();
     let text = path.to_string_lossy();
-    match file_on_disk(path) {
-        _ if text.starts_with("/vsi") => Ok(path.to_owned()),
-        Some(file) if has_extension(&file, "zip") => Ok(prefixed("/vsizip/", path)),
-        Some(file) if has_extension(&file, "gz") => Ok(prefixed("/vsigzip/", path)),
-        // A colon marks a name of GDAL's own, such as a subdataset's.
-        None if text.contains(':') => Ok(path.to_owned()),
+    let name = Name::of(path);
+    match name.path.is_file() {
+        _ if text.starts_with("/vsi") || !name.is_plain() => Ok(path.to_owned()),
+        true if has_extension(&name.path, "zip") => Ok(prefixed("/vsizip/", path)),
+        true if has_extension(&name.path, "gz") => Ok(prefixed("/vsigzip/", path)),
+        // A colon marks a name of GDAL's own, such as a service's.
+        false if text.contains(':') => Ok(path.to_owned()),
         _ => File::open(path).map(|_| path.to_owned()).map_err(|error| Error::unreadable(path, error)),
     }
 }
@@ -171,6 +173,23 @@ pub(super) fn raster(path: &Path) -> Result<(PathBuf, Dataset)> {
     Ok((name, dataset))
 }
 
+/// Who made a raster, as far as it says.
+#[derive(PartialEq)]
+pub(crate) enum Maker {
+    Watchtower,
+    Another,
+    NoRaster,
+}
+
+pub(crate) fn maker_of(path: &Path) -> Maker {
+    prepare_gdal();
+    match try_open(path, GdalOpenFlags::GDAL_OF_RASTER) {
+        Ok(dataset) if dataset.metadata_item("watchtower", "").is_some() => Maker::Watchtower,
+        Ok(_) => Maker::Another,
+        Err(_) => Maker::NoRaster,
+    }
+}
+
 pub(super) fn reopen(path: &Path, name: &Path) -> Result<Dataset> {
     try_open(name, GdalOpenFlags::GDAL_OF_RASTER).map_err(|cause| cannot_open(path, name, "a raster", cause))
 }
@@ -197,21 +216,7 @@ pub(super) fn check_length(path: &Path, dataset: &Dataset, cell_bytes: usize) ->
     }
 }
 
-/// Every file that GDAL reads for `path`: sidecars, and a VRT's sources with their own.
-pub(crate) fn files_of(path: &Path) -> Vec<PathBuf> {
-    let mut names = Vec::from_iter(raster(path).map(|(name, _)| name).or_else(|_| gdal_name(path)));
-    let mut seen: std::collections::HashSet<PathBuf> = names.iter().cloned().collect();
-    let mut next = 0;
-    while let Some(name) = names.get(next) {
-        if let Ok(dataset) = try_open(name, GdalOpenFlags::GDAL_OF_RASTER | GdalOpenFlags::GDAL_OF_VECTOR) {
-            names.extend(listed_files(&dataset).into_iter().filter(|file| seen.insert(file.clone())));
-        }
-        next += 1;
-    }
-    names.into_iter().map(|name| file_on_disk(&name).unwrap_or(name)).collect()
-}
-
-fn listed_files(dataset: &Dataset) -> Vec<PathBuf> {
+pub(super) fn listed_files(dataset: &Dataset) -> Vec<PathBuf> {
     // SAFETY: GDAL returns null or a null-terminated list, which is copied and then destroyed once.
     unsafe {
         let list = gdal_sys::GDALGetFileList(dataset.c_dataset());

@@ -15,7 +15,7 @@ pub use summary::{Counts, Summary};
 pub use tiles::Tiles;
 pub(crate) use tiles::Tiling;
 pub use transects::{Along, Transects};
-pub(crate) use work::{Batch, Context, Work};
+pub(crate) use work::{Batch, Context, Outlets, Work};
 
 use crate::options::{Options, Setting};
 

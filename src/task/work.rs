@@ -28,9 +28,15 @@ pub(crate) struct Batch {
 pub(crate) struct Context<'a, 'w> {
     pub survey: &'a Survey,
     pub meshes: &'a GridMeshes,
-    /// Where witnesses go, if the task asks for them.
-    pub witnesses: Option<&'a Path>,
     pub warnings: &'w mut Vec<String>,
+}
+
+/// Where a unit sends what is not in its [`Batch`].
+#[derive(Clone, Copy)]
+pub(crate) struct Outlets<'a> {
+    pub progress: Progress<'a>,
+    /// A staging folder, if the task asks for witnesses.
+    pub witnesses: Option<&'a Path>,
 }
 
 pub(crate) trait Work: Sync {
@@ -42,16 +48,16 @@ pub(crate) trait Work: Sync {
     }
 
     /// The outcome depends on nothing but the unit.
-    fn solve_unit(&self, unit: usize, progress: Progress) -> Result<Batch>;
+    fn solve_unit(&self, unit: usize, outlets: Outlets) -> Result<Batch>;
 
     /// Solves on the current thread pool. The outcome, an error too, is the same on any number of threads.
-    fn solve(&self, units: Range<usize>, progress: Progress) -> Result<Batch> {
-        let solve = |unit| progress.step(|| self.solve_unit(unit, progress));
+    fn solve(&self, units: Range<usize>, outlets: Outlets) -> Result<Batch> {
+        let solve = |unit| outlets.progress.step(|| self.solve_unit(unit, outlets));
         joined(units.into_par_iter().with_max_len(1).map(solve).collect::<Vec<_>>().into_iter())
     }
 
-    fn solve_serially(&self, units: Range<usize>, progress: Progress) -> Result<Batch> {
-        joined(units.map(|unit| progress.step(|| self.solve_unit(unit, progress))))
+    fn solve_serially(&self, units: Range<usize>, outlets: Outlets) -> Result<Batch> {
+        joined(units.map(|unit| outlets.progress.step(|| self.solve_unit(unit, outlets))))
     }
 }
 

@@ -1,52 +1,8 @@
 //! `watchtower run` and `watchtower merge` over an archive.
 
-use serde_json::Value;
-
+use crate::support::archive::{PIPELINE, add_survey, archive, solved, surveys, write_pipeline};
 use crate::support::raster::Raster;
-use crate::support::{Scratch, assert_near, utf16};
-
-const PIPELINE: &str = r#"[input]
-dem = "archive/*_dem.tif"
-error = "archive/*_std.tif"
-error_scale = 1.96
-
-[tiles]
-tile_size = 4
-
-[output]
-dir = "out"
-formats = ["parquet", "csv"]
-"#;
-
-fn add_survey(scratch: &Scratch, name: &str, dem: Raster) {
-    dem.save(scratch, &format!("archive/{name}_dem.tif"));
-    dem.map(|_, _, _| 0.5).save(scratch, &format!("archive/{name}_std.tif"));
-}
-
-/// The surveys `a` and `b` of one block each, and `c` of four.
-fn archive() -> Scratch {
-    let scratch = Scratch::new();
-    for (seed, (name, size)) in (0..).zip([("a", 9), ("b", 13), ("c", 60)]) {
-        add_survey(&scratch, name, Raster::hills(size, size, seed));
-    }
-    scratch.write("p.toml", PIPELINE);
-    scratch
-}
-
-fn surveys(scratch: &Scratch) -> Vec<Value> {
-    scratch.json("out/manifest.json")["surveys"].as_array().unwrap().clone()
-}
-
-/// Runs the pipeline and returns the names of the surveys that it had to solve.
-#[track_caller]
-fn solved(scratch: &Scratch) -> String {
-    scratch.run("run p.toml").exits(0);
-    surveys(scratch)
-        .iter()
-        .filter(|survey| survey["cached"] == false)
-        .map(|survey| survey["survey"].as_str().unwrap())
-        .collect()
-}
+use crate::support::{Scratch, assert_near, assert_same, utf16};
 
 #[test]
 fn keys_give_the_rows_that_flags_give() {
@@ -104,6 +60,10 @@ fn a_bad_file_is_refused_whole_with_its_line() {
         ("dir = \"out\"", "crs = \"EPSG:0\"", ["line 10", "crs"]),
         ("[tiles]\ntile_size = 4", "", ["nothing to solve", "[tiles]"]),
         ("[tiles]\ntile_size = 4", "[transects]", ["[transects]", "lines or along"]),
+        ("[input]", "version: 2\n[input]", ["line 1", "mistyped"]),
+        ("[input]", "Coast\n\nthreds 1 # few\n[input]", ["line 3", "mistyped"]),
+        ("[input]", "input]", ["line 1", "mistyped"]),
+        ("[input]", "threads = 5000\n[input]", ["line 1", "4096"]),
         ("[input]", "version = 2\n[input]", ["version 1", "upgrade"]),
         ("archive/*_dem", "unmounted/*_dem", ["no file matches", "unmounted"]),
         ("archive/*_std", "archive/std", ["archive/std.tif", "does not exist"]),
@@ -127,6 +87,10 @@ fn the_file_may_be_saved_as_windows_and_people_save_it() {
     for form in forms {
         scratch.write("p.toml", form);
         assert_eq!(solved(&scratch), "");
+    }
+    for title in ["Tiles", "Version 2 of the coast", "Coast: 2024"] {
+        scratch.write("p.toml", format!("{title}\n{PIPELINE}"));
+        scratch.run("run p.toml").exits(0).says(&["line 1", "taken for a title"]);
     }
 }
 
@@ -236,14 +200,44 @@ fn shards_at_once_then_a_merge_give_the_single_runs_report() {
     scratch.run("run p.toml").exits(1);
     let single = outcome();
     scratch.shell("rm -r out").exits(0);
-    scratch.run("merge p.toml").exits(2).says(&["4 of 4 blocks of c"]);
+    scratch.refuses("merge p.toml", &["4 of 4 blocks of c"]);
     scratch
         .shell("watchtower run p.toml --shard 0/3 & watchtower run p.toml --shard 2/3; wait")
         .says(&["Shard 0/3", "Shard 2/3"]);
-    scratch.run("merge p.toml").exits(2).says(&["unfinished: shard 1/3;", "1 of 4 blocks of c"]);
+    scratch.run("merge p.toml").exits(2).says(&["unfinished: shard 1/3;", "2 of 4 blocks of c"]);
     assert!(!scratch.path("out/towers.csv").exists());
     scratch.run("run p.toml --shard 1/3").exits(1);
     scratch.run("merge p.toml").exits(1);
     assert!(outcome() == single);
     scratch.refuses("run p.toml --shard 3/3", &["from 0"]);
+}
+
+#[test]
+fn a_shards_share_does_not_depend_on_the_other_surveys() {
+    let scratch = archive();
+    (0..8).for_each(|seed| add_survey(&scratch, &format!("d{seed}"), Raster::hills(9, 9, seed)));
+    let first = scratch.run("run p.toml --shard 0/2").exits(0).stdout;
+    let second = scratch.shell("rm archive/a_*; watchtower run p.toml --shard 1/2").exits(0).stdout;
+    assert!(first.contains("solved d") && second.contains("solved d"));
+    scratch.run("merge p.toml").exits(0).says(&["Surveys    10"]);
+}
+
+#[test]
+fn many_threads_on_many_sources_stay_within_1024_open_files() {
+    let scratch = Scratch::new();
+    for index in 0..1000 {
+        let transform = [5e5 + 80.0 * (index % 40) as f64, 10.0, 0.0, 4e6 - 80.0 * (index / 40) as f64, 0.0, -10.0];
+        Raster { transform, crs: "", ..Raster::hills(8, 8, index) }.save(&scratch, &format!("parts/{index}.tif"));
+    }
+    let mosaics = "gdalbuildvrt mosaic.vrt parts/*.tif && gdalbuildvrt nested.vrt mosaic.vrt && gdal_translate mosaic.vrt whole.tif";
+    scratch
+        .shell(&format!("{mosaics} && mkdir copies && for n in $(seq 12); do ln whole.tif copies/$n.tif; done"))
+        .exits(0);
+    let mut reports = Vec::new();
+    for dem in ["mosaic.vrt", "nested.vrt", "copies/*.tif"] {
+        write_pipeline(&scratch, dem, "tile_size = 16\nscenario = 'nominal'\nepsilon = 9\nsites = 'mosaic.vrt'");
+        scratch.shell("ulimit -n 1024; watchtower run p.toml --threads 64").exits(0);
+        reports.push(scratch.csv("out/towers.csv"));
+    }
+    reports.iter().for_each(|rows| assert_same(&rows[..260], &reports[0], &["height_m"], 0.0));
 }

@@ -113,3 +113,29 @@ fn damaged_cache_entries_are_recomputed() {
     scratch.run("run p.toml").exits(0);
     assert_eq!(scratch.read("out/towers.csv"), report);
 }
+
+#[test]
+fn no_block_is_kept_from_a_file_that_changed_while_it_was_read() {
+    let (scratch, report) = long_run();
+    Raster::hills(1793, 1793, 2).save(&scratch, "new.tif");
+    let sidecar = r#"<PAMDataset><PAMRasterBand band="1"><Scale>2</Scale></PAMRasterBand></PAMDataset>"#;
+    scratch.write("sidecar", sidecar);
+    for (change, undo) in [
+        ("cp dem.tif old.tif; cp new.tif dem.tif", "cp old.tif dem.tif"),
+        ("cp sidecar dem.tif.aux.xml", "rm dem.tif.aux.xml"),
+    ] {
+        let before = saved_blocks(&scratch).len();
+        let mut child = frozen(&scratch, "run p.toml", || saved_blocks(&scratch).len() > before);
+        let saved = saved_blocks(&scratch).len();
+        scratch.shell(change).exits(0);
+        signal(&child, libc::SIGCONT);
+        assert_eq!(child.wait().unwrap().code(), Some(2));
+        // Each of the two threads may have been about to save a block that it had read before.
+        assert!((saved..=saved + 2).contains(&saved_blocks(&scratch).len()));
+        assert!(scratch.read("out/manifest.json").contains("changed while they were read"));
+        scratch.shell(undo).exits(0);
+    }
+    let left = BLOCKS - saved_blocks(&scratch).len();
+    scratch.shell("rm out/towers.csv; watchtower run p.toml").exits(0).says(&[&format!(" {left} of {BLOCKS} blocks")]);
+    assert_eq!(scratch.read("out/towers.csv"), report);
+}

@@ -11,8 +11,7 @@ use crate::solve::SolveError;
 use crate::solve::split::{Fit, Part, Span, split};
 use crate::solve::surface::{self, Options, Tower};
 use crate::survey::{Intervals, Sites, Survey, Window};
-use crate::task::observer::Progress;
-use crate::task::work::{Batch, Context, Work, guarded};
+use crate::task::work::{Batch, Context, Outlets, Work, guarded};
 use crate::terrain::{GridMeshes, Surface, TerrainError};
 
 pub(super) struct TileWork<'a> {
@@ -20,7 +19,6 @@ pub(super) struct TileWork<'a> {
     options: &'a Tiles,
     meshes: &'a GridMeshes,
     sites: Option<Sites>,
-    witnesses: Option<&'a Path>,
     tiling: Tiling,
 }
 
@@ -47,6 +45,12 @@ impl Tile {
     }
 }
 
+/// Where a tile's witnesses go, if anywhere, and those that have.
+struct Witnesses<'a> {
+    folder: Option<&'a Path>,
+    names: Vec<String>,
+}
+
 fn span(first: i64, count: usize) -> Span {
     Span { first: first as usize, last: first as usize + count - 1 }
 }
@@ -60,8 +64,9 @@ impl Work for TileWork<'_> {
         (65_536 / self.options.tile_size.pow(2)).clamp(1, 64)
     }
 
-    fn solve_unit(&self, number: usize, _progress: Progress) -> Result<Batch> {
+    fn solve_unit(&self, number: usize, outlets: Outlets) -> Result<Batch> {
         let mut batch = Batch::default();
+        let mut witnesses = Witnesses { folder: outlets.witnesses, names: Vec::new() };
         let (window, own) = self.tiling.window(number);
         let intervals = self.survey.read(window, own, &mut batch.tally)?;
         if intervals.has_ground(window.cols) {
@@ -84,18 +89,18 @@ impl Work for TileWork<'_> {
                 None => vec![whole],
             };
             for (index, part) in parts.into_iter().enumerate() {
-                batch.records.extend(self.record(&tile, index, part, &mut batch.witnesses)?);
+                batch.records.extend(self.record(&tile, index, part, &mut witnesses)?);
             }
         }
         batch.empty = usize::from(batch.records.is_empty());
-        Ok(batch)
+        Ok(Batch { witnesses: witnesses.names, ..batch })
     }
 }
 
 impl<'a> TileWork<'a> {
-    pub fn new(options: &'a Tiles, Context { survey, meshes, witnesses, warnings }: Context<'a, '_>) -> Result<Self> {
+    pub fn new(options: &'a Tiles, Context { survey, meshes, warnings }: Context<'a, '_>) -> Result<Self> {
         let sites = options.sites.as_deref().map(|path| Sites::open(path, survey, warnings)).transpose()?;
-        Ok(Self { survey, options, meshes, sites, witnesses, tiling: Tiling::new(survey.grid(), options.tile_size) })
+        Ok(Self { survey, options, meshes, sites, tiling: Tiling::new(survey.grid(), options.tile_size) })
     }
 
     fn problem(&self, tile: &Tile, part: Part) -> Result<(Surface, Options), TerrainError> {
@@ -122,7 +127,7 @@ impl<'a> TileWork<'a> {
     }
 
     /// `None` for a part with no ground.
-    fn record(&self, tile: &Tile, index: usize, part: Part, witnesses: &mut Vec<String>) -> Result<Option<Record>> {
+    fn record(&self, tile: &Tile, index: usize, part: Part, witnesses: &mut Witnesses) -> Result<Option<Record>> {
         let window = tile.window_of(part);
         let (rows, cols) = (span(window.row, window.rows), span(window.col, window.cols));
         let in_survey = TilePart { tile: tile.number, part: index, rows, cols };
@@ -161,7 +166,7 @@ impl<'a> TileWork<'a> {
         part: Part,
         place: TilePart,
         mut tower: Tower,
-        witnesses: &mut Vec<String>,
+        witnesses: &mut Witnesses,
     ) -> Result<Record> {
         let Intervals { low, high, ground } = &tile.intervals;
         for (z, cell) in tower.terrain.iter_mut().zip(tile.cells(part)) {
@@ -182,11 +187,11 @@ impl<'a> TileWork<'a> {
             ground: ground[cell],
             base: tower.terrain[tower.site],
         };
-        if let Some(folder) = self.witnesses {
+        if let Some(folder) = witnesses.folder {
             let (survey, &Tiles { scenario, curvature, .. }) = (&self.survey.description, self.options);
             let witness =
                 Witness { survey, place: &place, site: &site, window, terrain: tower.terrain, scenario, curvature };
-            witnesses.push(witness.write(folder)?);
+            witnesses.names.push(witness.write(folder)?);
         }
         let blocker = |b: &surface::Blocker| Blocker {
             corners: b.corners.map(position),

@@ -5,8 +5,7 @@ use crate::error::{Error, Result};
 use crate::report::{Place, Record, Site, Status};
 use crate::solve::profile;
 use crate::survey::{Grid, Intervals, LONGEST_SIDE, Metric, Survey, Tally, Window, extent};
-use crate::task::observer::Progress;
-use crate::task::work::{Batch, Context, Work, guarded};
+use crate::task::work::{Batch, Context, Outlets, Work, guarded};
 use crate::terrain::{Point, Profile, TerrainError};
 
 /// Samples read at a time from each transect of a batch.
@@ -89,7 +88,7 @@ impl Work for TransectWork<'_> {
         self.segments.len().div_ceil(self.batch_size)
     }
 
-    fn solve_unit(&self, number: usize, _progress: Progress) -> Result<Batch> {
+    fn solve_unit(&self, number: usize, _outlets: Outlets) -> Result<Batch> {
         let numbers = number * self.batch_size..((number + 1) * self.batch_size).min(self.segments.len());
         let mut transects = Vec::new();
         for number in numbers.clone() {

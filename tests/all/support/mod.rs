@@ -1,5 +1,7 @@
 //! Running the binary in a scratch folder, and reading what it wrote.
 
+pub mod archive;
+pub mod editor;
 pub mod oracle;
 pub mod raster;
 
@@ -130,10 +132,13 @@ impl Scratch {
         serde_json::from_str(&self.read(name)).unwrap()
     }
 
+    fn entries(&self, folder: &str) -> Vec<PathBuf> {
+        glob::glob(&format!("{}/**/*", self.path(folder).display())).unwrap().flatten().collect()
+    }
+
     /// Every file below a folder, sorted.
     pub fn files(&self, folder: &str) -> Vec<PathBuf> {
-        let pattern = format!("{}/**/*", self.path(folder).display());
-        glob::glob(&pattern).unwrap().flatten().filter(|path| path.is_file()).collect()
+        self.entries(folder).into_iter().filter(|path| path.is_file()).collect()
     }
 
     /// A shell line, with the binary on the path.
@@ -155,6 +160,12 @@ impl Scratch {
         self.shell(&format!("watchtower {args}"))
     }
 
+    /// Runs the binary bound by file permissions, even under root.
+    pub fn run_unprivileged(&self, args: &str) -> Run {
+        let as_root = "setpriv --inh-caps=-all --bounding-set=-dac_override,-dac_read_search";
+        self.shell(&format!("$( ((EUID)) || echo {as_root}) watchtower {args}"))
+    }
+
     pub fn csv(&self, name: &str) -> Vec<Row> {
         let mut reader = csv::Reader::from_path(self.path(name)).unwrap();
         reader.deserialize().map(|row| Row(row.unwrap())).collect()
@@ -167,12 +178,12 @@ impl Scratch {
         self.csv("report.csv")
     }
 
-    /// Runs a command that must exit 2, say `words` and leave no file behind.
+    /// Runs a command that must exit 2, say `words` and leave no file or folder behind.
     #[track_caller]
     pub fn refuses(&self, args: &str, words: &[&str]) {
-        let before = self.files("");
+        let before = self.entries("");
         self.run(args).exits(2).says(words);
-        assert_eq!(self.files(""), before);
+        assert_eq!(self.entries(""), before);
     }
 }
 

@@ -1,0 +1,56 @@
+//! Solves blocks of one task on one survey, and saves each as it is done.
+
+use std::ops::Range;
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
+
+use rayon::prelude::*;
+
+use super::blocks::{BlockSummary, Saved};
+use super::fingerprint::Watch;
+use crate::error::{Error, Result};
+use crate::report::Staging;
+use crate::task::{Outlets, Progress, Work};
+
+pub(super) struct Solver<'a> {
+    pub work: &'a dyn Work,
+    pub saved: &'a Saved<'a>,
+    pub watch: Watch<'a>,
+    pub progress: Progress<'a>,
+    pub witnesses: Option<&'a Path>,
+}
+
+impl Solver<'_> {
+    /// Fails with the first block that fails, whatever order the threads reach them in.
+    pub fn solve(&self, blocks: &[usize]) -> Result<()> {
+        self.progress.plan(blocks.iter().map(|&block| self.units(block).len()).sum());
+        let first_failure = AtomicUsize::new(usize::MAX);
+        let solve = |&block: &usize| {
+            if block > first_failure.load(Ordering::Relaxed) {
+                return Ok(());
+            }
+            self.solve_block(block).inspect_err(|_| _ = first_failure.fetch_min(block, Ordering::Relaxed))
+        };
+        blocks.par_iter().with_max_len(1).map(solve).collect::<Vec<_>>().into_iter().collect()
+    }
+
+    fn units(&self, block: usize) -> Range<usize> {
+        let size = self.work.block_size();
+        block * size..self.work.units().min((block + 1) * size)
+    }
+
+    fn solve_block(&self, block: usize) -> Result<()> {
+        let (start, staging) = (Instant::now(), self.witnesses.map(Staging::for_folder).transpose()?);
+        let outlets = Outlets { progress: self.progress, witnesses: staging.as_ref().map(Staging::folder) };
+        let batch = match self.work.solve_serially(self.units(block), outlets) {
+            Err(error @ (Error::Cancelled | Error::Output { .. })) => return Err(error),
+            // Whatever came of reading files that changed meanwhile says nothing of them.
+            outcome => self.watch.check().map(|()| outcome)?,
+        };
+        let batch = batch.or_else(|error| self.saved.put_failure(block, &error.to_string()).and(Err(error)))?;
+        Staging::commit(staging)?;
+        let summary = BlockSummary::of(&batch, self.witnesses.unwrap_or(Path::new("")), start.elapsed().as_secs_f64())?;
+        self.saved.put_block(block, &summary, &batch)
+    }
+}

@@ -1,0 +1,86 @@
+//! Which files a run may replace.
+
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::os::fd::AsRawFd;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::survey::{has_content, with_suffix};
+
+/// The files that a run reads, known by device and inode, so that no other name for one escapes.
+pub(crate) struct Inputs(HashSet<(u64, u64)>);
+
+fn identity(path: &Path) -> Option<(u64, u64)> {
+    path.metadata().ok().map(|file| (file.dev(), file.ino()))
+}
+
+pub(crate) fn is_same_file(one: &Path, other: &Path) -> bool {
+    identity(one).is_some_and(|own| Some(own) == identity(other))
+}
+
+impl FromIterator<PathBuf> for Inputs {
+    fn from_iter<I: IntoIterator<Item = PathBuf>>(files: I) -> Self {
+        Self(files.into_iter().filter_map(|file| identity(&file)).collect())
+    }
+}
+
+fn refusal(target: &Path, cause: impl Into<String>) -> Result<()> {
+    Err(Error::Output { path: target.to_owned(), cause: cause.into() })
+}
+
+impl Inputs {
+    /// Refuses a target that is one of these, a folder, or a file that may not be replaced.
+    pub fn check_target(&self, target: &Path, overwrite: bool) -> Result<()> {
+        match identity(target) {
+            None => Ok(()),
+            Some(file) if self.0.contains(&file) => {
+                refusal(target, "it is an input of this run; choose another name or folder")
+            }
+            Some(_) if !target.is_file() => refusal(target, "it exists and is not a regular file; choose another name"),
+            Some(_) if !overwrite => refusal(target, "it exists; pass --overwrite to replace it"),
+            Some(_) => Ok(()),
+        }
+    }
+}
+
+/// SQLite finds these by name, and would apply an old GeoPackage's to the one that took its place.
+const JOURNALS: [&str; 3] = ["-wal", "-shm", "-journal"];
+
+fn is_geopackage(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gpkg"))
+}
+
+/// Refuses a GeoPackage that is open for editing, or whose edits are still beside it.
+pub(crate) fn check_not_edited(target: &Path) -> Result<()> {
+    let [log, index, journal] = JOURNALS.map(|suffix| with_suffix(target, suffix));
+    if !is_geopackage(target) {
+        Ok(())
+    } else if is_locked(&index) {
+        refusal(target, "it is open for editing, as in QGIS; close it there, or choose another name")
+    } else if let Some(edits) = [log, journal].iter().find(|file| has_content(file)) {
+        let edits = edits.display();
+        refusal(target, format!("it has edits in {edits}; open and close it in QGIS to keep them, or delete that file"))
+    } else {
+        Ok(())
+    }
+}
+
+/// Removes the empty journals that a reader has left beside a GeoPackage.
+pub(super) fn remove_journals(target: &Path) {
+    for suffix in JOURNALS.into_iter().filter(|_| is_geopackage(target)) {
+        fs::remove_file(with_suffix(target, suffix)).ok();
+    }
+}
+
+/// Whether another process holds a POSIX lock on the file, as each SQLite connection does on its index.
+fn is_locked(path: &Path) -> bool {
+    let Ok(file) = File::open(path) else { return false };
+    // SAFETY: zeros are a valid `flock`, which then spans the whole file, and the call only fills it in.
+    unsafe {
+        let mut lock: libc::flock = std::mem::zeroed();
+        lock.l_type = libc::F_WRLCK as _;
+        libc::fcntl(file.as_raw_fd(), libc::F_GETLK, &mut lock) == 0 && lock.l_type != libc::F_UNLCK as libc::c_short
+    }
+}

@@ -1,0 +1,133 @@
+//! GDAL's names for data inside files, such as `NETCDF:"survey.nc":z` and `survey.zip/dem.tif`.
+
+use std::path::{Path, PathBuf};
+
+/// File systems of GDAL's that read one file on disk, whose path follows.
+const WRAPPERS: [&str; 5] = ["/vsizip/", "/vsigzip/", "/vsitar/", "/vsi7z/", "/vsirar/"];
+const ARCHIVES: [&str; 6] = [".zip", ".tar", ".tgz", ".tar.gz", ".7z", ".rar"];
+
+/// A name, split round the path on disk that is in it.
+pub(crate) struct Name {
+    before: String,
+    pub path: PathBuf,
+    /// What it names inside an archive, with its leading slash.
+    member: String,
+    after: String,
+}
+
+pub(crate) fn has_wildcard(text: &str) -> bool {
+    text.contains(['*', '?'])
+}
+
+/// Prefixes are a driver's name, or start with one, as `GTIFF_DIR` does.
+fn is_driver_prefix(prefix: &str) -> bool {
+    let driver = prefix.split('_').next().unwrap_or_default();
+    driver.eq_ignore_ascii_case("DERIVED") || gdal::DriverManager::get_driver_by_name(driver).is_ok()
+}
+
+/// Where the path is in the name of a subdataset: in quotes, or else one of the fields between colons.
+fn path_in_subdataset(text: &str, folder: &Path) -> Option<std::ops::Range<usize>> {
+    if let Some(rest) = text.strip_prefix("vrt://") {
+        let options = rest.rfind('?').filter(|&at| rest[at..].contains('='));
+        return Some("vrt://".len()..text.len() - rest.len() + options.unwrap_or(rest.len()));
+    }
+    let (prefix, rest) =
+        text.split_once(':').filter(|(prefix, rest)| !rest.starts_with("//") && is_driver_prefix(prefix))?;
+    if let Some((first, last)) = text.find('"').zip(text.rfind('"')).filter(|(first, last)| first < last) {
+        return Some(first + 1..first + 1 + text[first + 1..=last].find('"')?);
+    }
+    let mut next = prefix.len() + 1;
+    let fields = rest.split(':').map(|field| {
+        next += field.len() + 1;
+        next - field.len() - 1..next - 1
+    });
+    let likelihood = |field: &str| (!field.is_empty() && folder.join(field).exists(), field.contains(['.', '/', '*']));
+    fields.min_by_key(|field| std::cmp::Reverse(likelihood(&text[field.clone()])))
+}
+
+impl Name {
+    /// A relative path in `name` is looked for in `folder`. The path may hold wildcards.
+    pub fn split(name: &Path, folder: &Path) -> Self {
+        let Some(text) = name.to_str().filter(|_| !folder.join(name).exists()) else {
+            return Self { before: String::new(), path: name.to_owned(), member: String::new(), after: String::new() };
+        };
+        let std::ops::Range { mut start, mut end } = path_in_subdataset(text, folder).unwrap_or(0..text.len());
+        while let Some(wrapper) = WRAPPERS.iter().find(|wrapper| text[start..end].starts_with(**wrapper)) {
+            start += wrapper.len();
+        }
+        if text[start..end].starts_with("/vsisubfile/") {
+            start += text[start..end].find(',').map_or(0, |comma| comma + 1);
+        }
+        if text[start..end].starts_with('{') && start > 0 {
+            (start, end) = (start + 1, text[..end].rfind('}').filter(|&brace| brace > start).unwrap_or(end));
+        }
+        let is_archive = |path: &str| {
+            let is_pattern = has_wildcard(path) && ARCHIVES.iter().any(|kind| path.to_lowercase().ends_with(kind));
+            is_pattern || folder.join(path).is_file()
+        };
+        let mut slashes = text[start..end].match_indices('/').map(|(at, _)| start + at);
+        let member = slashes.find(|&at| is_archive(&text[start..at]) && !has_wildcard(&text[at..end])).unwrap_or(end);
+        Self {
+            before: text[..start].into(),
+            path: text[start..member].into(),
+            member: text[member..end].into(),
+            after: text[end..].into(),
+        }
+    }
+
+    pub fn of(name: &Path) -> Self {
+        Self::split(name, Path::new(""))
+    }
+
+    /// Whether it is a path, if only into an archive, and so needs nothing more to be one of GDAL's names.
+    pub fn is_plain(&self) -> bool {
+        self.before.is_empty()
+    }
+
+    /// The same name round another path.
+    pub fn with(&self, path: &Path) -> PathBuf {
+        let mut name = std::ffi::OsString::from(&self.before);
+        name.extend([path.as_os_str(), self.member.as_ref(), self.after.as_ref()]);
+        name.into()
+    }
+
+    /// Of the innermost file, without its extension.
+    pub fn stem(&self) -> String {
+        let file = if self.member.is_empty() { &self.path } else { Path::new(&self.member) };
+        file.file_stem().unwrap_or(file.as_os_str()).to_string_lossy().into_owned()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_path_is_found_in_every_form_of_name() {
+        let folder = tempfile::tempdir().unwrap();
+        for file in ["s.zip", "plain", "GPKG:odd.tif"] {
+            std::fs::write(folder.path().join(file), "").unwrap();
+        }
+        for (name, path) in [
+            ("a/b.tif", "a/b.tif"),
+            ("site:7/*.tif", "site:7/*.tif"),
+            ("GPKG:odd.tif", "GPKG:odd.tif"),
+            ("NETCDF:\"a:b/*.nc\":Band1", "a:b/*.nc"),
+            ("HDF5:\"s.h5\"://group/z", "s.h5"),
+            ("netcdf:plain:z.1", "plain"),
+            ("GPKG:two.gpkg:dtm", "two.gpkg"),
+            ("GTIFF_DIR:2:dem.tif", "dem.tif"),
+            ("vrt://dem.tif?bands=2", "dem.tif"),
+            ("s.zip/in/dem.tif", "s.zip"),
+            ("all/*.ZIP/dem.tif", "all/*.ZIP"),
+            ("/vsizip/s.zip/dem.tif", "s.zip"),
+            ("/vsizip/{plain}/dem.tif", "plain"),
+            ("NETCDF:\"/vsizip/s.zip/s.nc\":z", "s.zip"),
+            ("/vsisubfile/10_20,plain", "plain"),
+            ("http://127.0.0.1/dem.tif", "http://127.0.0.1/dem.tif"),
+        ] {
+            let split = Name::split(name.as_ref(), folder.path());
+            assert_eq!((split.path.to_str(), split.with(&split.path).to_str()), (Some(path), Some(name)));
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Every file that reading an input depends on.
+//!
+//! GDAL's own list is only a start. It leaves out a VRT's subdatasets and absent sources, what is in a
+//! folder, a CSV file's sidecars and SQLite's log, and for some formats it cannot be completed.
+
+use std::collections::BTreeSet;
+use std::ffi::{CStr, CString};
+use std::path::{Path, PathBuf};
+
+use gdal::{Dataset, GdalOpenFlags, Metadata};
+use gdal_sys::{CPLXMLNode, CPLXMLNodeType};
+
+use super::name::Name;
+use super::open;
+
+/// The drivers whose files are all known here. Others may be indexes of tiles, services or databases.
+const COMPLETE: &str = "AAIGrid AIG BAG BT CSV DTED DXF EHdr ENVI ERS ESRI_Shapefile ESRIJSON FileGDB FlatGeobuf GeoJSON \
+    GeoJSONSeq GIF GML GPKG GPX GRASSASCIIGrid GRIB GS7BG GSAG GSBG GTiff GTX GXF HDF4Image HDF5Image HF2 HFA ISG JP2OpenJPEG \
+    JPEG KEA KML LIBKML MapInfo_File MBTiles netCDF NWT_GRD OGR_VRT OpenFileGDB Parquet PCRaster PNG RRASTER RST S102 SAGA \
+    SIGDEM SQLite SRTMHGT Terragen TopoJSON USGSDEM VRT XYZ Zarr ZMap";
+/// The elements of a raster or vector VRT that name another dataset.
+const SOURCE_ELEMENTS: [&str; 3] = ["SourceFilename", "SourceDataset", "SrcDataSource"];
+
+#[derive(Default)]
+pub(crate) struct Sources {
+    /// Folders too, and files that are named but absent.
+    pub files: BTreeSet<PathBuf>,
+    /// Why there may be more, if there may.
+    pub unknown: Option<String>,
+    /// Whether something could not be opened, so that the list may be short until it can.
+    pub is_partial: bool,
+}
+
+impl Sources {
+    pub fn of(input: &Path) -> Self {
+        let mut sources = Self::default();
+        let first = open::raster(input).map(|(name, _)| name).or_else(|_| open::gdal_name(input));
+        let mut waiting = vec![first.unwrap_or_else(|_| input.to_owned())];
+        let mut seen = BTreeSet::from_iter(waiting.clone());
+        while let Some(name) = waiting.pop() {
+            // A VRT may name itself by ever longer paths.
+            let is_new = |source: &PathBuf| seen.insert(source.canonicalize().unwrap_or_else(|_| source.clone()));
+            waiting.extend(sources.add(&name).into_iter().filter(is_new));
+        }
+        sources
+    }
+
+    /// Adds one dataset's own files, and returns the other datasets that it reads.
+    fn add(&mut self, name: &Path) -> Vec<PathBuf> {
+        let path = Name::of(name).path;
+        if is_remote(name, &path) {
+            self.unknown = Some(format!("{} is not a file on disk", name.display()));
+            return Vec::new();
+        }
+        self.files.insert(path.clone());
+        let Ok(dataset) = open::try_open(name, GdalOpenFlags::GDAL_OF_RASTER | GdalOpenFlags::GDAL_OF_VECTOR) else {
+            // A source that is there may just be the raw cells of a VRT's band.
+            self.is_partial |= self.files.len() == 1 || !path.exists();
+            return Vec::new();
+        };
+        let driver = dataset.driver().short_name();
+        if !COMPLETE.split_whitespace().any(|known| known == driver.replace(' ', "_")) {
+            self.unknown = Some(format!("GDAL may not list all the files of {}, which is {driver}", name.display()));
+        }
+        let listed = open::listed_files(&dataset).into_iter().map(|file| Name::of(&file).path);
+        self.files.extend(listed.filter(|file| file.exists()));
+        match driver.as_str() {
+            "VRT" | "OGR_VRT" => return vrt_sources(&dataset, &path),
+            "Zarr" => self.add_folder(zarr_root(&path)),
+            "GPKG" | "SQLite" | "MBTiles" => {
+                self.files.extend(Some(write_ahead_log(&path)).filter(|log| has_content(log)))
+            }
+            "CSV" if !path.is_dir() => {
+                self.files.extend(
+                    ["prj", "csvt"].map(|kind| path.with_extension(kind)).into_iter().filter(|file| file.exists()),
+                );
+            }
+            "CSV" | "OpenFileGDB" | "FileGDB" => self.add_folder(&path),
+            _ => {}
+        }
+        Vec::new()
+    }
+
+    fn add_folder(&mut self, folder: &Path) {
+        self.files.insert(folder.to_owned());
+        for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
+            match entry.file_type() {
+                Ok(kind) if kind.is_dir() => self.add_folder(&entry.path()),
+                _ => drop(self.files.insert(entry.path())),
+            }
+        }
+    }
+}
+
+fn is_remote(name: &Path, path: &Path) -> bool {
+    let is_url = ["http://", "https://", "ftp://"].iter().any(|scheme| name.to_string_lossy().contains(scheme));
+    (is_url || path.to_string_lossy().starts_with("/vsi")) && !path.exists()
+}
+
+/// Where SQLite keeps what was saved while the file is open for editing.
+pub(crate) fn write_ahead_log(database: &Path) -> PathBuf {
+    with_suffix(&database.canonicalize().ok().filter(|_| database.is_symlink()).unwrap_or(database.to_owned()), "-wal")
+}
+
+pub(crate) fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+pub(crate) fn has_content(file: &Path) -> bool {
+    file.metadata().is_ok_and(|file| file.len() > 0)
+}
+
+/// An array's coordinates lie beside it, in its group.
+fn zarr_root(path: &Path) -> &Path {
+    let array = if path.is_dir() { path } else { path.parent().unwrap_or(path) };
+    let is_group = |folder: &&Path| folder.join(".zgroup").exists() || folder.join("zarr.json").exists();
+    array.ancestors().skip(1).take_while(is_group).last().unwrap_or(array)
+}
+
+fn vrt_sources(dataset: &Dataset, path: &Path) -> Vec<PathBuf> {
+    let xml = dataset.metadata_domain("xml:VRT").and_then(|lines| lines.into_iter().next());
+    let Some(xml) = xml.or_else(|| std::fs::read_to_string(path).ok()).and_then(|xml| CString::new(xml).ok()) else {
+        return Vec::new();
+    };
+    // GDAL follows a link to a VRT before it looks for the sources.
+    let own = PathBuf::from(dataset.description().unwrap_or_default());
+    let own = own.canonicalize().ok().filter(|_| own.is_symlink()).unwrap_or(own);
+    let mut sources = Vec::new();
+    // SAFETY: GDAL returns null or a tree, which is only read and then destroyed once.
+    unsafe {
+        let tree = gdal_sys::CPLParseXMLString(xml.as_ptr());
+        collect_sources(tree, own.parent().unwrap_or(&own), &mut sources);
+        gdal_sys::CPLDestroyXMLNode(tree);
+    }
+    sources
+}
+
+/// # Safety
+/// `node` is null or a node of a live tree.
+unsafe fn collect_sources(mut node: *const CPLXMLNode, folder: &Path, sources: &mut Vec<PathBuf>) {
+    // SAFETY: a live node's name is text, and its links are null or live. Values are copied at once.
+    unsafe {
+        while let Some(element) = node.as_ref() {
+            let value = |at: &CStr| {
+                CStr::from_ptr(gdal_sys::CPLGetXMLValue(node, at.as_ptr(), c"".as_ptr())).to_string_lossy().into_owned()
+            };
+            let tag = CStr::from_ptr(element.pszValue).to_string_lossy();
+            if element.eType == CPLXMLNodeType::CXT_Element
+                && SOURCE_ELEMENTS.iter().any(|e| e.eq_ignore_ascii_case(&tag))
+            {
+                let is_relative = ["1", "true", "yes"].contains(&value(c"relativeToVRT").to_lowercase().as_str());
+                let folder = if is_relative { folder } else { Path::new("") };
+                let name = Name::split(value(c"").as_ref(), folder);
+                sources.push(name.with(&folder.join(&name.path)));
+            }
+            collect_sources(element.psChild, folder, sources);
+            node = element.psNext;
+        }
+    }
+}
