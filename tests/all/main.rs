@@ -1,6 +1,8 @@
 //! All integration tests, as one binary so that they link once.
 
+mod discovery;
 mod keys;
+mod overwriting;
 mod pipeline;
 mod planning;
 mod profile;
@@ -10,6 +12,7 @@ mod refusals;
 mod release;
 mod release_api;
 mod resume;
+mod staleness;
 mod support;
 mod surface;
 mod tables;

@@ -1,0 +1,120 @@
+//! No run replaces what it reads, or spoils what another program has open.
+
+use crate::support::Scratch;
+use crate::support::archive::{solved, write_pipeline};
+use crate::support::editor::Editor;
+use crate::support::raster::Raster;
+
+fn with_dem() -> Scratch {
+    let scratch = Scratch::new();
+    Raster::hills(17, 17, 1).save(&scratch, "dem.tif");
+    scratch
+}
+
+#[test]
+fn an_input_is_safe_however_it_is_named() {
+    let scratch = with_dem();
+    let names = "for t in dtm dsm; do gdal_translate -ot Float32 dem.tif two.gpkg -co RASTER_TABLE=$t -co APPEND_SUBDATASET=YES; done
+        gdalbuildvrt inner.vrt GPKG:two.gpkg:dtm && gdalbuildvrt outer.vrt inner.vrt && gdalwarp -of VRT outer.vrt warped.vrt
+        ln -s two.gpkg soft.gpkg && ln two.gpkg hard.gpkg && ln -s . here && cp two.gpkg kept";
+    scratch.shell(names).exits(0);
+    for (inputs, output) in [
+        ("GPKG:two.gpkg:dtm --error 1", "two.gpkg"),
+        ("'GPKG:\"two.gpkg\":dtm' --error 1", "here/two.gpkg"),
+        ("GPKG:soft.gpkg:dtm --error 1", "two.gpkg"),
+        ("GPKG:two.gpkg:dtm --error 1", "hard.gpkg"),
+        ("outer.vrt --error 1", "two.gpkg"),
+        ("vrt://inner.vrt?bands=1 --error 1", "two.gpkg"),
+        ("dem.tif --error warped.vrt", "soft.gpkg"),
+        ("dem.tif --error 1 --sites outer.vrt", "two.gpkg"),
+    ] {
+        for flag in ["", "--overwrite"] {
+            scratch.refuses(&format!("tiles {inputs} -o {output} {flag}"), &[output, "an input"]);
+        }
+    }
+    scratch.write("lines.csv", "id,WKT\n1,\"LINESTRING(500010 3999990,500100 3999900)\"\n");
+    let layer = r#"<OGRVRTLayer name="lines"><SrcDataSource relativeToVRT="1">lines.csv</SrcDataSource></OGRVRTLayer>"#;
+    scratch.write("lines.vrt", format!("<OGRVRTDataSource>{layer}</OGRVRTDataSource>"));
+    scratch.refuses("transects dem.tif --error 1 --lines lines.vrt -o lines.csv --overwrite", &["an input"]);
+    scratch.shell("cmp two.gpkg kept && cp dem.tif dem_r0_c0.tif").exits(0);
+    scratch.refuses(
+        "tiles dem.tif --error dem_r0_c0.tif --witness . -o t.csv --overwrite",
+        &["dem_r0_c0.tif", "an input"],
+    );
+}
+
+#[test]
+fn a_pipeline_refuses_to_replace_its_inputs() {
+    let scratch = with_dem();
+    scratch.write("transects.csv", "id,WKT\n1,\"LINESTRING(500010 3999990,500100 3999900)\"\n");
+    scratch.shell("gdal_translate -ot Float32 dem.tif towers.gpkg && gdalbuildvrt m.vrt towers.gpkg && cp dem.tif dem_r0_c0.tif").exits(0);
+    for (dem, task, format) in [
+        ("dem.tif", "[transects]\nlines = 'transects.csv'", "csv"),
+        ("m.vrt", "[tiles]", "gpkg"),
+        ("*.gpkg", "[tiles]", "gpkg"),
+        ("*.tif", "[tiles]\nwitness = '.'", "csv"),
+    ] {
+        scratch.write(
+            "p.toml",
+            format!("[input]\ndem = '{dem}'\nerror = 1\n{task}\n[output]\ndir = '.'\nformats = ['{format}']"),
+        );
+        for command in ["run p.toml", "run p.toml --shard 0/2", "run p.toml --dry-run", "merge p.toml"] {
+            scratch.refuses(command, &["an input"]);
+        }
+    }
+}
+
+#[test]
+fn a_pipelines_own_outputs_are_no_surveys() {
+    let scratch = Scratch::new();
+    Raster::hills(9, 9, 1).save(&scratch, "archive/a.tif");
+    for (dem, name) in [("archive/**/*.tif", "a"), ("archive/*", "a.tif")] {
+        let outputs = "witness = 'archive/w'\n[output]\ndir = 'archive'\nformats = ['csv', 'gpkg', 'html']";
+        scratch.write("p.toml", format!("[input]\ndem = '{dem}'\nerror = 1\n[tiles]\n{outputs}"));
+        scratch.run("run p.toml").exits(0).says(&["Surveys    1: 1 solved"]);
+        scratch.run("run p.toml").exits(0).says(&["Surveys    1: 0 solved"]);
+        scratch.write(&format!("archive/w/{name}_r0_c0.tif"), "damaged");
+        scratch.run("run p.toml").exits(0).says(&["Surveys    1: 1 solved"]);
+    }
+}
+
+#[test]
+fn a_refused_run_leaves_no_folder() {
+    let scratch = with_dem();
+    Raster::new(9, 9, |_, _| f64::NAN).save(&scratch, "void.tif");
+    scratch.refuses("tiles dem.tif --error 1 --witness a/b --sites absent.gpkg -o t.csv", &["absent.gpkg"]);
+    scratch.refuses("tiles dem.tif --error 1 --witness a/b -o absent/t.csv", &["absent/t.csv"]);
+    scratch.refuses("tiles void.tif --error 1 --witness a/b -o a/t.csv", &["no ground"]);
+    write_pipeline(&scratch, "dem.tif", "witness = 'a/b'");
+    scratch.refuses("run p.toml --threads 0", &["--threads"]);
+    scratch.write("out", "a file in the way");
+    scratch.refuses("run p.toml", &["cannot write", "out"]);
+}
+
+#[test]
+fn a_geopackage_that_is_being_edited_is_not_replaced() {
+    let scratch = with_dem();
+    let line = "tiles dem.tif --error 1 --tile-size 8 -o t.csv -o t.gpkg --overwrite";
+    scratch.run("tiles dem.tif --error 1 -o t.gpkg").exits(0);
+    let editor = Editor::open(&scratch, "t.gpkg");
+    editor.save("UPDATE towers SET message = 'visited'");
+    scratch.refuses(line, &["t.gpkg", "open for editing"]);
+    // As a crash of the editor would leave it.
+    scratch.shell("cp t.gpkg crashed.gpkg && cp t.gpkg-wal crashed.gpkg-wal").exits(0);
+    scratch.refuses("tiles dem.tif --error 1 -o crashed.gpkg --overwrite", &["crashed.gpkg-wal"]);
+    drop(editor);
+    scratch.shell("ogrinfo -ro t.gpkg towers; touch t.gpkg-wal t.gpkg-shm").says(&["visited"]);
+    scratch.run(line).exits(0);
+    assert!(!scratch.path("t.gpkg-wal").exists() && !scratch.path("t.gpkg-shm").exists());
+    scratch.shell("ogrinfo -ro -so t.gpkg towers").says(&["Feature Count: 4"]);
+
+    scratch.write("p.toml", "[input]\ndem = 'dem.tif'\nerror = 1\n[tiles]\n[output]\nformats = ['csv', 'gpkg']");
+    solved(&scratch);
+    let (report, editor) = (scratch.read("out/towers.csv"), Editor::open(&scratch, "out/towers.gpkg"));
+    editor.save("UPDATE towers SET message = 'visited'");
+    Raster::hills(17, 17, 2).save(&scratch, "dem.tif");
+    scratch.run("run p.toml").exits(2).says(&["open for editing"]);
+    assert_eq!(scratch.read("out/towers.csv"), report);
+    drop(editor);
+    assert!(solved(&scratch).is_empty() && scratch.read("out/towers.csv") != report);
+}
