@@ -1,10 +1,12 @@
 //! The solvers: values in, values out. [`profile`] is 1.5D and [`surface`] is 2.5D.
 //!
-//! A separate checker confirms every tower before it is returned.
+//! A separate checker confirms each of their towers before it is returned. [`viewshed`] finds what a
+//! given tower sees.
 
 pub mod profile;
 pub(crate) mod split;
 pub mod surface;
+pub mod viewshed;
 
 use crate::named::named;
 

@@ -1,11 +1,15 @@
-//! Imprecise ground as plain values: a [`Profile`] in 1.5D and a [`Surface`] in 2.5D.
+//! Imprecise ground as plain values: a [`Profile`] in 1.5D, a [`Surface`] in 2.5D, and a
+//! [`Heightfield`] for viewsheds.
 //!
-//! Both are validated once, by their constructors, so the solvers never meet a bad number.
+//! Each is validated once, by its constructor, so the solvers never meet a bad number.
 
+mod heightfield;
 mod mesh;
 mod profile;
 mod surface;
 
+pub use heightfield::Heightfield;
+pub(crate) use heightfield::{Middles, NEIGHBOURS, Radius};
 pub(crate) use mesh::{GridMeshes, Mesh, Point, orient};
 pub use profile::Profile;
 pub use surface::Surface;

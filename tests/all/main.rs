@@ -15,6 +15,7 @@ mod resume;
 mod staleness;
 mod support;
 mod surface;
+mod sweep;
 mod tables;
 mod tiles;
 mod transects;

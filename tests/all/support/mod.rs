@@ -4,6 +4,7 @@ pub mod archive;
 pub mod editor;
 pub mod oracle;
 pub mod raster;
+pub mod sight;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

@@ -41,6 +41,39 @@ impl Raster {
         })
     }
 
+    /// A raster that the binary wrote, with nodata as NaN.
+    pub fn load(scratch: &Scratch, name: &str) -> Self {
+        let dataset = gdal::Dataset::open(scratch.path(name)).unwrap();
+        let (band, (cols, rows)) = (dataset.rasterband(1).unwrap(), dataset.raster_size());
+        let (values, nodata) = (band.read_band_as::<f64>().unwrap(), band.no_data_value());
+        let value = |row, col| Some(values[(row, col)]).filter(|&value| Some(value) != nodata).unwrap_or(f64::NAN);
+        Self { transform: dataset.geo_transform().unwrap(), ..Self::new(rows, cols, value) }
+    }
+
+    /// A grid of a known case: null is a void, and cells are 4 m.
+    pub fn of_case(grid: &serde_json::Value) -> Self {
+        let (rows, cols) = (grid.as_array().unwrap().len(), grid[0].as_array().unwrap().len());
+        let values = Self::new(rows, cols, |row, col| grid[row][col].as_f64().unwrap_or(f64::NAN));
+        Self { transform: [500_000.0, 4.0, 0.0, 4e6, 0.0, -4.0], ..values }
+    }
+
+    /// A cell's centre, as `X,Y`.
+    pub fn centre(&self, row: usize, col: usize) -> String {
+        let [x, width, _, y, _, height] = self.transform;
+        format!("{},{}", x + width * (col as f64 + 0.5), y + height * (row as f64 + 0.5))
+    }
+
+    #[track_caller]
+    pub fn assert_near(&self, expected: &[f64], tolerance: f64) {
+        assert_eq!(self.values.len(), expected.len());
+        for (cell, (own, expected)) in self.values.iter().zip(expected).enumerate() {
+            assert!(
+                (own - expected).abs() <= tolerance || own.is_nan() && expected.is_nan(),
+                "cell {cell}: {own} for {expected}"
+            );
+        }
+    }
+
     pub fn at(&self, row: usize, col: usize) -> f64 {
         self.values[row * self.cols + col]
     }

@@ -1,0 +1,279 @@
+//! One ring of a wedge, as slopes in lanes and facts about them in bits. The loops here have no
+//! branches, so that they compile to vector instructions.
+//!
+//! Between two rings lie two kinds of triangle. A sight line crosses them by turns:
+//!
+//! ```text
+//!   ring i − 1    (j−1)────────(j)             pointed: its tip is cell j of ring i
+//!                    ╲ pointed ╱ ╲             blunt: its outer edge joins cells j and j + 1
+//!                     ╲       ╱   ╲
+//!                      ╲     ╱blunt╲
+//!   ring i               (j)───────(j+1)
+//! ```
+
+use std::ops::Range;
+
+use super::view::{GRAZE, View};
+use super::wedge::Sector;
+use crate::terrain::{Heightfield, Middles, Radius};
+
+const LANES: usize = 64;
+
+/// How many rings ahead memory is fetched. Most rings run across the rows, which no CPU foresees.
+const LOOKAHEAD: isize = 12;
+
+/// Where a ring's cells are in a field's arrays.
+#[derive(Clone, Copy)]
+struct Run {
+    start: isize,
+    stride: isize,
+    /// Where the ring [`LOOKAHEAD`] further on starts, roughly, and which of its first five cells to fetch.
+    ahead: isize,
+    turn: usize,
+}
+
+impl Run {
+    #[inline(always)]
+    fn gather<T: Copy + Into<f64>>(self, from: &[T], into: &mut [f64]) {
+        #[cfg(target_arch = "x86_64")]
+        for lane in (self.turn..into.len()).step_by(5) {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            // SAFETY: a prefetch reads nothing, so any address will do.
+            unsafe {
+                _mm_prefetch::<_MM_HINT_T0>(
+                    from.as_ptr().wrapping_offset(self.ahead + lane as isize * self.stride).cast(),
+                )
+            };
+        }
+        let last = self.start + (into.len() as isize - 1) * self.stride;
+        assert!((self.start as usize) < from.len() && (last as usize) < from.len());
+        for (lane, value) in into.iter_mut().enumerate() {
+            // SAFETY: the index lies between the two that were just checked. Volatile reads keep the
+            // compiler from using gather instructions, which are slower.
+            *value = unsafe { from.as_ptr().offset(self.start + lane as isize * self.stride).read_volatile() }.into();
+        }
+    }
+}
+
+/// One bit per lane.
+pub(super) type Lanes = u64;
+
+/// The lanes that are set, in rising order.
+#[inline(always)]
+pub(super) fn each_lane(mut lanes: Lanes) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = std::num::NonZero::new(lanes)?.trailing_zeros();
+        lanes &= lanes - 1;
+        Some(lowest as usize % LANES)
+    })
+}
+
+/// Which triangles the tower sees from above, and which from below. A void is neither.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Faces {
+    pub front: Lanes,
+    pub back: Lanes,
+}
+
+impl Faces {
+    /// The edges at which a sight line's slope peaks, as it leaves these triangles for `next`. Only
+    /// they can hide anything beyond the next triangle.
+    #[inline(always)]
+    pub fn crests(self, next: Self) -> Lanes {
+        self.front & !next.front | !self.back & next.back
+    }
+
+    #[inline(always)]
+    pub fn shifted(self, shift: impl Fn(Lanes) -> Lanes) -> Self {
+        Self { front: shift(self.front), back: shift(self.back) }
+    }
+}
+
+/// A slope here is a height above the eye, less the Earth's curve, per ring.
+pub(super) struct Ring {
+    pub number: isize,
+    /// The cell in lane 0.
+    pub first: isize,
+    /// Whether its cells reach the second half of the lanes.
+    is_wide: bool,
+    /// Of the ground. Lane `k` is at `k + 1`, and all that holds no ground is NaN.
+    ground: [f64; LANES + 2],
+    /// Of each target, with the allowance for grazing.
+    pub targets: [f64; LANES],
+    /// Of the edge of the ring before, where it crosses each target's sight line.
+    pub last_edges: [f64; LANES],
+    radii: [f64; LANES],
+    /// Ground that is not below the horizon's floor.
+    pub exposed: Lanes,
+    pub blunt: Faces,
+}
+
+impl Default for Ring {
+    fn default() -> Self {
+        let (lanes, ground) = ([0.0; LANES], [f64::NAN; LANES + 2]);
+        let blunt = Faces::default();
+        Self {
+            number: 0,
+            first: 0,
+            is_wide: false,
+            ground,
+            targets: lanes,
+            last_edges: lanes,
+            radii: lanes,
+            exposed: 0,
+            blunt,
+        }
+    }
+}
+
+/// What a ring needs of the view, worked out once.
+pub(super) struct Optics<'a> {
+    pub field: &'a Heightfield,
+    pub sector: Sector,
+    eye: f64,
+    lift: f64,
+    /// How far above its foot a target is taken to be.
+    pub rise: f64,
+    drop_per_area: f64,
+}
+
+impl<'a> Optics<'a> {
+    pub fn new(field: &'a Heightfield, view: &View, sector: usize) -> Self {
+        let (eye, lift, rise) = (view.eye(field), view.lift(), view.target_height + GRAZE);
+        Self { field, sector: Sector::new(field, view, sector), eye, lift, rise, drop_per_area: view.drop_per_area }
+    }
+
+    /// The slopes of a cell's ground and of its target. The second is NaN out of range.
+    #[inline(always)]
+    pub fn slopes(&self, ring: f64, cell: f64, middle: f64, radius: f64) -> [f64; 2] {
+        let squared_distance = self.sector.squared_distance(ring, cell);
+        let (height, lift) = (middle - self.eye - self.drop_per_area * squared_distance, self.lift * radius);
+        let target = if squared_distance <= self.sector.squared_range { height + lift + self.rise } else { f64::NAN };
+        [(height - lift) * (1.0 / ring), target * (1.0 / ring)]
+    }
+}
+
+/// 0, 1, 2 and so on. A load is cheaper than a conversion.
+const COUNTING: [f64; LANES] = {
+    let (mut numbers, mut lane) = ([0.0; LANES], 0);
+    while lane < LANES {
+        numbers[lane] = lane as f64;
+        lane += 1;
+    }
+    numbers
+};
+
+/// Visits half of the lanes, or all. Loops of a fixed length have no tail, and no exit to mispredict.
+#[inline(always)]
+fn for_lanes(is_wide: bool, mut visit: impl FnMut(usize)) {
+    for lane in 0..LANES / 2 {
+        visit(lane);
+    }
+    if is_wide {
+        for lane in LANES / 2..LANES {
+            visit(lane);
+        }
+    }
+}
+
+impl Ring {
+    /// Makes this ring `number` from cell `first` on, of which `cells` are on the grid.
+    #[inline(always)]
+    pub fn load(&mut self, optics: &Optics, number: isize, first: isize, cells: Range<isize>) {
+        let lanes = (cells.start - first) as usize..(cells.end - first) as usize;
+        (self.number, self.first, self.is_wide) = (number, first, lanes.end > LANES / 2);
+        let drift = (LOOKAHEAD as f32 * first as f32 / number as f32) as isize;
+        let run = Run {
+            start: optics.sector.index(number, cells.start),
+            stride: optics.sector.stride(),
+            ahead: optics.sector.index(number + LOOKAHEAD, cells.start + drift),
+            // This gives each row its turn, whichever way the rings run.
+            turn: (2 * number + 4 * cells.start) as usize % 5,
+        };
+        self.ground.fill(f64::NAN);
+        match &optics.field.middles {
+            Middles::Wide(middles) => run.gather(middles, &mut self.ground[1..][lanes.clone()]),
+            Middles::Narrow(middles) => run.gather(middles, &mut self.ground[1..][lanes.clone()]),
+        }
+        match &optics.field.radius {
+            Radius::PerCell(radii) if optics.lift != 0.0 => run.gather(radii, &mut self.radii[lanes]),
+            Radius::PerCell(_) => self.radii.fill(0.0),
+            Radius::Constant(radius) => self.radii.fill(*radius),
+        }
+        let Self { ground, targets, radii, .. } = self;
+        for_lanes(
+            self.is_wide,
+            #[inline(always)]
+            |lane| {
+                let cell = first as f64 + COUNTING[lane];
+                [ground[lane + 1], targets[lane]] = optics.slopes(number as f64, cell, ground[lane + 1], radii[lane]);
+            },
+        );
+    }
+
+    #[inline(always)]
+    pub fn ground(&self, lane: usize) -> f64 {
+        self.ground[lane + 1]
+    }
+
+    /// The lanes of which `holds` is true.
+    #[inline(always)]
+    pub fn such_that(&self, holds: impl Fn(usize) -> bool) -> Lanes {
+        let mut lanes = 0;
+        for_lanes(
+            self.is_wide,
+            #[inline(always)]
+            |lane| lanes |= Lanes::from(holds(lane)) << lane,
+        );
+        lanes
+    }
+
+    /// The lanes that hold these cells.
+    #[inline(always)]
+    pub fn lanes_of(&self, cells: Range<isize>) -> Lanes {
+        let below = |cell: isize| (1 << (cell - self.first)) - 1;
+        below(cells.end) & !below(cells.start)
+    }
+
+    /// How many lanes further on a cell's namesake in the ring `before` is: 0 or 1.
+    #[inline(always)]
+    pub fn shift_from(&self, before: &Self) -> usize {
+        usize::from(self.first > before.first)
+    }
+
+    /// Finds the last edges and the blunt triangles, and returns the pointed ones.
+    #[inline(always)]
+    pub fn face(&mut self, before: &Self) -> Faces {
+        // The ground of cells `j - 1` and `j` of the ring before, by the lane of cell `j` here.
+        let shift = self.shift_from(before);
+        let (lower, upper) = (&before.ground[shift..][..LANES], &before.ground[shift + 1..][..LANES]);
+        let (first, per_ring, per_ring_before) =
+            (self.first as f64, 1.0 / self.number as f64, 1.0 / before.number as f64);
+        let (mut pointed, mut blunt) = (Faces::default(), Faces::default());
+        let Self { ground, last_edges, .. } = self;
+        for_lanes(
+            self.is_wide,
+            #[inline(always)]
+            |lane| {
+                let (cell, own, next) = (first + COUNTING[lane], ground[lane + 1], ground[lane + 2]);
+                let last_edge = upper[lane] + (lower[lane] - upper[lane]) * (cell * per_ring);
+                // This ring's edge, behind the blunt triangle's inner corner.
+                let own_edge = own + (next - own) * (cell * per_ring_before);
+                last_edges[lane] = last_edge;
+                pointed.front |= Lanes::from(own >= last_edge) << lane;
+                pointed.back |= Lanes::from(own < last_edge) << lane;
+                blunt.front |= Lanes::from(own_edge >= upper[lane]) << lane;
+                blunt.back |= Lanes::from(own_edge < upper[lane]) << lane;
+            },
+        );
+        self.blunt = blunt;
+        pointed
+    }
+
+    /// The first ring's blunt triangles have the tower at a corner, which sees any that is ground.
+    #[inline(always)]
+    pub fn face_tower(&mut self) {
+        self.blunt =
+            Faces { front: self.such_that(|lane| !(self.ground(lane) + self.ground(lane + 1)).is_nan()), back: 0 };
+    }
+}

@@ -1,0 +1,265 @@
+//! Sweeps a wedge outwards, ring by ring.
+//!
+//! Along a sight line, the steepest point before a target is either the last edge crossed, or a
+//! *crest*, where the ground turns away from the tower or ends. So only crests enter the horizon,
+//! and ground that rises smoothly, or lies deep in shadow, costs no more than its vector loops.
+
+use super::horizon::{Horizon, Sight, larger};
+use super::ring::{Faces, Lanes, Optics, Ring, each_lane};
+use super::view::{GRAZE, View};
+use super::wedge::{Crossing, MOST_HALVINGS, Wedge};
+use crate::terrain::Heightfield;
+
+/// The buffers of a viewshed. Keep one to sweep from tower after tower without allocating.
+#[derive(Default)]
+pub struct Sweep {
+    /// One for each halving.
+    horizons: Vec<Horizon>,
+    rings: [Ring; 2],
+    /// Keeps to the instructions that every CPU has, so that tests can compare.
+    pub(super) is_plain: bool,
+}
+
+/// What is asked of each target.
+trait Question {
+    /// Whether a target below the horizon's floor needs an answer.
+    const ASKS_OF_HIDDEN: bool;
+
+    /// Answers for the `targets` of a ring.
+    fn in_ring(&mut self, optics: &Optics, ring: &Ring, targets: Lanes, horizon: &Horizon);
+
+    /// Answers for one target, given how far the horizon is above it in metres.
+    fn of_cell(&mut self, optics: &Optics, cell: usize, shortfall: f64);
+}
+
+struct IsSeen<F>(F);
+
+impl<F: FnMut(usize)> Question for IsSeen<F> {
+    const ASKS_OF_HIDDEN: bool = false;
+
+    #[inline(always)]
+    fn in_ring(&mut self, optics: &Optics, ring: &Ring, targets: Lanes, horizon: &Horizon) {
+        let hopeful = targets & !ring.such_that(|lane| ring.targets[lane] < ring.last_edges[lane]);
+        let mut seen = hopeful & ring.such_that(|lane| ring.targets[lane] >= horizon.ceiling);
+        let (per_ring, mut doubtful) = (1.0 / ring.number as f64, 0);
+        for lane in each_lane(hopeful & !seen) {
+            let [floor, ceiling] = horizon.bounds((ring.first + lane as isize) as f64 * per_ring);
+            seen |= Lanes::from(ring.targets[lane] >= ceiling) << lane;
+            doubtful |= Lanes::from(ring.targets[lane] >= floor) << lane;
+        }
+        for lane in each_lane(doubtful & !seen) {
+            seen |= Lanes::from(ring.targets[lane] >= horizon.at(bearing(ring, lane))) << lane;
+        }
+        let (first, stride) = (optics.sector.index(ring.number, ring.first), optics.sector.stride());
+        for lane in each_lane(seen) {
+            self.0((first + lane as isize * stride) as usize);
+        }
+    }
+
+    fn of_cell(&mut self, _optics: &Optics, cell: usize, shortfall: f64) {
+        if shortfall <= 0.0 {
+            self.0(cell);
+        }
+    }
+}
+
+struct LeastHeight<F>(F);
+
+impl<F: FnMut(usize, f64)> Question for LeastHeight<F> {
+    const ASKS_OF_HIDDEN: bool = true;
+
+    #[inline(always)]
+    fn in_ring(&mut self, optics: &Optics, ring: &Ring, targets: Lanes, horizon: &Horizon) {
+        for lane in each_lane(targets) {
+            // A last edge that is void is NaN, and so not the larger.
+            let slope = larger(ring.last_edges[lane], horizon.at(bearing(ring, lane)));
+            let cell = optics.sector.index(ring.number, ring.first + lane as isize) as usize;
+            self.of_cell(optics, cell, (slope - ring.targets[lane]) * ring.number as f64);
+        }
+    }
+
+    #[inline(always)]
+    fn of_cell(&mut self, optics: &Optics, cell: usize, shortfall: f64) {
+        let least = shortfall + optics.rise;
+        self.0(cell, if least > GRAZE { least } else { 0.0 });
+    }
+}
+
+/// One division, so that cells on one sight line have the very same bearing.
+#[inline(always)]
+fn bearing(ring: &Ring, lane: usize) -> f64 {
+    (ring.first + lane as isize) as f64 / ring.number as f64
+}
+
+#[inline(always)]
+fn sight(ring: &Ring, lane: usize) -> Sight {
+    Sight { bearing: bearing(ring, lane), slope: ring.ground(lane) }
+}
+
+impl Sweep {
+    /// Calls `visit` once with each cell of the wedge whose target is seen.
+    pub(crate) fn visit_seen(&mut self, field: &Heightfield, view: &View, wedge: Wedge, visit: impl FnMut(usize)) {
+        self.start(&Optics::new(field, view, wedge.sector), wedge, &mut IsSeen(visit));
+    }
+
+    /// Calls `visit` once with each ground cell of the wedge in range, and the least target height seen on it.
+    pub(crate) fn visit_least_heights(
+        &mut self,
+        field: &Heightfield,
+        view: &View,
+        wedge: Wedge,
+        visit: impl FnMut(usize, f64),
+    ) {
+        self.start(&Optics::new(field, view, wedge.sector), wedge, &mut LeastHeight(visit));
+    }
+
+    fn start(&mut self, optics: &Optics, wedge: Wedge, question: &mut impl Question) {
+        if wedge.number == 0 {
+            follow_side(optics, wedge.sector == 0, question);
+        }
+        self.horizons.resize_with(1 + MOST_HALVINGS as usize, Horizon::default);
+        self.horizons[0].reset(wedge.bearings());
+        self.sweep_on(optics, wedge, 0, 1, question);
+    }
+
+    /// Sweeps from `first_ring` to the end, with the horizon at `depth`.
+    fn sweep_on(
+        &mut self,
+        optics: &Optics,
+        wedge: Wedge,
+        depth: usize,
+        first_ring: usize,
+        question: &mut impl Question,
+    ) {
+        let last_ring = optics.sector.last_ring(wedge.bearings());
+        let stretch = Stretch { optics, wedge, first_ring, last_ring: last_ring.min(wedge.last_ring()) };
+        let is_on_grid = stretch.dispatch(&mut self.horizons[depth], &mut self.rings, self.is_plain, question);
+        if is_on_grid && last_ring > wedge.last_ring() {
+            for (half, narrower) in wedge.halves().into_iter().enumerate() {
+                let (wider, deeper) = self.horizons.split_at_mut(depth + 1);
+                deeper[0].take_half(&wider[depth], half, narrower.bearings());
+                self.sweep_on(optics, narrower, depth + 1, wedge.last_ring() + 1, question);
+            }
+        }
+    }
+}
+
+/// Rings of a wedge that fit the lanes.
+struct Stretch<'a> {
+    optics: &'a Optics<'a>,
+    wedge: Wedge,
+    first_ring: usize,
+    last_ring: usize,
+}
+
+impl Stretch<'_> {
+    /// Every version does the same arithmetic in the same order, so all agree to the bit.
+    fn dispatch(
+        &self,
+        horizon: &mut Horizon,
+        rings: &mut [Ring; 2],
+        is_plain: bool,
+        question: &mut impl Question,
+    ) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        if !is_plain && is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2") {
+            // SAFETY: the CPU has the features that each version is compiled for.
+            return unsafe {
+                match is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512vl") {
+                    true => self.sweep_avx512(horizon, rings, question),
+                    false => self.sweep_avx2(horizon, rings, question),
+                }
+            };
+        }
+        self.sweep(horizon, rings, question)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2,bmi2")]
+    fn sweep_avx2(&self, horizon: &mut Horizon, rings: &mut [Ring; 2], question: &mut impl Question) -> bool {
+        self.sweep(horizon, rings, question)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2,bmi2,avx512f,avx512vl")]
+    fn sweep_avx512(&self, horizon: &mut Horizon, rings: &mut [Ring; 2], question: &mut impl Question) -> bool {
+        self.sweep(horizon, rings, question)
+    }
+
+    /// Tells whether the wedge is still on the grid at the end.
+    #[inline(always)]
+    fn sweep<Q: Question>(&self, horizon: &mut Horizon, [ring, before]: &mut [Ring; 2], question: &mut Q) -> bool {
+        let (optics, mut ring, mut before) = (self.optics, ring, before);
+        // A half reads two rings again, for the faces of the last one in its own lanes.
+        let start = self.first_ring.saturating_sub(2).max(1);
+        let [mut left, mut right] = Crossing::of(self.wedge, start - 1);
+        for number in start..self.last_ring + 1 {
+            left.next_ring();
+            right.next_ring();
+            // With a cell more on each side, it has every triangle that reaches into the wedge.
+            let cells = optics.sector.on_grid(number as isize, left.cell - 1..right.cell + 2);
+            if cells.is_empty() {
+                return false;
+            }
+            std::mem::swap(&mut ring, &mut before);
+            ring.load(optics, number as isize, left.cell - 1, cells);
+            ring.exposed = ring.such_that(|lane| ring.ground(lane) >= horizon.floor);
+            if number == start {
+                ring.face_tower();
+                continue;
+            }
+            let floor = if Q::ASKS_OF_HIDDEN { f64::NEG_INFINITY } else { horizon.floor };
+            let own = ring.lanes_of(left.next_cell().max(1)..right.next_cell());
+            let targets = own & ring.such_that(|lane| ring.targets[lane] >= floor);
+            if targets | ring.exposed | before.exposed != 0 {
+                let pointed = ring.face(before);
+                if number >= self.first_ring {
+                    question.in_ring(optics, ring, targets, horizon);
+                    add_crests(horizon, before, ring, pointed);
+                }
+            }
+        }
+        true
+    }
+}
+
+/// Adds the crests of the ring `before`, and those between it and `ring`.
+#[inline(always)]
+fn add_crests(horizon: &mut Horizon, before: &Ring, ring: &Ring, pointed: Faces) {
+    // All masks go by the lane of the pointed triangle's tip, cell `j`. Its base is cells `j - 1` and `j`.
+    let shift = ring.shift_from(before);
+    let (to_lower, to_upper) = (|lanes: Lanes| lanes << 1 >> shift, |lanes: Lanes| lanes >> shift);
+    let (lower_exposed, upper_exposed) = (to_lower(before.exposed), to_upper(before.exposed));
+    let (lower, upper) = (|lane: usize| sight(before, lane + shift - 1), |lane: usize| sight(before, lane + shift));
+
+    let bases = before.blunt.shifted(to_lower).crests(pointed) & (lower_exposed | upper_exposed);
+    for lane in each_lane(bases) {
+        horizon.add(lower(lane), upper(lane));
+    }
+    let lower_sides = pointed.crests(ring.blunt.shifted(|lanes| lanes << 1)) & (lower_exposed | ring.exposed);
+    for lane in each_lane(lower_sides) {
+        horizon.add(lower(lane), sight(ring, lane));
+    }
+    let upper_sides = pointed.crests(ring.blunt) & (upper_exposed | ring.exposed);
+    for lane in each_lane(upper_sides) {
+        horizon.add(sight(ring, lane), upper(lane));
+    }
+    horizon.settle();
+}
+
+/// The sight line at bearing 0 runs along edges, so only its vertices can hide anything.
+fn follow_side(optics: &Optics, with_tower: bool, question: &mut impl Question) {
+    let (field, sector) = (optics.field, &optics.sector);
+    if with_tower {
+        question.of_cell(optics, sector.index(0, 0) as usize, f64::NEG_INFINITY);
+    }
+    let mut steepest = f64::NEG_INFINITY;
+    for ring in (1..).take_while(|&ring| !sector.on_grid(ring, 0..1).is_empty()).take(sector.last_ring([0.0; 2])) {
+        let cell = sector.index(ring, 0) as usize;
+        let [ground, target] = optics.slopes(ring as f64, 0.0, field.middle(cell), field.radius_at(cell));
+        if !target.is_nan() {
+            question.of_cell(optics, cell, (steepest - target) * ring as f64);
+        }
+        steepest = steepest.max(ground);
+    }
+}

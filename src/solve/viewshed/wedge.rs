@@ -1,0 +1,169 @@
+//! The pieces that a viewshed is swept in. They share no target and no state.
+//!
+//! The three directions of the grid's edges cut the ground round a tower into six sectors. A sector's
+//! cells lie in rings, and cell `j` of ring `i` is at `i × outwards + j × sideways`:
+//!
+//! ```text
+//!   tower ── (1,0) ── (2,0) ── (3,0)     ── outwards
+//!          ╲   │    ╲   │    ╲   │
+//!            (1,1) ── (2,1) ── (3,1)      │ sideways
+//!                   ╲   │    ╲   │
+//!                     (2,2) ── (3,2)
+//! ```
+//!
+//! Its *bearing* `j / i` runs from 0 to 1. A wedge is an equal share of a sector's bearings. As its rings
+//! grow too long for the lanes, the sweep halves it.
+
+use std::ops::Range;
+
+use super::view::{View, squared_range};
+use crate::terrain::{Heightfield, NEIGHBOURS};
+
+/// The most targets in one ring of a wedge. With the cells beside them, they fit the bits of a `u64`.
+const WIDEST: usize = 59;
+/// How often a wedge of [`Wedge::all`] is halved at most. More would leave too few to share among threads.
+pub(super) const MOST_HALVINGS: u32 = 3;
+
+/// Share `number` of `count` of one sector.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Wedge {
+    pub(super) sector: usize,
+    pub(super) number: usize,
+    pub(super) count: usize,
+}
+
+impl Wedge {
+    pub fn all(field: &Heightfield, view: &View) -> impl Iterator<Item = Self> {
+        (0..6).flat_map(move |sector| {
+            let count = Sector::new(field, view, sector).last_ring([0.0, 1.0]).div_ceil(WIDEST << MOST_HALVINGS).max(1);
+            (0..count).map(move |number| Self { sector, number, count })
+        })
+    }
+
+    /// The last ring that fits the lanes.
+    pub(super) fn last_ring(self) -> usize {
+        WIDEST * self.count
+    }
+
+    pub(super) fn halves(self) -> [Self; 2] {
+        [0, 1].map(|half| Self { number: 2 * self.number + half, count: 2 * self.count, ..self })
+    }
+
+    pub(super) fn bearings(self) -> [f64; 2] {
+        [self.number, self.number + 1].map(|edge| edge as f64 / self.count as f64)
+    }
+}
+
+/// Where a wedge's edge crosses ring after ring, in whole cells and exactly.
+#[derive(Clone, Copy)]
+pub(super) struct Crossing {
+    /// The last cell at or before the edge.
+    pub cell: isize,
+    remainder: usize,
+    number: usize,
+    count: usize,
+}
+
+impl Crossing {
+    /// Of the wedge's two edges.
+    pub fn of(Wedge { number, count, .. }: Wedge, ring: usize) -> [Self; 2] {
+        [number, number + 1].map(|number| Self {
+            cell: (number * ring / count) as isize,
+            remainder: number * ring % count,
+            number,
+            count,
+        })
+    }
+
+    #[inline(always)]
+    pub fn next_ring(&mut self) {
+        self.remainder += self.number;
+        let carry = usize::from(self.remainder >= self.count);
+        self.remainder -= carry * self.count;
+        self.cell += carry as isize;
+    }
+
+    /// The first cell at or after the edge.
+    #[inline(always)]
+    pub fn next_cell(&self) -> isize {
+        self.cell + isize::from(self.remainder > 0)
+    }
+}
+
+/// One sector's place on the grid.
+pub(super) struct Sector {
+    /// All of these are in columns and rows.
+    size: [isize; 2],
+    tower: [isize; 2],
+    outwards: [isize; 2],
+    sideways: [isize; 2],
+    /// The squared distance of cell `j` of ring `i` is these times `i²`, `i j` and `j²`.
+    squares: [f64; 3],
+    pub squared_range: f64,
+}
+
+impl Sector {
+    pub fn new(field: &Heightfield, view: &View, number: usize) -> Self {
+        let (outwards, next) = (NEIGHBOURS[number], NEIGHBOURS[(number + 1) % 6]);
+        let sideways = [next[0] - outwards[0], next[1] - outwards[1]];
+        let [out, side] = [outwards, sideways].map(|step| step.map(|cells| cells as f64));
+        Self {
+            size: [field.cols as isize, field.rows as isize],
+            tower: [(view.site % field.cols) as isize, (view.site / field.cols) as isize],
+            outwards,
+            sideways,
+            squares: [view.lengths.dot(out, out), 2.0 * view.lengths.dot(out, side), view.lengths.dot(side, side)],
+            squared_range: squared_range(view.range),
+        }
+    }
+
+    #[inline(always)]
+    pub fn squared_distance(&self, ring: f64, cell: f64) -> f64 {
+        self.squares[0] * ring * ring + (self.squares[1] * ring + self.squares[2] * cell) * cell
+    }
+
+    /// No later ring has a cell on the grid and in range between these bearings.
+    pub fn last_ring(&self, [first, last]: [f64; 2]) -> usize {
+        let nearest = (-0.5 * self.squares[1] / self.squares[2]).clamp(first, last);
+        let in_range = (self.squared_range / self.squared_distance(1.0, nearest)).sqrt() + 1e-6;
+        // A cell's ring is its offset across the rings: in columns, in rows, or in both where rings are diagonals.
+        let room = |axis: usize| match (2 * self.outwards[axis] + self.sideways[axis]).signum() {
+            1 => self.size[axis] - 1 - self.tower[axis],
+            _ => self.tower[axis],
+        };
+        let on_grid = match self.sideways {
+            [0, _] => room(0),
+            [_, 0] => room(1),
+            _ => room(0) + room(1),
+        };
+        (on_grid as usize).min(in_range as usize)
+    }
+
+    /// Those of `cells` in a ring that are in the sector and on the grid.
+    #[inline(always)]
+    pub fn on_grid(&self, ring: isize, cells: Range<isize>) -> Range<isize> {
+        let (mut start, mut end) = (cells.start.max(0), cells.end.min(ring + 1));
+        for axis in 0..2 {
+            let (at, size) = (self.tower[axis] + ring * self.outwards[axis], self.size[axis]);
+            (start, end) = match self.sideways[axis] {
+                1 => (start.max(-at), end.min(size - at)),
+                -1 => (start.max(at - size + 1), end.min(at + 1)),
+                _ => (start, if (0..size).contains(&at) { end } else { start }),
+            };
+        }
+        start..end
+    }
+
+    /// A cell's row-major index, which means something only on the grid.
+    #[inline(always)]
+    pub fn index(&self, ring: isize, cell: isize) -> isize {
+        let along = |axis: usize| self.tower[axis] + ring * self.outwards[axis] + cell * self.sideways[axis];
+        along(1) * self.size[0] + along(0)
+    }
+
+    /// From one cell's index to the next in its ring.
+    #[inline(always)]
+    pub fn stride(&self) -> isize {
+        self.sideways[1] * self.size[0] + self.sideways[0]
+    }
+}
