@@ -33,7 +33,7 @@ pub(super) struct Layer {
     pub offset: f64,
     pub has_mask: bool,
     pub layout: Layout,
-    is_float32: bool,
+    stored_as: GdalDataType,
     name: PathBuf,
     readers: Readers,
 }
@@ -83,7 +83,7 @@ impl Layer {
             offset: source.offset().unwrap_or(0.0),
             has_mask: !flags.is_all_valid() && !flags.is_nodata() || flags.is_per_dataset(),
             layout,
-            is_float32: source.band_type() == GdalDataType::Float32,
+            stored_as: source.band_type(),
             name,
             readers: Readers::new(dataset),
         };
@@ -93,7 +93,13 @@ impl Layer {
 
     pub fn add_nodata(&mut self, value: f64) {
         // A tag is decimal text, so it may miss the float32 that the cells hold.
-        self.nodata.push(if self.is_float32 { f64::from(value as f32) } else { value });
+        self.nodata.push(if self.stored_as == GdalDataType::Float32 { f64::from(value as f32) } else { value });
+    }
+
+    /// Whether an `f32` holds each of its values exactly.
+    pub fn is_narrow(&self) -> bool {
+        (self.stored_as == GdalDataType::Float32 || self.stored_as.bytes() <= 2)
+            && (self.scale, self.offset) == (1.0, 0.0)
     }
 
     /// The window's values in row-major order, scaled; NaN in voids and outside the raster.
@@ -128,7 +134,7 @@ impl Layer {
     fn read_stored(&self, window: Window) -> Result<Vec<f64>> {
         let (corner, size) = ((window.col as isize, window.row as isize), (window.cols, window.rows));
         let mut values = vec![0.0f64; window.len()];
-        let mut mask = vec![u8::MAX; window.len()];
+        let mut mask = vec![u8::MAX; if self.has_mask { window.len() } else { 0 }];
         let read = |dataset: &Dataset| {
             strictly(|| {
                 let band = dataset.rasterband(self.band)?;
@@ -141,9 +147,14 @@ impl Layer {
         self.readers.with(|| open::reopen(&self.path, &self.name), read)?.map_err(|cause| {
             Error::input(&self.path, format!("cannot be read: {cause}; it may be truncated or damaged: copy it again"))
         })?;
-        for (value, mask) in values.iter_mut().zip(mask) {
-            let is_valid = mask != 0 && value.abs() < EXTREME && !self.nodata.contains(value);
-            *value = if is_valid { *value * self.scale + self.offset } else { f64::NAN };
+        // One simple pass for each rule, so that each uses vector instructions.
+        let void_where = |is_void: bool, value: &mut f64| *value = if is_void { f64::NAN } else { *value };
+        values.iter_mut().zip(mask).for_each(|(value, mask)| void_where(mask == 0, value));
+        for &nodata in &self.nodata {
+            values.iter_mut().for_each(|value| void_where(*value == nodata, value));
+        }
+        for value in &mut values {
+            *value = if value.abs() < EXTREME { *value * self.scale + self.offset } else { f64::NAN };
         }
         Ok(values)
     }

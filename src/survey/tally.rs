@@ -27,25 +27,51 @@ fn joined(a: Option<[f64; 2]>, b: Option<[f64; 2]>) -> Option<[f64; 2]> {
     a.zip(b).map(|(a, b)| [a[0].min(b[0]), a[1].max(b[1])]).or(a).or(b)
 }
 
+/// The least and greatest of `values`, ignoring NaN, and whether all were finite.
+fn range(values: &[f64]) -> (Option<[f64; 2]>, bool) {
+    // Several running results, so that it uses vector instructions.
+    const LANES: usize = 4;
+    let (mut least, mut most, mut sums) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES], [0.0; LANES]);
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    let last = rest.first().map(|&first| std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(first)));
+    for chunk in [chunks, last.as_slice()] {
+        for values in chunk {
+            for lane in 0..LANES {
+                least[lane] = if values[lane] < least[lane] { values[lane] } else { least[lane] };
+                most[lane] = if values[lane] > most[lane] { values[lane] } else { most[lane] };
+                sums[lane] += values[lane];
+            }
+        }
+    }
+    let (least, most) =
+        (least.into_iter().fold(f64::INFINITY, f64::min), most.into_iter().fold(f64::NEG_INFINITY, f64::max));
+    ((least <= most).then_some([least, most]), sums.iter().sum::<f64>().is_finite())
+}
+
 impl Tally {
     /// Counts a run of neighbouring cells. `heights` are in the file's unit of `unit` metres.
     pub(super) fn count(&mut self, heights: &[f64], unit: f64, errors: &[f64]) {
         self.cells += heights.len() as u64;
-        let mut previous = f64::NAN;
-        for (&height, &error) in heights.iter().zip(errors) {
-            if height == previous
-                && let Some(suspect) = SUSPECTS.iter().position(|&value| value == height)
-            {
-                self.flat[suspect] += 1;
+        let ((stored, has_all_heights), (of_errors, has_all_errors)) = (range(heights), range(errors));
+        if has_all_heights && has_all_errors {
+            self.heights = joined(self.heights, stored.map(|ends| ends.map(|height| height * unit)));
+            self.errors = joined(self.errors, of_errors);
+        } else {
+            for (&height, &error) in heights.iter().zip(errors) {
+                if height.is_nan() {
+                    self.without_height += 1;
+                } else if error.is_nan() {
+                    self.without_error += 1;
+                } else {
+                    self.heights = joined(self.heights, Some([height * unit; 2]));
+                    self.errors = joined(self.errors, Some([error; 2]));
+                }
             }
-            previous = height;
-            if height.is_nan() {
-                self.without_height += 1;
-            } else if error.is_nan() {
-                self.without_error += 1;
-            } else {
-                self.heights = joined(self.heights, Some([height * unit; 2]));
-                self.errors = joined(self.errors, Some([error; 2]));
+        }
+        for (count, suspect) in self.flat.iter_mut().zip(SUSPECTS) {
+            if stored.is_some_and(|[least, most]| (least..=most).contains(&suspect)) {
+                *count += heights.iter().zip(&heights[1..]).filter(|&(&a, &b)| (a == suspect) & (b == suspect)).count()
+                    as u64;
             }
         }
     }
