@@ -1,5 +1,6 @@
 //! Text files as people and spreadsheets save them.
 
+mod columns;
 mod numbers;
 mod table;
 
@@ -8,6 +9,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+pub(crate) use columns::{Blank, Columns};
 pub(crate) use table::{read_points, read_profile};
 
 use crate::error::{Error, Result};
@@ -45,4 +47,9 @@ pub(crate) fn read(path: &Path, legacy: Legacy) -> Result<String> {
     // A byte-order mark may be doubled, and DOS ends a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// Reads the first of `layouts`, which are lists of column names, that a CSV file has.
+pub(crate) fn read_columns(path: &Path, layouts: &[Vec<&'static str>], blank: Blank) -> Result<Columns> {
+    columns::parse(&read(path, Legacy::Harmless)?, layouts, blank).map_err(|cause| Error::input(path, cause))
 }
