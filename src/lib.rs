@@ -3,9 +3,8 @@
 //! Each cell of a DEM is an interval of possible heights. A tower's height then depends on the
 //! [scenario](solve::Scenario): the kindest terrain in the intervals, their midpoints, or every terrain.
 //!
-//! - [`Job`] is the whole path, from a raster to a report, as `watchtower tiles` and
-//!   `watchtower transects` run it.
-//! - [`solve::surface`] and [`solve::profile`] are the solvers alone, on the values of [`terrain`].
+//! - [`Job`] is the whole path, from a raster to a report, as the command of each [`Task`] runs it.
+//! - [`solve::surface`], [`solve::profile`] and [`solve::viewshed`] are the solvers alone, on the values of [`terrain`].
 //!
 //! Options and results are `#[non_exhaustive]`: make options with their constructor or `default()`,
 //! then set fields.
@@ -29,4 +28,4 @@ mod text;
 pub use error::Error;
 pub use job::Job;
 pub use survey::{Input, Uncertainty, ZUnit};
-pub use task::{Along, Counts, Observer, Summary, Task, Tiles, Transects};
+pub use task::{Along, Counts, Observer, Seen, Summary, Task, Tiles, Transects, Viewshed, ViewshedMode};

@@ -82,7 +82,7 @@ pub(crate) trait Type: Sized {
     }
 }
 
-/// Where an option's value is kept: in a [`Type`], or in an `Option` of one.
+/// Where an option's value is kept: in a [`Type`], or in an `Option` or a `Vec` of one.
 pub(crate) trait Field {
     fn form(&self) -> Form;
 
@@ -94,6 +94,10 @@ pub(crate) trait Field {
     fn recorded(&self) -> Value;
 
     fn path(&mut self) -> Option<&mut PathBuf>;
+
+    fn is_repeated(&self) -> bool {
+        false
+    }
 }
 
 impl<T: Type> Field for T {
@@ -137,6 +141,34 @@ impl<T: Type> Field for Option<T> {
 
     fn path(&mut self) -> Option<&mut PathBuf> {
         self.as_mut().and_then(Type::path)
+    }
+}
+
+/// A flag that may be repeated.
+impl<T: Type> Field for Vec<T> {
+    fn form(&self) -> Form {
+        T::form()
+    }
+
+    fn checker(&self) -> fn(&OsStr) -> Result<(), String> {
+        |text| T::parse(text).map(drop)
+    }
+
+    fn set(&mut self, text: &OsStr) -> Result<(), String> {
+        T::parse(text).map(|value| self.push(value))
+    }
+
+    fn recorded(&self) -> Value {
+        if self.is_empty() { Value::Null } else { self.iter().map(Type::recorded).collect() }
+    }
+
+    /// No option takes several files.
+    fn path(&mut self) -> Option<&mut PathBuf> {
+        None
+    }
+
+    fn is_repeated(&self) -> bool {
+        true
     }
 }
 

@@ -18,12 +18,14 @@ fn choice<T: Named + Send + Sync>() -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(T::NAMES.iter().map(|&(name, _)| name)).try_map(|name| T::from_name(&name))
 }
 
-/// Lets `--bbox` take four separate numbers too, as GDAL's tools do.
-pub(super) fn join_bbox(mut args: Vec<OsString>) -> Vec<OsString> {
+/// Lets `--bbox` and `--at` take separate numbers too, as GDAL's tools do.
+pub(super) fn join_numbers(mut args: Vec<OsString>) -> Vec<OsString> {
     let is_number = |arg: &OsString| arg.to_str().is_some_and(|text| text.parse::<f64>().is_ok());
-    if let Some(at) = args.windows(5).position(|run| run[0] == "--bbox" && run[1..].iter().all(is_number)) {
-        let joined = args[at + 1..at + 5].join(",".as_ref() as &std::ffi::OsStr);
-        args.splice(at + 1..at + 5, [joined]);
+    for (flag, count) in [("--bbox", 4), ("--at", 2)] {
+        while let Some(at) = args.windows(count + 1).position(|run| run[0] == flag && run[1..].iter().all(is_number)) {
+            let joined = args[at + 1..=at + count].join(",".as_ref() as &std::ffi::OsStr);
+            args.splice(at + 1..=at + count, [joined]);
+        }
     }
     args
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
-use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, Subcommand, ValueHint};
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, Subcommand, ValueHint};
 use serde_json::Value;
 
 use crate::job::Job;
@@ -27,6 +27,7 @@ fn flag(setting: &Setting) -> Arg {
         return flag.required(true).help_heading("Arguments").value_hint(ValueHint::AnyPath);
     }
     let flag = flag.long(setting.key.replace('_', "-"));
+    let flag = flag.action(if setting.field.is_repeated() { ArgAction::Append } else { ArgAction::Set });
     match setting.field.form() {
         Form::Count | Form::Text => flag,
         Form::Number | Form::Numbers(_) => flag.allow_hyphen_values(true),
@@ -76,7 +77,6 @@ impl FromArgMatches for InputArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Writing the report")]
 struct OutputArgs {
-    /// A report file: .parquet, .geojson, .gpkg, .csv or .html; repeat for several
     #[arg(short, long, value_name = "FILE", required = true)]
     output: Vec<PathBuf>,
     /// The CRS of the geometry; GeoJSON is always WGS 84 [default: the DEM's]
@@ -94,6 +94,13 @@ fn command_of(task: Task) -> Command {
     let about = task.kind().about();
     let examples: String = about.examples.iter().map(|line| format!("\n  watchtower {} {line}", about.name)).collect();
     let command = OutputArgs::augment_args(InputArgs::augment_args(with_flags(Command::new(about.name), task)));
+    let rows = about.stem.map(|_| ".parquet, .geojson, .gpkg, .csv or .html for the rows");
+    let formats = Vec::from_iter(rows.into_iter().chain(about.paints_a_raster.then_some(".tif for the raster")));
+    let command = command
+        .mut_arg("output", |output| {
+            output.help(format!("A file to write: {}; repeat for several", formats.join(", or ")))
+        })
+        .mut_arg("crs", |crs| crs.hide(rows.is_none()));
     command.about(about.help).after_help(format!("Examples:{examples}"))
 }
 

@@ -8,9 +8,9 @@ pub(crate) use pool::{check_threads, with_pool};
 
 use crate::error::{Error, Result, require};
 use crate::options;
-use crate::report::{self, Format, Header, Inputs, NewFolders, Report, Staging, SurveyNote, witness};
+use crate::report::{self, Format, Header, Inputs, NewFolders, Painter, Report, Staging, SurveyNote, witness};
 use crate::survey::{Crs, Description, Input, Name, Sources, Survey, Tally};
-use crate::task::{Batch, Context, Observer, Outlets, Progress, Summary, Task, Work};
+use crate::task::{About, Batch, Context, Observer, Outlets, Progress, Summary, Task, Work};
 use crate::terrain::GridMeshes;
 
 /// A survey, what to solve on it, and where the report goes.
@@ -35,7 +35,8 @@ pub struct Job {
     pub input: Input,
     /// What to solve.
     pub task: Task,
-    /// The report files. The extension picks the format: `parquet`, `geojson`, `gpkg`, `csv` or `html`.
+    /// The report files. The extension picks the format: `parquet`, `geojson`, `gpkg`, `csv` or `html`
+    /// for rows, and `tif` for the raster of a task that has one.
     pub outputs: Vec<PathBuf>,
     /// The CRS of the report's geometry; `None` keeps the DEM's.
     pub crs: Option<String>,
@@ -60,7 +61,9 @@ impl Job {
     fn run_on(&self, pool: &rayon::ThreadPool, observer: &dyn Observer) -> Result<Summary> {
         let task = self.task.kind();
         task.validate()?;
-        let formats = self.formats()?;
+        let (rasters, reports): (Vec<_>, Vec<_>) =
+            self.outputs.iter().cloned().partition(|path| report::is_raster(path));
+        let formats = self.formats(&rasters, &reports)?;
         let crs = self.crs.as_deref().map(|text| Crs::parse(text, "--crs")).transpose()?;
         let survey = Survey::open(&self.input, survey_name(&self.input.dem))?;
         let description = &survey.description;
@@ -71,23 +74,31 @@ impl Job {
         let folders = NewFolders::make(task.witnesses())?;
         let witnesses = task.witnesses().map(Staging::for_folder).transpose()?;
         let header = header(&self.input, &self.task, crs.or(description.crs.clone()));
-        let mut report = Report::create(&self.outputs, &header)?;
+        let mut report = Report::create(&reports, &header)?;
+        let of_raster = provenance(&self.input, &self.task, description.crs.as_ref());
+        let canvas = work.canvas().filter(|_| !rasters.is_empty());
+        let painter = canvas.map(|canvas| Painter::create(&rasters, canvas, description, &of_raster)).transpose()?;
         warnings.iter().for_each(|warning| observer.warning(warning));
 
         let relief = formats.contains(&Format::Html).then(|| survey.relief(report::relief_side(1))).transpose()?;
         report.begin_survey(description, relief.as_ref())?;
         let mut summary = Summary::new(description.interval_rule.clone(), warnings);
-        let mut tally = Tally::default();
-        let outlets = Outlets { progress: Progress(observer), witnesses: witnesses.as_ref().map(Staging::folder) };
+        let (mut tally, mut late_warnings) = (Tally::default(), Vec::new());
+        let outlets = Outlets {
+            progress: Progress(observer),
+            witnesses: witnesses.as_ref().map(Staging::folder),
+            painter: painter.as_ref(),
+        };
         stream(&*work, pool, outlets, |batch| {
             summary.add(&batch);
             tally.add(&batch.tally);
+            late_warnings.extend(batch.warnings);
             report.write(description, &batch.records)
         })?;
-        if summary.counts.rows() == 0 {
+        if summary.counts.rows() == 0 && summary.seen.is_none() {
             return Err(task.no_rows(&self.input.dem, &tally));
         }
-        for warning in tally.warnings() {
+        for warning in tally.warnings().into_iter().chain(late_warnings) {
             observer.warning(&warning);
             summary.warnings.push(warning);
         }
@@ -97,17 +108,30 @@ impl Job {
             counts: summary.counts.to_string(),
             warnings: &summary.warnings,
         };
-        Staging::commit(report.finish(&[note])?.into_iter().chain(witnesses))?;
+        let painted = painter.map(Painter::finish).transpose()?.unwrap_or_default();
+        Staging::commit(report.finish(&[note])?.into_iter().chain(painted).chain(witnesses))?;
         folders.keep();
         Ok(summary)
     }
 
-    fn formats(&self) -> Result<Vec<Format>> {
+    /// Those of the rows, once it is clear that the task can write every output.
+    fn formats(&self, rasters: &[PathBuf], reports: &[PathBuf]) -> Result<Vec<Format>> {
         require(!self.outputs.is_empty(), "name a report file with -o")?;
         for (index, path) in self.outputs.iter().enumerate() {
             require(!self.outputs[..index].contains(path), format!("-o {} is given twice", path.display()))?;
         }
-        self.outputs.iter().map(|path| Format::of(path)).collect()
+        let About { name, stem, paints_a_raster, .. } = self.task.kind().about();
+        if let Some(path) = reports.first().filter(|_| stem.is_none()) {
+            return Err(Error::Options(format!(
+                "-o {}: {name} writes a GeoTIFF; end its name in .tif",
+                path.display()
+            )));
+        }
+        require(
+            self.crs.is_none() || !reports.is_empty(),
+            "--crs moves only rows; a raster stays on the survey's grid",
+        )?;
+        reports.iter().chain(rasters.iter().filter(|_| !paints_a_raster)).map(|path| Format::of(path)).collect()
     }
 
     fn refuse_to_clobber(&self, survey: &str) -> Result<()> {
@@ -145,9 +169,13 @@ fn stream(
     solved.map_or(Ok(()), |batch| take(batch?))
 }
 
+fn provenance(input: &Input, task: &Task, crs: Option<&Crs>) -> serde_json::Value {
+    report::provenance(task.name(), crs, [options::parameters(input), options::parameters(task)])
+}
+
 pub(crate) fn header(input: &Input, task: &Task, crs: Option<Crs>) -> Header {
-    let parameters = [options::parameters(input), options::parameters(task)];
-    Header::new(task.name(), task.kind().layout(), task.kind().scenario(), crs, parameters)
+    let provenance = provenance(input, task, crs.as_ref());
+    Header { layout: task.kind().layout(), scenario: task.kind().scenario(), crs, provenance }
 }
 
 pub(crate) fn survey_name(dem: &Path) -> String {

@@ -28,6 +28,7 @@ impl Pipeline {
             let has_name = path.ends_with("manifest.json")
                 || stems
                     .iter()
+                    .flatten()
                     .any(|stem| Format::NAMES.iter().any(|(format, _)| path.ends_with(format!("{stem}.{format}"))));
             has_name && is_same_file(folder_of(path), &self.dir) && maker_of(path) != Maker::Another
         };

@@ -42,7 +42,8 @@ impl Solver<'_> {
 
     fn solve_block(&self, block: usize) -> Result<()> {
         let (start, staging) = (Instant::now(), self.witnesses.map(Staging::for_folder).transpose()?);
-        let outlets = Outlets { progress: self.progress, witnesses: staging.as_ref().map(Staging::folder) };
+        let outlets =
+            Outlets { progress: self.progress, witnesses: staging.as_ref().map(Staging::folder), painter: None };
         let batch = match self.work.solve_serially(self.units(block), outlets) {
             Err(error @ (Error::Cancelled | Error::Output { .. })) => return Err(error),
             // Whatever came of reading files that changed meanwhile says nothing of them.

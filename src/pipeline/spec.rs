@@ -17,9 +17,14 @@ fn section(name: &'static str, mut options: impl Options) -> Section {
     Section { name, keys: options.table().iter().map(|setting| setting.key).collect() }
 }
 
+/// Those that give rows.
+fn tasks() -> impl Iterator<Item = Task> {
+    Task::all().into_iter().filter(|task| task.kind().about().stem.is_some())
+}
+
 fn schema() -> Vec<Section> {
     let mut schema = vec![Section { name: "", keys: vec!["version", "threads"] }, section("input", Input::new(""))];
-    schema.extend(Task::all().map(|task| section(task.name(), task)));
+    schema.extend(tasks().map(|task| section(task.name(), task)));
     schema.push(Section { name: "output", keys: vec!["dir", "formats", "crs"] });
     schema
 }
@@ -52,10 +57,10 @@ impl Pipeline {
         keys.fill("input", &mut input)?;
         input.validate().map_err(|error| keys.blame("input", error))?;
 
-        let sections = Task::all().into_iter().filter(|task| keys.has_section(task.name()));
+        let sections = tasks().filter(|task| keys.has_section(task.name()));
         let tasks = sections.map(|task| filled(task, &keys, &folder)).collect::<Result<Vec<_>>>()?;
         if tasks.is_empty() {
-            let sections = Task::all().map(|task| format!("[{}]", task.name()));
+            let sections = Vec::from_iter(self::tasks().map(|task| format!("[{}]", task.name())));
             return Err(refuse(&format!("there is nothing to solve; add a section {}", sections.join(" or "))));
         }
 
@@ -80,7 +85,7 @@ impl Pipeline {
 
     /// The files that hold one task's report.
     pub(super) fn reports(&self, task: &Task) -> Vec<PathBuf> {
-        let stem = task.kind().about().stem;
+        let stem = task.kind().about().stem.unwrap_or_default();
         self.formats.iter().map(|format| self.dir.join(format!("{stem}.{format}"))).collect()
     }
 

@@ -7,6 +7,7 @@ use crate::solve::Scenario;
 use crate::survey::Description;
 use crate::terrain::Point;
 
+#[derive(Default)]
 pub(crate) struct Layout {
     /// What the map page calls the ground that one row serves.
     pub noun: &'static str,

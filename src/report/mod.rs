@@ -7,9 +7,11 @@ mod geometry;
 mod gpkg;
 mod html;
 mod layout;
+mod legend;
 mod parquet;
 pub(crate) mod plot;
 mod qgis;
+mod raster;
 mod record;
 mod staging;
 mod target;
@@ -22,6 +24,8 @@ use serde_json::{Value, json};
 pub(crate) use geometry::Shape;
 pub(crate) use html::relief_side;
 pub(crate) use layout::{Column, Layer, Layout, Row, Style};
+pub(crate) use legend::{Legend, SEEN_CLASSES, Step};
+pub(crate) use raster::{Canvas, NODATA, PATCH, Painter, Values};
 pub(crate) use record::{Blocker, Place, Record, Site, Status, TileNumber, TilePart};
 pub(crate) use staging::{NewFolders, STAGING_PREFIX, Staging, folder_of, write_atomically};
 pub(crate) use target::{Inputs, check_not_edited, is_same_file};
@@ -46,6 +50,11 @@ pub(crate) enum Format {
 }
 named!(Format { Parquet = "parquet", GeoJson = "geojson", GeoPackage = "gpkg", Csv = "csv", Html = "html" });
 
+/// Whether an output is a task's raster, and not its rows.
+pub(crate) fn is_raster(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| ["tif", "tiff"].iter().any(|tiff| extension.eq_ignore_ascii_case(tiff)))
+}
+
 impl Format {
     pub fn of(path: &Path) -> Result<Self> {
         Self::from_name(&path.extension().unwrap_or_default().to_string_lossy())
@@ -63,21 +72,20 @@ pub(crate) struct Header {
     pub provenance: Value,
 }
 
-impl Header {
-    /// `parameters` are the input's and the task's, as objects.
-    pub fn new(command: &str, layout: Layout, scenario: Scenario, crs: Option<Crs>, parameters: [Value; 2]) -> Self {
-        let entries = parameters.into_iter().filter_map(|part| part.as_object().cloned()).flatten();
-        let mut parameters: serde_json::Map<_, _> = entries.filter(|(_, value)| !value.is_null()).collect();
-        parameters.insert("crs".into(), crs.as_ref().map(|crs| crs.name.as_str()).into());
-        let provenance = json!({
-            "format_version": FORMAT_VERSION,
-            "version": env!("CARGO_PKG_VERSION"),
-            "command": command,
-            "parameters": parameters,
-        });
-        Self { layout, scenario, crs, provenance }
-    }
+/// How an output was made. `parameters` are the input's and the task's, as objects.
+pub(crate) fn provenance(command: &str, crs: Option<&Crs>, parameters: [Value; 2]) -> Value {
+    let entries = parameters.into_iter().filter_map(|part| part.as_object().cloned()).flatten();
+    let mut parameters: serde_json::Map<_, _> = entries.filter(|(_, value)| !value.is_null()).collect();
+    parameters.insert("crs".into(), crs.map(|crs| crs.name.as_str()).into());
+    json!({
+        "format_version": FORMAT_VERSION,
+        "version": env!("CARGO_PKG_VERSION"),
+        "command": command,
+        "parameters": parameters,
+    })
+}
 
+impl Header {
     fn row<'a>(&self, survey: &'a Description, record: &'a Record) -> Row<'a> {
         Row { scenario: self.scenario, survey, record, feature: 0 }
     }

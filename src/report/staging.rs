@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use super::target::{check_not_edited, remove_journals};
+use super::target::{check_not_edited, remove_leftovers};
 use crate::error::{Error, Result};
 
 pub(crate) const STAGING_PREFIX: &str = ".watchtower-staging-";
@@ -69,8 +69,8 @@ impl Staging {
             moves.extend(staging.moves()?);
         }
         moves.iter().try_for_each(|(_, target)| check_not_edited(target))?;
+        moves.iter().for_each(|(_, target)| remove_leftovers(target));
         for (file, target) in moves {
-            remove_journals(&target);
             fs::rename(file, &target).map_err(|error| Error::output(&target, error))?;
         }
         all.iter().try_for_each(|staging| sync_folder(&staging.destination))

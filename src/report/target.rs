@@ -6,6 +6,7 @@ use std::os::fd::AsRawFd;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use super::is_raster;
 use crate::error::{Error, Result};
 use crate::survey::{has_content, with_suffix};
 
@@ -67,9 +68,15 @@ pub(crate) fn check_not_edited(target: &Path) -> Result<()> {
     }
 }
 
-/// Removes the empty journals that a reader has left beside a GeoPackage.
-pub(super) fn remove_journals(target: &Path) {
-    for suffix in JOURNALS.into_iter().filter(|_| is_geopackage(target)) {
+/// Removes what readers have left beside a file that is replaced: a GeoPackage's empty journals, and
+/// a raster's statistics and overviews, which would show the old cells.
+pub(super) fn remove_leftovers(target: &Path) {
+    let suffixes: &[&str] = match target {
+        _ if is_geopackage(target) => &JOURNALS,
+        _ if is_raster(target) => &[".aux.xml", ".ovr"],
+        _ => &[],
+    };
+    for suffix in suffixes {
         fs::remove_file(with_suffix(target, suffix)).ok();
     }
 }

@@ -7,6 +7,7 @@ use gdal::raster::Buffer;
 use gdal::{Dataset, DriverManager, Metadata};
 use serde_json::json;
 
+use super::raster::set_metres;
 use super::{FORMAT_VERSION, Site, TilePart};
 use crate::error::{Error, Result};
 use crate::solve::Scenario;
@@ -84,8 +85,7 @@ impl Witness<'_> {
             dataset.set_metadata_item("watchtower", &claim.to_string(), "")?;
             let mut band = dataset.rasterband(1)?;
             band.set_no_data_value(Some(f64::NAN))?;
-            // SAFETY: the band is live, and GDAL copies the text. The `gdal` crate has no setter.
-            unsafe { gdal_sys::GDALSetRasterUnitType(band.c_rasterband(), c"m".as_ptr()) };
+            set_metres(&band);
             band.write((0, 0), size, &mut Buffer::new(size, self.terrain))?;
             dataset.close()
         })

@@ -42,6 +42,26 @@ impl Window {
             .flat_map(move |row| (self.col..self.col + self.cols as i64).map(move |col| [col, row]))
     }
 
+    /// The smallest window that holds both.
+    pub fn joined(self, other: Self) -> Self {
+        let last = |window: Self| [window.col + window.cols as i64 - 1, window.row + window.rows as i64 - 1];
+        let ([own_col, own_row], [other_col, other_row]) = (last(self), last(other));
+        Self::between(
+            [self.col.min(other.col), self.row.min(other.row)],
+            [own_col.max(other_col), own_row.max(other_row)],
+        )
+    }
+
+    /// With so many more columns and rows on each side.
+    pub fn grown(self, [cols, rows]: [usize; 2]) -> Self {
+        Self {
+            col: self.col - cols as i64,
+            row: self.row - rows as i64,
+            cols: self.cols + 2 * cols,
+            rows: self.rows + 2 * rows,
+        }
+    }
+
     /// The two halves along the longer side.
     pub fn halves(self) -> [Self; 2] {
         let (rows, cols) = (self.rows / 2, self.cols / 2);
@@ -115,6 +135,13 @@ impl Grid {
         let (dx, dy) = (x - self.origin[0], y - self.origin[1]);
         [dx * self.row_step[1] - dy * self.row_step[0], dy * self.col_step[0] - dx * self.col_step[1]]
             .map(|v| v / self.determinant())
+    }
+
+    /// The cell that holds a position, if one does.
+    pub fn cell_at(&self, position: Point) -> Option<[i64; 2]> {
+        let [col, row] = position.map(|v| (v + 0.5).floor());
+        ((0.0..self.cols as f64).contains(&col) && (0.0..self.rows as f64).contains(&row))
+            .then_some([col as i64, row as i64])
     }
 
     pub fn centre(&self) -> Point {

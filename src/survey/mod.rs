@@ -7,6 +7,7 @@ mod convert;
 mod crs;
 mod errors;
 mod facts;
+mod field;
 mod grid;
 mod input;
 mod layer;
@@ -19,6 +20,7 @@ mod ruler;
 mod sites;
 mod sources;
 mod tally;
+mod towers;
 mod units;
 mod vector;
 
@@ -35,6 +37,7 @@ pub(crate) use ruler::Metric;
 pub(crate) use sites::Sites;
 pub(crate) use sources::{Sources, has_content, with_suffix, write_ahead_log};
 pub(crate) use tally::Tally;
+pub(crate) use towers::GivenTower;
 pub use units::ZUnit;
 
 use crate::error::{Error, Result};
@@ -138,6 +141,10 @@ impl Survey {
 
     pub fn has_errors(&self) -> bool {
         self.errors.is_some()
+    }
+
+    pub fn dem_path(&self) -> &std::path::Path {
+        &self.dem.path
     }
 
     pub fn grid(&self) -> &Grid {

@@ -1,8 +1,9 @@
-//! Lines and polygons from any vector file, placed among a survey's cells.
+//! Points, lines and polygons from any vector file, placed among a survey's cells.
 
 use std::path::Path;
 
-use gdal::vector::{Geometry, LayerAccess};
+use gdal::Dataset;
+use gdal::vector::{Feature, Geometry, Layer, LayerAccess};
 use gdal_sys::OGRwkbGeometryType as Kind;
 
 use super::{Crs, Survey, open};
@@ -11,6 +12,7 @@ use crate::terrain::Point;
 
 /// A feature's part, in cell positions. A point with no place in the survey's CRS is NaN.
 pub(super) enum Shape {
+    Point(Point),
     Line(Vec<Point>),
     /// The outer ring, then the holes.
     Polygon(Vec<Vec<Point>>),
@@ -18,35 +20,58 @@ pub(super) enum Shape {
 }
 
 impl Survey {
-    pub(super) fn read_shapes(&self, path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Shape>> {
-        let dataset = open::vector(path)?;
+    /// Takes coordinates in `crs`, or with none in the survey's own, to cell positions.
+    pub fn placer(&self, crs: Option<&Crs>) -> Result<impl Fn(Point) -> Point + use<'_>> {
         let (grid, own) = (self.grid(), self.description.crs.as_ref());
         let middle = grid.position(grid.centre())[0];
-        let mut shapes = Vec::new();
-        for mut layer in dataset.layers().filter(|layer| layer.defn().geom_fields().next().is_some()) {
-            let crs = layer.spatial_ref().and_then(|spatial_ref| Crs::new(&spatial_ref)).filter(|crs| crs.is_on_earth);
-            let convert = crs.as_ref().zip(own).map(|(from, to)| from.converter(to)).transpose()?;
-            let place = |point: Point| {
-                let position = convert.as_ref().map_or(point, |convert| convert(point));
-                grid.locate(own.map_or(position, |crs| crs.wrap(position, middle)))
-            };
-            let before = shapes.len();
-            open::strictly(|| {
-                for feature in layer.features() {
-                    // SAFETY: the feature is live. The wrapper would hand out a null geometry as a real one.
-                    let has_geometry = unsafe { !gdal_sys::OGR_F_GetGeometryRef(feature.c_feature()).is_null() };
-                    match has_geometry.then(|| feature.geometry()).flatten() {
-                        Some(geometry) => collect(geometry, &place, &mut shapes),
-                        None => shapes.push(Shape::Other),
-                    }
+        let convert = crs.zip(own).map(|(from, to)| from.converter(to)).transpose()?;
+        Ok(move |point: Point| {
+            let position = convert.as_ref().map_or(point, |convert| convert(point));
+            grid.locate(own.map_or(position, |crs| crs.wrap(position, middle)))
+        })
+    }
+
+    pub(super) fn warn_of_one_crs(&self, path: &Path, crs: Option<&Crs>, warnings: &mut Vec<String>) {
+        if crs.is_some() != self.description.crs.is_some() {
+            warnings.push(format!("only one of the DEM and {} has a CRS; they are taken to share it", path.display()));
+        }
+    }
+
+    /// Calls `visit` with each feature of a layer, and its parts.
+    pub(super) fn read_layer(
+        &self,
+        path: &Path,
+        layer: &mut Layer,
+        warnings: &mut Vec<String>,
+        mut visit: impl FnMut(&Feature, Vec<Shape>),
+    ) -> Result<()> {
+        let crs = layer.spatial_ref().and_then(|spatial_ref| Crs::new(&spatial_ref)).filter(|crs| crs.is_on_earth);
+        let (place, mut is_empty) = (self.placer(crs.as_ref())?, true);
+        open::strictly(|| {
+            for feature in layer.features() {
+                // SAFETY: the feature is live. The wrapper would hand out a null geometry as a real one.
+                let has_geometry = unsafe { !gdal_sys::OGR_F_GetGeometryRef(feature.c_feature()).is_null() };
+                let mut parts = Vec::new();
+                match has_geometry.then(|| feature.geometry()).flatten() {
+                    Some(geometry) => collect(geometry, &place, &mut parts),
+                    None => parts.push(Shape::Other),
                 }
-                Ok(())
-            })
-            .map_err(|cause| Error::input(path, format!("cannot be read: {cause}; check it with ogrinfo")))?;
-            if shapes.len() > before && crs.is_some() != own.is_some() {
-                warnings
-                    .push(format!("only one of the DEM and {} has a CRS; they are taken to share it", path.display()));
+                is_empty = false;
+                visit(&feature, parts);
             }
+            Ok(())
+        })
+        .map_err(|cause| Error::input(path, format!("cannot be read: {cause}; check it with ogrinfo")))?;
+        if !is_empty {
+            self.warn_of_one_crs(path, crs.as_ref(), warnings);
+        }
+        Ok(())
+    }
+
+    pub(super) fn read_shapes(&self, path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Shape>> {
+        let (dataset, mut shapes) = (open::vector(path)?, Vec::new());
+        for mut layer in spatial_layers(&dataset) {
+            self.read_layer(path, &mut layer, warnings, |_, parts| shapes.extend(parts))?;
         }
         Ok(shapes)
     }
@@ -58,7 +83,7 @@ impl Survey {
             let lines = match shape {
                 Shape::Line(points) => vec![points],
                 Shape::Polygon(rings) => rings,
-                Shape::Other => {
+                Shape::Point(_) | Shape::Other => {
                     others += 1;
                     continue;
                 }
@@ -79,15 +104,23 @@ impl Survey {
     }
 }
 
-fn collect(geometry: &Geometry, place: &impl Fn(Point) -> Point, shapes: &mut Vec<Shape>) {
+pub(super) fn spatial_layers(dataset: &Dataset) -> impl Iterator<Item = Layer<'_>> {
+    dataset.layers().filter(|layer| layer.defn().geom_fields().next().is_some())
+}
+
+pub(super) fn collect(geometry: &Geometry, place: &impl Fn(Point) -> Point, shapes: &mut Vec<Shape>) {
     let points = |line: &Geometry| {
         (0..line.point_count()).map(|i| line.get_point(i as i32)).map(|(x, y, _)| place([x, y])).collect()
     };
     let parts = || (0..geometry.geometry_count()).map(|index| geometry.get_geometry(index));
     match gdal::vector::geometry_type_flatten(geometry.geometry_type()) {
+        Kind::wkbPoint if !geometry.is_empty() => {
+            let (x, y, _) = geometry.get_point(0);
+            shapes.push(Shape::Point(place([x, y])));
+        }
         Kind::wkbLineString => shapes.push(Shape::Line(points(geometry))),
         Kind::wkbPolygon => shapes.push(Shape::Polygon(parts().map(|ring| points(&ring)).collect())),
-        Kind::wkbMultiLineString | Kind::wkbMultiPolygon | Kind::wkbGeometryCollection => {
+        Kind::wkbMultiPoint | Kind::wkbMultiLineString | Kind::wkbMultiPolygon | Kind::wkbGeometryCollection => {
             parts().for_each(|part| collect(&part, place, shapes));
         }
         Kind::wkbCircularString

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::seen::{Seen, area_in_words};
 use super::summary::Summary;
 use super::work::{Context, Work};
 use crate::error::{Error, Result};
@@ -12,8 +13,9 @@ use crate::survey::Tally;
 pub(crate) struct About {
     /// Of its command, and of its section in a pipeline file.
     pub name: &'static str,
-    /// Of a pipeline's report files.
-    pub stem: &'static str,
+    /// Of a pipeline's report files. `None` for a task that gives no rows, which pipelines do not run.
+    pub stem: Option<&'static str>,
+    pub paints_a_raster: bool,
     pub help: &'static str,
     pub examples: &'static [&'static str],
 }
@@ -32,7 +34,10 @@ pub(crate) trait Kind: Sync {
 
     fn scenario(&self) -> Scenario;
 
-    fn layout(&self) -> Layout;
+    /// Of its rows.
+    fn layout(&self) -> Layout {
+        Layout::default()
+    }
 
     /// Opens the task's own files, and cuts its work into units.
     fn work<'a>(&'a self, context: Context<'a, '_>) -> Result<Box<dyn Work + 'a>>;
@@ -53,6 +58,19 @@ pub(crate) trait Kind: Sync {
     fn may_miss_a_survey(&self) -> bool {
         false
     }
+}
+
+/// A line for each scenario that was swept.
+pub(super) fn share_facts(seen: &Seen) -> impl Iterator<Item = Fact> {
+    let shares = [
+        ("Optimistic", seen.optimistic, "on some terrain in the intervals"),
+        ("Nominal", seen.nominal, "on the intervals' midpoints"),
+        ("Guaranteed", seen.guaranteed, "on every terrain in the intervals"),
+    ];
+    shares.into_iter().filter_map(|(label, area, meaning)| {
+        let (percent, area) = (100.0 * area? / seen.ground, area_in_words(area?));
+        Some(Fact { label, text: format!("{percent:.2}% ({area}) is seen {meaning}") })
+    })
 }
 
 /// The summary of a task that finds one shortest tower for each of its `units`.

@@ -1,20 +1,25 @@
 //! What to solve on a survey. Each task has a folder with its options, its report and its work.
 
 mod kind;
+mod lookout;
 mod observer;
+mod seen;
 mod settings;
 mod summary;
 mod tiles;
 mod transects;
+mod viewshed;
 mod work;
 
-pub(crate) use kind::Kind;
+pub(crate) use kind::{About, Kind};
 pub use observer::Observer;
 pub(crate) use observer::Progress;
+pub use seen::Seen;
 pub use summary::{Counts, Summary};
 pub use tiles::Tiles;
 pub(crate) use tiles::Tiling;
 pub use transects::{Along, Transects};
+pub use viewshed::{Viewshed, ViewshedMode};
 pub(crate) use work::{Batch, Context, Outlets, Work};
 
 use crate::options::{Options, Setting};
@@ -27,18 +32,21 @@ pub enum Task {
     Tiles(Tiles),
     /// One tower per straight line.
     Transects(Transects),
+    /// What given towers see.
+    Viewshed(Viewshed),
 }
 
 impl Task {
     /// Every task, with its defaults, in the order of the help and of a pipeline's work.
-    pub(crate) fn all() -> [Self; 2] {
-        [Self::Tiles(Tiles::default()), Self::Transects(Transects::unplaced())]
+    pub(crate) fn all() -> [Self; 3] {
+        [Self::Tiles(Tiles::default()), Self::Transects(Transects::unplaced()), Self::Viewshed(Viewshed::default())]
     }
 
     pub(crate) fn kind(&self) -> &dyn Kind {
         match self {
             Self::Tiles(tiles) => tiles,
             Self::Transects(transects) => transects,
+            Self::Viewshed(viewshed) => viewshed,
         }
     }
 
@@ -52,6 +60,7 @@ impl Options for Task {
         match self {
             Self::Tiles(tiles) => tiles.table(),
             Self::Transects(transects) => transects.table(),
+            Self::Viewshed(viewshed) => viewshed.table(),
         }
     }
 }

@@ -31,3 +31,15 @@ pub(super) fn check_curvature(curvature: f64) -> Result<()> {
 pub(super) fn check_metres(flag: &str, value: f64) -> Result<()> {
     require((0.0..1e9).contains(&value), format!("{flag} must be zero or more metres, not {value}"))
 }
+
+pub(super) fn target_height(field: &mut f64) -> Setting<'_> {
+    Setting::new("target_height", "METRES", field, "How far above the ground a tower has to see")
+}
+
+pub(super) fn range(field: &mut Option<f64>) -> Setting<'_> {
+    Setting::new("range", "METRES", field, "The farthest that a tower sees, along the ground [default: no limit]")
+}
+
+pub(super) fn check_range(range: Option<f64>) -> Result<()> {
+    require(range.is_none_or(|metres| metres > 0.0 && metres < 1e9), "--range must be above zero metres")
+}

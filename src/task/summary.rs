@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::seen::Seen;
 use super::work::Batch;
 use crate::report::Status;
 
@@ -68,17 +69,20 @@ pub struct Summary {
     pub interval_rule: String,
     /// The least and greatest optimistic, nominal and guaranteed height at the reported sites.
     pub height_ranges: Option<[[f64; 2]; 3]>,
+    /// What the towers of a viewshed see.
+    pub seen: Option<Seen>,
     /// All that the observer was warned of.
     pub warnings: Vec<String>,
 }
 
 impl Summary {
     pub(crate) fn new(interval_rule: String, warnings: Vec<String>) -> Self {
-        Self { counts: Counts::default(), interval_rule, height_ranges: None, warnings }
+        Self { counts: Counts::default(), interval_rule, height_ranges: None, seen: None, warnings }
     }
 
     pub(crate) fn add(&mut self, batch: &Batch) {
         self.counts.add(Counts::of(batch));
+        self.seen = self.seen.or(batch.seen);
         for site in batch.records.iter().filter_map(|record| record.site.as_ref()) {
             let heights = [site.heights.optimistic, site.heights.nominal, site.heights.guaranteed];
             let ranges = self.height_ranges.get_or_insert(heights.map(|height| [height; 2]));

@@ -7,8 +7,9 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::observer::Progress;
+use super::seen::Seen;
 use crate::error::Result;
-use crate::report::Record;
+use crate::report::{Canvas, Painter, Record};
 use crate::solve::SolveError;
 use crate::survey::{Survey, Tally};
 use crate::terrain::GridMeshes;
@@ -22,6 +23,8 @@ pub(crate) struct Batch {
     pub tally: Tally,
     /// The names of the witnesses that were written.
     pub witnesses: Vec<String>,
+    pub warnings: Vec<String>,
+    pub seen: Option<Seen>,
 }
 
 /// What a task is given to plan its work.
@@ -37,6 +40,8 @@ pub(crate) struct Outlets<'a> {
     pub progress: Progress<'a>,
     /// A staging folder, if the task asks for witnesses.
     pub witnesses: Option<&'a Path>,
+    /// Takes the patches of [`Work::canvas`], if a raster is asked for.
+    pub painter: Option<&'a Painter>,
 }
 
 pub(crate) trait Work: Sync {
@@ -45,6 +50,11 @@ pub(crate) trait Work: Sync {
     /// How many units are worth saving as one.
     fn block_size(&self) -> usize {
         1
+    }
+
+    /// The raster that its units paint.
+    fn canvas(&self) -> Option<Canvas> {
+        None
     }
 
     /// The outcome depends on nothing but the unit.
@@ -68,6 +78,8 @@ fn joined(mut batches: impl Iterator<Item = Result<Batch>>) -> Result<Batch> {
         all.empty += batch.empty;
         all.tally.add(&batch.tally);
         all.witnesses.extend(batch.witnesses);
+        all.warnings.extend(batch.warnings);
+        all.seen = all.seen.or(batch.seen);
         Ok(all)
     })
 }

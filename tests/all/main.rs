@@ -19,3 +19,4 @@ mod sweep;
 mod tables;
 mod tiles;
 mod transects;
+mod viewshed;

@@ -2,6 +2,7 @@
 
 use watchtower::solve::Scenario;
 
+use crate::support::raster::Raster;
 use crate::support::{HEIGHTS, SCENARIOS, Scratch, assert_near, assert_same, json_lines, shared};
 
 const POZO: &str = "data/pozo_4m_dem.tif --error data/pozo_4m_std.tif --nodata 0";
@@ -31,6 +32,56 @@ fn known_tiles() {
                 .unwrap();
             assert_near(row.number("height_m"), case[scenario.to_string()].as_f64().unwrap(), 2e-6);
         }
+    }
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn known_viewsheds() {
+    let scratch = Scratch::new();
+    for case in json_lines(shared("cases/viewsheds.jsonl")) {
+        let dem = Raster::of_case(&case["z"]);
+        dem.save(&scratch, "dem.tif");
+        Raster::of_case(&case["error"]).save(&scratch, "error.tif");
+        let at = dem.centre(case["row"].as_u64().unwrap() as usize, case["col"].as_u64().unwrap() as usize);
+        let line = format!(
+            "viewshed dem.tif --error error.tif --curvature 0 --at {at} --height {} -o v.tif --overwrite",
+            case["height"]
+        );
+        let least = SCENARIOS.map(|scenario| Raster::of_case(&case[scenario.to_string()]));
+        for (scenario, least) in SCENARIOS.iter().zip(&least) {
+            scratch.run(&format!("{line} --mode height --scenario {scenario}")).exits(0);
+            Raster::load(&scratch, "v.tif").assert_near(&least.values, 1e-4);
+        }
+        scratch.run(&format!("{line} --target-height 0.5")).exits(0);
+        let classes =
+            least[0].map(|row, col, z| 0.0 * z + least.iter().filter(|least| least.at(row, col) <= 0.5).count() as f64);
+        Raster::load(&scratch, "v.tif").assert_near(&classes.values, 0.0);
+    }
+}
+
+/// The reports of `tiles` are the towers, so this reads them back on every kind of survey too.
+#[test]
+#[ignore = "needs the real data"]
+fn the_towers_of_every_survey_see_its_ground() {
+    let scratch = Scratch::with_real_data();
+    for (survey, range) in [
+        ("data/minnesota_1m.tif --error 0.196", 100),
+        ("data/carrizo_2m_southup.tif --error 0.196", 200),
+        ("data/oso_6ft_feet.tif --error 0.196 --resolution 5.5", 520),
+        ("data/N44W072.hgt --error 5", 7400),
+        ("data/noaa_bluetopo.tiff", 120_000),
+        ("data/formats/rotated.tif --error 0.5", 9000),
+        ("data/formats/web_mercator.tif --error 0.5", 90_000_000),
+        ("data/marsh_2m.asc --error 0.196", 200),
+        (POZO, 400),
+    ] {
+        scratch.run(&format!("tiles {survey} --scenario guaranteed -o t.parquet --overwrite")).exits(0);
+        let line =
+            format!("viewshed {survey} --from t.parquet --range {range} --target-height 0.02 -o v.tif --overwrite");
+        let run = scratch.run(&line).exits(0);
+        assert!(!run.stderr.contains("skipped"), "{}", run.stderr);
+        run.says(&["Guaranteed 100.00%"]);
     }
 }
 

@@ -203,7 +203,7 @@ fn a_survey_name_stays_text() {
 #[test]
 fn help_has_examples_and_completions_name_the_flags() {
     let scratch = Scratch::new();
-    for command in ["", "tiles", "transects", "profile", "points", "info", "run", "merge"] {
+    for command in ["", "tiles", "transects", "viewshed", "profile", "points", "info", "run", "merge"] {
         scratch.run(&format!("{command} --help")).exits(0).says(&["Example", &format!("  watchtower {command}")]);
     }
     scratch.shell("source <(watchtower completions bash); COMP_WORDS=(watchtower tiles --max-h); COMP_CWORD=2; _watchtower watchtower --max-h tiles; echo $COMPREPLY").says(&["--max-height"]);

@@ -93,7 +93,8 @@ impl Kind for Tiles {
     fn about(&self) -> About {
         About {
             name: "tiles",
-            stem: "towers",
+            stem: Some("towers"),
+            paints_a_raster: false,
             help: "The shortest tower of every tile of a DEM",
             examples: &[
                 "dem.tif --error std.tif --error-scale 1.96 -o towers.parquet -o towers.geojson",

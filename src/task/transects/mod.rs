@@ -84,7 +84,8 @@ impl Kind for Transects {
     fn about(&self) -> About {
         About {
             name: "transects",
-            stem: "transects",
+            stem: Some("transects"),
+            paints_a_raster: false,
             help: "The shortest tower of every row, column or line across a DEM",
             examples: &[
                 "dem.tif --error 0.15 --along rows --every 50 -o rows.csv",

@@ -1,0 +1,196 @@
+//! A task's raster, as a tiled and compressed GeoTIFF that is written a patch at a time.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use gdal::cpl::CslStringList;
+use gdal::errors::GdalError;
+use gdal::raster::{Buffer, ColorEntry, ColorTable, GdalType, PaletteInterpretation, RasterCreationOptions};
+use gdal::{Dataset, DriverManager, Metadata};
+use serde_json::Value;
+
+use super::legend::{self, Legend};
+use super::staging::Staging;
+use crate::error::{Error, Result};
+use crate::survey::{Description, Window, strictly};
+
+/// The side of a patch, which is one of the file's stored blocks.
+pub(crate) const PATCH: usize = 256;
+
+/// All ones: the largest value of a type of any width, and as a float, NaN.
+pub(crate) const NODATA: u32 = u32::MAX;
+
+/// What a task paints on.
+#[derive(Clone)]
+pub(crate) struct Canvas {
+    /// Of the survey's cells.
+    pub window: Window,
+    pub name: &'static str,
+    pub values: Values,
+    pub legend: Legend,
+    /// Whether some patches may stay unpainted, and so nodata.
+    pub is_sparse: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Values {
+    WholeUpTo(usize),
+    Metres,
+}
+
+impl Canvas {
+    /// Among the survey's cells.
+    pub fn patch(&self, [across, down]: [usize; 2]) -> Window {
+        let Window { col, row, cols, rows } = self.window;
+        let (left, top) = (across * PATCH, down * PATCH);
+        Window {
+            col: col + left as i64,
+            row: row + top as i64,
+            cols: PATCH.min(cols - left),
+            rows: PATCH.min(rows - top),
+        }
+    }
+}
+
+struct Target {
+    path: PathBuf,
+    // Declared first, so that it closes its file before the folder goes.
+    dataset: Dataset,
+    staging: Staging,
+}
+
+/// The same raster going to several files.
+pub(crate) struct Painter {
+    canvas: Canvas,
+    targets: Mutex<Vec<Target>>,
+}
+
+fn failed(path: &Path, staging: &Staging, cause: String) -> Error {
+    Error::output(path, staging.obstacle().map_or(cause, |error| error.to_string()))
+}
+
+impl Painter {
+    pub fn create(paths: &[PathBuf], canvas: Canvas, survey: &Description, provenance: &Value) -> Result<Self> {
+        let spatial_ref = survey.crs.as_ref().map(|crs| crs.spatial_ref()).transpose()?;
+        let create = |path: &PathBuf| {
+            let (staging, staged) = Staging::for_file(path)?;
+            if legend::may_replace(&path.with_extension("qml")) {
+                std::fs::write(staged.with_extension("qml"), canvas.legend.qml())
+                    .map_err(|error| Error::output(path, error))?;
+            }
+            let dataset = strictly(|| {
+                let mut dataset = create_file(&staged, &canvas)?;
+                dataset.set_geo_transform(&survey.grid.cropped(canvas.window).geo_transform())?;
+                spatial_ref.as_ref().map(|spatial_ref| dataset.set_spatial_ref(spatial_ref)).transpose()?;
+                dataset.set_metadata_item("watchtower", &provenance.to_string(), "")?;
+                describe_band(&dataset, &canvas).map(|()| dataset)
+            });
+            Ok(Target { path: path.clone(), dataset: dataset.map_err(|cause| failed(path, &staging, cause))?, staging })
+        };
+        Ok(Self { targets: Mutex::new(paths.iter().map(create).collect::<Result<_>>()?), canvas })
+    }
+
+    /// Takes `PATCH × PATCH` values: whole numbers or the bits of an `f32`, and [`NODATA`]. Those
+    /// beyond the canvas are not used.
+    pub fn paint(&self, [across, down]: [usize; 2], values: &[u32]) -> Result<()> {
+        fn write<T: Copy + GdalType>(
+            dataset: &Dataset,
+            at: (usize, usize),
+            values: impl Iterator<Item = T>,
+        ) -> Result<(), GdalError> {
+            dataset.rasterband(1)?.write_block(at, &mut Buffer::new((PATCH, PATCH), values.collect()))
+        }
+        let (at, values) = ((across, down), values.iter().copied());
+        for Target { path, dataset, staging } in self.targets.lock().unwrap_or_else(PoisonError::into_inner).iter() {
+            strictly(|| match Storage::of(self.canvas.values) {
+                Storage::Byte => write(dataset, at, values.clone().map(|value| value as u8)),
+                Storage::Short => write(dataset, at, values.clone().map(|value| value as u16)),
+                Storage::Long => write(dataset, at, values.clone()),
+                Storage::Float => write(dataset, at, values.clone().map(f32::from_bits)),
+            })
+            .map_err(|cause| failed(path, staging, cause))?;
+        }
+        Ok(())
+    }
+
+    /// Completes every file, and leaves it to the caller to put them in place.
+    pub fn finish(self) -> Result<Vec<Staging>> {
+        let finish = |Target { path, dataset, staging }: Target| {
+            strictly(|| dataset.close()).map_err(|cause| failed(&path, &staging, cause)).map(|()| staging)
+        };
+        self.targets.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().map(finish).collect()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Storage {
+    Byte,
+    Short,
+    Long,
+    Float,
+}
+
+impl Storage {
+    fn of(values: Values) -> Self {
+        match values {
+            Values::WholeUpTo(most) if most < u8::MAX.into() => Self::Byte,
+            Values::WholeUpTo(most) if most < u16::MAX.into() => Self::Short,
+            Values::WholeUpTo(_) => Self::Long,
+            Values::Metres => Self::Float,
+        }
+    }
+
+    fn nodata(self) -> f64 {
+        match self {
+            Self::Byte => u8::MAX.into(),
+            Self::Short => u16::MAX.into(),
+            Self::Long => u32::MAX.into(),
+            Self::Float => f64::NAN,
+        }
+    }
+}
+
+fn create_file(path: &Path, canvas: &Canvas) -> Result<Dataset, GdalError> {
+    let storage = Storage::of(canvas.values);
+    // The lightest Deflate is several times faster, and the files are small as it is.
+    let mut options =
+        RasterCreationOptions::from_iter(["TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER"]);
+    options.set_name_value("BLOCKXSIZE", &PATCH.to_string())?;
+    options.set_name_value("BLOCKYSIZE", &PATCH.to_string())?;
+    options.set_name_value("PREDICTOR", if storage == Storage::Float { "3" } else { "1" })?;
+    options.set_name_value("SPARSE_OK", if canvas.is_sparse { "YES" } else { "NO" })?;
+    let (driver, Window { cols, rows, .. }) = (DriverManager::get_driver_by_name("GTiff")?, canvas.window);
+    match storage {
+        Storage::Byte => driver.create_with_band_type_with_options::<u8, _>(path, cols, rows, 1, &options),
+        Storage::Short => driver.create_with_band_type_with_options::<u16, _>(path, cols, rows, 1, &options),
+        Storage::Long => driver.create_with_band_type_with_options::<u32, _>(path, cols, rows, 1, &options),
+        Storage::Float => driver.create_with_band_type_with_options::<f32, _>(path, cols, rows, 1, &options),
+    }
+}
+
+fn describe_band(dataset: &Dataset, canvas: &Canvas) -> Result<(), GdalError> {
+    let mut band = dataset.rasterband(1)?;
+    band.set_description(canvas.name)?;
+    band.set_no_data_value(Some(Storage::of(canvas.values).nodata()))?;
+    if canvas.values == Values::Metres {
+        set_metres(&band);
+    }
+    if let Legend::Classes(classes) = &canvas.legend {
+        let mut table = ColorTable::new(PaletteInterpretation::Rgba);
+        for (value, class) in (0..).zip(classes) {
+            let [red, green, blue] = class.colour.map(i16::from);
+            table.set_color_entry(value, &ColorEntry::rgba(red, green, blue, 255));
+        }
+        band.set_color_table(&table);
+        let mut names = CslStringList::new();
+        classes.iter().try_for_each(|class| names.add_string(class.label))?;
+        // SAFETY: the band and the list are live, and GDAL copies the list, into the `.aux.xml`.
+        unsafe { gdal_sys::GDALSetRasterCategoryNames(band.c_rasterband(), names.as_ptr()) };
+    }
+    Ok(())
+}
+
+pub(super) fn set_metres(band: &gdal::raster::RasterBand) {
+    // SAFETY: the band is live, and GDAL copies the text. The `gdal` crate has no setter.
+    unsafe { gdal_sys::GDALSetRasterUnitType(band.c_rasterband(), c"m".as_ptr()) };
+}

@@ -1,0 +1,36 @@
+//! How much ground some towers see.
+
+use crate::solve::Scenario;
+
+/// Areas in square metres. A scenario that was not swept is `None`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Seen {
+    /// How many towers looked.
+    pub towers: usize,
+    /// The ground in question, of which the rest are parts.
+    pub ground: f64,
+    /// What is seen on some terrain in the intervals.
+    pub optimistic: Option<f64>,
+    /// What is seen on their midpoints.
+    pub nominal: Option<f64>,
+    /// What is seen on every terrain.
+    pub guaranteed: Option<f64>,
+}
+
+/// In the order of the classes 1, 2 and 3 of a raster.
+pub(super) const SCENARIOS: [Scenario; 3] = [Scenario::Optimistic, Scenario::Nominal, Scenario::Guaranteed];
+
+pub(super) fn area_in_words(square_metres: f64) -> String {
+    if square_metres < 1e5 { format!("{square_metres:.0} m²") } else { format!("{:.3} km²", square_metres / 1e6) }
+}
+
+impl Seen {
+    pub(super) fn of_mut(&mut self, scenario: Scenario) -> &mut Option<f64> {
+        match scenario {
+            Scenario::Optimistic => &mut self.optimistic,
+            Scenario::Nominal => &mut self.nominal,
+            Scenario::Guaranteed => &mut self.guaranteed,
+        }
+    }
+}

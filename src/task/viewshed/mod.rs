@@ -1,0 +1,176 @@
+//! `viewshed`: what given towers surely, nominally and possibly see, as a raster.
+
+mod answers;
+mod patch;
+mod plan;
+mod work;
+
+use std::path::PathBuf;
+
+use super::kind::{About, Fact, Kind, share_facts};
+use super::seen::{SCENARIOS, area_in_words};
+use super::settings::{self, DEFAULT_CURVATURE, check_curvature, check_metres, check_range};
+use super::summary::Summary;
+use super::work::{Context, Work};
+use crate::error::{Result, require};
+use crate::named::named;
+use crate::options::{Options, Setting};
+use crate::report::{Legend, SEEN_CLASSES, Step, Values};
+use crate::solve::Scenario;
+
+/// The options of `watchtower viewshed`. Start from `Viewshed::default()`, and set `at` or `from`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Viewshed {
+    /// Towers, in the DEM's CRS. Each stands on the cell that holds its point.
+    pub at: Vec<[f64; 2]>,
+    /// A file of towers: any vector file, a table, or a report.
+    pub from: Option<PathBuf>,
+    /// Of every tower, in metres. `None` takes each one's field `height_m`.
+    pub height: Option<f64>,
+    /// How many metres above the ground a tower has to see.
+    pub target_height: f64,
+    /// The farthest that a tower sees, in metres along the ground.
+    pub range: Option<f64>,
+    /// What the raster holds.
+    pub mode: ViewshedMode,
+    /// The terrain of the modes that sweep only one. It is nominal by default.
+    pub scenario: Scenario,
+    /// The coefficient of the Earth's curve; 0 for a flat earth.
+    pub curvature: f64,
+}
+
+/// What a viewshed's raster holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ViewshedMode {
+    /// 0 hidden or out of range, 1 optimistic only, 2 nominal, 3 guaranteed: the best over the towers.
+    #[default]
+    Class,
+    /// How many towers see the cell.
+    Count,
+    /// The least target height that some tower sees, in metres.
+    Height,
+}
+named!(ViewshedMode { Class = "class", Count = "count", Height = "height" });
+
+impl Default for Viewshed {
+    fn default() -> Self {
+        Self {
+            at: Vec::new(),
+            from: None,
+            height: None,
+            target_height: 0.0,
+            range: None,
+            mode: ViewshedMode::default(),
+            scenario: Scenario::Nominal,
+            curvature: DEFAULT_CURVATURE,
+        }
+    }
+}
+
+impl Options for Viewshed {
+    #[deny(unused_variables)]
+    fn table(&mut self) -> Vec<Setting<'_>> {
+        let Self { at, from, height, target_height, range, mode, scenario, curvature } = self;
+        vec![
+            Setting::new("at", "X,Y", at, "A tower, in the DEM's CRS; repeat for several"),
+            Setting::new("from", "POINTS", from, "Towers from a vector file, a table or a report"),
+            Setting::new("height", "METRES", height, "Every tower's height [default: the field height_m]"),
+            settings::target_height(target_height),
+            settings::range(range),
+            Setting::new(
+                "mode",
+                "MODE",
+                mode,
+                "What a cell holds: how surely it is seen, by how many towers, or from what target height",
+            ),
+            Setting::new("scenario", "SCENARIO", scenario, "The terrain for the modes count and height"),
+            settings::curvature(curvature),
+        ]
+    }
+}
+
+impl Kind for Viewshed {
+    fn about(&self) -> About {
+        About {
+            name: "viewshed",
+            stem: None,
+            paints_a_raster: true,
+            help: "What given towers surely, nominally and possibly see",
+            examples: &[
+                "dem.tif --error 0.15 --at 500120,3999850 --height 15 --target-height 2 -o seen.tif",
+                "dem.tif --error std.tif --from towers.gpkg --range 2000 --mode count -o count.tif",
+            ],
+        }
+    }
+
+    fn validate(&self) -> Result<()> {
+        require(self.at.is_empty() == self.from.is_some(), "give either --at or --from")?;
+        require(self.at.is_empty() || self.height.is_some(), "--at needs --height, the tower's height in metres")?;
+        check_metres("--height", self.height.unwrap_or(0.0))?;
+        check_metres("--target-height", self.target_height)?;
+        check_range(self.range)?;
+        check_curvature(self.curvature)
+    }
+
+    fn scenario(&self) -> Scenario {
+        self.scenario
+    }
+
+    fn work<'a>(&'a self, context: Context<'a, '_>) -> Result<Box<dyn Work + 'a>> {
+        Ok(Box::new(work::ViewshedWork::new(self, context)?))
+    }
+
+    fn facts(&self, summary: &Summary, seconds: f64) -> Vec<Fact> {
+        let seen = summary.seen.unwrap_or_default();
+        let towers = if seen.towers == 1 { "1 tower".into() } else { format!("{} towers", seen.towers) };
+        let in_range = self.range.map_or(String::new(), |metres| format!(" within {metres} m"));
+        let ground = format!("{}{in_range}, with targets at {} m", area_in_words(seen.ground), self.target_height);
+        let mut facts = vec![
+            Fact { label: "Swept", text: format!("{towers} in {seconds:.1} s") },
+            Fact { label: "Intervals", text: summary.interval_rule.clone() },
+            Fact { label: "Ground", text: ground },
+        ];
+        facts.extend(share_facts(&seen));
+        facts
+    }
+}
+
+impl Viewshed {
+    /// Those that the mode needs, each containing the next.
+    fn scenarios(&self) -> &[Scenario] {
+        if self.mode == ViewshedMode::Class { &SCENARIOS } else { std::slice::from_ref(&self.scenario) }
+    }
+
+    fn band(&self, towers: usize) -> (Values, Legend) {
+        let unseen = SEEN_CLASSES[0].colour;
+        let step = |(upper, label, colour): (f64, &str, [u8; 3])| Step { upper, label: label.into(), colour };
+        match self.mode {
+            ViewshedMode::Class => (Values::WholeUpTo(3), Legend::Classes(SEEN_CLASSES.into())),
+            ViewshedMode::Count => {
+                let steps = [
+                    (0.0, "seen by no tower", unseen),
+                    (1.0, "1 tower", [170, 220, 200]),
+                    (2.0, "2 towers", [90, 180, 190]),
+                    (5.0, "3 to 5 towers", [40, 130, 185]),
+                    (20.0, "6 to 20 towers", [30, 80, 160]),
+                    (f64::INFINITY, "over 20 towers", [20, 35, 100]),
+                ];
+                let needed = 1 + steps.iter().filter(|step| step.0 < towers as f64).count();
+                (Values::WholeUpTo(towers), Legend::Steps(steps.into_iter().take(needed).map(step).collect()))
+            }
+            ViewshedMode::Height => {
+                let steps = [
+                    (0.0, "the ground is seen", SEEN_CLASSES[3].colour),
+                    (0.5, "seen from 0.5 m up, or less", [110, 196, 190]),
+                    (2.0, "0.5 to 2 m", [200, 228, 160]),
+                    (10.0, "2 to 10 m", [250, 226, 110]),
+                    (30.0, "10 to 30 m", [240, 150, 70]),
+                    (f64::INFINITY, "over 30 m", unseen),
+                ];
+                (Values::Metres, Legend::Steps(steps.map(step).into()))
+            }
+        }
+    }
+}

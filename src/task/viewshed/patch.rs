@@ -1,0 +1,82 @@
+//! What all the towers make of one patch of cells, gathered over groups and then turned into the raster's values.
+
+use super::answers::{Answers, of_height};
+use super::{Viewshed, ViewshedMode};
+use crate::report::{NODATA, PATCH};
+use crate::solve::viewshed::GRAZE;
+use crate::survey::Window;
+use crate::task::lookout::Lookout;
+use crate::task::seen::Seen;
+use crate::terrain::Heightfield;
+
+/// One patch of the raster, in rows of [`PATCH`] cells.
+pub(super) struct Patch {
+    window: Window,
+    answers: Vec<u32>,
+    is_ground: Vec<bool>,
+    is_in_range: Vec<bool>,
+}
+
+impl Patch {
+    pub fn new(window: Window) -> Self {
+        let [is_ground, is_in_range] = [(); 2].map(|()| vec![false; PATCH * PATCH]);
+        Self { window, answers: vec![0; PATCH * PATCH], is_ground, is_in_range }
+    }
+
+    /// `field` and `answers` cover the cells `read`, which hold the patch.
+    pub fn add(&mut self, field: &Heightfield, answers: &mut Answers, read: Window, mode: ViewshedMode) {
+        let Window { col, row, cols, rows } = self.window;
+        for line in 0..rows {
+            let first = read.index([col, row + line as i64]).unwrap_or_default();
+            let is_ground = &mut self.is_ground[line * PATCH..][..cols];
+            match field.may_have_voids {
+                true => (first..).zip(is_ground).for_each(|(cell, is_ground)| *is_ground = field.is_ground(cell)),
+                false => is_ground.fill(true),
+            }
+            let (run, own) = (first..first + cols, &mut self.answers[line * PATCH..]);
+            match mode {
+                ViewshedMode::Count => answers.join_to(run, own, |own, new| own + new),
+                ViewshedMode::Class | ViewshedMode::Height => answers.join_to(run, own, u32::max),
+            }
+        }
+    }
+
+    pub fn mark_range(&mut self, tower: &Lookout, range: Option<f64>) {
+        let Some(range) = range else { return self.is_in_range.fill(true) };
+        let [col, row] = [tower.cell[0] - self.window.col, tower.cell[1] - self.window.row];
+        for (line, cells) in (0..).zip(self.is_in_range.chunks_mut(PATCH)) {
+            if let Some([first, last]) = tower.metric.lengths.span(range, (line - row) as f64) {
+                let [start, end] = [col + first, col + last + 1].map(|edge| edge.clamp(0, PATCH as i64) as usize);
+                cells[start..end.max(start)].fill(true);
+            }
+        }
+    }
+
+    pub fn values(&self, mode: ViewshedMode) -> Vec<u32> {
+        let cells = self.answers.iter().zip(&self.is_ground);
+        match mode {
+            // The inverse of no answer is nodata.
+            ViewshedMode::Height => self.answers.iter().map(|answer| !answer).collect(),
+            ViewshedMode::Class | ViewshedMode::Count => {
+                cells.map(|(&answer, &is_ground)| if is_ground { answer } else { NODATA }).collect()
+            }
+        }
+    }
+
+    pub fn add_areas_to(&self, seen: &mut Seen, options: &Viewshed, cell_area: f64) {
+        let in_question = self
+            .is_ground
+            .iter()
+            .zip(&self.is_in_range)
+            .map(|(&is_ground, &is_in_range)| u32::from(is_ground & is_in_range));
+        seen.ground += cell_area * f64::from(in_question.sum::<u32>());
+        for (class, &scenario) in (1..).zip(options.scenarios()) {
+            let least = match options.mode {
+                ViewshedMode::Class | ViewshedMode::Count => class,
+                ViewshedMode::Height => of_height(options.target_height + GRAZE),
+            };
+            let cells: u32 = self.answers.iter().map(|&answer| u32::from(answer >= least)).sum();
+            *seen.of_mut(scenario).get_or_insert(0.0) += cell_area * f64::from(cells);
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! From a viewshed's options to its raster. It is one unit of work, with steps of its own.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use super::answers::Answers;
+use super::patch::Patch;
+use super::plan::{Group, MOST_CELLS, Plan};
+use super::{Viewshed, ViewshedMode};
+use crate::error::{Error, Result};
+use crate::named::Named;
+use crate::report::Canvas;
+use crate::solve::Scenario;
+use crate::solve::viewshed::{Sweep, Wedge};
+use crate::survey::{Survey, Window};
+use crate::task::lookout::{Looking, Lookout, Placed, low_target_warning};
+use crate::task::observer::Progress;
+use crate::task::seen::Seen;
+use crate::task::work::{Batch, Context, Outlets, Work};
+use crate::terrain::Heightfield;
+
+pub(super) struct ViewshedWork<'a> {
+    survey: &'a Survey,
+    options: &'a Viewshed,
+    towers: Vec<Lookout>,
+    plan: Plan,
+    canvas: Canvas,
+}
+
+/// At least one.
+fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Result<Vec<Lookout>> {
+    let [[west, south], [east, north]] = survey.grid().bounds();
+    let extent = format!("the survey spans {west},{south} to {east},{north}");
+    if let Some(path) = &options.from {
+        let Placed { lookouts, skipped } = Placed::read(survey, path, options.height, warnings)?;
+        if lookouts.is_empty() {
+            let cause = skipped.map_or("it holds no points; give a file of points".into(), |skipped| {
+                format!("{skipped}; move them onto the ground, or check the file's CRS: {extent}")
+            });
+            return Err(Error::input(path, cause));
+        }
+        warnings.extend(skipped.map(|skipped| format!("{}: {skipped}", path.display())));
+        return Ok(lookouts);
+    }
+    let place = survey.placer(None)?;
+    let tower = |&[x, y]: &[f64; 2]| {
+        Lookout::at(survey, place([x, y]), options.height.unwrap_or_default())?.map_err(|fault| {
+            Error::input(
+                survey.dem_path(),
+                format!("--at {x},{y} {fault}; give a point on the ground, in the DEM's CRS: {extent}"),
+            )
+        })
+    };
+    options.at.iter().map(tower).collect()
+}
+
+impl<'a> ViewshedWork<'a> {
+    pub fn new(options: &'a Viewshed, Context { survey, warnings, .. }: Context<'a, '_>) -> Result<Self> {
+        let towers = towers(options, survey, warnings)?;
+        let reaches = Vec::from_iter(towers.iter().map(|tower| tower.reach(survey, options.range)));
+        if let Some(Window { cols, rows, .. }) = reaches.iter().find(|reach| reach.len() > MOST_CELLS) {
+            let cause = format!(
+                "a tower would look over {cols} x {rows} cells, and the limit is {MOST_CELLS}; \
+                 keep it to a shorter --range, or coarsen the survey with --resolution"
+            );
+            return Err(Error::input(survey.dem_path(), cause));
+        }
+        let window = reaches.iter().copied().fold(reaches[0], Window::joined);
+        let plan = Plan::new(&reaches, window);
+        if plan.has_gaps {
+            warnings
+                .push("the towers are far apart, so the ground between their ranges is not read, and is nodata".into());
+        }
+        let (values, legend) = options.band(towers.len());
+        let canvas = Canvas { window, name: options.mode.name(), values, legend, is_sparse: plan.has_gaps };
+        Ok(Self { survey, options, towers, plan, canvas })
+    }
+
+    fn sweep(&self, group: &Group, field: &Heightfield, read: Window, progress: Progress) -> Result<Answers> {
+        let Viewshed { target_height, range, curvature, mode, .. } = *self.options;
+        let answers = Answers::new(read.len(), mode, group.towers.len());
+        for (class, &scenario) in (1..).zip(self.options.scenarios()) {
+            group.towers.par_iter().try_for_each(|&tower| {
+                let view = self.towers[tower].view(read, Looking { target_height, range, curvature }, scenario);
+                let wedges = Vec::from_iter(Wedge::all(field, &view));
+                let sweep_wedge = |sweep: &mut Sweep, wedge| {
+                    progress.check().map(|()| answers.add(sweep, field, &view, wedge, class))
+                };
+                progress.step(|| wedges.into_par_iter().try_for_each_init(Sweep::default, sweep_wedge))
+            })?;
+        }
+        Ok(answers)
+    }
+}
+
+impl Work for ViewshedWork<'_> {
+    fn units(&self) -> usize {
+        1
+    }
+
+    fn canvas(&self) -> Option<Canvas> {
+        Some(self.canvas.clone())
+    }
+
+    fn solve_unit(&self, _unit: usize, Outlets { progress, painter, .. }: Outlets) -> Result<Batch> {
+        let (options, grid) = (self.options, self.survey.grid());
+        progress.plan(self.towers.len() * options.scenarios().len() + self.plan.groups.len());
+        let (mut batch, mut seen) = (Batch::default(), Seen { towers: self.towers.len(), ..Seen::default() });
+        let mut unfinished: HashMap<[i64; 2], Patch> = HashMap::new();
+        for (number, group) in self.plan.groups.iter().enumerate() {
+            // A cell more on each side shows which of the border's cells are ground.
+            let read = group.cells(&self.canvas).grown([1, 1]).clipped(grid.rows, grid.cols);
+            let (field, tally) = progress.step(|| self.survey.read_field(read, || progress.check()))?;
+            batch.tally.add(&tally);
+            if number == 0
+                && options.mode != ViewshedMode::Height
+                && options.scenarios().contains(&Scenario::Guaranteed)
+            {
+                batch.warnings.extend(low_target_warning(&field, options.target_height));
+            }
+            let mut answers = self.sweep(group, &field, read, progress)?;
+            for key in group.patches.cells() {
+                progress.check()?;
+                let at = key.map(|v| v as usize);
+                let window = self.canvas.patch(at);
+                let mut patch = unfinished.remove(&key).unwrap_or_else(|| Patch::new(window));
+                patch.add(&field, &mut answers, read, options.mode);
+                let markers = if options.range.is_some() { &group.towers[..] } else { &group.towers[..1] };
+                markers.iter().for_each(|&tower| patch.mark_range(&self.towers[tower], options.range));
+                if self.plan.last_groups[&key] > number {
+                    unfinished.insert(key, patch);
+                    continue;
+                }
+                let centre = [
+                    window.col as f64 + 0.5 * (window.cols - 1) as f64,
+                    window.row as f64 + 0.5 * (window.rows - 1) as f64,
+                ];
+                patch.add_areas_to(&mut seen, options, self.survey.metric(centre)?.lengths.cell_area());
+                painter.map_or(Ok(()), |painter| painter.paint(at, &patch.values(options.mode)))?;
+            }
+        }
+        Ok(Batch { seen: Some(seen), ..batch })
+    }
+}
