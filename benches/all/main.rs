@@ -2,12 +2,14 @@
 //! `make bench ONLY="tiles profiles"` some.
 
 mod archive;
+mod data;
 mod profiles;
 // The tests use more of it than the benchmarks do.
 #[allow(dead_code)]
 #[path = "../../tests/all/support/mod.rs"]
 mod support;
 mod tiles;
+mod viewshed;
 
 use std::process::Stdio;
 use std::time::Instant;
@@ -37,11 +39,13 @@ fn measure(scratch: &Scratch, runs: usize, prepare: &str, line: &str) -> Cost {
 }
 
 fn main() {
-    let sections: [(&str, fn()); 6] = [
+    let sections: [(&str, fn()); 8] = [
         ("tiles", tiles::against_highs),
         ("kinds", tiles::kinds),
         ("threads", tiles::threads),
         ("mosaic", tiles::mosaic),
+        ("viewshed", viewshed::against_peers),
+        ("ranges", viewshed::ranges),
         ("archive", archive::run),
         // Last, because it changes how this process allocates.
         ("profiles", profiles::run),

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use highs::{HighsModelStatus, RowProblem, Sense};
 
+use crate::data::{mirrored, read};
 use crate::support::oracle::Ground;
 use crate::support::raster::Raster;
 use crate::support::{Row, SCENARIOS, Scratch};
@@ -35,16 +36,6 @@ fn surveys() -> impl Iterator<Item = Survey> {
         error.save(&scratch, "error.tif");
         Survey { name, scratch, dem, error }
     })
-}
-
-fn read(scratch: &Scratch, file: &str, [row, col]: [isize; 2], side: usize) -> Raster {
-    let dataset = gdal::Dataset::open(scratch.path(&format!("data/{file}.tif"))).unwrap();
-    let values = dataset.rasterband(1).unwrap().read_as::<f64>((col, row), (side, side), (side, side), None).unwrap();
-    let cell = dataset.geo_transform().unwrap()[1];
-    Raster {
-        transform: [500_000.0, cell, 0.0, 4e6, 0.0, -cell],
-        ..Raster::new(side, side, |row, col| values[(row, col)])
-    }
 }
 
 impl Survey {
@@ -161,9 +152,7 @@ pub fn threads() {
 pub fn mosaic() {
     let scratch = Scratch::with_real_data();
     let oso = read(&scratch, "oso_6ft_metres", [0, 0], 1000);
-    let mirrored = |index: usize| if index % 2000 < 1000 { index % 1000 } else { 999 - index % 1000 };
-    Raster { transform: oso.transform, ..Raster::new(10_000, 10_000, |row, col| oso.at(mirrored(row), mirrored(col))) }
-        .save(&scratch, "all.tif");
+    mirrored(&oso, 10_000, 10_000).save(&scratch, "all.tif");
     println!(
         "| layout | 10,000 x 1,000, s | 10,000 x 10,000, s | ratio | peak memory, MB |\n| --- | --- | --- | --- | --- |"
     );

@@ -1,4 +1,4 @@
-"""The GeoPackage and the GeoJSON in headless QGIS. It leaves its renderings in target/pictures."""
+"""The GeoPackage, the GeoJSON and the rasters in headless QGIS. It leaves its renderings in target/pictures."""
 
 import unittest
 
@@ -77,6 +77,25 @@ class Layers(InScratch):
         layers = [self.layer(f"t.gpkg|layername={name}") for name in ["towers", "transects"]]
         self.assertEqual(layers[1].renderer().type(), "graduatedSymbol")
         self.assertGreater(len(self.render(layers, "qgis-transects.png")[0]), 10)
+
+    def test_a_viewshed_opens_with_its_colours_and_class_names(self):
+        self.watchtower("tiles", *SURVEY, "--tile-size", "200", "-o", "t.gpkg")
+        towers = ["--from", "t.gpkg", "--height", "12", "--target-height", "0.2"]
+        for mode, kind, labels in [
+            ("class", "paletted", ["hidden or out of range", "surely seen (guaranteed)"]),
+            ("count", "singlebandpseudocolor", ["seen by no tower", "6 to 20 towers"]),
+            ("height", "singlebandpseudocolor", ["the ground is seen", "over 30 m"]),
+        ]:
+            self.watchtower("viewshed", *SURVEY, *towers, "--mode", mode, "-o", f"{mode}.tif")
+            layer = QgsRasterLayer(f"{self.folder}/{mode}.tif")
+            self.assertEqual((layer.crs(), layer.extent()), (self.dem.crs(), self.dem.extent()))
+            self.assertEqual(layer.renderer().type(), kind)
+            legend = layer.legendSymbologyItems()
+            self.assertEqual([legend[0][0], legend[-1][0]], labels)
+            self.render([layer], f"qgis-viewshed-{mode}.png")
+            layer.renderer().setOpacity(1)
+            colours = self.render([layer], "qgis-opaque.png")[1]
+            self.assertGreaterEqual(len({colour.rgba() for _, colour in legend} & colours), 4)
 
 
 if __name__ == "__main__":
