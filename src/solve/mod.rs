@@ -1,8 +1,9 @@
 //! The solvers: values in, values out. [`profile`] is 1.5D and [`surface`] is 2.5D.
 //!
 //! A separate checker confirms each of their towers before it is returned. [`viewshed`] finds what a
-//! given tower sees.
+//! given tower sees, and [`cover`] which few towers see most.
 
+pub mod cover;
 pub mod profile;
 pub(crate) mod split;
 pub mod surface;

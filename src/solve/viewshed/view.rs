@@ -11,7 +11,7 @@ pub(crate) const GRAZE: f64 = 1e-7;
 const RANGE_SLACK: f64 = 1e-12;
 
 /// The dot products of a column's step and a row's, in square metres.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Lengths {
     pub col_col: f64,
     pub col_row: f64,

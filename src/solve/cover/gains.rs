@@ -1,0 +1,34 @@
+//! How many of some cells each candidate sees, kept up to date square by square.
+
+use super::board::{Board, Index};
+use super::cells::{Mask, counting};
+
+pub(super) struct Gains {
+    /// Per candidate.
+    pub counts: Vec<u32>,
+    counted: Mask,
+}
+
+impl Gains {
+    pub fn new(board: &Board, counted: Mask) -> Self {
+        Self { counts: board.views.iter().map(|view| view.count_within(&counted) as u32).collect(), counted }
+    }
+
+    /// Makes `cells` those that count in a square, and tells how much work that was.
+    pub fn recount(&mut self, index: &Index, square: usize, cells: u64) -> u64 {
+        let (old, (candidates, bits)) = (std::mem::replace(&mut self.counted.0[square], cells), index.of(square));
+        if old == cells {
+            return 1;
+        }
+        counting(
+            #[inline(always)]
+            || {
+                for (&candidate, bits) in candidates.iter().zip(bits) {
+                    let count = &mut self.counts[candidate as usize];
+                    *count = *count + (bits & cells).count_ones() - (bits & old).count_ones();
+                }
+            },
+        );
+        candidates.len() as u64
+    }
+}

@@ -1,0 +1,65 @@
+//! The shortest common height at which a number of towers see enough.
+//!
+//! Good sites depend on the height, and the height on the sites. So it takes turns: a short search for
+//! the most ground at a trial height, then a bisection for the least height that those sites need.
+
+use super::cells::Cell;
+use super::planner::Planner;
+use super::problem::{Eyes, Goal, Problem, Stopped};
+
+const TRIALS: usize = 6;
+/// In centimetres, as all heights are here.
+const FIRST_TRIAL: u64 = 2000;
+
+pub(super) struct Shortest {
+    pub sites: Vec<Cell>,
+    pub height: f64,
+    /// If not, these are the best sites found at the greatest height.
+    pub is_enough: bool,
+}
+
+pub(super) fn shortest(problem: &Problem, eyes: &dyn Eyes, goal: Goal, tallest: f64) -> Result<Shortest, Stopped> {
+    if problem.needs.cells().count() <= goal.spare {
+        return Ok(Shortest { sites: Vec::new(), height: 0.0, is_enough: true });
+    }
+    let metres = |centimetres: u64| (centimetres as f64 / 100.0).min(tallest);
+    let is_enough = |sites: &[Cell], height: u64| -> Result<bool, Stopped> {
+        Ok(problem.needs.beyond(&eyes.views(sites, metres(height))?).count() <= goal.spare)
+    };
+    let top = (100.0 * tallest).ceil() as u64;
+    // No sites that were found are enough at `too_low`, and those of `best` are at its height.
+    let (mut too_low, mut best, mut known) = (None, None::<(u64, Vec<Cell>)>, Vec::new());
+    let (mut trial, mut trials) = (FIRST_TRIAL.min(top), 0);
+    loop {
+        let most_ground = Goal { spare: 0, ..goal };
+        let mut planner = Planner::new(problem, eyes, metres(trial), most_ground, problem.effort / 4.0);
+        planner.run(&known, &|done| eyes.report((trials as f64 + done) / (TRIALS + 1) as f64))?;
+        let sites = planner.best.sites;
+        let (mut low, mut high) = match planner.best.missing <= goal.spare {
+            true => (0, trial),
+            false => (trial + 1, best.as_ref().map_or(top, |(height, _)| *height)),
+        };
+        too_low = if low > 0 { Some(trial) } else { too_low };
+        if low <= high && is_enough(&sites, high)? {
+            while low < high {
+                let middle = low.midpoint(high);
+                (low, high) = if is_enough(&sites, middle)? { (low, middle) } else { (middle + 1, high) };
+            }
+            best = Some((high, sites.clone()));
+        }
+        let Some((height, best_sites)) = &best else {
+            if trial == top {
+                return Ok(Shortest { sites, height: tallest, is_enough: false });
+            }
+            (trial, known) = ((8 * trial).clamp(1, top), sites);
+            continue;
+        };
+        trials += 1;
+        if *height == 0 || trials >= TRIALS {
+            return Ok(Shortest { sites: best_sites.clone(), height: metres(*height), is_enough: true });
+        }
+        too_low = too_low.filter(|low| low < height);
+        trial = too_low.map_or(height * 4 / 5, |low| (low.max(1) * height).isqrt()).min(height - 1);
+        known.clone_from(best_sites);
+    }
+}

@@ -1,0 +1,65 @@
+//! What is asked, and how the search gets to see.
+
+use super::cells::{Cell, CellSet, Lattice, Mask};
+use super::tally::Needs;
+
+pub(crate) struct Problem {
+    pub lattice: Lattice,
+    pub needs: Needs,
+    /// Where a new tower may stand.
+    pub sites: Mask,
+    /// The most columns and rows between a tower and a cell that it sees.
+    pub reach: [usize; 2],
+    /// A multiple of the usual work.
+    pub effort: f64,
+}
+
+/// Come as near to `spare` as `most_towers` allow, and then use the fewest.
+#[derive(Clone, Copy)]
+pub(crate) struct Goal {
+    /// How many cells may stay short.
+    pub spare: usize,
+    pub most_towers: usize,
+}
+
+#[derive(Clone)]
+pub(crate) struct Network {
+    pub sites: Vec<Cell>,
+    /// How many cells stay short.
+    pub missing: usize,
+}
+
+impl Goal {
+    /// Lower is better.
+    pub(super) fn rank(self, network: &Network) -> [usize; 3] {
+        [network.missing.max(self.spare), network.sites.len(), network.missing]
+    }
+}
+
+/// The caller has asked to stop.
+#[derive(Debug)]
+pub(crate) struct Stopped;
+
+/// Sweeps for the search, which hands them over in batches so that the caller can share them out.
+pub(crate) trait Eyes {
+    /// For each site, the cells in need that a tower of `height` sees from there.
+    fn views(&self, sites: &[Cell], height: f64) -> Result<Vec<CellSet>, Stopped>;
+
+    /// For each cell, every allowed site from which a tower of `height` sees it, and perhaps a few more.
+    fn watchers(&self, cells: &[Cell], height: f64) -> Result<Vec<CellSet>, Stopped>;
+
+    /// The middle of a cell's interval.
+    fn elevation(&self, cell: Cell) -> f64;
+
+    /// About this share of the work is done. It may be said again, or fall.
+    fn report(&self, done: f64);
+
+    fn is_stopped(&self) -> bool;
+}
+
+impl Problem {
+    /// How many cells one sweep passes, at most.
+    pub fn cells_in_reach(&self) -> usize {
+        (2 * self.reach[0] + 1).min(self.lattice.cols) * (2 * self.reach[1] + 1).min(self.lattice.rows)
+    }
+}
