@@ -34,7 +34,7 @@ pub(crate) use name::{Name, has_wildcard};
 pub(crate) use open::{Maker, maker_of, strictly};
 pub(crate) use relief::Relief;
 pub(crate) use ruler::Metric;
-pub(crate) use sites::Sites;
+pub(crate) use sites::{Purpose, Sites};
 pub(crate) use sources::{Sources, has_content, with_suffix, write_ahead_log};
 pub(crate) use tally::Tally;
 pub(crate) use towers::GivenTower;

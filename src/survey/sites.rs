@@ -1,21 +1,34 @@
-//! Where a tower may stand: a mask raster or polygons, read at cell centres.
+//! Some of a survey's cells, such as those where a tower may stand: a mask raster, polygons or points.
 
 use std::path::Path;
 
 use super::grid::extent;
 use super::layer::Layer;
 use super::overlay::Overlay;
-use super::vector::Shape;
+use super::towers::is_table;
+use super::vector::{Shape, spatial_layers};
 use super::{Survey, Window, open};
 use crate::error::{Error, Result};
 use crate::terrain::Point;
 
 pub(crate) struct Sites(Mask);
 
+/// What a mask is for.
+#[derive(Clone, Copy)]
+pub(crate) struct Purpose {
+    /// What messages call it.
+    pub name: &'static str,
+    pub takes_points: bool,
+}
+
 enum Mask {
     Raster(Box<Overlay>),
-    Polygons(Vec<Polygon>),
-    /// A raster that lies elsewhere.
+    /// The cells whose centres are in the polygons, and those that hold the points.
+    Shapes {
+        polygons: Vec<Polygon>,
+        points: Vec<[i64; 2]>,
+    },
+    /// One that lies elsewhere.
     Nowhere,
 }
 
@@ -25,37 +38,35 @@ struct Polygon {
 }
 
 impl Sites {
-    pub fn open(path: &Path, survey: &Survey, warnings: &mut Vec<String>) -> Result<Self> {
-        let grid = survey.grid();
-        let mask = match Layer::open(path, 1) {
-            Ok(layer) => {
-                let overlay = Overlay::new(layer, *grid, &survey.dem, "site mask", warnings)?;
-                if overlay.overlaps()? { Mask::Raster(Box::new(overlay)) } else { Mask::Nowhere }
-            }
-            Err(error) if open::vector(path).is_err() => return Err(error),
-            Err(_) => {
-                let mut polygons =
-                    Vec::from_iter(survey.read_shapes(path, warnings)?.into_iter().filter_map(|shape| match shape {
-                        Shape::Polygon(rings) => {
-                            Some(Polygon { extent: extent(rings.iter().flatten().copied()), rings })
-                        }
-                        _ => None,
-                    }));
-                if polygons.is_empty() {
-                    return Err(Error::input(
-                        path,
-                        "it holds no polygons; give polygons, or a raster that is non-zero where allowed",
-                    ));
+    pub fn open(path: &Path, purpose: Purpose, survey: &Survey, warnings: &mut Vec<String>) -> Result<Self> {
+        // GDAL would take a table of points for a raster in XYZ form.
+        let is_table = purpose.takes_points
+            && is_table(path)
+            && !open::vector(path).is_ok_and(|table| spatial_layers(&table).count() > 0);
+        let mask = if is_table {
+            let rows = survey.read_towers(path, warnings)?.into_iter();
+            let shapes = rows.map(|row| row.position.map_or(Shape::Other, Shape::Point)).collect();
+            Mask::of_shapes(shapes, path, purpose, survey, warnings)?
+        } else {
+            match Layer::open(path, 1) {
+                Ok(layer) => {
+                    let overlay = Overlay::new(layer, *survey.grid(), &survey.dem, purpose.name, warnings)?;
+                    if overlay.overlaps()? { Mask::Raster(Box::new(overlay)) } else { Mask::Nowhere }
                 }
-                polygons.retain(|polygon| polygon.meets(Window { row: 0, col: 0, rows: grid.rows, cols: grid.cols }));
-                if polygons.is_empty() { Mask::Nowhere } else { Mask::Polygons(polygons) }
+                Err(error) if open::vector(path).is_err() => return Err(error),
+                Err(_) => Mask::of_shapes(survey.read_shapes(path, warnings)?, path, purpose, survey, warnings)?,
             }
         };
         // No error: in an archive, one mask may serve only some of the surveys.
         if matches!(mask, Mask::Nowhere) {
-            warnings.push(format!("the site mask {} does not overlap the DEM; check its CRS", path.display()));
+            warnings.push(format!("the {} {} does not overlap the DEM; check its CRS", purpose.name, path.display()));
         }
         Ok(Self(mask))
+    }
+
+    /// The cells that hold its points.
+    pub fn points(&self) -> &[[i64; 2]] {
+        if let Mask::Shapes { points, .. } = &self.0 { points } else { &[] }
     }
 
     /// Row-major.
@@ -65,12 +76,58 @@ impl Sites {
             Mask::Raster(overlay) => {
                 allowed = overlay.at_centres(window)?.iter().map(|value| value.abs() > 0.0).collect()
             }
-            Mask::Polygons(polygons) => {
-                polygons.iter().filter(|p| p.meets(window)).for_each(|p| p.burn(window, &mut allowed))
+            Mask::Shapes { polygons, points } => {
+                polygons.iter().filter(|p| p.meets(window)).for_each(|p| p.burn(window, &mut allowed));
+                points.iter().filter_map(|&cell| window.index(cell)).for_each(|index| allowed[index] = true);
             }
             Mask::Nowhere => {}
         }
         Ok(allowed)
+    }
+}
+
+impl Mask {
+    fn of_shapes(
+        shapes: Vec<Shape>,
+        path: &Path,
+        purpose: Purpose,
+        survey: &Survey,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let (grid, all) = (survey.grid(), shapes.len());
+        let (mut polygons, mut positions) = (Vec::new(), Vec::new());
+        for shape in shapes {
+            match shape {
+                Shape::Polygon(rings) => {
+                    polygons.push(Polygon { extent: extent(rings.iter().flatten().copied()), rings })
+                }
+                Shape::Point(position) if purpose.takes_points => positions.push(position),
+                Shape::Point(_) | Shape::Line(_) | Shape::Other => {}
+            }
+        }
+        let (taken, kinds) =
+            (polygons.len() + positions.len(), if purpose.takes_points { "polygons or points" } else { "polygons" });
+        if taken == 0 {
+            let cause = format!("it holds no {kinds}; give {kinds}, or a raster that is non-zero in the cells meant");
+            return Err(Error::input(path, cause));
+        }
+        if taken < all {
+            warnings.push(format!(
+                "{} of {all} shapes of {} are not {kinds}, and are skipped",
+                all - taken,
+                path.display()
+            ));
+        }
+        polygons.retain(|polygon| polygon.meets(Window { row: 0, col: 0, rows: grid.rows, cols: grid.cols }));
+        let points = Vec::from_iter(positions.iter().filter_map(|&position| grid.cell_at(position)));
+        if polygons.is_empty() && points.is_empty() {
+            return Ok(Self::Nowhere);
+        }
+        if points.len() < positions.len() {
+            let (off, all) = (positions.len() - points.len(), positions.len());
+            warnings.push(format!("{off} of {all} points of {} are off the raster, and are skipped", path.display()));
+        }
+        Ok(Self::Shapes { polygons, points })
     }
 }
 

@@ -33,13 +33,22 @@ fn towers_of(label: String, height: Option<f64>, parts: Vec<Shape>) -> impl Iter
     parts.into_iter().map(move |part| GivenTower { label: label.clone(), position: position(part), height })
 }
 
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// Whether its points are read here, and not by GDAL.
+pub(super) fn is_table(path: &Path) -> bool {
+    ["parquet", "geoparquet", "csv", "tsv", "txt"].contains(&extension(path).as_str())
+}
+
 impl Survey {
     /// In file order.
     pub fn read_towers(&self, path: &Path, warnings: &mut Vec<String>) -> Result<Vec<GivenTower>> {
-        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+        match extension(path).as_str() {
             "parquet" | "geoparquet" => self.read_parquet(path, warnings),
             // GDAL reads a table whose points are WKT.
-            "csv" | "tsv" | "txt" => match self.read_table(path) {
+            _ if is_table(path) => match self.read_table(path) {
                 Err(_) if open::vector(path).is_ok_and(|table| spatial_layers(&table).count() > 0) => {
                     self.read_vector(path, warnings)
                 }
