@@ -55,7 +55,8 @@ lint: $(VENV)/ready
 	$(VENV)/bin/ruff check --no-cache --line-length 120 sample_rasters tests/tools
 	$(VENV)/bin/ruff format --no-cache --line-length 120 --check sample_rasters/*.py tests/tools/*.py
 	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir $(TARGET)/mypy sample_rasters/generate.py
-	cat $(addprefix src/report/page/,data.js map.js table.js main.js) | node --check
+	cat $(addprefix src/report/page/,data.js map.js table.js shortest.js main.js) | node --check
+	cat $(addprefix src/report/page/,data.js map.js table.js curve.js network.js main.js) | node --check
 
 bench:
 	@.ci/setup build test

@@ -4,7 +4,7 @@
 //! [scenario](solve::Scenario): the kindest terrain in the intervals, their midpoints, or every terrain.
 //!
 //! - [`Job`] is the whole path, from a raster to a report, as the command of each [`Task`] runs it.
-//! - [`solve::surface`], [`solve::profile`] and [`solve::viewshed`] are the solvers alone, on the values of [`terrain`].
+//! - [`solve::surface`], [`solve::profile`], [`solve::viewshed`] and [`solve::cover`] are the solvers alone, on the values of [`terrain`].
 //!
 //! Options and results are `#[non_exhaustive]`: make options with their constructor or `default()`,
 //! then set fields.
@@ -27,5 +27,6 @@ mod text;
 
 pub use error::Error;
 pub use job::Job;
+pub use report::Network;
 pub use survey::{Input, Uncertainty, ZUnit};
-pub use task::{Along, Counts, Observer, Seen, Summary, Task, Tiles, Transects, Viewshed, ViewshedMode};
+pub use task::{Along, Counts, Cover, Observer, Seen, Summary, Task, Tiles, Transects, Viewshed, ViewshedMode};

@@ -78,6 +78,9 @@ fn summarise(pipeline: &Pipeline, finished: &Finished, console: &Console) -> End
             console.complain("error", &format!("{} rows failed; the report's `message` column says why", total.failed));
         }
     }
+    if let Some(network) = Outcome::joined_network(outcomes) {
+        console.say(&format!("Networks   {}", network.in_words()));
+    }
     console.say(&format!(
         "{:<10} {}",
         if finished.were_rewritten { "Wrote" } else { "Unchanged" },

@@ -39,6 +39,8 @@ pub(super) fn join_numbers(mut args: Vec<OsString>) -> Vec<OsString> {
     after_help = "\
 Examples:
   watchtower info dem.tif --error std.tif
+  watchtower cover dem.tif --error 0.15 --max-height 15 -o cover.gpkg -o cover.html
+  watchtower viewshed dem.tif --error 0.15 --from masts.gpkg --target-height 2 -o seen.tif
   watchtower tiles dem.tif --error std.tif --error-scale 1.96 -o towers.gpkg -o towers.html
   watchtower transects dem.tif --error 0.15 --lines roads.gpkg -o roads.parquet
   watchtower run nightly.toml

@@ -74,26 +74,33 @@ impl Job {
         let folders = NewFolders::make(task.witnesses())?;
         let witnesses = task.witnesses().map(Staging::for_folder).transpose()?;
         let header = header(&self.input, &self.task, crs.or(description.crs.clone()));
-        let mut report = Report::create(&reports, &header)?;
-        let of_raster = provenance(&self.input, &self.task, description.crs.as_ref());
+        // On trial only, so that an output that cannot be written is refused before any work.
+        Report::create(&reports, &header)?;
         let canvas = work.canvas().filter(|_| !rasters.is_empty());
-        let painter = canvas.map(|canvas| Painter::create(&rasters, canvas, description, &of_raster)).transpose()?;
+        let painter = canvas.map(|canvas| Painter::create(&rasters, canvas, description)).transpose()?;
         warnings.iter().for_each(|warning| observer.warning(warning));
 
         let relief = formats.contains(&Format::Html).then(|| survey.relief(report::relief_side(1))).transpose()?;
-        report.begin_survey(description, relief.as_ref())?;
-        let mut summary = Summary::new(description.interval_rule.clone(), warnings);
-        let (mut tally, mut late_warnings) = (Tally::default(), Vec::new());
         let outlets = Outlets {
             progress: Progress(observer),
             witnesses: witnesses.as_ref().map(Staging::folder),
             painter: painter.as_ref(),
         };
-        stream(&*work, pool, outlets, |batch| {
+        outlets.progress.plan(work.units());
+        // A network is one unit, and its result goes in the report's header.
+        let first = pool.install(|| work.solve(0..work.units().min(chunk_size(&*work, pool)), outlets))?;
+        let network = first.network.as_ref().map(|(network, _)| *network);
+        let header = header.with_result(network);
+        let mut report = Report::create(&reports, &header)?;
+        report.begin_survey(description, relief.as_ref())?;
+        let mut summary = Summary::new(description.interval_rule.clone(), warnings);
+        let (mut tally, mut late_warnings) = (Tally::default(), Vec::new());
+        stream(&*work, first, pool, outlets, |batch| {
             summary.add(&batch);
             tally.add(&batch.tally);
             late_warnings.extend(batch.warnings);
-            report.write(description, &batch.records)
+            report.write(description, &batch.records)?;
+            batch.network.map_or(Ok(()), |(network, sights)| report.write_network(description, &network, &sights))
         })?;
         if summary.counts.rows() == 0 && summary.seen.is_none() {
             return Err(task.no_rows(&self.input.dem, &tally));
@@ -108,7 +115,8 @@ impl Job {
             counts: summary.counts.to_string(),
             warnings: &summary.warnings,
         };
-        let painted = painter.map(Painter::finish).transpose()?.unwrap_or_default();
+        let of_raster = self::header(&self.input, &self.task, description.crs.clone()).with_result(network);
+        let painted = painter.map(|painter| painter.finish(&of_raster.provenance)).transpose()?.unwrap_or_default();
         Staging::commit(report.finish(&[note])?.into_iter().chain(painted).chain(witnesses))?;
         folders.keep();
         Ok(summary)
@@ -149,32 +157,33 @@ impl Job {
     }
 }
 
-/// Hands over the outcome in order, a chunk at a time, while the pool solves the next.
+/// How many units are solved before any is written.
+fn chunk_size(work: &dyn Work, pool: &rayon::ThreadPool) -> usize {
+    16 * work.block_size() * pool.current_num_threads()
+}
+
+/// Hands over the outcome in order, from the `first` chunk on, while the pool solves the next.
 fn stream(
     work: &dyn Work,
+    first: Batch,
     pool: &rayon::ThreadPool,
     outlets: Outlets,
     mut take: impl FnMut(Batch) -> Result<()>,
 ) -> Result<()> {
-    outlets.progress.plan(work.units());
-    let chunk = 16 * work.block_size() * pool.current_num_threads();
-    let mut solved = None;
-    for first in (0..work.units()).step_by(chunk) {
-        let previous = solved.take().transpose()?;
+    let (chunk, mut solved) = (chunk_size(work, pool), Ok(first));
+    for start in (chunk..work.units()).step_by(chunk) {
+        let previous = std::mem::replace(&mut solved, Ok(Batch::default()))?;
         pool.in_place_scope(|scope| {
-            scope.spawn(|_| solved = Some(work.solve(first..work.units().min(first + chunk), outlets)));
-            previous.map_or(Ok(()), &mut take)
+            scope.spawn(|_| solved = work.solve(start..work.units().min(start + chunk), outlets));
+            take(previous)
         })?;
     }
-    solved.map_or(Ok(()), |batch| take(batch?))
-}
-
-fn provenance(input: &Input, task: &Task, crs: Option<&Crs>) -> serde_json::Value {
-    report::provenance(task.name(), crs, [options::parameters(input), options::parameters(task)])
+    take(solved?)
 }
 
 pub(crate) fn header(input: &Input, task: &Task, crs: Option<Crs>) -> Header {
-    let provenance = provenance(input, task, crs.as_ref());
+    let provenance =
+        report::provenance(task.name(), crs.as_ref(), [options::parameters(input), options::parameters(task)]);
     Header { layout: task.kind().layout(), scenario: task.kind().scenario(), crs, provenance }
 }
 

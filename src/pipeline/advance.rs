@@ -12,7 +12,7 @@ use super::solver::Solver;
 use super::spec::Pipeline;
 use crate::error::{Error, Result};
 use crate::job;
-use crate::report::Format;
+use crate::report::{Format, Network};
 use crate::survey::{Input, Survey, Tally};
 use crate::task::{Context, Counts, Kind, Observer, Progress};
 use crate::terrain::GridMeshes;
@@ -37,6 +37,8 @@ pub(crate) struct Outcome {
     pub unwatched: Option<String>,
     /// Per task.
     pub counts: Vec<Counts>,
+    /// Of its cover, if it has one.
+    pub network: Option<Network>,
     /// Of solving, whenever that was.
     pub seconds: f64,
     pub blocks: usize,
@@ -186,13 +188,14 @@ impl Advance<'_> {
         {
             return Err(Error::Options(cause));
         }
-        let (mut counts, mut tally) = (Counts::default(), Tally::default());
+        let (mut counts, mut tally, mut warnings) = (Counts::default(), Tally::default(), description.warnings);
         for summary in blocks.iter().flatten() {
+            warnings.extend_from_slice(&summary.warnings);
+            outcome.network = outcome.network.or(summary.network);
             counts.add(summary.counts);
             tally.add(&summary.tally);
             outcome.seconds += summary.seconds;
         }
-        let mut warnings = description.warnings;
         if missing.is_empty() {
             if counts.rows() == 0 && !task.may_miss_a_survey() {
                 return Err(task.no_rows(dem, &tally));
@@ -214,7 +217,13 @@ impl Outcome {
     pub(super) fn fail(&mut self, cause: String) {
         self.failure = Some(cause);
         self.counts.clear();
+        self.network = None;
         self.missing_blocks.clear();
+    }
+
+    /// The networks of all as one.
+    pub fn joined_network(outcomes: &[Self]) -> Option<Network> {
+        outcomes.iter().filter_map(|outcome| outcome.network).reduce(Network::joined)
     }
 
     /// Whether anything of this survey is missing from the report.

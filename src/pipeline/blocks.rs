@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::cache::Cache;
 use super::fingerprint::{Stamp, hash_file, stamp};
 use crate::error::{Error, Result};
-use crate::report::{Record, witness};
+use crate::report::{Network, Record, Sights, witness};
 use crate::survey::{Description, Tally};
 use crate::task::{Batch, Counts};
 
@@ -18,7 +18,7 @@ pub(super) struct Plan {
     pub blocks: usize,
 }
 
-/// The first line of a block's entry. The second is its records.
+/// The first line of a block's entry. The second is its records, and a third what its network sees.
 #[derive(Serialize, Deserialize)]
 pub(super) struct BlockSummary {
     pub counts: Counts,
@@ -28,6 +28,10 @@ pub(super) struct BlockSummary {
     /// One per witness, but none in entries of the first release.
     #[serde(default)]
     seals: Vec<Seal>,
+    #[serde(default)]
+    pub warnings: Vec<String>,
+    #[serde(default)]
+    pub network: Option<Network>,
 }
 
 /// A witness as it was written.
@@ -51,6 +55,8 @@ impl BlockSummary {
             seconds,
             witnesses: batch.witnesses.clone(),
             seals,
+            warnings: batch.warnings.clone(),
+            network: batch.network.as_ref().map(|(network, _)| *network),
         })
     }
 
@@ -96,8 +102,14 @@ impl<'a> Saved<'a> {
         self.cache.get(&self.name(block), 1)
     }
 
+    pub fn sights(&self, block: usize) -> Option<Sights> {
+        self.cache.get(&self.name(block), 2)
+    }
+
     pub fn put_block(&self, block: usize, summary: &BlockSummary, batch: &Batch) -> Result<()> {
-        self.cache.put_lines(&self.name(block), [serde_json::to_string(summary), serde_json::to_string(&batch.records)])
+        let lines = [serde_json::to_string(summary), serde_json::to_string(&batch.records)];
+        let sights = batch.network.as_ref().map(|(_, sights)| serde_json::to_string(sights));
+        self.cache.put_lines(&self.name(block), lines.into_iter().chain(sights))
     }
 
     /// Why a shard could not solve a block.

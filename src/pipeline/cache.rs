@@ -57,7 +57,7 @@ impl Cache {
         self.put_lines(name, [serde_json::to_string(value)])
     }
 
-    pub fn put_lines<const N: usize>(&self, name: &str, lines: [serde_json::Result<String>; N]) -> Result<()> {
+    pub fn put_lines(&self, name: &str, lines: impl IntoIterator<Item = serde_json::Result<String>>) -> Result<()> {
         let path = self.root.join(name);
         let write = || -> std::io::Result<()> {
             let body = lines.into_iter().collect::<serde_json::Result<Vec<_>>>()?.join("\n");

@@ -13,7 +13,7 @@ use super::discover::Paired;
 use super::fingerprint::{Stamp, stamp};
 use super::identity::Identity;
 use crate::error::{Error, Result};
-use crate::report::{self, Format, Report, Staging, SurveyNote};
+use crate::report::{self, Format, Report, Staging, Subject, SurveyNote};
 use crate::survey::{Crs, Relief, Survey};
 use crate::task::{Observer, Task};
 use crate::{job, options};
@@ -86,6 +86,8 @@ impl Publisher<'_> {
 
     fn stage(&self, index: usize, task: &Task, crs: Option<Crs>) -> Result<Vec<Staging>> {
         let header = job::header(&self.pipeline.input, task, crs);
+        let is_network = header.layout.subject == Subject::Network;
+        let header = header.with_result(Outcome::joined_network(self.outcomes).filter(|_| is_network));
         let mut report = Report::create(&self.pipeline.reports(task), &header)?;
         for outcome in self.solved() {
             let (saved, plan) = (self.saved(outcome, index), self.plan(outcome, index)?);
@@ -95,6 +97,13 @@ impl Publisher<'_> {
                     return Err(Error::Cancelled);
                 }
                 report.write(&plan.description, &saved.records(block).ok_or_else(|| self.lost(outcome))?)?;
+            }
+            if let Some(network) = outcome.network.filter(|_| is_network) {
+                report.write_network(
+                    &plan.description,
+                    &network,
+                    &saved.sights(0).ok_or_else(|| self.lost(outcome))?,
+                )?;
             }
         }
         let notes = self.outcomes.iter().map(|outcome| SurveyNote {
@@ -147,7 +156,7 @@ impl Publisher<'_> {
     pub fn write_manifest(&self, elapsed: Duration) -> Result<()> {
         let survey = |outcome: &Outcome| {
             let tasks = self.pipeline.tasks.iter().zip(&outcome.counts);
-            json!({
+            let mut line = json!({
                 "survey": outcome.name,
                 "status": if outcome.failure.is_some() { "failed" } else if outcome.has_failures() { "partial" } else { "ok" },
                 "cause": outcome.failure.as_deref().or(outcome.has_failures().then_some("some rows failed; see their `message`")),
@@ -156,7 +165,11 @@ impl Publisher<'_> {
                 "counts": tasks.map(|(task, counts)| (task.name().to_owned(), json!(counts))).collect::<Value>(),
                 "seconds": outcome.seconds,
                 "warnings": outcome.warnings,
-            })
+            });
+            if let Some(network) = outcome.network {
+                line["result"] = network.recorded();
+            }
+            line
         };
         let tasks = self.pipeline.tasks.iter().map(|task| (task.name().to_owned(), options::parameters(task)));
         let head = json!({

@@ -28,19 +28,22 @@ pub(super) fn placer<'a>(
 pub(crate) enum Shape {
     Point = 1,
     Line = 2,
-    /// One closed ring.
     Polygon = 3,
 }
 
-pub(super) fn wkb(shape: Shape, points: &[Point]) -> Vec<u8> {
+/// `runs` are a polygon's closed rings, or else one run of points.
+pub(super) fn wkb(shape: Shape, runs: &[Vec<Point>]) -> Vec<u8> {
     const LITTLE_ENDIAN: u8 = 1;
-    let counts: &[u32] = match shape {
-        Shape::Point => &[],
-        Shape::Line => &[points.len() as u32],
-        Shape::Polygon => &[1, points.len() as u32],
-    };
     let mut bytes = vec![LITTLE_ENDIAN];
-    bytes.extend([shape as u32].iter().chain(counts).flat_map(|word| word.to_le_bytes()));
-    bytes.extend(points.as_flattened().iter().flat_map(|value| value.to_le_bytes()));
+    bytes.extend((shape as u32).to_le_bytes());
+    if shape == Shape::Polygon {
+        bytes.extend((runs.len() as u32).to_le_bytes());
+    }
+    for run in runs {
+        if shape != Shape::Point {
+            bytes.extend((run.len() as u32).to_le_bytes());
+        }
+        bytes.extend(run.as_flattened().iter().flat_map(|value| value.to_le_bytes()));
+    }
     bytes
 }

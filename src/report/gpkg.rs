@@ -9,10 +9,14 @@ use gdal::{Dataset, DriverManager, Metadata};
 
 use super::classes::HeightSample;
 use super::geometry::{placer, wkb};
-use super::layout::{Column, Getter, Layer, Row, Style};
-use super::{Failure, Header, Record, SurveyNote, Writer, qgis};
+use super::layout::{Column, Getter, Layer, Row, Style, Subject};
+use super::legend::{SEEN_CLASSES, class_of};
+use super::{Failure, Header, Network, Record, Shape, Sights, SurveyNote, Writer, qgis, unseen};
 use crate::survey::{Description, strictly};
 use crate::terrain::Point;
+
+/// The layer of the ground that a network leaves unseen.
+const UNSEEN: &str = "unseen";
 
 struct GeoPackage<'a> {
     header: &'a Header,
@@ -22,7 +26,7 @@ struct GeoPackage<'a> {
 }
 
 pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
-    let layers = [vec![Layer::towers(header.layout.columns.clone())], header.layout.layers.clone()].concat();
+    let layers = [vec![Layer::towers(&header.layout)], header.layout.layers.clone()].concat();
     let spatial_ref = header.crs.as_ref().map(|crs| crs.spatial_ref()).transpose()?;
     // With none, GDAL would record an unknown geographic CRS, and QGIS would take metres for degrees.
     let spatial_ref = spatial_ref
@@ -36,10 +40,18 @@ pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writ
     let dataset = strictly(|| {
         let mut dataset = DriverManager::get_driver_by_name("GPKG")?.create_vector_only(path)?;
         dataset.set_metadata_item("watchtower", &header.provenance.to_string(), "")?;
+        let mut create_layer = |name: &str, shape: Shape, fields: &[(&str, OGRFieldType::Type)]| {
+            let ty = shape as OGRwkbGeometryType::Type;
+            dataset
+                .create_layer(LayerOptions { name, srs: Some(&spatial_ref), ty, options: None })?
+                .create_defn_fields(fields)
+        };
         for Layer { name, shape, columns, .. } in &layers {
-            let options =
-                LayerOptions { name, srs: Some(&spatial_ref), ty: *shape as OGRwkbGeometryType::Type, options: None };
-            dataset.create_layer(options)?.create_defn_fields(&Vec::from_iter(columns.iter().map(field)))?;
+            create_layer(name, *shape, &Vec::from_iter(columns.iter().map(field)))?;
+        }
+        if header.layout.subject == Subject::Network {
+            let fields = [("survey", OGRFieldType::OFTString), ("area_m2", OGRFieldType::OFTReal)];
+            create_layer(UNSEEN, Shape::Polygon, &fields)?;
         }
         // One transaction for all rows: SQLite would otherwise wait for the disk on each.
         dataset.execute_sql("BEGIN", None, Dialect::DEFAULT)?;
@@ -48,8 +60,22 @@ pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writ
     Ok(Box::new(GeoPackage { header, dataset, layers, heights: HeightSample::default() }))
 }
 
+/// Takes a run of cell positions to the report's CRS. A shape on the antimeridian stays in one piece,
+/// on the side of its `anchor`.
+fn run_placer<'a>(
+    header: &'a Header,
+    survey: &'a Description,
+) -> Result<impl Fn(&[Point], Point) -> Result<Vec<Point>, Failure> + 'a, Failure> {
+    let place = placer(survey, header.crs.as_ref())?;
+    Ok(move |cells: &[Point], anchor: Point| {
+        let side = place(anchor)?[0];
+        let placed = |&cell| place(cell).map(|point| header.crs.as_ref().map_or(point, |crs| crs.wrap(point, side)));
+        cells.iter().map(placed).collect()
+    })
+}
+
 impl GeoPackage<'_> {
-    fn add(&self, Layer { name, shape, columns, .. }: &Layer, points: &[Point], row: Row) -> Result<(), String> {
+    fn add(&self, Layer { name, shape, columns, .. }: &Layer, points: Vec<Point>, row: Row) -> Result<(), String> {
         strictly(|| {
             let layer = self.dataset.layer_by_name(name)?;
             let mut feature = Feature::new(layer.defn())?;
@@ -63,7 +89,7 @@ impl GeoPackage<'_> {
                 .transpose()?;
             }
             if !points.is_empty() {
-                feature.set_geometry(Geometry::from_wkb(&wkb(*shape, points))?)?;
+                feature.set_geometry(Geometry::from_wkb(&wkb(*shape, &[points]))?)?;
             }
             feature.create(&layer)
         })
@@ -73,8 +99,11 @@ impl GeoPackage<'_> {
         let classes = std::mem::take(&mut self.heights).classes();
         let styles = self.layers.iter().map(|layer| match layer.style {
             Style::ByHeight => (layer.name, qgis::by_height(layer.shape, &classes)),
+            Style::ByRank => (layer.name, qgis::by_rank()),
             Style::Plain(colour) => (layer.name, qgis::plain(layer.shape, colour)),
         });
+        let is_network = self.header.layout.subject == Subject::Network;
+        let styles = styles.chain(is_network.then(|| (UNSEEN, qgis::plain(Shape::Polygon, SEEN_CLASSES[0].colour))));
         let options = LayerOptions { name: "layer_styles", ty: OGRwkbGeometryType::wkbNone, ..Default::default() };
         let layer = self.dataset.create_layer(options)?;
         let texts = [
@@ -108,22 +137,31 @@ impl GeoPackage<'_> {
 
 impl Writer for GeoPackage<'_> {
     fn write(&mut self, survey: &Description, records: &[Record]) -> Result<(), Failure> {
-        let crs = self.header.crs.as_ref();
-        let place = placer(survey, crs)?;
-        let placed = |cells: &[Point]| -> Result<Vec<Point>, Failure> {
-            let points = cells.iter().map(|&cell| place(cell)).collect::<Result<Vec<_>, _>>()?;
-            // A shape on the antimeridian stays in one piece.
-            Ok(points.iter().map(|&point| crs.map_or(point, |crs| crs.wrap(point, points[0][0]))).collect())
-        };
+        let place = run_placer(self.header, survey)?;
         for record in records {
             record.site.into_iter().for_each(|site| self.heights.add(site.height));
             for layer in &self.layers {
                 for (feature, cells) in (layer.features)(record).iter().enumerate() {
-                    self.add(layer, &placed(cells)?, Row { feature, ..self.header.row(survey, record) })?;
+                    let points = cells.first().map_or(Ok(Vec::new()), |&first| place(cells, first))?;
+                    self.add(layer, points, Row { feature, ..self.header.row(survey, record) })?;
                 }
             }
         }
         Ok(())
+    }
+
+    fn write_network(&mut self, survey: &Description, _network: &Network, sights: &Sights) -> Result<(), Failure> {
+        let (place, layer) = (run_placer(self.header, survey)?, self.dataset.layer_by_name(UNSEEN)?);
+        unseen::trace(&sights.whole, class_of(self.header.scenario), |unseen::Patch { rings, cells }| {
+            let rings = rings.iter().map(|ring| place(ring, rings[0][0])).collect::<Result<Vec<_>, _>>()?;
+            Ok(strictly(|| {
+                let mut feature = Feature::new(layer.defn())?;
+                feature.set_field_string(0, &survey.name)?;
+                feature.set_field_double(1, cells * survey.cell_size[0] * survey.cell_size[1])?;
+                feature.set_geometry(Geometry::from_wkb(&wkb(Shape::Polygon, &rings))?)?;
+                feature.create(&layer)
+            })?)
+        })
     }
 
     fn finish(mut self: Box<Self>, _notes: &[SurveyNote]) -> Result<(), Failure> {

@@ -7,7 +7,8 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::classes::HeightSample;
-use super::{Failure, Header, Record, Shape, SurveyNote, Writer};
+use super::legend::SEEN_CLASSES;
+use super::{Failure, Header, Network, Record, Shape, Sights, Subject, SurveyNote, Writer};
 use crate::solve::Heights;
 use crate::survey::{Description, Relief};
 use crate::terrain::Point;
@@ -21,16 +22,22 @@ pub(crate) fn relief_side(surveys: usize) -> usize {
     }
 }
 
+/// Of the pictures of single towers' views. Later surveys do without.
+const MOST_VIEW_BYTES: usize = 64 << 20;
+
 struct Page<'a> {
     header: &'a Header,
     out: BufWriter<File>,
     heights: HeightSample,
+    /// How many cells a pixel of the present survey's hillshade spans.
+    step: usize,
+    view_bytes: usize,
 }
 
 pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
     let mut out = BufWriter::new(File::create(path)?);
     out.write_all(include_str!("page/head.html").replace("/* style */", include_str!("page/style.css")).as_bytes())?;
-    Ok(Box::new(Page { header, out, heights: HeightSample::default() }))
+    Ok(Box::new(Page { header, out, heights: HeightSample::default(), step: 1, view_bytes: 0 }))
 }
 
 /// To three decimals, and with none when whole, which halves the page.
@@ -41,6 +48,25 @@ fn short(value: f64) -> Value {
 
 fn flat(points: &[Point]) -> Vec<Value> {
     points.as_flattened().iter().copied().map(short).collect()
+}
+
+/// `[label, status, message, two corners, site or null, blockers' corners]`
+fn shortest_tower(record: &Record) -> Value {
+    let outline = record.place.outline();
+    let site = record.site.map(|site| {
+        let Heights { optimistic, nominal, guaranteed } = site.heights;
+        [site.cell[0], site.cell[1], site.height, optimistic, nominal, guaranteed, site.ground].map(short)
+    });
+    let blockers: Vec<Point> = record.blockers.iter().flat_map(|blocker| blocker.corners).collect();
+    let corners = flat(&[outline[0], outline[outline.len() / 2]]);
+    json!([record.place.label(), record.status.to_string(), record.message, corners, site, flat(&blockers)])
+}
+
+/// `[label, whether it exists, column, row, height, ground, and its three shares]`
+fn tower_of_network(record: &Record) -> Value {
+    let Some((role, site)) = record.role().zip(record.site) else { return Value::Null };
+    let numbers = [site.cell[0], site.cell[1], site.height, site.ground, role.alone, role.sole, role.cumulative];
+    [record.place.label().into(), role.is_existing.into()].into_iter().chain(numbers.map(short)).collect()
 }
 
 impl Page<'_> {
@@ -62,29 +88,28 @@ impl Writer for Page<'_> {
             "intervalRule": survey.interval_rule,
             "relief": relief,
         });
+        self.step = relief.map_or(1, |relief| relief.pixel[0].ceil() as usize);
         self.block("survey", &data)
     }
 
-    /// Each row is `[label, status, message, two corners, site or null, blockers' corners]`.
     fn write(&mut self, _survey: &Description, records: &[Record]) -> Result<(), Failure> {
-        let row = |record: &Record| {
-            let outline = record.place.outline();
-            let site = record.site.map(|site| {
-                let Heights { optimistic, nominal, guaranteed } = site.heights;
-                [site.cell[0], site.cell[1], site.height, optimistic, nominal, guaranteed, site.ground].map(short)
-            });
-            let blockers: Vec<Point> = record.blockers.iter().flat_map(|blocker| blocker.corners).collect();
-            json!([
-                record.place.label(),
-                record.status.to_string(),
-                record.message,
-                flat(&[outline[0], outline[outline.len() / 2]]),
-                site,
-                flat(&blockers)
-            ])
+        let row = match self.header.layout.subject {
+            Subject::ShortestTowers => shortest_tower,
+            Subject::Network => tower_of_network,
         };
         records.iter().filter_map(|record| record.site).for_each(|site| self.heights.add(site.height));
         self.block("rows", &records.iter().map(row).collect())
+    }
+
+    fn write_network(&mut self, _survey: &Description, network: &Network, sights: &Sights) -> Result<(), Failure> {
+        self.view_bytes += sights.own.iter().map(|view| view.bytes()).sum::<usize>();
+        let data = json!({
+            "result": network.recorded(),
+            "words": network.in_words(),
+            "whole": sights.whole.thinned(self.step)?,
+            "own": if self.view_bytes <= MOST_VIEW_BYTES { &sights.own[..] } else { &[] },
+        });
+        self.block("network", &data)
     }
 
     fn finish(mut self: Box<Self>, notes: &[SurveyNote]) -> Result<(), Failure> {
@@ -95,6 +120,7 @@ impl Writer for Page<'_> {
             "noun": layout.noun,
             "hasAreas": layout.layers.first().is_some_and(|served| served.shape == Shape::Polygon),
             "classes": classes,
+            "seenClasses": SEEN_CLASSES,
             "notes": notes,
         });
         self.block("run", &run)?;
@@ -102,6 +128,10 @@ impl Writer for Page<'_> {
             include_str!("page/data.js"),
             include_str!("page/map.js"),
             include_str!("page/table.js"),
+            match layout.subject {
+                Subject::ShortestTowers => include_str!("page/shortest.js"),
+                Subject::Network => concat!(include_str!("page/curve.js"), include_str!("page/network.js")),
+            },
             include_str!("page/main.js"),
         ];
         write!(self.out, "<script>\n\"use strict\";\n{}</script>\n</body>\n</html>\n", scripts.concat())?;

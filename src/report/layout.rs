@@ -9,11 +9,22 @@ use crate::terrain::Point;
 
 #[derive(Default)]
 pub(crate) struct Layout {
+    pub subject: Subject,
     /// What the map page calls the ground that one row serves.
     pub noun: &'static str,
     pub columns: Vec<Column>,
     /// Of a GeoPackage, after `towers`. The first holds the ground that is served.
     pub layers: Vec<Layer>,
+}
+
+/// What a report is about.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Subject {
+    /// Each row is the shortest tower for some ground of its own.
+    #[default]
+    ShortestTowers,
+    /// The rows of a survey are towers that watch it together.
+    Network,
 }
 
 #[derive(Clone)]
@@ -29,14 +40,20 @@ pub(crate) struct Layer {
 #[derive(Clone, Copy)]
 pub(crate) enum Style {
     ByHeight,
+    /// New towers and existing ones, labelled with their ranks.
+    ByRank,
     Plain([u8; 3]),
 }
 
 impl Layer {
     /// A feature for every record, with no geometry where there is no tower.
-    pub(super) fn towers(columns: Vec<Column>) -> Self {
+    pub(super) fn towers(layout: &Layout) -> Self {
+        let style = match layout.subject {
+            Subject::ShortestTowers => Style::ByHeight,
+            Subject::Network => Style::ByRank,
+        };
         let features = |record: &Record| vec![Vec::from_iter(record.site.map(|site| site.cell))];
-        Self { name: "towers", shape: Shape::Point, columns, features, style: Style::ByHeight }
+        Self { name: "towers", shape: Shape::Point, columns: layout.columns.clone(), features, style }
     }
 
     /// The outline of each record's ground.

@@ -1,5 +1,7 @@
 //! The colours and names of a raster's values, and the QGIS style that shows them.
 
+use crate::solve::Scenario;
+
 #[derive(Clone, Copy, serde::Serialize)]
 pub(crate) struct Swatch {
     pub label: &'static str,
@@ -13,6 +15,15 @@ pub(crate) const SEEN_CLASSES: [Swatch; 4] = [
     Swatch { label: "seen on the DEM as given (nominal)", colour: [110, 196, 190] },
     Swatch { label: "surely seen (guaranteed)", colour: [24, 100, 170] },
 ];
+
+/// The least class of a cell that is seen in a scenario.
+pub(crate) fn class_of(scenario: Scenario) -> u8 {
+    match scenario {
+        Scenario::Optimistic => 1,
+        Scenario::Nominal => 2,
+        Scenario::Guaranteed => 3,
+    }
+}
 
 #[derive(Clone)]
 pub(crate) enum Legend {

@@ -8,13 +8,16 @@ mod gpkg;
 mod html;
 mod layout;
 mod legend;
+mod network;
 mod parquet;
+mod picture;
 pub(crate) mod plot;
 mod qgis;
 mod raster;
 mod record;
 mod staging;
 mod target;
+mod unseen;
 pub(crate) mod witness;
 
 use std::path::{Path, PathBuf};
@@ -23,10 +26,13 @@ use serde_json::{Value, json};
 
 pub(crate) use geometry::Shape;
 pub(crate) use html::relief_side;
-pub(crate) use layout::{Column, Layer, Layout, Row, Style};
-pub(crate) use legend::{Legend, SEEN_CLASSES, Step};
+pub(crate) use layout::{Column, Layer, Layout, Row, Style, Subject};
+pub(crate) use legend::{Legend, SEEN_CLASSES, Step, class_of};
+pub use network::Network;
+pub(crate) use network::Sights;
+pub(crate) use picture::{NO_GROUND, OUTSIDE_AREA, Picture};
 pub(crate) use raster::{Canvas, NODATA, PATCH, Painter, Values};
-pub(crate) use record::{Blocker, Place, Record, Site, Status, TileNumber, TilePart};
+pub(crate) use record::{Blocker, Place, Record, Role, Site, Status, TileNumber, TilePart};
 pub(crate) use staging::{NewFolders, STAGING_PREFIX, Staging, folder_of, write_atomically};
 pub(crate) use target::{Inputs, check_not_edited, is_same_file};
 
@@ -86,6 +92,13 @@ pub(crate) fn provenance(command: &str, crs: Option<&Crs>, parameters: [Value; 2
 }
 
 impl Header {
+    pub fn with_result(mut self, network: Option<Network>) -> Self {
+        if let Some(network) = network {
+            self.provenance["result"] = network.recorded();
+        }
+        self
+    }
+
     fn row<'a>(&self, survey: &'a Description, record: &'a Record) -> Row<'a> {
         Row { scenario: self.scenario, survey, record, feature: 0 }
     }
@@ -107,6 +120,10 @@ trait Writer {
     }
 
     fn write(&mut self, survey: &Description, records: &[Record]) -> Result<(), Failure>;
+
+    fn write_network(&mut self, _survey: &Description, _network: &Network, _sights: &Sights) -> Result<(), Failure> {
+        Ok(())
+    }
 
     fn finish(self: Box<Self>, notes: &[SurveyNote]) -> Result<(), Failure>;
 }
@@ -160,6 +177,11 @@ impl<'a> Report<'a> {
 
     pub fn write(&mut self, survey: &Description, records: &[Record]) -> Result<()> {
         self.each(|writer| writer.write(survey, records))
+    }
+
+    /// After the survey's rows.
+    pub fn write_network(&mut self, survey: &Description, network: &Network, sights: &Sights) -> Result<()> {
+        self.each(|writer| writer.write_network(survey, network, sights))
     }
 
     /// Completes every file, and leaves it to the caller to put them all in place.

@@ -96,7 +96,7 @@ impl Writer for Parquet<'_> {
                 }
             }
             let point = record.site.map(|site| place(site.cell)).transpose()?;
-            self.group.points.push(point.map(|point| wkb(Shape::Point, &[point])));
+            self.group.points.push(point.map(|point| wkb(Shape::Point, &[vec![point]])));
             if self.group.points.len() == ROWS_PER_GROUP {
                 self.out.write_batch(&self.group.take_frame()?)?;
             }

@@ -38,12 +38,19 @@ fn document(body: &str, has_labels: bool) -> String {
     )
 }
 
-/// Labels give all three heights, since an optimistic one alone misleads.
-const LABELS: &str = r#"<labeling type="simple"><settings>
+/// All three heights, since an optimistic one alone misleads.
+const HEIGHTS: &str = "round(optimistic_m, 1) || ' / ' || round(nominal_m, 1) || ' / ' || round(guaranteed_m, 1) || ' m' \
+                       || if(status = 'too_tall', ' (too tall)', '')";
+
+fn labels(expression: &str) -> String {
+    format!(
+        r#"<labeling type="simple"><settings>
 <text-style isExpression="1" fontSize="9" fontWeight="75" textColor="20,20,20,255" textOpacity="1" multilineHeight="1" namedStyle="Bold"
- fieldName="round(optimistic_m, 1) || ' / ' || round(nominal_m, 1) || ' / ' || round(guaranteed_m, 1) || ' m' || if(status = 'too_tall', ' (too tall)', '')">
+ fieldName="{expression}">
 <text-buffer bufferDraw="1" bufferSize="0.6" bufferNoFill="1" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="1"/></text-style>
-<placement placement="0" dist="2" distUnits="MM"/><rendering drawLabels="1"/></settings></labeling>"#;
+<placement placement="0" dist="2" distUnits="MM"/><rendering drawLabels="1"/></settings></labeling>"#
+    )
+}
 
 /// Coloured by height; towers are labelled as well.
 pub(super) fn by_height(shape: Shape, classes: &[Class]) -> String {
@@ -65,7 +72,19 @@ pub(super) fn by_height(shape: Shape, classes: &[Class]) -> String {
     let renderer = format!(
         r#"<renderer-v2 type="graduatedSymbol" attr="{attribute}" graduatedMethod="GraduatedColor"><ranges>{ranges}</ranges><symbols>{symbols}</symbols></renderer-v2>"#
     );
-    if shape == Shape::Point { document(&(renderer + LABELS), true) } else { document(&renderer, false) }
+    if shape == Shape::Point { document(&(renderer + &labels(HEIGHTS)), true) } else { document(&renderer, false) }
+}
+
+pub(super) fn by_rank() -> String {
+    let (mut categories, mut symbols) = (String::new(), String::new());
+    for (index, (label, colour)) in [("new", [255, 214, 0]), ("existing", [70, 78, 96])].into_iter().enumerate() {
+        categories += &format!(r#"<category value="{index}" label="{label}" symbol="{index}" render="true"/>"#);
+        symbols += &symbol(index, Shape::Point, colour, u8::MAX);
+    }
+    let renderer = format!(
+        r#"<renderer-v2 type="categorizedSymbol" attr="existing"><categories>{categories}</categories><symbols>{symbols}</symbols></renderer-v2>"#
+    );
+    document(&(renderer + &labels("rank")), true)
 }
 
 pub(super) fn plain(shape: Shape, colour: [u8; 3]) -> String {

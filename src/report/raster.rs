@@ -70,7 +70,7 @@ fn failed(path: &Path, staging: &Staging, cause: String) -> Error {
 }
 
 impl Painter {
-    pub fn create(paths: &[PathBuf], canvas: Canvas, survey: &Description, provenance: &Value) -> Result<Self> {
+    pub fn create(paths: &[PathBuf], canvas: Canvas, survey: &Description) -> Result<Self> {
         let spatial_ref = survey.crs.as_ref().map(|crs| crs.spatial_ref()).transpose()?;
         let create = |path: &PathBuf| {
             let (staging, staged) = Staging::for_file(path)?;
@@ -82,7 +82,6 @@ impl Painter {
                 let mut dataset = create_file(&staged, &canvas)?;
                 dataset.set_geo_transform(&survey.grid.cropped(canvas.window).geo_transform())?;
                 spatial_ref.as_ref().map(|spatial_ref| dataset.set_spatial_ref(spatial_ref)).transpose()?;
-                dataset.set_metadata_item("watchtower", &provenance.to_string(), "")?;
                 describe_band(&dataset, &canvas).map(|()| dataset)
             });
             Ok(Target { path: path.clone(), dataset: dataset.map_err(|cause| failed(path, &staging, cause))?, staging })
@@ -114,9 +113,13 @@ impl Painter {
     }
 
     /// Completes every file, and leaves it to the caller to put them in place.
-    pub fn finish(self) -> Result<Vec<Staging>> {
-        let finish = |Target { path, dataset, staging }: Target| {
-            strictly(|| dataset.close()).map_err(|cause| failed(&path, &staging, cause)).map(|()| staging)
+    pub fn finish(self, provenance: &Value) -> Result<Vec<Staging>> {
+        let finish = |Target { path, mut dataset, staging }: Target| {
+            strictly(|| {
+                dataset.set_metadata_item("watchtower", &provenance.to_string(), "").and_then(|()| dataset.close())
+            })
+            .map_err(|cause| failed(&path, &staging, cause))
+            .map(|()| staging)
         };
         self.targets.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().map(finish).collect()
     }

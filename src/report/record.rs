@@ -45,17 +45,36 @@ pub(crate) struct TilePart {
     pub cols: Span,
 }
 
+/// A tower's part in a network. Shares are percentages of the ground that must be seen.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Role {
+    /// From 1, in the order of building.
+    pub rank: usize,
+    pub is_existing: bool,
+    pub alone: f64,
+    /// What the network would lose without it.
+    pub sole: f64,
+    /// What the network sees once it is built this far.
+    pub cumulative: f64,
+}
+
 /// The ground that a tower serves.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum Place {
     Tile(TilePart),
-    Transect { number: usize, ends: [Point; 2] },
+    Transect {
+        number: usize,
+        ends: [Point; 2],
+    },
+    /// The whole survey, with other towers.
+    Shared(Role),
 }
 
 impl Place {
     /// A closed ring through the border cells' centres, counter-clockwise on a map; or a transect's ends.
     pub fn outline(&self) -> Vec<Point> {
         match *self {
+            Self::Shared(_) => Vec::new(),
             Self::Transect { ends, .. } => ends.to_vec(),
             Self::Tile(TilePart { rows, cols, .. }) => {
                 let [west, east, north, south] = [cols.first, cols.last, rows.first, rows.last].map(|v| v as f64);
@@ -70,6 +89,7 @@ impl Place {
             Self::Tile(TilePart { tile, part: 0, .. }) => format!("{}, {}", tile.row, tile.col),
             Self::Tile(TilePart { tile, part, .. }) => format!("{}, {} part {part}", tile.row, tile.col),
             Self::Transect { number, .. } => number.to_string(),
+            Self::Shared(role) => role.rank.to_string(),
         }
     }
 }
@@ -114,6 +134,10 @@ pub(crate) struct Record {
 }
 
 impl Record {
+    pub fn role(&self) -> Option<Role> {
+        if let Place::Shared(role) = self.place { Some(role) } else { None }
+    }
+
     pub fn without_tower(place: Place, status: Status, message: String) -> Self {
         Self { place, status, message: Some(message), site: None, blockers: Vec::new() }
     }

@@ -1,5 +1,6 @@
 //! What to solve on a survey. Each task has a folder with its options, its report and its work.
 
+mod cover;
 mod kind;
 mod lookout;
 mod observer;
@@ -11,6 +12,7 @@ mod transects;
 mod viewshed;
 mod work;
 
+pub use cover::Cover;
 pub(crate) use kind::{About, Kind};
 pub use observer::Observer;
 pub(crate) use observer::Progress;
@@ -34,12 +36,19 @@ pub enum Task {
     Transects(Transects),
     /// What given towers see.
     Viewshed(Viewshed),
+    /// A network of towers for the whole survey.
+    Cover(Cover),
 }
 
 impl Task {
     /// Every task, with its defaults, in the order of the help and of a pipeline's work.
-    pub(crate) fn all() -> [Self; 3] {
-        [Self::Tiles(Tiles::default()), Self::Transects(Transects::unplaced()), Self::Viewshed(Viewshed::default())]
+    pub(crate) fn all() -> [Self; 4] {
+        [
+            Self::Tiles(Tiles::default()),
+            Self::Transects(Transects::unplaced()),
+            Self::Cover(Cover::default()),
+            Self::Viewshed(Viewshed::default()),
+        ]
     }
 
     pub(crate) fn kind(&self) -> &dyn Kind {
@@ -47,6 +56,7 @@ impl Task {
             Self::Tiles(tiles) => tiles,
             Self::Transects(transects) => transects,
             Self::Viewshed(viewshed) => viewshed,
+            Self::Cover(cover) => cover,
         }
     }
 
@@ -61,6 +71,7 @@ impl Options for Task {
             Self::Tiles(tiles) => tiles.table(),
             Self::Transects(transects) => transects.table(),
             Self::Viewshed(viewshed) => viewshed.table(),
+            Self::Cover(cover) => cover.table(),
         }
     }
 }

@@ -38,6 +38,11 @@ impl Progress<'_> {
         outcome
     }
 
+    /// For work that can only estimate how many of its planned steps it has taken.
+    pub fn advance(self, steps: usize) {
+        self.0.finished(steps);
+    }
+
     pub fn check(self) -> Result<()> {
         if self.0.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
     }

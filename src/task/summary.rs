@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::seen::Seen;
 use super::work::Batch;
-use crate::report::Status;
+use crate::report::{Network, Status};
 
 /// How many rows have each status.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -69,21 +69,25 @@ pub struct Summary {
     pub interval_rule: String,
     /// The least and greatest optimistic, nominal and guaranteed height at the reported sites.
     pub height_ranges: Option<[[f64; 2]; 3]>,
-    /// What the towers of a viewshed see.
+    /// What the towers of a viewshed or a cover see.
     pub seen: Option<Seen>,
+    /// The answer of a cover.
+    pub network: Option<Network>,
     /// All that the observer was warned of.
     pub warnings: Vec<String>,
 }
 
 impl Summary {
     pub(crate) fn new(interval_rule: String, warnings: Vec<String>) -> Self {
-        Self { counts: Counts::default(), interval_rule, height_ranges: None, seen: None, warnings }
+        Self { counts: Counts::default(), interval_rule, height_ranges: None, seen: None, network: None, warnings }
     }
 
     pub(crate) fn add(&mut self, batch: &Batch) {
         self.counts.add(Counts::of(batch));
         self.seen = self.seen.or(batch.seen);
-        for site in batch.records.iter().filter_map(|record| record.site.as_ref()) {
+        self.network = self.network.or(batch.network.as_ref().map(|(network, _)| *network));
+        let shortest = batch.records.iter().filter(|record| record.role().is_none());
+        for site in shortest.filter_map(|record| record.site.as_ref()) {
             let heights = [site.heights.optimistic, site.heights.nominal, site.heights.guaranteed];
             let ranges = self.height_ranges.get_or_insert(heights.map(|height| [height; 2]));
             for ([least, most], height) in ranges.iter_mut().zip(heights) {

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::observer::Progress;
 use super::seen::Seen;
 use crate::error::Result;
-use crate::report::{Canvas, Painter, Record};
+use crate::report::{Canvas, Network, Painter, Record, Sights};
 use crate::solve::SolveError;
 use crate::survey::{Survey, Tally};
 use crate::terrain::GridMeshes;
@@ -25,6 +25,7 @@ pub(crate) struct Batch {
     pub witnesses: Vec<String>,
     pub warnings: Vec<String>,
     pub seen: Option<Seen>,
+    pub network: Option<(Network, Sights)>,
 }
 
 /// What a task is given to plan its work.
@@ -80,6 +81,7 @@ fn joined(mut batches: impl Iterator<Item = Result<Batch>>) -> Result<Batch> {
         all.witnesses.extend(batch.witnesses);
         all.warnings.extend(batch.warnings);
         all.seen = all.seen.or(batch.seen);
+        all.network = all.network.or(batch.network);
         Ok(all)
     })
 }

@@ -1,33 +1,26 @@
 // Reads the JSON blocks that the report writer leaves in the page.
 
-function readReport() {
+// `readRow` names the values of one row.
+function readReport(readRow) {
   const surveys = [];
   const rows = [];
   let run;
   for (const block of document.querySelectorAll('script[type="application/json"]')) {
     const data = JSON.parse(block.textContent);
+    const survey = surveys[surveys.length - 1];
     if (block.className === "survey") surveys.push({ ...data, rows: [] });
+    else if (block.className === "network") survey.network = data;
     else if (block.className === "run") run = data;
     else {
-      const survey = surveys[surveys.length - 1];
-      for (const [label, status, message, corners, site, blockers] of data) {
-        const [col, row, height, optimistic, nominal, guaranteed, ground] = site ?? [];
-        const entry = { index: rows.length, survey, label, status, message, corners, blockers, col, row, height, optimistic, nominal, guaranteed, ground };
+      for (const values of data) {
+        const entry = { index: rows.length, survey, ...readRow(values) };
         rows.push(entry);
         survey.rows.push(entry);
       }
     }
   }
-  const colours = run.classes.map(({ colour }) => `rgb(${colour})`);
-  for (const entry of rows) {
-    const found = run.classes.findIndex(({ upper }) => entry.height <= upper);
-    entry.colour = entry.height === undefined ? NO_TOWER : colours[found < 0 ? colours.length - 1 : found];
-  }
-  return { surveys, rows, colours, ...run };
+  return { surveys, rows, ...run };
 }
-
-const NO_TOWER = "rgb(110,110,110)";
-const BLOCKER = "rgb(0,170,225)";
 
 // Strings become text nodes, so a survey's name can never be markup.
 function element(tag, properties, ...children) {
@@ -38,4 +31,24 @@ function element(tag, properties, ...children) {
 
 const byId = (id) => document.getElementById(id);
 const metres = (value) => (value === undefined ? "" : value.toFixed(2));
+const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+
+function legendLine(colour, label) {
+  const swatch = element("span", { className: "swatch" });
+  swatch.style.background = colour;
+  return element("div", {}, swatch, label);
+}
+
+// Each is a name, a figure and what it means. The one named `stressed` stands out.
+function cards(contents, stressed) {
+  const card = ([name, figure, meaning]) => element("div", { className: name === stressed ? "minimised" : "" }, name, element("b", {}, figure), meaning);
+  return element("div", { className: "heights" }, ...contents.map(card));
+}
+
+function whereItStands({ survey: { grid: { origin, col_step, row_step }, inDegrees, crs }, col, row, ground }) {
+  const [x, y] = origin.map((v, axis) => (v + col * col_step[axis] + row * row_step[axis]).toFixed(inDegrees ? 6 : 1));
+  return `At ${x}, ${y} in ${crs ?? "no CRS"}, on ground at ${metres(ground)} m.`;
+}
+
+const MEANINGS = { optimistic: "if every error is kind", nominal: "on the DEM as given", guaranteed: "whatever the errors" };
 

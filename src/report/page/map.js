@@ -1,14 +1,14 @@
 // One survey on a canvas. A position goes from cells to ground metres (north up) to pixels.
 
 class SurveyMap {
-  constructor(canvas, hasAreas, onPick) {
-    Object.assign(this, { canvas, hasAreas, onPick, centre: [0, 0], scale: 1 });
+  // `drawRows` draws over the hillshade, given the pen, the rows in view and the selected one.
+  constructor(canvas, hasAreas, drawRows, onPick) {
+    Object.assign(this, { canvas, hasAreas, drawRows, onPick, centre: [0, 0], scale: 1 });
     this.listen();
     new ResizeObserver(() => this.redraw()).observe(canvas);
   }
 
   show(survey) {
-    if (survey === this.survey) return;
     this.survey = survey;
     const { col_step, row_step } = survey.grid;
     const onGround = ([x, y], size) => [x, -y].map((v) => (v * size) / Math.hypot(x, y));
@@ -117,26 +117,18 @@ class SurveyMap {
     [canvas.width, canvas.height] = this.size.map((v) => Math.round(v * devicePixelRatio));
     const pen = canvas.getContext("2d");
     pen.scale(devicePixelRatio, devicePixelRatio);
-    if (this.image.naturalWidth) {
-      pen.save();
-      pen.setTransform(pen.getTransform().multiply(this.cellsToPixels()));
-      pen.drawImage(this.image, -0.5, -0.5, this.image.width * survey.relief.pixel[0], this.image.height * survey.relief.pixel[1]);
-      pen.restore();
-    }
-    const visible = this.visibleRows();
-    // Past a few thousand, outlines and round markers are neither legible nor quick.
-    const isCrowded = visible.length > 3000;
-    if (!isCrowded) for (const entry of visible) this.drawOutline(pen, entry, false);
-    if (visible.length <= 300) for (const entry of visible) this.drawBlockers(pen, entry, 0.6);
-    const selected = this.selected?.survey === survey ? this.selected : undefined;
-    if (selected) {
-      this.drawOutline(pen, selected, true);
-      this.drawBlockers(pen, selected, 1);
-    }
-    const radius = Math.min(6, Math.max(1.2, Math.sqrt((this.size[0] * this.size[1]) / visible.length) / 5));
-    for (const entry of visible) this.drawTower(pen, entry, radius, isCrowded);
-    if (selected) this.drawTower(pen, selected, 9, false);
+    if (survey.relief) this.drawImage(pen, this.image, [0, 0], survey.relief.pixel);
+    this.drawRows(pen, this.visibleRows(), this.selected?.survey === survey ? this.selected : undefined);
     this.drawScaleBar(pen);
+  }
+
+  // From the cell `corner` on, with each pixel spanning so many columns and rows.
+  drawImage(pen, image, corner, pixel) {
+    if (!image.naturalWidth) return;
+    pen.save();
+    pen.setTransform(pen.getTransform().multiply(this.cellsToPixels()));
+    pen.drawImage(image, corner[0] - 0.5, corner[1] - 0.5, image.width * pixel[0], image.height * pixel[1]);
+    pen.restore();
   }
 
   visibleRows() {
@@ -147,45 +139,6 @@ class SurveyMap {
     const [left, right, top, bottom] = [Math.min(...cols), Math.max(...cols), Math.min(...rows), Math.max(...rows)];
     return this.survey.rows.filter(({ corners: [a, b, c, d] }) =>
       Math.max(a, c) >= left && Math.min(a, c) <= right && Math.max(b, d) >= top && Math.min(b, d) <= bottom);
-  }
-
-  trace(pen, cells) {
-    pen.beginPath();
-    for (let i = 0; i < cells.length; i += 2) pen.lineTo(...this.pixel(cells[i], cells[i + 1]));
-    pen.closePath();
-  }
-
-  drawOutline(pen, { corners, colour }, isSelected) {
-    const [left, top, right, bottom] = corners;
-    this.trace(pen, this.hasAreas ? [left, top, right, top, right, bottom, left, bottom] : corners);
-    Object.assign(pen, { fillStyle: colour, globalAlpha: isSelected ? 0 : 0.18 });
-    pen.fill();
-    const strokeStyle = isSelected ? "#1d2330" : this.hasAreas ? "#ffffffb0" : colour;
-    Object.assign(pen, { globalAlpha: 1, strokeStyle, lineWidth: isSelected ? 2.5 : this.hasAreas ? 1 : 2 });
-    pen.stroke();
-  }
-
-  drawBlockers(pen, { blockers }, globalAlpha) {
-    Object.assign(pen, { fillStyle: BLOCKER, strokeStyle: BLOCKER, lineWidth: globalAlpha === 1 ? 2 : 0.5, lineJoin: "round", globalAlpha });
-    for (let i = 0; i < blockers.length; i += 6) {
-      this.trace(pen, blockers.slice(i, i + 6));
-      pen.fill();
-      pen.stroke();
-    }
-    pen.globalAlpha = 1;
-  }
-
-  drawTower(pen, entry, radius, isCrowded) {
-    if (entry.height === undefined) return;
-    const [x, y] = this.pixel(entry.col, entry.row);
-    pen.fillStyle = entry.colour;
-    if (isCrowded) return pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
-    Object.assign(pen, { strokeStyle: "#111", lineWidth: 1 });
-    pen.beginPath();
-    if (entry.status === "too_tall") pen.rect(x - radius, y - radius, 2 * radius, 2 * radius);
-    else pen.arc(x, y, radius, 0, 2 * Math.PI);
-    pen.fill();
-    pen.stroke();
   }
 
   drawScaleBar(pen) {

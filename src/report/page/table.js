@@ -2,16 +2,11 @@
 
 const LINE_HEIGHT = 26;
 
+const numberColumn = (title, key) => ({ title, className: "number", key: (entry) => entry[key], text: (entry) => metres(entry[key]) });
+
 class TowerTable {
-  constructor(report, onPick) {
-    const height = (title, key) => ({ title, className: "number", key: (entry) => entry[key], text: (entry) => metres(entry[key]) });
-    this.columns = [
-      { title: report.noun[0].toUpperCase() + report.noun.slice(1), className: "", key: (entry) => entry.index, text: (entry) => entry.label },
-      { title: "Status", className: "", key: (entry) => entry.status, text: (entry) => entry.status.replace("_", " ") },
-      height("Optimistic", "optimistic"),
-      height("Nominal", "nominal"),
-      height("Guaranteed", "guaranteed"),
-    ];
+  constructor(report, columns, onPick) {
+    this.columns = [...columns];
     const name = (entry) => entry.survey.name;
     if (report.surveys.length > 1) this.columns.unshift({ title: "Survey", className: "", key: name, text: name });
     Object.assign(this, { rows: [...report.rows], onPick, scroller: byId("scroller"), body: byId("table-body") });

@@ -13,7 +13,7 @@ use super::summary::Summary;
 use super::work::{Context, Work};
 use crate::error::{Result, require};
 use crate::options::{Options, Setting};
-use crate::report::{Blocker, Column, Layer, Layout, Place, Record, Row, Shape, Style, TilePart};
+use crate::report::{Blocker, Column, Layer, Layout, Place, Record, Row, Shape, Style, Subject, TilePart};
 use crate::solve::Scenario;
 use crate::solve::surface::Method;
 use crate::terrain::{Point, orient};
@@ -149,6 +149,7 @@ impl Kind for Tiles {
             style: Style::Plain([0, 150, 200]),
         };
         Layout {
+            subject: Subject::ShortestTowers,
             noun: "tile",
             layers: vec![Layer::served("tiles", Shape::Polygon, columns.clone()), blockers],
             columns,

@@ -11,7 +11,7 @@ use super::work::{Context, Work};
 use crate::error::{Error, Result, require};
 use crate::named::named;
 use crate::options::{Options, Setting};
-use crate::report::{Column, Layer, Layout, Place, Row, Shape};
+use crate::report::{Column, Layer, Layout, Place, Row, Shape, Subject};
 use crate::solve::Scenario;
 use crate::solve::profile::Base;
 use crate::survey::Tally;
@@ -114,7 +114,8 @@ impl Kind for Transects {
             Column::real("distance_m", |row| row.record.site?.distance),
         ];
         let columns = [&transect[..], &Column::of_shortest_tower()].concat();
-        Layout { noun: "transect", layers: vec![Layer::served("transects", Shape::Line, columns.clone())], columns }
+        let layers = vec![Layer::served("transects", Shape::Line, columns.clone())];
+        Layout { subject: Subject::ShortestTowers, noun: "transect", layers, columns }
     }
 
     fn work<'a>(&'a self, context: Context<'a, '_>) -> Result<Box<dyn Work + 'a>> {

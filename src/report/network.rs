@@ -1,0 +1,97 @@
+//! What is reported of a network of towers as a whole, beside its rows.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::picture::Picture;
+
+/// The answer of a `cover`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Network {
+    /// How many new towers it has.
+    pub towers: usize,
+    /// How many towers stood already.
+    pub existing: usize,
+    /// Of the new towers, in metres.
+    pub height: f64,
+    /// Whether it sees the share that was asked for, if any was.
+    pub reached: bool,
+    /// The ground that must be seen, in square metres.
+    pub ground: f64,
+    /// The percentage of that ground that is seen on some terrain in the intervals.
+    pub optimistic: f64,
+    /// The percentage that is seen on their midpoints.
+    pub nominal: f64,
+    /// The percentage that is seen on every terrain.
+    pub guaranteed: f64,
+    /// Where the fewest towers were asked for: no fewer new ones can do.
+    pub lower_bound: Option<usize>,
+    /// If not, the bound holds only for the sites that the search tried.
+    pub is_bound_over_all_sites: bool,
+}
+
+impl Network {
+    /// As one network over the surveys of both.
+    pub(crate) fn joined(self, other: Self) -> Self {
+        let ground = self.ground + other.ground;
+        let mean = |own: f64, others: f64| own + (others - own) * other.ground / ground;
+        Self {
+            towers: self.towers + other.towers,
+            existing: self.existing + other.existing,
+            height: self.height.max(other.height),
+            reached: self.reached && other.reached,
+            ground,
+            optimistic: mean(self.optimistic, other.optimistic),
+            nominal: mean(self.nominal, other.nominal),
+            guaranteed: mean(self.guaranteed, other.guaranteed),
+            lower_bound: self.lower_bound.zip(other.lower_bound).map(|(own, others)| own + others),
+            is_bound_over_all_sites: self.is_bound_over_all_sites && other.is_bound_over_all_sites,
+        }
+    }
+
+    /// The object `result` of a report's metadata.
+    pub(crate) fn recorded(&self) -> Value {
+        let mut result = json!({
+            "towers": self.towers,
+            "existing": self.existing,
+            "height_m": self.height,
+            "reached": self.reached,
+            "ground_m2": self.ground,
+            "optimistic_pct": self.optimistic,
+            "nominal_pct": self.nominal,
+            "guaranteed_pct": self.guaranteed,
+        });
+        if let Some(towers) = self.lower_bound {
+            result["lower_bound"] = towers.into();
+            result["bound_over"] = if self.is_bound_over_all_sites { "sites" } else { "candidates" }.into();
+        }
+        result
+    }
+
+    /// As in "87 towers of 15 m; no fewer than 72".
+    pub(crate) fn in_words(&self) -> String {
+        let new = if self.existing > 0 { "new " } else { "" };
+        let mut words = format!("{} {new}tower{}", self.towers, if self.towers == 1 { "" } else { "s" });
+        if self.towers > 0 {
+            words += &format!(" of {} m", self.height);
+        }
+        if self.existing > 0 {
+            words += &format!(", beside {} existing", self.existing);
+        }
+        let among = if self.is_bound_over_all_sites { "" } else { " among the sites tried" };
+        match self.lower_bound.filter(|_| self.towers > 0) {
+            Some(bound) => format!("{words}; no fewer than {bound}{among}"),
+            None => words,
+        }
+    }
+}
+
+/// What a network sees.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Sights {
+    /// Every cell of the survey.
+    pub whole: Picture,
+    /// Each tower's own view, in the order of the rows.
+    pub own: Vec<Picture>,
+}

@@ -1,0 +1,37 @@
+// The share that is seen against the number of towers built, as SVG.
+
+function shape(tag, attributes, ...children) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
+// `towers` are one survey's, in order, and `goal` is a percentage or undefined.
+function coverageCurve(towers, goal, selected, onPick) {
+  const [width, height, left, right, top, bottom] = [508, 176, 42, 496, 12, 142];
+  const x = (count) => left + ((right - left) * count) / towers.length;
+  const y = (percent) => bottom - ((bottom - top) * percent) / 100;
+  const label = (at, anchor, text) => shape("text", { x: at[0], y: at[1], "text-anchor": anchor }, text);
+  const level = (percent, kind) => shape("line", { x1: left, x2: right, y1: y(percent), y2: y(percent), class: kind });
+  const parts = [0, 25, 50, 75, 100].flatMap((percent) => [level(percent, "rule"), label([left - 6, y(percent) + 4], "end", `${percent}%`)]);
+  const power = 10 ** Math.floor(Math.log10(Math.max(1, towers.length / 10)));
+  const tick = [1, 2, 5, 10].map((factor) => factor * power).find((step) => towers.length / step <= 10);
+  for (let count = 0; count <= towers.length; count += tick) parts.push(label([x(count), bottom + 15], "middle", String(count)));
+  parts.push(label([(left + right) / 2, height - 3], "middle", "towers built, in order of rank"));
+  if (goal !== undefined) parts.push(level(goal, "goal"), label([left + 4, y(goal) + 13], "start", `goal ${goal}%`));
+  const points = [[x(0), y(0)], ...towers.map((tower, index) => [x(index + 1), y(tower.cumulative)])];
+  parts.push(shape("polyline", { points: points.join(" ") }));
+  towers.forEach((tower, index) => {
+    const [cx, cy] = points[index + 1];
+    if (tower === selected || towers.length <= 60) parts.push(shape("circle", { cx, cy, r: tower === selected ? 6 : 3, class: tower === selected ? "selected" : "" }));
+  });
+  const curve = shape("svg", { id: "curve", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "The share seen against the number of towers" }, ...parts);
+  curve.onclick = ({ clientX, clientY }) => {
+    const at = new DOMPoint(clientX, clientY).matrixTransform(curve.getScreenCTM().inverse());
+    const count = Math.round(((at.x - left) / (right - left)) * towers.length);
+    onPick(towers[Math.min(Math.max(count, 1), towers.length) - 1]);
+  };
+  return curve;
+}
+

@@ -1,0 +1,78 @@
+// The page of a report in which the towers of a survey watch it together.
+
+const [NEW_TOWER, EXISTING_TOWER] = ["rgb(255,255,255)", "rgb(70,78,96)"];
+
+const report = readReport(([label, isExisting, col, row, height, ground, alone, sole, cumulative]) => (
+  { label, isExisting, col, row, height, ground, alone, sole, cumulative, status: "ok", corners: [col, row, col, row] }
+));
+const { scenario, coverage, towers: allowed, redundancy } = report.provenance.parameters;
+const goal = coverage ?? (allowed === undefined ? 95 : undefined);
+const percent = (value) => `${value.toFixed(2)}%`;
+
+const total = report.provenance.result;
+const headline = total ? [counted(total.towers, "new tower"), `${percent(total[`${scenario}_pct`])} seen in the ${scenario} scenario`] : ["no towers"];
+
+const columns = [
+  { title: "Rank", className: "", key: (entry) => entry.index, text: (entry) => entry.label + (entry.isExisting ? " (existing)" : "") },
+  numberColumn("Height, m", "height"),
+  numberColumn("Alone, %", "alone"),
+  numberColumn("Only by it, %", "sole"),
+  numberColumn("So far, %", "cumulative"),
+];
+
+const lookAt = () => map.fit();
+const viewOf = (entry) => entry?.survey.network.own[entry.label - 1];
+
+function describe(entry) {
+  const { name, network, rows } = map.survey ?? {};
+  if (!network) return [element("h2", {}, "No network"), element("p", {}, "See the warnings.")];
+  const curve = rows.length ? [coverageCurve(rows, goal, entry, (picked) => select(picked, true))] : [];
+  if (entry?.survey === map.survey) {
+    const shares = [["alone", entry.alone, "is in its view"], ["only by it", entry.sole, "is lost without it"], ["so far", entry.cumulative, "with all before it"]];
+    const title = `${name}, ${entry.isExisting ? "existing " : ""}tower ${entry.label}, ${entry.height} m`;
+    const note = viewOf(entry) ? " Click the ground to see the whole network again." : " Its view is left out, to keep the page small.";
+    return [element("h2", {}, title), cards(shares.map(([what, share, meaning]) => [what, percent(share), meaning])), element("p", {}, whereItStands(entry) + note), ...curve];
+  }
+  const shares = cards(Object.entries(MEANINGS).map(([what, meaning]) => [what, percent(network.result[`${what}_pct`]), meaning]), scenario);
+  const note = network.result.reached
+    ? element("p", {}, "Click a tower, a line of the table or the curve for one tower's own view.")
+    : element("p", { className: "bad" }, `${goal}% cannot be reached; see the warnings.`);
+  return [element("h2", {}, network.words), shares, note, ...curve];
+}
+
+function legend(entry) {
+  const title = viewOf(entry) ? `Seen from tower ${entry.label}` : redundancy > 1 ? `Seen by ${redundancy} towers` : "Seen by the network";
+  const classes = report.seenClasses.slice(viewOf(entry) ? 1 : 0).reverse();
+  return [
+    element("b", {}, title),
+    ...classes.map(({ colour, label }) => legendLine(`rgb(${colour})`, label)),
+    ...(report.provenance.parameters.area && !viewOf(entry) ? [element("div", {}, "Pale ground need not be seen.")] : []),
+    ...(total?.existing ? [legendLine(EXISTING_TOWER, "existing tower")] : []),
+  ];
+}
+
+function drawRows(pen, visible, selected) {
+  const picture = viewOf(selected) ?? map.survey.network?.whole;
+  if (picture) {
+    picture.image ??= Object.assign(new Image(), { onload: () => map.redraw(), src: `data:image/png;base64,${picture.png}` });
+    Object.assign(pen, { globalAlpha: 0.55, imageSmoothingEnabled: map.scale * map.survey.cellSize[0] * picture.step < 2 });
+    map.drawImage(pen, picture.image, picture.corner, [picture.step, picture.step]);
+    pen.globalAlpha = 1;
+  }
+  const radius = Math.min(10, Math.max(1.2, Math.sqrt((map.size[0] * map.size[1]) / visible.length) / 7));
+  for (const entry of visible) drawTower(pen, entry, radius, entry.isExisting ? EXISTING_TOWER : NEW_TOWER);
+  if (selected) drawTower(pen, selected, 13, "rgb(255,214,0)");
+}
+
+function drawTower(pen, entry, radius, fillStyle) {
+  const [x, y] = map.pixel(entry.col, entry.row);
+  Object.assign(pen, { fillStyle, strokeStyle: "#111", lineWidth: Math.min(1, radius / 3) });
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  pen.fill();
+  pen.stroke();
+  if (radius < 8) return;
+  Object.assign(pen, { fillStyle: fillStyle === EXISTING_TOWER ? "#fff" : "#111", font: "bold 11px system-ui, sans-serif", textAlign: "center" });
+  pen.fillText(entry.label, x, y + 4, 1.8 * radius);
+}
+

@@ -1,0 +1,65 @@
+//! The ground that a network leaves unseen, as polygons.
+
+use gdal::DriverManager;
+use gdal::errors::GdalError;
+use gdal::raster::Buffer;
+use gdal::vector::{Geometry, LayerAccess, LayerOptions};
+
+use super::Failure;
+use super::picture::Picture;
+use crate::survey::strictly;
+use crate::terrain::Point;
+
+/// Polygons are cut every so many cells. GDAL's time on one grows faster than its size.
+const PIECE: usize = 512;
+
+/// In cell positions.
+pub(super) struct Patch {
+    /// The outer ring, then the holes.
+    pub rings: Vec<Vec<Point>>,
+    pub cells: f64,
+}
+
+/// Calls `take` with each patch of cells that must be seen and whose class is below `class`.
+pub(super) fn trace(
+    whole: &Picture,
+    class: u8,
+    mut take: impl FnMut(Patch) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    let (cols, values) = whole.values()?;
+    for (down, band) in values.chunks(PIECE * cols).enumerate() {
+        for left in (0..cols).step_by(PIECE) {
+            let own = band.chunks(cols).flat_map(|row| &row[left..cols.min(left + PIECE)]);
+            let is_unseen = own.map(|&value| u8::from(value < class)).collect();
+            let piece = Buffer::new((PIECE.min(cols - left), band.len() / cols), is_unseen);
+            strictly(|| patches(piece, [left, down * PIECE]))?.into_iter().try_for_each(&mut take)?;
+        }
+    }
+    Ok(())
+}
+
+fn patches(mut piece: Buffer<u8>, [col, row]: [usize; 2]) -> Result<Vec<Patch>, GdalError> {
+    let (cols, rows) = piece.shape();
+    let mut raster = DriverManager::get_driver_by_name("MEM")?.create_with_band_type::<u8, _>("", cols, rows, 1)?;
+    raster.set_geo_transform(&[col as f64 - 0.5, 1.0, 0.0, row as f64 - 0.5, 0.0, 1.0])?;
+    let mut band = raster.rasterband(1)?;
+    band.write((0, 0), (cols, rows), &mut piece)?;
+    // GDAL 3.11 made the first of these an alias of the second.
+    let driver = DriverManager::get_driver_by_name("Memory").or_else(|_| DriverManager::get_driver_by_name("MEM"))?;
+    let mut shapes = driver.create_vector_only("")?;
+    let mut layer = shapes.create_layer(LayerOptions::default())?;
+    // SAFETY: the band and the layer are live. The band is its own mask, so zeros make no polygon.
+    // `strictly` reports a failure.
+    unsafe {
+        let (band, none) = (band.c_rasterband(), std::ptr::null_mut());
+        gdal_sys::GDALPolygonize(band, band, layer.c_layer(), -1, none, None, none.cast());
+    }
+    let points = |ring: &Geometry| {
+        Vec::from_iter((0..ring.point_count()).map(|index| ring.get_point(index as i32)).map(|(x, y, _)| [x, y]))
+    };
+    let patch = |polygon: &Geometry| Patch {
+        rings: (0..polygon.geometry_count()).map(|ring| points(&polygon.get_geometry(ring))).collect(),
+        cells: polygon.area(),
+    };
+    Ok(layer.features().filter_map(|feature| feature.geometry().map(patch)).collect())
+}

@@ -1,0 +1,76 @@
+//! The search's sweeps, on all threads, and its progress.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use super::scene::{Buffers, Scene, whole};
+use crate::solve::Scenario;
+use crate::solve::cover::{Cell, CellSet, Eyes, Problem, Stopped};
+use crate::solve::viewshed::{GRAZE, Lengths};
+use crate::task::lookout::{Looking, Lookout};
+
+/// Of progress, in one search.
+pub(super) const STEPS: usize = 200;
+/// How much a squared length may jump where a projection is first taken at its word, and then some.
+const SCALE_JUMP: f64 = 0.005;
+
+pub(super) struct Sweeper<'a> {
+    pub scene: &'a Scene<'a>,
+    pub problem: &'a Problem,
+    pub scenario: Scenario,
+    pub steps_taken: AtomicUsize,
+}
+
+impl Sweeper<'_> {
+    /// At most by what share any tower in reach measures squared lengths otherwise than this one does.
+    fn distortion(&self, here: &Lookout) -> f64 {
+        let (reach, own) = (here.reach(self.scene.survey, self.scene.looking.range), here.metric.lengths);
+        let [east, south] = [reach.col + reach.cols as i64, reach.row + reach.rows as i64];
+        let change = |corner| {
+            let Lengths { col_col, col_row, row_row } = self.scene.metric_at(corner).lengths;
+            let along = (col_col / own.col_col - 1.0).abs().max((row_row / own.row_row - 1.0).abs());
+            along + (col_row - own.col_row).abs() / own.cell_area()
+        };
+        let corners = [[reach.col, reach.row], [east, reach.row], [reach.col, south], [east, south]];
+        if self.scene.is_uniform { 0.0 } else { SCALE_JUMP + 2.0 * corners.map(change).into_iter().fold(0.0, f64::max) }
+    }
+
+    /// Looks from the target back at the towers. It gives way wherever a tower's own sweep could differ,
+    /// since the bound must miss no site.
+    fn watchers_of(&self, cell: Cell, height: f64, buffers: &mut Buffers) -> Result<CellSet, Stopped> {
+        let Looking { target_height, range, curvature } = self.scene.looking;
+        let target = self.scene.lookout(cell, target_height + 2.0 * GRAZE);
+        let slack = self.distortion(&target);
+        let range = range.map(|metres| metres * (1.0 + slack).sqrt());
+        let back = Looking { target_height: height, range, curvature: curvature - slack * curvature.abs() };
+        let view = target.view(whole(self.scene.survey), back, self.scenario);
+        self.scene.sweep(&view, target.reach(self.scene.survey, range), &self.problem.sites, buffers)
+    }
+}
+
+impl Eyes for Sweeper<'_> {
+    fn views(&self, sites: &[Cell], height: f64) -> Result<Vec<CellSet>, Stopped> {
+        let view = |buffers: &mut Buffers, &site: &Cell| {
+            self.scene.seen_by(&self.scene.lookout(site, height), self.scenario, self.problem.needs.cells(), buffers)
+        };
+        sites.par_iter().map_init(Buffers::default, view).collect()
+    }
+
+    fn watchers(&self, cells: &[Cell], height: f64) -> Result<Vec<CellSet>, Stopped> {
+        cells.par_iter().map_init(Buffers::default, |buffers, &cell| self.watchers_of(cell, height, buffers)).collect()
+    }
+
+    fn elevation(&self, cell: Cell) -> f64 {
+        self.scene.elevation(self.scene.lattice.place(cell).map(|at| at as i64))
+    }
+
+    fn report(&self, done: f64) {
+        let steps = ((done * STEPS as f64) as usize).min(STEPS);
+        self.scene.progress.advance(steps.saturating_sub(self.steps_taken.fetch_max(steps, Ordering::Relaxed)));
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.scene.progress.check().is_err()
+    }
+}
