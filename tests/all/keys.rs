@@ -30,6 +30,18 @@ fn cases() -> Vec<(&'static str, Value)> {
         ("transects", json!({"along": "cols", "every": 3})),
         ("transects", json!({"lines": "track.csv", "step": 4.0})),
         ("transects", json!({"along": "rows", "base": "anywhere", "scenario": "nominal", "curvature": 0.0})),
+        (
+            "cover",
+            json!({"max_height": 4.0, "coverage": 60.0, "scenario": "guaranteed", "target_height": 30.0, "effort": 0.0}),
+        ),
+        (
+            "cover",
+            json!({"max_height": 4.0, "towers": 3, "range": 70.0, "curvature": 0.0, "redundancy": 2, "effort": 0.0}),
+        ),
+        (
+            "cover",
+            json!({"max_height": 4.0, "sites": "mask.tif", "area": "error.tif", "existing": "old.csv", "effort": 0.0}),
+        ),
     ]
 }
 
@@ -39,6 +51,7 @@ fn survey() -> Scratch {
     dem.map(|row, _, _| f64::from(row < 2)).save(&scratch, "mask.tif");
     dem.map(|_, col, _| 0.1 * col as f64).save(&scratch, "error.tif");
     scratch.write("track.csv", "id,WKT\n1,\"LINESTRING(500010 3999990,500180 3999830)\"\n");
+    scratch.write("old.csv", "x,y,height_m\n500105,3999855,6\n");
     scratch.shell("gdalbuildvrt -separate bands.vrt mask.tif error.tif").exits(0);
     scratch
 }
@@ -84,7 +97,7 @@ fn each_key_does_and_records_what_its_flag_does() {
 fn flags_keys_and_recorded_parameters_have_the_same_names() {
     let scratch = survey();
     let own_flags = ["output", "crs", "overwrite", "quiet", "threads", "help"];
-    for (task, needed) in [("tiles", ""), ("transects", "along = \"rows\"")] {
+    for (task, needed) in [("tiles", ""), ("transects", "along = \"rows\""), ("cover", "max_height = 90")] {
         scratch.write("p.toml", format!("[input]\ndem = \"dem.tif\"\nerror = 1\n[{task}]\n{needed}"));
         scratch.run("run p.toml").exits(0);
         let parameters = &scratch.json("out/manifest.json")["parameters"];

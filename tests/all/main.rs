@@ -1,5 +1,7 @@
 //! All integration tests, as one binary so that they link once.
 
+mod cover;
+mod cover_files;
 mod discovery;
 mod keys;
 mod overwriting;

@@ -2,6 +2,8 @@
 
 use watchtower::solve::Scenario;
 
+use crate::cover::{count, cover};
+use crate::support::covering::{SET_COVERS, read_sets};
 use crate::support::raster::Raster;
 use crate::support::{HEIGHTS, SCENARIOS, Scratch, assert_near, assert_same, json_lines, shared};
 
@@ -189,5 +191,63 @@ fn splitting_pozo_takes_fewer_towers_than_quartering() {
         let parts = scratch.report(&format!("{survey} --max-height {limit}"));
         println!("at most {limit} m: {} towers, against {quarters} by quartering", parts.len());
         assert!(parts.len() < quarters && parts.iter().all(|row| row.number("height_m") <= limit));
+    }
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn known_covers() {
+    let (scratch, mut optimal) = (Scratch::new(), 0);
+    let cases = json_lines(shared("cases/covers.jsonl"));
+    for case in &cases {
+        Raster::of_case(&case["z"]).save(&scratch, "dem.tif");
+        Raster::of_case(&case["error"]).save(&scratch, "error.tif");
+        let given = ["scenario", "max_height", "target_height", "range", "coverage"]
+            .into_iter()
+            .filter(|key| !case[key].is_null());
+        let flags: String = given.map(|key| format!(" --{} {}", key.replace('_', "-"), case[key])).collect();
+        let result = cover(&scratch, &format!("dem.tif --error error.tif --curvature 0{flags}")).1;
+        let (towers, bound, fewest) = (count(&result, "towers"), count(&result, "lower_bound"), count(case, "towers"));
+        assert!(result["reached"] == true && (fewest..=fewest + 1).contains(&towers), "{flags}: {result}");
+        assert!(case["relaxation"].as_f64().unwrap() <= bound as f64 && bound <= fewest, "{flags}: {result}");
+        optimal += usize::from(towers == fewest);
+    }
+    println!("{optimal} of {} covers are optimal", cases.len());
+    assert!(optimal >= 10);
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn known_set_covers() {
+    for (name, best) in SET_COVERS {
+        let sets = read_sets(name);
+        let chosen = watchtower::solve::cover::fewest_sets(&sets, 1.0);
+        let members =
+            |sets: Vec<&Vec<usize>>| std::collections::BTreeSet::from_iter(sets.into_iter().flatten().copied());
+        assert_eq!(members(chosen.iter().map(|&set| &sets[set]).collect()), members(sets.iter().collect()));
+        println!("{name}: {} sets, and the best known has {best}", chosen.len());
+        assert!(chosen.len() <= best + 1);
+    }
+}
+
+#[test]
+#[ignore = "needs the real data"]
+fn few_towers_watch_pozo() {
+    let scratch = Scratch::with_real_data();
+    scratch
+        .shell("for r in dem std; do gdal_translate -srcwin 211 94 390 390 data/pozo_4m_$r.tif $r.tif; done")
+        .exits(0);
+    for (flags, most) in
+        [("", 7), ("--coverage 99", 19), ("--scenario guaranteed --target-height 2", 28), ("--coverage 100", 80)]
+    {
+        let result = cover(
+            &scratch,
+            &format!("dem.tif --error std.tif --error-scale 1.96 --curvature 0 --max-height 15 {flags}"),
+        )
+        .1;
+        println!("{flags}: {result}");
+        assert!(result["reached"] == true && count(&result, "towers") <= most);
+        assert!(count(&result, "lower_bound") as f64 >= 0.85 * count(&result, "towers") as f64);
+        assert!(most < 80 || result["bound_over"] == "sites");
     }
 }

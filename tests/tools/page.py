@@ -120,6 +120,56 @@ class Page(InScratch):
                 (self.browser.title, self.script("return document.images.length")), ("Watchtower report", 0)
             )
 
+    def test_a_network_shows_what_is_seen_each_tower_s_view_and_the_curve(self):
+        (self.folder / "old.csv").write_text("x,y,height_m\n500300,4099700,20\n")
+        question = ["--max-height", "6", "--coverage", "97", "--target-height", "0.3", "--existing", "old.csv"]
+        self.watchtower("cover", *SURVEY, *question, "--effort", "0.1", "-o", "c.html", "-o", "c.csv")
+        rows = self.rows("c.csv")
+        self.open("c.html")
+        self.assertRegex(self.find("#detail h2").text, rf"^{len(rows) - 1} new towers of 6 m.* no fewer than \d+")
+        self.assertEqual(self.find(".minimised b").text, f"{float(rows[-1]['cumulative_pct']):.2f}%")
+        self.assertRegex(self.find("#legend").text, "(?s)surely.*as given.*possibly.*hidden.*existing")
+        whole = self.picture("page-cover.png")
+        heights = self.script("return [...byId('curve').querySelectorAll('circle')].map((dot) => dot.cy.baseVal.value)")
+        self.assertEqual((len(heights), sorted(heights, reverse=True)), (len(rows), heights))
+
+        def seen_pixels(picture):
+            return self.script(f"""
+                const image = {picture}.image, pen = new OffscreenCanvas(image.width, image.height).getContext("2d");
+                pen.drawImage(image, 0, 0);
+                return pen.getImageData(0, 0, image.width, image.height).data
+                    .filter((blue, index) => index % 4 === 2 && (blue === 170 || blue === 190)).length""")
+
+        ground = seen_pixels("map.survey.network.whole") / float(rows[-1]["cumulative_pct"])
+        x, y = self.script(f"return map.pixel({rows[2]['col']}, {rows[2]['row']}).map((v, i) => v - map.size[i] / 2)")
+        webdriver.ActionChains(self.browser).move_to_element_with_offset(
+            self.find("#map"), int(x), int(y)
+        ).click().perform()
+        self.assertNotEqual(self.picture("page-cover-tower.png"), whole)
+        self.assertIn("Seen from tower 3", self.find("#legend").text)
+        self.assertAlmostEqual(seen_pixels("viewOf(map.selected)") / ground, float(rows[2]["seen_pct"]))
+        webdriver.ActionChains(self.browser).click(self.find("#curve circle")).perform()
+        self.assertIn("existing tower 1", self.find("#detail h2").text)
+
+    def test_a_pipeline_s_networks_and_one_with_no_tower(self):
+        (self.folder / "archive").mkdir()
+        shutil.copy(DEM, self.folder / f"archive/{HOSTILE}.tif")
+        shutil.copy(REPOSITORY / "sample_rasters/jacksboro_dem.tif", self.folder / "archive/jacksboro.tif")
+        shutil.copy(REPOSITORY / "sample_rasters/land.geojson", self.folder)
+        for mask, other in [("sites", "0 towers"), ("area", "No network")]:
+            (self.folder / "p.toml").write_text(
+                '[input]\ndem = "archive/*.tif"\nerror = 0.2\n[output]\nformats = ["html"]\n'
+                f'[cover]\nmax_height = 3\ntowers = 3\neffort = 0\n{mask} = "land.geojson"\n'
+            )
+            self.watchtower("run", "p.toml")
+            self.open("out/cover.html")
+            self.picture(f"page-cover-{mask}.png")
+            self.find("#table-body .line").click()
+            self.assertIn(HOSTILE, self.find("#detail").text)
+            self.press("Surveys")
+            self.press("jacksboro")
+            self.assertEqual(self.find("#detail h2").text, other)
+
     def test_fifty_thousand_towers(self):
         enlarge = ["gdal_translate", "-q", "-outsize", "250%", "250%", DEM, self.folder / "large.tif"]
         subprocess.run(enlarge, check=True)

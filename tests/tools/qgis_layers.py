@@ -14,6 +14,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtGui import QColor
 
 application = QgsApplication([], False)
 application.initQgis()
@@ -77,6 +78,23 @@ class Layers(InScratch):
         layers = [self.layer(f"t.gpkg|layername={name}") for name in ["towers", "transects"]]
         self.assertEqual(layers[1].renderer().type(), "graduatedSymbol")
         self.assertGreater(len(self.render(layers, "qgis-transects.png")[0]), 10)
+
+    def test_a_cover_opens_with_its_towers_ranked_and_its_unseen_ground(self):
+        (self.folder / "old.csv").write_text("x,y,height_m\n500300,4099700,20\n")
+        question = ["--max-height", "6", "--coverage", "90", "--existing", "old.csv", "--effort", "0.1"]
+        self.watchtower("cover", *SURVEY, *question, "-o", "c.gpkg", "-o", "c.tif")
+        towers, unseen = [self.layer(f"c.gpkg|layername={name}") for name in ["towers", "unseen"]]
+        self.assertEqual([each.label() for each in towers.renderer().categories()], ["new", "existing"])
+        self.assertTrue(all(patch.geometry().isGeosValid() for patch in unseen.getFeatures()))
+        labels, colours = self.render([towers, unseen], "qgis-cover.png")
+        self.assertEqual(sorted(map(int, labels)), list(range(1, towers.featureCount() + 1)))
+        symbols = [each.symbol().color().rgba() for each in towers.renderer().categories()]
+        self.assertEqual(len(colours.intersection(symbols)), 2)
+        reds = [colour for colour in map(QColor, colours) if colour.hue() < 10 and colour.saturation() > 80]
+        self.assertGreater(len(reds), 50)
+        classes = QgsRasterLayer(f"{self.folder}/c.tif")
+        self.assertEqual((classes.renderer().type(), classes.extent()), ("paletted", self.dem.extent()))
+        self.render([towers, classes], "qgis-cover-classes.png")
 
     def test_a_viewshed_opens_with_its_colours_and_class_names(self):
         self.watchtower("tiles", *SURVEY, "--tile-size", "200", "-o", "t.gpkg")
