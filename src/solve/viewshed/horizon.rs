@@ -3,7 +3,7 @@
 //! An edge is a straight segment in those two. The bearings are cut into bins, each with its own exact
 //! envelope and that envelope's least and greatest slope, which settle most questions unread.
 
-const BINS: usize = 32;
+const BINS: usize = u32::BITS as usize;
 /// Bins overlap by this much, so that rounding cannot put a bearing outside the bin found for it.
 const OVERLAP: f64 = 1e-13;
 
@@ -49,6 +49,14 @@ fn smaller(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
 
+/// In four lanes, so that no comparison waits for the one before.
+#[inline(always)]
+fn extreme(values: &[f64; BINS], pick: impl Fn(f64, f64) -> f64 + Copy) -> f64 {
+    let fours = values.as_chunks::<4>().0.iter();
+    let [a, b, c, d] = fours.fold([values[0]; 4], |lanes, four| std::array::from_fn(|i| pick(lanes[i], four[i])));
+    pick(pick(a, b), pick(c, d))
+}
+
 impl Piece {
     /// The bearings at which this is above `other`, if there are any.
     #[inline(always)]
@@ -71,15 +79,15 @@ impl Piece {
 pub(super) struct Horizon {
     first_bearing: f64,
     bins_per_bearing: f64,
-    /// Per bin, pieces that fill it in order, and their least and greatest slope.
+    /// Per bin, pieces that fill it in order, and as of [`Self::settle`] their least and greatest slope.
     pieces: [Vec<Piece>; BINS],
     floors: [f64; BINS],
     ceilings: [f64; BINS],
-    /// The least of the floors and the greatest of the ceilings, as of [`Self::settle`].
+    /// The least of the floors and the greatest of the ceilings.
     pub floor: f64,
     pub ceiling: f64,
-    is_settled: bool,
-    spare: Vec<Piece>,
+    /// The bins whose bounds are out of date, as bits.
+    raised: u32,
 }
 
 impl Horizon {
@@ -107,9 +115,8 @@ impl Horizon {
             let start = first + bin as f64 * width;
             self.pieces[bin].clear();
             fill_bin(bin, [start - OVERLAP, start + width + OVERLAP], &mut self.pieces[bin]);
-            self.measure(bin);
         }
-        (self.first_bearing, self.bins_per_bearing) = (first, 1.0 / width);
+        (self.first_bearing, self.bins_per_bearing, self.raised) = (first, 1.0 / width, u32::MAX);
         self.settle();
     }
 
@@ -150,28 +157,31 @@ impl Horizon {
 
     #[inline(always)]
     fn merge(&mut self, bin: usize, edge: Piece) {
-        let (old, new) = (&mut self.pieces[bin], &mut self.spare);
-        let Some(first) = old.iter().position(|piece| edge.above(piece).is_some()) else { return };
-        new.clear();
-        new.extend(old.drain(first..));
-        let mut is_in_edge = false;
-        for piece in new.iter() {
-            let Some([start, end]) = edge.above(piece) else {
-                old.push(*piece);
-                is_in_edge = false;
-                continue;
-            };
-            match old.last_mut() {
-                Some(last) if is_in_edge && start == piece.start => last.end = end,
-                _ => {
-                    old.extend((piece.start < start).then_some(Piece { end: start, ..*piece }));
-                    old.push(Piece { start, end, ..edge });
-                }
+        let pieces = &mut self.pieces[bin];
+        let (mut at, mut is_raised) = (pieces.iter().filter(|piece| piece.end <= edge.start).count(), false);
+        while let Some(&piece) = pieces.get(at).filter(|piece| piece.start < edge.end) {
+            at += 1;
+            let Some([start, mut end]) = edge.above(&piece) else { continue };
+            // The edge hides a run of pieces, of which the two at its ends may keep a part.
+            let (first, mut last) = (at - 1, piece);
+            while end == last.end
+                && let Some(next) = pieces.get(at)
+                && let Some([_, further]) = edge.above(next).filter(|&[start, _]| start == next.start)
+            {
+                (at, last, end) = (at + 1, *next, further);
             }
-            is_in_edge = end == piece.end;
-            old.extend((!is_in_edge).then_some(Piece { start: end, ..*piece }));
+            let [has_before, has_after] = [piece.start < start, end < last.end].map(usize::from);
+            let (count, kept) = (pieces.len(), first + has_before + 1 + has_after);
+            // Room for two more. A part that is not kept is written and then written over.
+            pieces.extend([edge; 2]);
+            pieces.copy_within(at..count, kept);
+            pieces[first] = Piece { end: start, ..piece };
+            pieces[kept - 1] = Piece { start: end, ..last };
+            pieces[first + has_before] = Piece { start, end, ..edge };
+            pieces.truncate(count + kept - at);
+            (at, is_raised) = (kept, true);
         }
-        self.measure(bin);
+        self.raised |= u32::from(is_raised) << bin;
     }
 
     #[inline(always)]
@@ -180,15 +190,18 @@ impl Horizon {
         for slope in self.pieces[bin].iter().flat_map(|piece| [piece.line.at(piece.start), piece.line.at(piece.end)]) {
             (floor, ceiling) = (smaller(floor, slope), larger(ceiling, slope));
         }
-        (self.floors[bin], self.ceilings[bin], self.is_settled) = (floor, ceiling, false);
+        (self.floors[bin], self.ceilings[bin]) = (floor, ceiling);
     }
 
-    /// Brings [`Self::floor`] and [`Self::ceiling`] up to date.
+    /// Brings all floors and ceilings up to date.
     #[inline(always)]
     pub fn settle(&mut self) {
-        if !std::mem::replace(&mut self.is_settled, true) {
-            self.floor = self.floors.into_iter().fold(f64::INFINITY, smaller);
-            self.ceiling = self.ceilings.into_iter().fold(f64::NEG_INFINITY, larger);
+        if self.raised != 0 {
+            while self.raised != 0 {
+                self.measure(self.raised.trailing_zeros() as usize % BINS);
+                self.raised &= self.raised - 1;
+            }
+            (self.floor, self.ceiling) = (extreme(&self.floors, smaller), extreme(&self.ceilings, larger));
         }
     }
 }
