@@ -73,7 +73,28 @@ impl Survey {
         self.dem.read(Window { row: window.row + self.area.row, col: window.col + self.area.col, ..window })
     }
 
+    /// The middles and the radii of a window's intervals, which cost fewer passes than their ends.
+    pub(super) fn read_middles(&self, window: Window, tally: &mut Tally) -> Result<[Vec<f64>; 2]> {
+        if self.block != [1, 1] {
+            let Intervals { low, high, ground } = self.read(window, [window.cols, window.rows], tally)?;
+            return Ok([ground, low.iter().zip(high).map(|(low, high)| 0.5 * (high - low)).collect()]);
+        }
+        let voids = tally.without_error;
+        let [mut heights, errors] = self.read_with_errors(window, [window.cols, window.rows], tally)?;
+        if self.unit.0 != 1.0 || tally.without_error > voids {
+            heights.iter_mut().zip(&errors).for_each(|(height, error)| *height = *height * self.unit.0 + 0.0 * error);
+        }
+        Ok([heights, errors])
+    }
+
     fn read_fine(&self, window: Window, counted: [usize; 2], tally: &mut Tally) -> Result<Intervals> {
+        let ([heights, errors], unit) = (self.read_with_errors(window, counted, tally)?, self.unit.0);
+        let end = |sign: f64| heights.iter().zip(&errors).map(|(height, error)| height * unit + sign * error).collect();
+        Ok(Intervals { low: end(-1.0), ground: end(0.0), high: end(1.0) })
+    }
+
+    /// Heights in the DEM's unit, and errors in metres.
+    fn read_with_errors(&self, window: Window, counted: [usize; 2], tally: &mut Tally) -> Result<[Vec<f64>; 2]> {
         let heights = self.read_heights(window)?;
         let errors = match &self.errors {
             Some(errors) if heights.iter().any(|height| !height.is_nan()) => errors.read(window, &heights)?,
@@ -89,7 +110,6 @@ impl Survey {
         for (heights, errors) in heights.chunks(stride).zip(errors.chunks(stride)).take(runs) {
             tally.count(&heights[..run], unit, &errors[..run]);
         }
-        let end = |sign: f64| heights.iter().zip(&errors).map(|(height, error)| height * unit + sign * error).collect();
-        Ok(Intervals { low: end(-1.0), ground: end(0.0), high: end(1.0) })
+        Ok([heights, errors])
     }
 }

@@ -49,12 +49,13 @@ impl Survey {
                 check()?;
                 let row = window.row + (number * BAND_ROWS + strip * strip_rows) as i64;
                 let strip_window = Window { row, rows: middles.len() / window.cols, ..window };
-                let cells = self.read(strip_window, [strip_window.cols, strip_window.rows], &mut tally)?;
-                middles.iter_mut().zip(cells.ground).for_each(|(middle, z)| *middle = store(z));
-                let own_radii = radii.iter_mut().skip(strip * strip_rows * window.cols);
-                own_radii
-                    .zip(cells.low.iter().zip(&cells.high))
-                    .for_each(|(radius, (low, high))| *radius = 0.5 * (high - low));
+                let [own_middles, own_radii] = self.read_middles(strip_window, &mut tally)?;
+                middles.iter_mut().zip(own_middles).for_each(|(middle, z)| *middle = store(z));
+                radii
+                    .iter_mut()
+                    .skip(strip * strip_rows * window.cols)
+                    .zip(own_radii)
+                    .for_each(|(radius, own)| *radius = own);
             }
             Ok(tally)
         };
