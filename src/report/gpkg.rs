@@ -60,12 +60,14 @@ pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writ
     Ok(Box::new(GeoPackage { header, dataset, layers, heights: HeightSample::default() }))
 }
 
+type Placed = Result<Vec<Point>, Failure>;
+
 /// Takes a run of cell positions to the report's CRS. A shape on the antimeridian stays in one piece,
 /// on the side of its `anchor`.
 fn run_placer<'a>(
     header: &'a Header,
     survey: &'a Description,
-) -> Result<impl Fn(&[Point], Point) -> Result<Vec<Point>, Failure> + 'a, Failure> {
+) -> Result<impl Fn(&[Point], Point) -> Placed + 'a, Failure> {
     let place = placer(survey, header.crs.as_ref())?;
     Ok(move |cells: &[Point], anchor: Point| {
         let side = place(anchor)?[0];

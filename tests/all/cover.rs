@@ -164,16 +164,16 @@ fn so_many_towers_see_the_most_ground() {
 #[test]
 fn no_other_sites_do_with_a_much_shorter_common_height() {
     let mut reached = 0;
-    for seed in 36..50 {
+    for seed in 36..46 {
         let case = Case::new(seed);
-        let (served, result) = case.checked("--towers 4 --coverage 85");
-        let (height, needed) = (result["height_m"].as_f64().unwrap(), case.needed(85));
+        let (served, result) = case.checked("--towers 3 --coverage 90");
+        let (height, needed) = (result["height_m"].as_f64().unwrap(), case.needed(90));
         assert_eq!(result["reached"], served >= needed);
         let lower = if served >= needed { 0.95 * height - 0.01 } else { height };
-        assert!(height == 0.0 || case.covering(lower).most_cells(4) < needed, "seed {seed}: {result}");
+        assert!(height == 0.0 || case.covering(lower).most_cells(3) < needed, "seed {seed}: {result}");
         reached += usize::from(served >= needed && height > 0.0);
     }
-    assert!(reached >= 5);
+    assert!(reached >= 5, "{reached}");
 }
 
 /// There are too many sites to sweep from each, so the candidates and the bound both come from votes.

@@ -85,7 +85,8 @@ impl<'a> CoverWork<'a> {
         for row in (0..scene.lattice.rows).step_by(PATCH) {
             scene.progress.check()?;
             let band = Window { row: row as i64, rows: PATCH.min(scene.lattice.rows - row), ..whole(self.survey) };
-            let inside = band.cells().zip(mask.allowed(band)?).filter_map(|(place, is_in)| is_in.then(|| cell(place)));
+            let inside =
+                band.cells().zip(mask.allowed(band)?).filter(|&(_, is_in)| is_in).map(|(place, _)| cell(place));
             inside.filter(|&cell| scene.ground.contains(cell)).for_each(|cell| held.insert(cell));
         }
         let on_voids = mask.points().iter().filter(|&&place| !scene.ground.contains(cell(place))).count();
