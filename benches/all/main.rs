@@ -2,6 +2,7 @@
 //! `make bench ONLY="tiles profiles"` some.
 
 mod archive;
+mod cover;
 mod data;
 mod profiles;
 // The tests use more of it than the benchmarks do.
@@ -39,13 +40,15 @@ fn measure(scratch: &Scratch, runs: usize, prepare: &str, line: &str) -> Cost {
 }
 
 fn main() {
-    let sections: [(&str, fn()); 8] = [
+    let sections: [(&str, fn()); 10] = [
         ("tiles", tiles::against_highs),
         ("kinds", tiles::kinds),
         ("threads", tiles::threads),
         ("mosaic", tiles::mosaic),
         ("viewshed", viewshed::against_peers),
         ("ranges", viewshed::ranges),
+        ("cover", cover::against_greedy),
+        ("networks", cover::large),
         ("archive", archive::run),
         // Last, because it changes how this process allocates.
         ("profiles", profiles::run),

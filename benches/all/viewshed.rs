@@ -32,8 +32,9 @@ pub fn against_peers() {
     {
         let scratch = Scratch::with_real_data();
         let dem = prepare(&scratch, file, side);
-        let has_grass =
-            scratch.shell("grass -c dem.tif place --exec r.in.gdal input=dem.tif output=dem").code == Some(0);
+        // GRASS takes minutes, so it gets the first tower only.
+        let has_grass = name == "Slovenia"
+            && scratch.shell("grass -c dem.tif place --exec r.in.gdal input=dem.tif output=dem").code == Some(0);
         for (place, [row, col]) in [("centre", [2000, 2000]), ("off centre", [1600, 1300])] {
             let at = dem.centre(row, col);
             let ours =
@@ -45,7 +46,7 @@ pub fn against_peers() {
             let [count, gdal, class] =
                 [0, 1, 2].map(|line| turns.iter().map(|turn| turn[line]).fold(f64::INFINITY, f64::min));
             let seen = Raster::load(&scratch, "count.tif");
-            let [by_grass, grass_differs] = if has_grass {
+            let [by_grass, grass_differs] = if has_grass && place == "centre" {
                 let grass = "grass place/PERMANENT --exec";
                 let options = "-bcr observer_elevation=15 refraction_coeff=0.14286 memory=8000 --overwrite";
                 let cpu = measure(
@@ -58,7 +59,7 @@ pub fn against_peers() {
                 scratch.shell(&format!("{grass} r.out.gdal input=seen output=grass.tif --overwrite")).exits(0);
                 [format!("{:.3}", count / cpu), format!("{:.2}%", differing(&scratch, &seen, "grass.tif"))]
             } else {
-                ["not installed"; 2].map(String::from)
+                [""; 2].map(String::from)
             };
             println!(
                 "| {name} | {place} | {:.0}% | {:.2} | {gdal:.2} | {:.2} | {by_grass} | {:.2}% | {grass_differs} |",

@@ -1,0 +1,110 @@
+//! `cover` beside plain greedy, and what a large survey costs.
+
+use watchtower::solve::Scenario;
+use watchtower::solve::cover::fewest_sets;
+use watchtower::solve::viewshed::{Options, Sweep};
+use watchtower::terrain::Heightfield;
+
+use crate::data::{mirrored, read};
+use crate::measure;
+use crate::support::Scratch;
+use crate::support::covering::{SET_COVERS, read_sets};
+use crate::support::raster::Raster;
+
+const SIDE: usize = 390;
+const SPACING: usize = 10;
+
+/// Takes the set with the most new members until `needed` of them are held. Returns how many sets it
+/// took, and how many members it fell short by.
+fn greedy(sets: &[Vec<usize>], members: usize, needed: usize) -> (usize, usize) {
+    let (mut is_held, mut held, mut taken) = (vec![false; members], 0, 0);
+    let mut queue = std::collections::BinaryHeap::from_iter(sets.iter().map(Vec::len).zip(0..));
+    while let Some((counted @ 1.., set)) = queue.pop().filter(|_| held < needed) {
+        match sets[set].iter().filter(|&&member| !is_held[member]).count() {
+            gain if gain < counted => queue.push((gain, set)),
+            gain => {
+                sets[set].iter().for_each(|&member| is_held[member] = true);
+                (held, taken) = (held + gain, taken + 1);
+            }
+        }
+    }
+    (taken, needed.saturating_sub(held))
+}
+
+/// What the highest cell of each block sees: the literature's usual candidates.
+fn high_views(dem: &Raster, error: &Raster, height: f64, options: &Options) -> Vec<Vec<usize>> {
+    let (low, high) = dem.values.iter().zip(&error.values).map(|(z, error)| (z - error, z + error)).unzip();
+    let (field, mut sweep, mut seen) = (Heightfield::new(SIDE, SIDE, low, high).unwrap(), Sweep::default(), Vec::new());
+    let view = |block: usize| {
+        let corner = SPACING * (block / (SIDE / SPACING) * SIDE + block % (SIDE / SPACING));
+        let cells = (0..SPACING * SPACING).map(|cell| corner + cell / SPACING * SIDE + cell % SPACING);
+        let site = cells.max_by(|&a, &b| dem.values[a].total_cmp(&dem.values[b])).unwrap();
+        sweep.seen(&field, site, height, options, &mut seen).unwrap();
+        (0..seen.len()).filter(|&cell| seen[cell]).collect()
+    };
+    (0..(SIDE / SPACING).pow(2)).map(view).collect()
+}
+
+fn answer(scratch: &Scratch) -> [String; 2] {
+    let result = &scratch.json("c.geojson")["watchtower"]["result"];
+    assert_eq!(result["reached"], true);
+    [result["towers"].to_string(), format!("{} ({})", result["lower_bound"], result["bound_over"].as_str().unwrap())]
+}
+
+pub fn against_greedy() {
+    println!("| survey | mast, m | to see | plain greedy | `cover` | no fewer than | CPU / GDAL |");
+    println!("| --- | --- | --- | --- | --- | --- | --- |");
+    let scratch = Scratch::with_real_data();
+    for (name, file, corner, height, scenario, shares) in [
+        ("Pozo", "pozo_4m_dem", [94, 211], 15.0, Scenario::Nominal, &[95, 99, 100][..]),
+        ("Pozo", "pozo_4m_dem", [94, 211], 15.0, Scenario::Guaranteed, &[95]),
+        ("Slovenia", "slovenia_1m", [0, 0], 3.0, Scenario::Nominal, &[99, 100]),
+        ("Minnesota", "minnesota_1m", [0, 0], 3.0, Scenario::Nominal, &[99, 100]),
+        ("Mount Hood", "mt_hood_30m_int16", [200, 300], 30.0, Scenario::Nominal, &[95, 100]),
+    ] {
+        let (dem, mut options) = (read(&scratch, file, corner, SIDE), Options::default());
+        let is_guaranteed = scenario == Scenario::Guaranteed;
+        let error = if is_guaranteed { read(&scratch, "pozo_4m_std", corner, SIDE) } else { dem.map(|_, _, _| 0.0) };
+        let error = error.map(|_, _, deviation| 1.96 * deviation);
+        dem.save(&scratch, "dem.tif");
+        error.save(&scratch, "error.tif");
+        (options.scenario, options.target_height) = (scenario, if is_guaranteed { 2.0 } else { 0.0 });
+        let views = high_views(&dem, &error, height, &options);
+        let at = dem.centre(SIDE / 2, SIDE / 2).replace(',', " -oy ");
+        for percent in shares {
+            let gdal = measure(&scratch, 7, "", &format!("gdal_viewshed -ox {at} -oz {height} dem.tif gdal.tif"));
+            let line = format!(
+                "watchtower cover dem.tif --error error.tif --curvature 0 --max-height {height} --coverage {percent} \
+                 --scenario {scenario} --target-height {} -o c.geojson --overwrite",
+                options.target_height
+            );
+            let (ratio, [towers, bound]) = (measure(&scratch, 1, "", &line).cpu / gdal.cpu, answer(&scratch));
+            let plain = match greedy(&views, SIDE * SIDE, (percent * SIDE * SIDE).div_ceil(100)) {
+                (towers, 0) => towers.to_string(),
+                (towers, short) => format!("{towers}, and {short} cells short"),
+            };
+            println!("| {name} | {height} | {percent}%, {scenario} | {plain} | {towers} | {bound} | {ratio:.0} |");
+        }
+    }
+    println!("\n| problem | plain greedy | the search | best known |\n| --- | --- | --- | --- |");
+    for (name, best) in SET_COVERS {
+        let sets = read_sets(name);
+        let members = 1 + sets.iter().flatten().max().unwrap();
+        println!("| {name} | {} | {} | {best} |", greedy(&sets, members, members).0, fewest_sets(&sets, 1.0).len());
+    }
+}
+
+pub fn large() {
+    println!("| cells a side | towers | no fewer than | time, s | peak memory, MB |\n| --- | --- | --- | --- | --- |");
+    let scratch = Scratch::with_real_data();
+    let square = read(&scratch, "slovenia_1m", [0, 0], 1000);
+    let [tenth, whole] = [1265, 4000].map(|side| {
+        mirrored(&square, side, side).save(&scratch, "dem.tif");
+        let line =
+            "watchtower cover dem.tif --error 0.196 --max-height 15 --range 250 --threads 2 -o c.geojson --overwrite";
+        let (cost, [towers, bound]) = (measure(&scratch, 1, "", line), answer(&scratch));
+        println!("| {side} | {towers} | {bound} | {:.0} | {:.0} |", cost.wall, cost.megabytes);
+        cost.wall
+    });
+    println!("\nTen times the area takes {:.1} times the time.", whole / tenth);
+}
