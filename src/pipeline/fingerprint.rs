@@ -18,6 +18,9 @@ use crate::survey::{Sources, has_content, with_suffix, write_ahead_log};
 const SUFFIXES: [&str; 4] = [".aux.xml", ".msk", ".hdr", "w"];
 const EXTENSIONS: [&str; 10] = ["prj", "PRJ", "tfw", "TFW", "wld", "aux", "hdr", "tab", "blw", "csvt"];
 
+/// Raise it when an input comes to depend on more files, so that they are listed again. Hashes are kept.
+const LISTING_VERSION: u32 = 1;
+
 /// A file's size, and its times of modification and of change. `None` if it is absent.
 pub(super) type Stamp = Option<(u64, [i64; 4])>;
 
@@ -55,6 +58,8 @@ pub(super) struct Fingerprint {
     /// Why the input may change while its fingerprint does not, if it may.
     #[serde(default)]
     pub unknown: Option<String>,
+    #[serde(default)]
+    listing: u32,
 }
 
 /// Its name in the cache.
@@ -87,7 +92,7 @@ impl Fingerprint {
             };
             members.push(Member { path: file, stamp, neighbours, hash });
         }
-        let fingerprint = Self { hash: combined(&members), members, unknown };
+        let fingerprint = Self { hash: combined(&members), members, unknown, listing: LISTING_VERSION };
         // A partial list would never be looked at again, and would displace the hashes of a whole one.
         if !is_partial && fingerprint.members.iter().all(|member| member.path.to_str().is_some()) {
             cache.put(&entry(path), &fingerprint)?;
@@ -97,7 +102,9 @@ impl Fingerprint {
 
     /// Whether the files are still as they were.
     pub fn is_current(&self) -> bool {
-        self.has_same_stamps() && self.members.iter().all(|member| neighbours(&member.path) == member.neighbours)
+        self.listing == LISTING_VERSION
+            && self.has_same_stamps()
+            && self.members.iter().all(|member| neighbours(&member.path) == member.neighbours)
     }
 
     fn has_same_stamps(&self) -> bool {

@@ -3,32 +3,12 @@
 use super::cache::{Cache, digest};
 use super::fingerprint::Fingerprint;
 use crate::error::Result;
-use crate::options::{Form, Options};
+use crate::options::Options;
 use crate::survey::Input;
 use crate::task::Task;
 
 /// Raise it with any change that could alter a saved row, so that no stale one is reused.
-const SOLVER_VERSION: u32 = 1;
-/// The release that first wrote these keys. A later one that solves alike keeps the saved work.
-const FIRST_RELEASE: &str = "0.1.0";
-/// An option that is not set is left out of a key, so that adding one keeps saved work. The first
-/// release wrote these even so.
-const WRITTEN_WHEN_UNSET: [&str; 14] = [
-    "error",
-    "error_band",
-    "z_unit",
-    "nodata",
-    "src_crs",
-    "bbox",
-    "resolution",
-    "max_height",
-    "sites",
-    "witness",
-    "along",
-    "every",
-    "lines",
-    "step",
-];
+const SOLVER_VERSION: u32 = 2;
 
 pub(super) struct Identity {
     /// Per task, its entry in the cache.
@@ -47,7 +27,7 @@ impl Identity {
     pub fn of(name: &str, input: &Input, tasks: &[Task], cache: &Cache) -> Result<Self> {
         let mut identity = Self { work: Vec::new(), fingerprints: Vec::new() };
         let survey = identity.describe(input.clone(), cache)?;
-        let shared = format!("{FIRST_RELEASE} {SOLVER_VERSION} {} {}", digest(survey.hashes), survey.values);
+        let shared = format!("{SOLVER_VERSION} {} {}", digest(survey.hashes), survey.values);
         for task in tasks {
             let Described { hashes, values } = identity.describe(task.clone(), cache)?;
             identity.work.push(format!("work/{}", digest(format!("{shared} {hashes} {values} {name}"))));
@@ -59,7 +39,8 @@ impl Identity {
         let (mut hashes, mut values) = (Vec::new(), serde_json::Map::new());
         for mut setting in options.table() {
             let mut value = setting.field.recorded();
-            if value.is_null() && !WRITTEN_WHEN_UNSET.contains(&setting.key) {
+            // Left out, so that adding an option keeps saved work.
+            if value.is_null() {
                 continue;
             }
             if let Some(path) = setting.file() {
@@ -67,8 +48,6 @@ impl Identity {
                 hashes.push(fingerprint.hash.clone());
                 self.fingerprints.push(fingerprint);
                 value = serde_json::Value::Null;
-            } else if matches!(setting.field.form(), Form::Path) && !setting.is_written {
-                hashes.push(String::new());
             }
             values.insert(setting.key.into(), value);
         }

@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 
 /// File systems of GDAL's that read one file on disk, whose path follows.
 const WRAPPERS: [&str; 5] = ["/vsizip/", "/vsigzip/", "/vsitar/", "/vsi7z/", "/vsirar/"];
+/// How QGIS names one layer of a vector file.
+const LAYER: &str = "|layername=";
 const ARCHIVES: [&str; 6] = [".zip", ".tar", ".tgz", ".tar.gz", ".7z", ".rar"];
 
 /// A name, split round the path on disk that is in it.
@@ -51,7 +53,8 @@ impl Name {
         let Some(text) = name.to_str().filter(|_| !folder.join(name).exists()) else {
             return Self { before: String::new(), path: name.to_owned(), member: String::new(), after: String::new() };
         };
-        let std::ops::Range { mut start, mut end } = path_in_subdataset(text, folder).unwrap_or(0..text.len());
+        let std::ops::Range { mut start, mut end } =
+            path_in_subdataset(text, folder).unwrap_or(0..text.find(LAYER).unwrap_or(text.len()));
         while let Some(wrapper) = WRAPPERS.iter().find(|wrapper| text[start..end].starts_with(**wrapper)) {
             start += wrapper.len();
         }
@@ -82,6 +85,19 @@ impl Name {
     /// Whether it is a path, if only into an archive, and so needs nothing more to be one of GDAL's names.
     pub fn is_plain(&self) -> bool {
         self.before.is_empty()
+    }
+
+    /// The vector layer that it picks, as QGIS or as a GeoPackage's raster would be named.
+    pub fn layer(&self) -> Option<&str> {
+        let of_geopackage = || self.after.strip_prefix(':').filter(|_| self.before.eq_ignore_ascii_case("GPKG:"));
+        self.after.strip_prefix(LAYER).or_else(of_geopackage)
+    }
+
+    /// The dataset that holds its [`Self::layer`].
+    pub fn without_layer(&self) -> PathBuf {
+        let before = if self.before.eq_ignore_ascii_case("GPKG:") { "" } else { &self.before };
+        Self { before: before.into(), path: PathBuf::new(), member: self.member.clone(), after: String::new() }
+            .with(&self.path)
     }
 
     /// The same name round another path.
@@ -116,6 +132,7 @@ mod tests {
             ("HDF5:\"s.h5\"://group/z", "s.h5"),
             ("netcdf:plain:z.1", "plain"),
             ("GPKG:two.gpkg:dtm", "two.gpkg"),
+            ("land/*.gpkg|layername=a/b", "land/*.gpkg"),
             ("GTIFF_DIR:2:dem.tif", "dem.tif"),
             ("vrt://dem.tif?bands=2", "dem.tif"),
             ("s.zip/in/dem.tif", "s.zip"),

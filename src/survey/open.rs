@@ -1,13 +1,14 @@
 //! Opening files through GDAL, with messages that a user can act on.
 
-use std::ffi::{CStr, CString, OsString};
+use std::ffi::{CStr, CString, OsStr, OsString};
 use std::fs::File;
 use std::io::Read;
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Once;
 
 use gdal::errors::GdalError;
-use gdal::{Dataset, DatasetOptions, GdalOpenFlags, Metadata};
+use gdal::{Dataset, GdalOpenFlags, Metadata};
 
 use super::name::Name;
 use crate::error::{Error, Result};
@@ -16,6 +17,8 @@ use crate::error::{Error, Result};
 pub(crate) fn prepare_gdal() {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| {
+        // Asking registers the drivers.
+        gdal::DriverManager::get_driver_by_name("GTiff").ok();
         let defaults = [
             // Without it, GDAL 3.6 hides the vertical CRS of a GeoTIFF 1.0 file, and so its unit.
             ("GTIFF_REPORT_COMPD_CS", "YES"),
@@ -72,14 +75,24 @@ fn prefixed(prefix: &str, path: &Path) -> PathBuf {
 }
 
 pub(super) fn try_open(name: &Path, kind: GdalOpenFlags) -> Result<Dataset, String> {
-    let open_flags = kind | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
+    // The wrapper would mangle a name that is not UTF-8.
+    let name = CString::new(name.as_os_str().as_bytes()).map_err(|error| error.to_string())?;
+    let flags = (kind | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR).bits();
+    prepare_gdal();
+    last_failure();
     // SAFETY: the handlers are a stack per thread, which is left as it was. Many tries are meant to
-    // fail, and a program that uses the library should not see GDAL print each.
+    // fail, and a program that uses the library should not see GDAL print each. A new dataset has one owner.
     unsafe {
         gdal_sys::CPLPushErrorHandler(Some(gdal_sys::CPLQuietErrorHandler));
-        let opened = Dataset::open_ex(name, DatasetOptions { open_flags, ..Default::default() });
+        let opened = gdal_sys::GDALOpenEx(name.as_ptr(), flags, std::ptr::null(), std::ptr::null(), std::ptr::null());
         gdal_sys::CPLPopErrorHandler();
-        opened.map_err(|error| gdal_cause(&error))
+        match opened.is_null() {
+            true => {
+                Err(last_failure()
+                    .map_or("no driver takes it".into(), |cause| cause.trim().trim_end_matches('.').into()))
+            }
+            false => Ok(Dataset::from_c_dataset(opened)),
+        }
     }
 }
 
@@ -122,6 +135,9 @@ fn cannot_open(path: &Path, name: &Path, kind: &str, cause: String) -> Error {
         Some(bytes) if encoding_rs::Encoding::for_bom(bytes).is_some() => {
             "it is text with a byte-order mark or in UTF-16: save it as UTF-8 without one".into()
         }
+        _ if has_extension(path, "shp") && !["shx", "SHX"].iter().any(|kind| path.with_extension(kind).exists()) => {
+            "its .shx is missing: copy the .shx, .dbf and .prj with it".into()
+        }
         _ if path.is_dir() => "it is a folder: name a file in it, or join its rasters with gdalbuildvrt".into(),
         _ => {
             match (opens_as(GdalOpenFlags::GDAL_OF_RASTER), opens_as(GdalOpenFlags::GDAL_OF_VECTOR), format_of(name)) {
@@ -139,9 +155,48 @@ fn cannot_open(path: &Path, name: &Path, kind: &str, cause: String) -> Error {
     Error::input(path, format!("GDAL cannot open it as {kind}: {reason}"))
 }
 
+/// What GDAL calls the dataset that holds the shapes of `path`.
+pub(super) fn vector_name(path: &Path) -> Result<PathBuf> {
+    let whole =
+        Some(Name::of(path)).filter(|name| name.layer().is_some()).map_or(path.to_owned(), |name| name.without_layer());
+    let name = gdal_name(&whole)?;
+    if !has_extension(&whole, "zip") || try_open(&name, GdalOpenFlags::GDAL_OF_VECTOR).is_ok() {
+        return Ok(name);
+    }
+    // Zipping a folder puts its files one level down.
+    let inside = gdal::vsi::read_dir(&name, true)
+        .unwrap_or_default()
+        .into_iter()
+        .filter(|member| !member.starts_with("__MACOSX"));
+    let opens = |member: &PathBuf| try_open(member, GdalOpenFlags::GDAL_OF_VECTOR).is_ok();
+    let mut found = Vec::from_iter(inside.map(|member| name.join(member).components().collect()).filter(opens));
+    found.sort();
+    found.dedup_by(|later, folder| later.starts_with(folder));
+    match &found[..] {
+        [] => Ok(name),
+        [only] => Ok(prefixed("/vsizip/", &whole.join(only.strip_prefix(&name).unwrap_or(only)))),
+        _ => {
+            let names = found
+                .iter()
+                .map(|member| whole.join(member.strip_prefix(&name).unwrap_or(member)).display().to_string());
+            Err(Error::input(
+                path,
+                format!("it holds several sets of shapes; pass one of {}", Vec::from_iter(names).join(", ")),
+            ))
+        }
+    }
+}
+
 pub(super) fn vector(path: &Path) -> Result<Dataset> {
-    let name = gdal_name(path)?;
+    let name = vector_name(path)?;
     try_open(&name, GdalOpenFlags::GDAL_OF_VECTOR).map_err(|cause| cannot_open(path, &name, "a vector file", cause))
+}
+
+/// Whether it is of a format that holds shapes and no cells.
+pub(super) fn is_only_vector(path: &Path) -> bool {
+    let driver = vector_name(path).ok().and_then(|name| format_of(&name));
+    let driver = driver.and_then(|driver| gdal::DriverManager::get_driver_by_name(&driver).ok());
+    has_extension(path, "shp") || driver.is_some_and(|driver| driver.metadata_item("DCAP_RASTER", "").is_none())
 }
 
 /// Opens the one raster that `path` stands for. Returns the name to [`reopen`] it by, too.
@@ -221,7 +276,7 @@ pub(super) fn listed_files(dataset: &Dataset) -> Vec<PathBuf> {
     unsafe {
         let list = gdal_sys::GDALGetFileList(dataset.c_dataset());
         let count = gdal_sys::CSLCount(list) as usize;
-        let files = (0..count).map(|i| CStr::from_ptr(*list.add(i)).to_string_lossy().into_owned().into()).collect();
+        let files = (0..count).map(|i| OsStr::from_bytes(CStr::from_ptr(*list.add(i)).to_bytes()).into()).collect();
         gdal_sys::CSLDestroy(list);
         files
     }

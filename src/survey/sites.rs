@@ -4,22 +4,15 @@ use std::path::Path;
 
 use super::grid::extent;
 use super::layer::Layer;
+use super::name::Name;
 use super::overlay::Overlay;
 use super::towers::is_table;
-use super::vector::{Shape, spatial_layers};
+use super::vector::{Polygons, Shape, spatial_layers};
 use super::{Survey, Window, open};
 use crate::error::{Error, Result};
 use crate::terrain::Point;
 
 pub(crate) struct Sites(Mask);
-
-/// What a mask is for.
-#[derive(Clone, Copy)]
-pub(crate) struct Purpose {
-    /// What messages call it.
-    pub name: &'static str,
-    pub takes_points: bool,
-}
 
 enum Mask {
     Raster(Box<Overlay>),
@@ -38,28 +31,38 @@ struct Polygon {
 }
 
 impl Sites {
-    pub fn open(path: &Path, purpose: Purpose, survey: &Survey, warnings: &mut Vec<String>) -> Result<Self> {
-        // GDAL would take a table of points for a raster in XYZ form.
-        let is_table = purpose.takes_points
-            && is_table(path)
-            && !open::vector(path).is_ok_and(|table| spatial_layers(&table).count() > 0);
-        let mask = if is_table {
-            let rows = survey.read_towers(path, warnings)?.into_iter();
-            let shapes = rows.map(|row| row.position.map_or(Shape::Other, Shape::Point)).collect();
-            Mask::of_shapes(shapes, path, purpose, survey, warnings)?
-        } else {
-            match Layer::open(path, 1) {
-                Ok(layer) => {
-                    let overlay = Overlay::new(layer, *survey.grid(), &survey.dem, purpose.name, warnings)?;
-                    if overlay.overlaps()? { Mask::Raster(Box::new(overlay)) } else { Mask::Nowhere }
-                }
-                Err(error) if open::vector(path).is_err() => return Err(error),
-                Err(_) => Mask::of_shapes(survey.read_shapes(path, warnings)?, path, purpose, survey, warnings)?,
+    /// `what` is its role, for messages.
+    pub fn open(path: &Path, what: &str, survey: &Survey, warnings: &mut Vec<String>) -> Result<Self> {
+        let has_shapes = open::vector(path).is_ok_and(|file| spatial_layers(&file).count() > 0);
+        // As GPKG:FILE:NAME may also be a raster's name.
+        let names_a_raster = Name::of(path).layer().is_some() && open::raster(path).is_ok();
+        let mask = if has_shapes && !names_a_raster {
+            if open::raster(path).is_ok() {
+                let path = path.display();
+                warnings.push(format!(
+                    "{path} has a raster too, but its shapes are taken; for the raster, write GPKG:{path}:NAME"
+                ));
             }
+            Mask::of_shapes(survey.read_shapes(path, Polygons::Areas, warnings)?, path, survey, warnings)?
+        } else if is_table(path) {
+            // GDAL would take a table of points for a raster in XYZ form.
+            let rows = survey.read_towers(path, warnings)?.into_iter();
+            Mask::of_shapes(
+                rows.map(|row| row.position.map_or(Shape::Other, Shape::Point)).collect(),
+                path,
+                survey,
+                warnings,
+            )?
+        } else {
+            let as_vector =
+                |error| if open::is_only_vector(path) { open::vector(path).err().unwrap_or(error) } else { error };
+            let overlay =
+                Overlay::new(Layer::open(path, 1).map_err(as_vector)?, *survey.grid(), &survey.dem, what, warnings)?;
+            if overlay.overlaps()? { Mask::Raster(Box::new(overlay)) } else { Mask::Nowhere }
         };
         // No error: in an archive, one mask may serve only some of the surveys.
         if matches!(mask, Mask::Nowhere) {
-            warnings.push(format!("the {} {} does not overlap the DEM; check its CRS", purpose.name, path.display()));
+            warnings.push(format!("the {what} {} does not overlap the DEM; check its CRS", path.display()));
         }
         Ok(Self(mask))
     }
@@ -87,38 +90,36 @@ impl Sites {
 }
 
 impl Mask {
-    fn of_shapes(
-        shapes: Vec<Shape>,
-        path: &Path,
-        purpose: Purpose,
-        survey: &Survey,
-        warnings: &mut Vec<String>,
-    ) -> Result<Self> {
+    fn of_shapes(shapes: Vec<Shape>, path: &Path, survey: &Survey, warnings: &mut Vec<String>) -> Result<Self> {
         let (grid, all) = (survey.grid(), shapes.len());
-        let (mut polygons, mut positions) = (Vec::new(), Vec::new());
+        let (mut polygons, mut positions, mut others) = (Vec::new(), Vec::new(), 0);
+        let polygon = |rings: Vec<Vec<Point>>| Polygon { extent: extent(rings.iter().flatten().copied()), rings };
         for shape in shapes {
             match shape {
-                Shape::Polygon(rings) => {
-                    polygons.push(Polygon { extent: extent(rings.iter().flatten().copied()), rings })
-                }
-                Shape::Point(position) if purpose.takes_points => positions.push(position),
-                Shape::Point(_) | Shape::Line(_) | Shape::Other => {}
+                Shape::Polygon { parts } => polygons.extend(parts.into_iter().map(polygon)),
+                Shape::Point(position) => positions.push(position),
+                Shape::Line { .. } | Shape::Other => others += 1,
             }
         }
-        let (taken, kinds) =
-            (polygons.len() + positions.len(), if purpose.takes_points { "polygons or points" } else { "polygons" });
-        if taken == 0 {
-            let cause = format!("it holds no {kinds}; give {kinds}, or a raster that is non-zero in the cells meant");
-            return Err(Error::input(path, cause));
+        if others == all {
+            let remedy = "give those, or a raster that is non-zero in the cells meant; buffer a line into a polygon";
+            return Err(Error::input(path, format!("it holds no polygons or points; {remedy}")));
         }
-        if taken < all {
+        if others > 0 {
             warnings.push(format!(
-                "{} of {all} shapes of {} are not {kinds}, and are skipped",
-                all - taken,
+                "{others} of {all} shapes of {} are not polygons or points, and are skipped",
                 path.display()
             ));
         }
         polygons.retain(|polygon| polygon.meets(Window { row: 0, col: 0, rows: grid.rows, cols: grid.cols }));
+        let slight = polygons.iter().filter(|polygon| polygon.misses_every_centre()).count();
+        if slight > 0 {
+            let remedy = "widen them, or give their centres as points";
+            warnings.push(format!(
+                "{slight} polygons of {} hold no cell's centre, and so no cell; {remedy}",
+                path.display()
+            ));
+        }
         let points = Vec::from_iter(positions.iter().filter_map(|&position| grid.cell_at(position)));
         if polygons.is_empty() && points.is_empty() {
             return Ok(Self::Nowhere);
@@ -136,6 +137,17 @@ impl Polygon {
         let [least, most] = self.extent;
         let (first, count) = ([window.col as f64, window.row as f64], [window.cols as f64, window.rows as f64]);
         (0..2).all(|axis| most[axis] >= first[axis] && least[axis] < first[axis] + count[axis])
+    }
+
+    /// Only a small or a thin one can, so a large one is not tried.
+    fn misses_every_centre(&self) -> bool {
+        const MOST_CELLS: usize = 1 << 16;
+        let window = Window::between(self.extent[0].map(|v| v.ceil() as i64), self.extent[1].map(|v| v.floor() as i64));
+        let mut held = vec![false; window.len().min(MOST_CELLS)];
+        if (1..=MOST_CELLS).contains(&window.len()) {
+            self.burn(window, &mut held);
+        }
+        window.len() <= MOST_CELLS && !held.contains(&true)
     }
 
     /// Marks the centres inside, by the even-odd rule. GDAL's rasteriser would need the whole

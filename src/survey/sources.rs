@@ -34,7 +34,7 @@ pub(crate) struct Sources {
 impl Sources {
     pub fn of(input: &Path) -> Self {
         let mut sources = Self::default();
-        let first = open::raster(input).map(|(name, _)| name).or_else(|_| open::gdal_name(input));
+        let first = open::raster(input).map(|(name, _)| name).or_else(|_| open::vector_name(input));
         let mut waiting = vec![first.unwrap_or_else(|_| input.to_owned())];
         let mut seen = BTreeSet::from_iter(waiting.clone());
         while let Some(name) = waiting.pop() {

@@ -8,7 +8,9 @@ use gdal::vector::{Feature, FieldValue, Geometry, LayerAccess};
 use polars::prelude::{DataType, ParquetReader, SerReader};
 use serde_json::Value;
 
-use super::vector::{Shape, collect, spatial_layers};
+use super::footprint::Footprint;
+use super::name::Name;
+use super::vector::{Polygons, Shape, chosen_layers, collect, spatial_layers};
 use super::{Crs, Survey, open};
 use crate::error::{Error, Result};
 use crate::terrain::Point;
@@ -61,13 +63,15 @@ impl Survey {
     fn read_vector(&self, path: &Path, warnings: &mut Vec<String>) -> Result<Vec<GivenTower>> {
         let (dataset, mut towers) = (open::vector(path)?, Vec::new());
         // The other layers of a report are about the same towers.
-        let is_report = dataset.metadata_item("watchtower", "").is_some();
-        let layers = Vec::from_iter(spatial_layers(&dataset).filter(|layer| !is_report || layer.name() == "towers"));
+        let layers = match dataset.metadata_item("watchtower", "").is_some() && Name::of(path).layer().is_none() {
+            true => spatial_layers(&dataset).filter(|layer| layer.name() == "towers").collect(),
+            false => chosen_layers(&dataset, path, warnings)?,
+        };
         let has_several = layers.len() > 1;
         for mut layer in layers {
             let of_layer = if has_several { format!(" of {}", layer.name()) } else { String::new() };
             let mut number = 0;
-            self.read_layer(path, &mut layer, warnings, |feature, parts| {
+            self.read_layer(path, &mut layer, Polygons::Areas, warnings, |feature, parts| {
                 number += 1;
                 towers.extend(towers_of(format!("feature {number}{of_layer}"), height_of(feature), parts));
             })?;
@@ -117,7 +121,7 @@ impl Survey {
         };
         let crs = crs.filter(|crs| crs.is_on_earth);
         self.warn_of_one_crs(path, crs.as_ref(), warnings);
-        let place = self.placer(crs.as_ref())?;
+        let footprint = Footprint::new(&self.description, crs.as_ref())?;
 
         let table = reader.finish().map_err(|error| refuse(&error))?;
         let shapes = table.column(column).and_then(|shapes| shapes.binary()).map_err(|error| refuse(&error))?;
@@ -126,7 +130,7 @@ impl Survey {
         for (row, wkb) in shapes.iter().enumerate() {
             let mut parts = Vec::new();
             match wkb.map(Geometry::from_wkb).transpose().map_err(|error| refuse(&error))? {
-                Some(geometry) => collect(&geometry, &place, &mut parts),
+                Some(geometry) => collect(&geometry, &footprint, Polygons::Areas, &mut parts),
                 None => parts.push(Shape::Other),
             }
             let height = heights.as_ref().and_then(|heights| heights.f64().ok()?.get(row));

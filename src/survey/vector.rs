@@ -6,29 +6,37 @@ use gdal::Dataset;
 use gdal::vector::{Feature, Geometry, Layer, LayerAccess};
 use gdal_sys::OGRwkbGeometryType as Kind;
 
+use super::footprint::Footprint;
+use super::name::Name;
 use super::{Crs, Survey, open};
 use crate::error::{Error, Result};
 use crate::terrain::Point;
 
-/// A feature's part, in cell positions. A point with no place in the survey's CRS is NaN.
+/// A feature's part, in cell positions. What has no place on the survey's grid is NaN.
 pub(super) enum Shape {
     Point(Point),
-    Line(Vec<Point>),
-    /// The outer ring, then the holes.
-    Polygon(Vec<Vec<Point>>),
+    Line {
+        segments: Vec<[Point; 2]>,
+    },
+    /// Each of its parts near the survey is closed rings, to be filled by the even-odd rule.
+    Polygon {
+        parts: Vec<Vec<Vec<Point>>>,
+    },
     Other,
+}
+
+/// What a polygon is read as.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Polygons {
+    Areas,
+    Outlines,
 }
 
 impl Survey {
     /// Takes coordinates in `crs`, or with none in the survey's own, to cell positions.
     pub fn placer(&self, crs: Option<&Crs>) -> Result<impl Fn(Point) -> Point + use<'_>> {
-        let (grid, own) = (self.grid(), self.description.crs.as_ref());
-        let middle = grid.position(grid.centre())[0];
-        let convert = crs.zip(own).map(|(from, to)| from.converter(to)).transpose()?;
-        Ok(move |point: Point| {
-            let position = convert.as_ref().map_or(point, |convert| convert(point));
-            grid.locate(own.map_or(position, |crs| crs.wrap(position, middle)))
-        })
+        let footprint = Footprint::new(&self.description, crs)?;
+        Ok(move |point| footprint.point(point))
     }
 
     pub(super) fn warn_of_one_crs(&self, path: &Path, crs: Option<&Crs>, warnings: &mut Vec<String>) {
@@ -42,18 +50,19 @@ impl Survey {
         &self,
         path: &Path,
         layer: &mut Layer,
+        polygons: Polygons,
         warnings: &mut Vec<String>,
         mut visit: impl FnMut(&Feature, Vec<Shape>),
     ) -> Result<()> {
         let crs = layer.spatial_ref().and_then(|spatial_ref| Crs::new(&spatial_ref)).filter(|crs| crs.is_on_earth);
-        let (place, mut is_empty) = (self.placer(crs.as_ref())?, true);
+        let (footprint, mut is_empty) = (Footprint::new(&self.description, crs.as_ref())?, true);
         open::strictly(|| {
             for feature in layer.features() {
                 // SAFETY: the feature is live. The wrapper would hand out a null geometry as a real one.
                 let has_geometry = unsafe { !gdal_sys::OGR_F_GetGeometryRef(feature.c_feature()).is_null() };
                 let mut parts = Vec::new();
                 match has_geometry.then(|| feature.geometry()).flatten() {
-                    Some(geometry) => collect(geometry, &place, &mut parts),
+                    Some(geometry) => collect(geometry, &footprint, polygons, &mut parts),
                     None => parts.push(Shape::Other),
                 }
                 is_empty = false;
@@ -68,10 +77,15 @@ impl Survey {
         Ok(())
     }
 
-    pub(super) fn read_shapes(&self, path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Shape>> {
+    pub(super) fn read_shapes(
+        &self,
+        path: &Path,
+        polygons: Polygons,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Shape>> {
         let (dataset, mut shapes) = (open::vector(path)?, Vec::new());
-        for mut layer in spatial_layers(&dataset) {
-            self.read_layer(path, &mut layer, warnings, |_, parts| shapes.extend(parts))?;
+        for mut layer in chosen_layers(&dataset, path, warnings)? {
+            self.read_layer(path, &mut layer, polygons, warnings, |_, parts| shapes.extend(parts))?;
         }
         Ok(shapes)
     }
@@ -79,17 +93,11 @@ impl Survey {
     /// The straight segments of a file's lines and polygon outlines, in file order.
     pub fn read_segments(&self, path: &Path, warnings: &mut Vec<String>) -> Result<Vec<[Point; 2]>> {
         let (mut segments, mut others) = (Vec::new(), 0);
-        for shape in self.read_shapes(path, warnings)? {
-            let lines = match shape {
-                Shape::Line(points) => vec![points],
-                Shape::Polygon(rings) => rings,
-                Shape::Point(_) | Shape::Other => {
-                    others += 1;
-                    continue;
-                }
-            };
-            let pairs = lines.iter().flat_map(|line| line.windows(2));
-            segments.extend(pairs.filter(|pair| pair[0] != pair[1]).map(|pair| [pair[0], pair[1]]));
+        for shape in self.read_shapes(path, Polygons::Outlines, warnings)? {
+            match shape {
+                Shape::Line { segments: own } => segments.extend(own),
+                Shape::Point(_) | Shape::Polygon { .. } | Shape::Other => others += 1,
+            }
         }
         if segments.is_empty() {
             return Err(Error::input(path, "it holds no lines; give a file of lines or polygons"));
@@ -104,31 +112,57 @@ impl Survey {
     }
 }
 
+/// Those with geometry.
 pub(super) fn spatial_layers(dataset: &Dataset) -> impl Iterator<Item = Layer<'_>> {
     dataset.layers().filter(|layer| layer.defn().geom_fields().next().is_some())
 }
 
-pub(super) fn collect(geometry: &Geometry, place: &impl Fn(Point) -> Point, shapes: &mut Vec<Shape>) {
+/// The layer that `path` names, or else all of them, with a word if that is a choice.
+pub(super) fn chosen_layers<'a>(
+    dataset: &'a Dataset,
+    path: &Path,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Layer<'a>>> {
+    let mut layers = Vec::from_iter(spatial_layers(dataset));
+    let (name, names) = (Name::of(path), Vec::from_iter(layers.iter().map(Layer::name)).join(", "));
+    let pick = format!("pick one as in \"{}|layername=NAME\"", name.path.display());
+    if let Some(wanted) = name.layer() {
+        layers.retain(|layer| layer.name() == wanted);
+        return match layers.is_empty() {
+            true => Err(Error::input(path, format!("it has no layer {wanted:?}; its layers are {names}: {pick}"))),
+            false => Ok(layers),
+        };
+    }
+    if layers.len() > 1 {
+        warnings.push(format!("{} has {} layers, and all are taken: {names}; {pick}", path.display(), layers.len()));
+    }
+    Ok(layers)
+}
+
+pub(super) fn collect(geometry: &Geometry, footprint: &Footprint, polygons: Polygons, shapes: &mut Vec<Shape>) {
     let points = |line: &Geometry| {
-        (0..line.point_count()).map(|i| line.get_point(i as i32)).map(|(x, y, _)| place([x, y])).collect()
+        Vec::from_iter((0..line.point_count()).map(|i| line.get_point(i as i32)).map(|(x, y, _)| [x, y]))
     };
     let parts = || (0..geometry.geometry_count()).map(|index| geometry.get_geometry(index));
+    let rings = || parts().map(|ring| points(&ring)).map(|ring| [&ring[..], &ring[..ring.len().min(1)]].concat());
     match gdal::vector::geometry_type_flatten(geometry.geometry_type()) {
         Kind::wkbPoint if !geometry.is_empty() => {
-            let (x, y, _) = geometry.get_point(0);
-            shapes.push(Shape::Point(place([x, y])));
+            shapes.extend(points(geometry).into_iter().map(|point| Shape::Point(footprint.point(point))))
         }
-        Kind::wkbLineString => shapes.push(Shape::Line(points(geometry))),
-        Kind::wkbPolygon => shapes.push(Shape::Polygon(parts().map(|ring| points(&ring)).collect())),
+        Kind::wkbLineString => shapes.push(Shape::Line { segments: footprint.segments(&points(geometry)) }),
+        Kind::wkbPolygon if polygons == Polygons::Outlines => {
+            shapes.extend(rings().map(|ring| Shape::Line { segments: footprint.segments(&ring) }));
+        }
+        Kind::wkbPolygon => shapes.push(Shape::Polygon { parts: footprint.polygon(&Vec::from_iter(rings())) }),
         Kind::wkbMultiPoint | Kind::wkbMultiLineString | Kind::wkbMultiPolygon | Kind::wkbGeometryCollection => {
-            parts().for_each(|part| collect(&part, place, shapes));
+            parts().for_each(|part| collect(&part, footprint, polygons, shapes));
         }
         Kind::wkbCircularString
         | Kind::wkbCompoundCurve
         | Kind::wkbCurvePolygon
         | Kind::wkbMultiCurve
         | Kind::wkbMultiSurface => match straightened(geometry) {
-            Some(straight) => collect(&straight, place, shapes),
+            Some(straight) => collect(&straight, footprint, polygons, shapes),
             None => shapes.push(Shape::Other),
         },
         _ => shapes.push(Shape::Other),

@@ -14,6 +14,7 @@ mod refusals;
 mod release;
 mod release_api;
 mod resume;
+mod shapes;
 mod staleness;
 mod support;
 mod surface;

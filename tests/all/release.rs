@@ -19,7 +19,7 @@ fn released() -> Scratch {
 }
 
 /// What differs from one run to the next.
-const INCIDENTAL: [&str; 4] = ["version", "finished_unix", "seconds", "cached"];
+const INCIDENTAL: [&str; 5] = ["version", "finished_unix", "seconds", "cached", "fingerprint"];
 
 /// Every member of `then` is in `now`, with the same value.
 #[track_caller]
@@ -105,12 +105,14 @@ fn pipeline_files() -> impl Iterator<Item = String> {
     reports.chain(["out/manifest.json".into()])
 }
 
+/// That release misread some files, so none of its saved rows is trusted.
 #[test]
-fn its_cache_and_manifest_are_used_without_solving() {
+fn its_cache_and_manifest_open_and_its_surveys_are_solved_again_alike() {
     let scratch = released();
-    assert_eq!(scratch.run("run now/nightly.toml --dry-run").exits(0).stdout, "cached     north\ncached     south\n");
-    scratch.shell("rm now/out/t*; watchtower run now/nightly.toml").exits(0).says(&["0 solved, 2 cached"]);
+    assert_eq!(scratch.run("run now/nightly.toml --dry-run").exits(0).stdout, "changed    north\nchanged    south\n");
+    scratch.shell("rm now/out/t*; watchtower run now/nightly.toml").exits(0).says(&["2 solved, 0 cached"]);
     assert_same_files(&scratch, pipeline_files());
+    scratch.run("run now/nightly.toml").exits(0).says(&["0 solved, 2 cached"]);
     scratch
         .shell("cp -r then again; cd again; rm archive/north*; cp archive/south_std.tif archive/south_dem.tif")
         .exits(0);

@@ -13,7 +13,7 @@ use crate::report::{
 };
 use crate::solve::cover::{self, Answer, Mask, Needs, Obstacle, Problem, Question};
 use crate::solve::{Heights, Scenario};
-use crate::survey::{Purpose, Sites, Survey, Window};
+use crate::survey::{Sites, Survey, Window};
 use crate::task::lookout::{Looking, Lookout, Placed, low_target_warning};
 use crate::task::seen::Seen;
 use crate::task::work::{Batch, Context, Outlets, Work};
@@ -62,8 +62,7 @@ impl<'a> CoverWork<'a> {
             warnings.push("--coverage is a percentage, and is at most 1 here; for 95%, write 95".into());
         }
         let mut open = |path: &Option<_>, name| {
-            let open =
-                |path: &std::path::PathBuf| Sites::open(path, Purpose { name, takes_points: true }, survey, warnings);
+            let open = |path: &std::path::PathBuf| Sites::open(path, name, survey, warnings);
             path.as_ref().map(open).transpose()
         };
         let (sites, area) = (open(&options.sites, "site mask")?, open(&options.area, "area")?);

@@ -39,7 +39,7 @@ pub struct Tiles {
     pub max_height: Option<f64>,
     /// No split leaves a side of fewer steps.
     pub min_tile_size: usize,
-    /// A raster or polygons that say where a tower may stand.
+    /// Polygons, points or a raster that say where a tower may stand.
     pub sites: Option<PathBuf>,
     /// A folder for each tower's terrain, as a GeoTIFF.
     pub witness: Option<PathBuf>,
@@ -82,7 +82,7 @@ impl Options for Tiles {
                 "sites",
                 "MASK",
                 sites,
-                "Where towers may stand: polygons, or a raster that is non-zero there",
+                "Where towers may stand: polygons, points, or a raster that is non-zero there",
             ),
             Setting::new("witness", "DIR", witness, "Write each tower's terrain to this folder as a GeoTIFF").written(),
         ]

@@ -10,7 +10,7 @@ use crate::report::{Blocker, Place, Record, Site, Status, TileNumber, TilePart};
 use crate::solve::SolveError;
 use crate::solve::split::{Fit, Part, Span, split};
 use crate::solve::surface::{self, Options, Tower};
-use crate::survey::{Intervals, Purpose, Sites, Survey, Window};
+use crate::survey::{Intervals, Sites, Survey, Window};
 use crate::task::work::{Batch, Context, Outlets, Work, guarded};
 use crate::terrain::{GridMeshes, Surface, TerrainError};
 
@@ -99,8 +99,8 @@ impl Work for TileWork<'_> {
 
 impl<'a> TileWork<'a> {
     pub fn new(options: &'a Tiles, Context { survey, meshes, warnings }: Context<'a, '_>) -> Result<Self> {
-        let purpose = Purpose { name: "site mask", takes_points: false };
-        let sites = options.sites.as_deref().map(|path| Sites::open(path, purpose, survey, warnings)).transpose()?;
+        let sites =
+            options.sites.as_deref().map(|path| Sites::open(path, "site mask", survey, warnings)).transpose()?;
         Ok(Self { survey, options, meshes, sites, tiling: Tiling::new(survey.grid(), options.tile_size) })
     }
 
