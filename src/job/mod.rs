@@ -70,6 +70,7 @@ impl Job {
         check_crs(description, &self.input.dem, &formats, crs.as_ref())?;
         self.refuse_to_clobber(&description.name)?;
         let (meshes, mut warnings) = (GridMeshes::default(), description.warnings.clone());
+        warnings.extend(datum_warnings(description, &formats, crs.as_ref()));
         let work = task.work(Context { survey: &survey, meshes: &meshes, warnings: &mut warnings })?;
         let folders = NewFolders::make(task.witnesses())?;
         let witnesses = task.witnesses().map(Staging::for_folder).transpose()?;
@@ -189,6 +190,13 @@ pub(crate) fn header(input: &Input, task: &Task, crs: Option<Crs>) -> Header {
 
 pub(crate) fn survey_name(dem: &Path) -> String {
     Name::of(dem).stem()
+}
+
+/// For the CRSs that a survey's sites are reported in.
+pub(crate) fn datum_warnings(survey: &Description, formats: &[Format], crs: Option<&Crs>) -> Vec<String> {
+    let wgs84 = formats.contains(&Format::GeoJson).then(Crs::wgs84).and_then(Result::ok);
+    let targets = [(wgs84.as_ref(), "GeoJSON"), (crs, "the report")];
+    targets.into_iter().filter_map(|(target, what)| survey.datum_warning(target?, what)).collect()
 }
 
 /// Refuses, before any work, a survey whose sites cannot be given in the CRS that is asked for.

@@ -188,7 +188,9 @@ impl Advance<'_> {
         {
             return Err(Error::Options(cause));
         }
-        let (mut counts, mut tally, mut warnings) = (Counts::default(), Tally::default(), description.warnings);
+        let of_datums = job::datum_warnings(&description, &pipeline.formats, pipeline.crs.as_ref());
+        let mut warnings = [description.warnings, of_datums].concat();
+        let (mut counts, mut tally) = (Counts::default(), Tally::default());
         for summary in blocks.iter().flatten() {
             warnings.extend_from_slice(&summary.warnings);
             outcome.network = outcome.network.or(summary.network);

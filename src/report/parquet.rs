@@ -58,11 +58,14 @@ pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writ
     let schema = group.take_frame()?.schema().clone();
     // A missing `crs` would mean WGS 84; null means unknown.
     let crs = header.crs.as_ref().map(|crs| crs.projjson()).transpose()?;
-    let geo = json!({
+    let mut geo = json!({
         "version": "1.1.0",
         "primary_column": "geometry",
         "columns": {"geometry": {"encoding": "WKB", "geometry_types": ["Point"], "crs": crs}},
     });
+    if let Some(year) = header.crs.as_ref().and_then(|crs| crs.epoch) {
+        geo["columns"]["geometry"]["epoch"] = year.into();
+    }
     // polars would declare view types, which the Arrow in many QGIS installs predates.
     let mut arrow = schema.to_arrow(CompatLevel::oldest());
     for field in arrow.iter_values_mut() {

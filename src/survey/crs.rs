@@ -14,7 +14,10 @@ use crate::terrain::Point;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Crs {
     pub name: String,
-    wkt: String,
+    pub(super) wkt: String,
+    /// The year to which coordinates in a dynamic CRS refer.
+    #[serde(default)]
+    pub epoch: Option<f64>,
     /// Metres per unit of x and y, unless they are angles.
     pub map_unit: Option<f64>,
     /// Radians per unit of x and y, if they are angles.
@@ -63,6 +66,8 @@ impl Crs {
         Some(Self {
             name: format!("{}{code}", flat.name().unwrap_or_else(|| "unnamed".into())),
             wkt: wkt2(&flat)?,
+            // SAFETY: the handle is live.
+            epoch: Some(unsafe { gdal_sys::OSRGetCoordinateEpoch(full.to_c_hsrs()) }).filter(|&year| year > 0.0),
             map_unit: (!flat.is_geographic()).then(|| flat.linear_units()),
             angle_unit: flat.is_geographic().then(|| flat.angular_units()),
             height_unit,
@@ -75,6 +80,8 @@ impl Crs {
     pub fn spatial_ref(&self) -> Result<SpatialRef> {
         let mut parsed = SpatialRef::from_wkt(&self.wkt).map_err(|error| self.unusable(gdal_cause(&error)))?;
         parsed.set_axis_mapping_strategy(AxisMappingStrategy::TraditionalGisOrder);
+        // SAFETY: the handle is live, and 0 means none.
+        unsafe { gdal_sys::OSRSetCoordinateEpoch(parsed.to_c_hsrs(), self.epoch.unwrap_or(0.0)) };
         Ok(parsed)
     }
 
@@ -106,8 +113,8 @@ impl Crs {
 
     /// A point that has no place in `target` becomes NaN.
     pub fn converter(&self, target: &Self) -> Result<impl Fn(Point) -> Point + use<>> {
-        let converter = Converter::new(&self.wkt, &target.wkt, || self.is_same(target))
-            .map_err(|error| self.unusable(format!("PROJ finds no way from it to {}: {error}", target.name)))?;
+        let converter = Converter::new(&self.wkt, &target.wkt, self.epoch.or(target.epoch), || self.is_same(target))
+            .ok_or_else(|| self.unusable(format!("PROJ finds no way from it to {}", target.name)))?;
         Ok(move |point| converter.convert(point))
     }
 }

@@ -5,6 +5,7 @@ mod cells;
 mod checks;
 mod convert;
 mod crs;
+mod datum;
 mod errors;
 mod facts;
 mod field;
@@ -136,7 +137,11 @@ impl Survey {
             warnings.push(format!("the DEM has {} bands; heights are read from the first", dem.band_names.len()));
         }
         let cell_size = [0, 1].map(|axis| fine_size[axis] * block[axis] as f64);
-        let description = Description { name, crs: dem.crs.clone(), grid, cell_size, interval_rule, warnings };
+        let mut description = Description { name, crs: dem.crs.clone(), grid, cell_size, interval_rule, warnings };
+        if let Some(Errors::Raster { overlay, .. }) = &errors {
+            let warning = overlay.layer.crs.as_ref().and_then(|crs| description.datum_warning(crs, "the error raster"));
+            description.warnings.extend(warning);
+        }
         Ok(Self { description, dem, unit, errors, area, block, ruler })
     }
 

@@ -58,6 +58,9 @@ impl Sites {
                 |error| if open::is_only_vector(path) { open::vector(path).err().unwrap_or(error) } else { error };
             let overlay =
                 Overlay::new(Layer::open(path, 1).map_err(as_vector)?, *survey.grid(), &survey.dem, what, warnings)?;
+            warnings.extend(
+                overlay.layer.crs.as_ref().and_then(|crs| survey.description.datum_warning(crs, path.display())),
+            );
             if overlay.overlaps()? { Mask::Raster(Box::new(overlay)) } else { Mask::Nowhere }
         };
         // No error: in an archive, one mask may serve only some of the surveys.

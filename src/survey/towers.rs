@@ -50,7 +50,7 @@ impl Survey {
         match extension(path).as_str() {
             "parquet" | "geoparquet" => self.read_parquet(path, warnings),
             // GDAL reads a table whose points are WKT.
-            _ if is_table(path) => match self.read_table(path) {
+            _ if is_table(path) => match self.read_table(path, warnings) {
                 Err(_) if open::vector(path).is_ok_and(|table| spatial_layers(&table).count() > 0) => {
                     self.read_vector(path, warnings)
                 }
@@ -79,7 +79,7 @@ impl Survey {
         Ok(towers)
     }
 
-    fn read_table(&self, path: &Path) -> Result<Vec<GivenTower>> {
+    fn read_table(&self, path: &Path, warnings: &mut Vec<String>) -> Result<Vec<GivenTower>> {
         let pairs = ON_THE_MAP.into_iter().chain(ON_THE_GLOBE);
         let with_height = pairs.clone().map(|[x, y]| vec![x, y, "height"]);
         let Columns { names, lines, values } =
@@ -88,6 +88,7 @@ impl Survey {
         if wgs84.is_some() {
             self.description.crs_for(&self.dem.path, &format!("the longitude and latitude of {}", path.display()))?;
         }
+        warnings.extend(wgs84.as_ref().and_then(|crs| self.description.datum_warning(crs, path.display())));
         let place = self.placer(wgs84.as_ref())?;
         let tower = |(row, line): (usize, &usize)| GivenTower {
             label: format!("line {line}"),
@@ -119,8 +120,9 @@ impl Survey {
                 Some(Crs::parse(&projjson.to_string(), "").map_err(|_| refuse(&"its CRS is not PROJJSON"))?)
             }
         };
-        let crs = crs.filter(|crs| crs.is_on_earth);
-        self.warn_of_one_crs(path, crs.as_ref(), warnings);
+        let epoch = geo["columns"][column]["epoch"].as_f64();
+        let crs = crs.filter(|crs| crs.is_on_earth).map(|crs| Crs { epoch, ..crs });
+        self.warn_of_crs(path, crs.as_ref(), warnings);
         let footprint = Footprint::new(&self.description, crs.as_ref())?;
 
         let table = reader.finish().map_err(|error| refuse(&error))?;

@@ -39,10 +39,11 @@ impl Survey {
         Ok(move |point| footprint.point(point))
     }
 
-    pub(super) fn warn_of_one_crs(&self, path: &Path, crs: Option<&Crs>, warnings: &mut Vec<String>) {
+    pub(super) fn warn_of_crs(&self, path: &Path, crs: Option<&Crs>, warnings: &mut Vec<String>) {
         if crs.is_some() != self.description.crs.is_some() {
             warnings.push(format!("only one of the DEM and {} has a CRS; they are taken to share it", path.display()));
         }
+        warnings.extend(crs.and_then(|crs| self.description.datum_warning(crs, path.display())));
     }
 
     /// Calls `visit` with each feature of a layer, and its parts.
@@ -72,7 +73,7 @@ impl Survey {
         })
         .map_err(|cause| Error::input(path, format!("cannot be read: {cause}; check it with ogrinfo")))?;
         if !is_empty {
-            self.warn_of_one_crs(path, crs.as_ref(), warnings);
+            self.warn_of_crs(path, crs.as_ref(), warnings);
         }
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 mod cover;
 mod cover_files;
+mod datums;
 mod discovery;
 mod keys;
 mod overwriting;
