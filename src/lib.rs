@@ -28,5 +28,5 @@ mod text;
 pub use error::Error;
 pub use job::Job;
 pub use report::Network;
-pub use survey::{Input, Uncertainty, ZUnit};
+pub use survey::{Input, Uncertainty, ZAxis, ZUnit};
 pub use task::{Along, Counts, Cover, Observer, Seen, Summary, Task, Tiles, Transects, Viewshed, ViewshedMode};

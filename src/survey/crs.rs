@@ -58,6 +58,9 @@ impl Crs {
                 gdal_sys::OSRDemoteTo2D(flat.to_c_hsrs(), std::ptr::null());
             }
         }
+        let third_axis = if full.is_compound() || full.axes_count() < 3 { None } else { third_axis(full) };
+        // Every 3D geographic CRS says metres, whatever its user's heights are in.
+        height_unit = height_unit.or(third_axis.as_ref().and_then(|axis| axis["unit"]["conversion_factor"].as_f64()));
         let is_on_earth = flat.is_geographic() || flat.is_projected();
         if !is_on_earth && !flat.is_local() {
             return None;
@@ -71,8 +74,11 @@ impl Crs {
             map_unit: (!flat.is_geographic()).then(|| flat.linear_units()),
             angle_unit: flat.is_geographic().then(|| flat.angular_units()),
             height_unit,
-            is_depth: full.is_compound()
-                && full.axis_orientation("VERT_CS", 0).is_ok_and(|way| way == gdal_sys::OGRAxisOrientation::OAO_Down),
+            is_depth: third_axis.is_some_and(|axis| axis["direction"] == "down")
+                || full.is_compound()
+                    && full
+                        .axis_orientation("VERT_CS", 0)
+                        .is_ok_and(|way| way == gdal_sys::OGRAxisOrientation::OAO_Down),
             is_on_earth,
         })
     }
@@ -117,6 +123,12 @@ impl Crs {
             .ok_or_else(|| self.unusable(format!("PROJ finds no way from it to {}", target.name)))?;
         Ok(move |point| converter.convert(point))
     }
+}
+
+/// As PROJJSON, in which only a unit other than the metre has a factor.
+fn third_axis(spatial_ref: &SpatialRef) -> Option<serde_json::Value> {
+    let whole: serde_json::Value = serde_json::from_str(&spatial_ref.to_projjson().ok()?).ok()?;
+    whole.get("source_crs").unwrap_or(&whole)["coordinate_system"]["axis"].get(2).cloned()
 }
 
 /// The `gdal` crate exports only WKT 1, which loses datum ensembles and some projections.

@@ -15,6 +15,11 @@ pub(super) enum Errors {
     },
 }
 
+fn is_same_raster(one: &Layer, other: &Layer) -> bool {
+    one.path == other.path
+        || one.path.canonicalize().is_ok_and(|own| other.path.canonicalize().is_ok_and(|path| path == own))
+}
+
 impl Errors {
     /// Returns the rule for the interval in words, too. `None` when nothing gives an error.
     pub fn open(
@@ -32,23 +37,27 @@ impl Errors {
             }
             Some(Uncertainty::Raster(path)) => Layer::open(path, input.error_band.unwrap_or(1))?,
             None => match input.error_band.or_else(|| own_band().map(|index| index + 1)) {
-                Some(band) => Layer::open(&dem.path, band)?,
+                Some(band) => Layer::open(&input.dem, band)?,
                 None => return Ok(None),
             },
         };
-        if layer.path == dem.path && layer.band == dem.band {
+        if is_same_raster(&layer, dem) && layer.band == dem.band {
             let cause = "its heights cannot be their own error; give another file with --error, or --error-band";
             return Err(Error::input(&dem.path, cause));
         }
         if layer.driver == "BAG" && layer.band == 2 {
             // The BAG specification's two ways of saying "unknown".
-            [0.0, 1_000_000.0].into_iter().for_each(|value| layer.add_nodata(value));
+            [0.0, 1_000_000.0].into_iter().for_each(|value| layer.adjust(&mut |stored| stored.add_nodata(value)));
+        }
+        // Negating a file's depths negates its errors too.
+        if layer.stored().scale < 0.0 && dem.stored().scale < 0.0 {
+            layer.negate();
         }
         // An override corrects what the survey says of itself, so it covers an error that says the same.
         if input.src_crs.is_some() && layer.grid == dem.grid {
             layer.crs.clone_from(&dem.crs);
         }
-        let factor = scale * units::of_error(&layer, dem, dem_unit)?;
+        let factor = scale * units::of_error(layer.declared(), dem.declared(), dem_unit)?;
         let overlay = Overlay::new(layer, onto, dem, "error raster", warnings)?;
         let (path, band) = (overlay.layer.path.display(), overlay.layer.band);
         if !overlay.overlaps()? {
@@ -65,8 +74,12 @@ impl Errors {
         Ok(Some((Self::Raster { overlay: Box::new(overlay), factor }, rule)))
     }
 
-    pub fn is_from(&self, dem: &Layer) -> bool {
-        matches!(self, Self::Raster { overlay, .. } if overlay.layer.path == dem.path)
+    /// Its band, if it is one of the DEM's.
+    pub fn band_of(&self, dem: &Layer) -> Option<usize> {
+        match self {
+            Self::Raster { overlay, .. } if is_same_raster(&overlay.layer, dem) => Some(overlay.layer.band),
+            Self::Raster { .. } | Self::Constant(_) => None,
+        }
     }
 
     /// In metres. `heights` are the DEM's for the same window: where they are void, no error is judged.

@@ -7,18 +7,19 @@ impl Survey {
     pub fn facts(&self) -> Vec<(&'static str, String)> {
         let (dem, Description { crs, grid, cell_size, interval_rule, .. }) = (&self.dem, &self.description);
         let [[west, south], [east, north]] = grid.bounds();
+        let cells = dem.stored();
         let turns = [
-            (dem.layout.transposed, ", stored transposed"),
-            (dem.layout.flip_rows, ", stored south-up"),
-            (dem.layout.flip_cols, ", stored east to west"),
+            (cells.layout.transposed, ", stored transposed"),
+            (cells.layout.flip_rows, ", stored south-up"),
+            (cells.layout.flip_cols, ", stored east to west"),
         ];
         let stored: String = turns.iter().filter(|turn| turn.0).map(|turn| turn.1).collect();
         let mut voids: Vec<String> =
-            dem.nodata.iter().filter(|v| v.abs() < 1e30).map(|value| value.to_string()).collect();
-        voids.extend(dem.has_mask.then(|| "the mask band".into()));
+            cells.nodata.iter().filter(|v| v.abs() < 1e30).map(|value| value.to_string()).collect();
+        voids.extend(cells.mask.map(|_| "the mask band".into()));
         voids.push("NaN and float extremes".into());
-        let scaled = (dem.scale, dem.offset) != (1.0, 0.0);
-        let scaling = if scaled { format!(", after × {} + {}", dem.scale, dem.offset) } else { String::new() };
+        let scaled = (cells.scale, cells.offset) != (1.0, 0.0);
+        let scaling = if scaled { format!(", after × {} + {}", cells.scale, cells.offset) } else { String::new() };
         vec![
             ("File", format!("{} ({}{stored})", dem.path.display(), dem.driver)),
             (

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use super::{Crs, ZUnit};
+use super::{Crs, ZAxis, ZUnit};
 use crate::error::{Result, require};
 use crate::options::{Form, Options, Setting, Type};
 
@@ -69,6 +69,10 @@ pub struct Input {
     pub resolution: Option<f64>,
     /// A larger area is refused.
     pub max_cells: u64,
+    /// The band that holds the heights, from 1. `None` is the first.
+    pub band: Option<usize>,
+    /// Which way the values grow. `None` is up, with a warning if the file suggests otherwise.
+    pub z_axis: Option<ZAxis>,
 }
 
 impl Input {
@@ -85,6 +89,8 @@ impl Input {
             bbox: None,
             resolution: None,
             max_cells: 4_000_000_000,
+            band: None,
+            z_axis: None,
         }
     }
 
@@ -94,6 +100,7 @@ impl Input {
             require(is_size(metres), format!("--error must be a raster or zero or more metres, not {metres}"))?;
             require(self.error_band.is_none(), "--error-band needs an error raster, but --error is a number")?;
         }
+        require(self.band != Some(0), "--band counts from 1")?;
         require(self.error_band != Some(0), "--error-band counts from 1")?;
         require(is_size(self.error_scale), format!("--error-scale must be zero or more, not {}", self.error_scale))?;
         require(self.resolution.is_none_or(|m| is_size(m) && m > 0.0), "--resolution must be above zero metres")?;
@@ -109,7 +116,20 @@ impl Input {
 impl Options for Input {
     #[deny(unused_variables)]
     fn table(&mut self) -> Vec<Setting<'_>> {
-        let Self { dem, error, error_band, error_scale, z_unit, nodata, src_crs, bbox, resolution, max_cells } = self;
+        let Self {
+            dem,
+            error,
+            error_band,
+            error_scale,
+            z_unit,
+            nodata,
+            src_crs,
+            bbox,
+            resolution,
+            max_cells,
+            band,
+            z_axis,
+        } = self;
         vec![
             Setting::new("dem", "DEM", dem, "Any raster that GDAL reads").holding("DEM"),
             Setting::new(
@@ -137,6 +157,8 @@ impl Options for Input {
             Setting::new("bbox", "BOX", bbox, "Read only X_MIN,Y_MIN,X_MAX,Y_MAX, in the DEM's CRS"),
             Setting::new("resolution", "METRES", resolution, "Coarsen by whole blocks to cells of about this size"),
             Setting::new("max_cells", "N", max_cells, "Refuse a larger area"),
+            Setting::new("band", "N", band, "The band that holds the heights [default: 1]"),
+            Setting::new("z_axis", "WAY", z_axis, "`down` takes the values as depths, and turns them upright"),
         ]
     }
 }

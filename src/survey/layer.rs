@@ -1,41 +1,57 @@
-//! One raster band, read north-up and window by window, with voids as NaN.
+//! One raster band, and all that its file says of what the numbers mean.
 
 use std::path::{Path, PathBuf};
 
-use gdal::raster::GdalDataType;
+use gdal::raster::{ColorInterpretation, GdalDataType};
 use gdal::{Dataset, Metadata};
 
-use super::grid::Layout;
-use super::open::{self, gdal_cause, strictly};
-use super::readers::Readers;
+use super::open;
+use super::prj::Prj;
+use super::stored::Stored;
+use super::units::Declared;
 use super::{Crs, Grid, Window};
 use crate::error::{Error, Result};
-
-/// Nothing measures this much: it is a float's extreme, standing for nodata whether tagged or not.
-const EXTREME: f64 = 1e30;
-/// GDAL decodes a stored block whole, however small the window.
-const LARGEST_BLOCK_BYTES: usize = 512 << 20;
 
 pub(super) struct Layer {
     /// As the user gave it.
     pub path: PathBuf,
     pub grid: Grid,
     pub crs: Option<Crs>,
-    pub is_georeferenced: bool,
     pub driver: String,
     pub unit: String,
     /// The description of each of the file's bands.
     pub band_names: Vec<String>,
     pub band: usize,
-    /// The stored values that mark a void.
-    pub nodata: Vec<f64>,
-    pub scale: f64,
-    pub offset: f64,
-    pub has_mask: bool,
-    pub layout: Layout,
-    stored_as: GdalDataType,
-    name: PathBuf,
-    readers: Readers,
+    pub guise: Option<Guise>,
+    pub warnings: Vec<String>,
+    stored: Stored,
+}
+
+/// A sign that a band may not hold the heights that were surveyed.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Guise {
+    /// One colour of a picture.
+    Colour,
+    /// Bytes with no unit and no scale, as in a hillshade.
+    Shade,
+    /// The coarse overview of a variable-resolution BAG.
+    Overview,
+}
+
+fn guise_of(dataset: &Dataset, band: usize) -> Option<Guise> {
+    use ColorInterpretation::{BlueBand, GreenBand, RedBand};
+    let band = dataset.rasterband(band).ok()?;
+    let is_bare_bytes = band.band_type() == GdalDataType::UInt8
+        && band.unit().is_empty()
+        && band.scale().is_none_or(|scale| scale == 1.0);
+    if band.band_type() == GdalDataType::UInt8 && [RedBand, GreenBand, BlueBand].contains(&band.color_interpretation())
+    {
+        Some(Guise::Colour)
+    } else if dataset.driver().short_name() == "BAG" && dataset.metadata_item("HAS_SUPERGRIDS", "").is_some() {
+        Some(Guise::Overview)
+    } else {
+        is_bare_bytes.then_some(Guise::Shade)
+    }
 }
 
 impl Layer {
@@ -43,119 +59,58 @@ impl Layer {
         let (name, dataset) = open::raster(path)?;
         let count = dataset.raster_count();
         if band > count {
-            return Err(Error::input(path, format!("there is no band {band}: it has {count}; check --error-band")));
-        }
-        let damaged = |error| Error::input(path, gdal_cause(&error));
-        let source = dataset.rasterband(band).map_err(damaged)?;
-        let (block_cols, block_rows) = source.block_size();
-        if block_cols.saturating_mul(block_rows).saturating_mul(source.band_type().bytes().into()) > LARGEST_BLOCK_BYTES
-        {
             return Err(Error::input(
                 path,
-                format!(
-                    "it is stored in blocks of {block_cols} x {block_rows} cells, over the limit of 512 MB a block; \
-                 rewrite it with gdal_translate -co TILED=YES"
-                ),
+                format!("there is no band {band}: it has {count}; check --band and --error-band"),
             ));
         }
-        let cell_bytes = source.band_type().bytes();
-        open::check_length(path, &dataset, cell_bytes.into())?;
-        let transform = dataset.geo_transform().ok().filter(|t| *t != [0.0, 1.0, 0.0, 0.0, 0.0, 1.0]);
-        let (cols, rows) = dataset.raster_size();
-        let (grid, layout) = Grid::north_up(transform.unwrap_or([0.0, 1.0, 0.0, 0.0, 0.0, -1.0]), rows, cols);
-        if !grid.determinant().is_normal() || !grid.origin.iter().all(|v| v.is_finite()) {
-            return Err(Error::input(path, "its geotransform gives cells no size or place; repair it with gdal_edit"));
-        }
-        let flags = source.mask_flags().map_err(damaged)?;
         let described = |band| dataset.rasterband(band).and_then(|band| band.description()).unwrap_or_default();
-        let tag = source.no_data_value();
-        let mut layer = Self {
+        let (band_names, guise, driver) =
+            ((1..=count).map(described).collect(), guise_of(&dataset, band), dataset.driver().short_name());
+        let unit = dataset.rasterband(band).map(|band| band.unit()).ok().filter(|unit| !unit.is_empty());
+        let (mut crs, prj) = (dataset.spatial_ref().ok().as_ref().and_then(Crs::new), Prj::beside(&name));
+        let (stored, mut warnings) = (Stored::new(path, name, dataset, band)?, Vec::new());
+        if let Some(prj) = prj.as_ref().filter(|_| crs.is_none() && stored.is_georeferenced) {
+            crs = prj.crs().inspect_err(|error| warnings.push(error.to_string())).ok();
+        }
+        Ok(Self {
             path: path.to_owned(),
-            grid,
-            crs: transform.and_then(|_| Crs::new(&dataset.spatial_ref().ok()?)),
-            is_georeferenced: transform.is_some(),
-            driver: dataset.driver().short_name(),
-            unit: source.unit(),
-            band_names: (1..=count).map(described).collect(),
+            grid: stored.grid,
+            crs: crs.filter(|_| stored.is_georeferenced),
+            driver,
+            unit: unit.or_else(|| prj?.z_unit()).unwrap_or_default(),
+            band_names,
             band,
-            nodata: Vec::new(),
-            scale: source.scale().unwrap_or(1.0),
-            offset: source.offset().unwrap_or(0.0),
-            has_mask: !flags.is_all_valid() && !flags.is_nodata() || flags.is_per_dataset(),
-            layout,
-            stored_as: source.band_type(),
-            name,
-            readers: Readers::new(dataset),
-        };
-        tag.into_iter().for_each(|value| layer.add_nodata(value));
-        Ok(layer)
+            guise,
+            warnings,
+            stored,
+        })
     }
 
-    pub fn add_nodata(&mut self, value: f64) {
-        // A tag is decimal text, so it may miss the float32 that the cells hold.
-        self.nodata.push(if self.stored_as == GdalDataType::Float32 { f64::from(value as f32) } else { value });
+    pub fn declared(&self) -> Declared<'_> {
+        Declared { path: &self.path, unit: &self.unit, crs: self.crs.as_ref() }
+    }
+
+    pub fn stored(&self) -> &Stored {
+        &self.stored
+    }
+
+    /// Changes how its cells are read.
+    pub fn adjust(&mut self, change: &mut dyn FnMut(&mut Stored)) {
+        change(&mut self.stored);
+    }
+
+    pub fn negate(&mut self) {
+        self.adjust(&mut |stored| (stored.scale, stored.offset) = (-stored.scale, 0.0 - stored.offset));
     }
 
     /// Whether an `f32` holds each of its values exactly.
     pub fn is_narrow(&self) -> bool {
-        (self.stored_as == GdalDataType::Float32 || self.stored_as.bytes() <= 2)
-            && (self.scale, self.offset) == (1.0, 0.0)
+        self.stored.is_narrow()
     }
 
     /// The window's values in row-major order, scaled; NaN in voids and outside the raster.
     pub fn read(&self, window: Window) -> Result<Vec<f64>> {
-        let inside = window.clipped(self.grid.rows, self.grid.cols);
-        if inside.len() == 0 {
-            return Ok(vec![f64::NAN; window.len()]);
-        }
-        let Layout { transposed, flip_rows, flip_cols } = self.layout;
-        let mut stored = inside;
-        if flip_rows {
-            stored.row = (self.grid.rows - inside.rows) as i64 - inside.row;
-        }
-        if flip_cols {
-            stored.col = (self.grid.cols - inside.cols) as i64 - inside.col;
-        }
-        if transposed {
-            stored = Window { row: stored.col, col: stored.row, rows: stored.cols, cols: stored.rows };
-        }
-        let values = self.read_stored(stored)?;
-        if inside == window && self.layout == Layout::default() {
-            return Ok(values);
-        }
-        let value = |[col, row]: [i64; 2]| {
-            let col = if flip_cols { self.grid.cols as i64 - 1 - col } else { col };
-            let row = if flip_rows { self.grid.rows as i64 - 1 - row } else { row };
-            stored.index(if transposed { [row, col] } else { [col, row] }).map_or(f64::NAN, |index| values[index])
-        };
-        Ok(window.cells().map(value).collect())
-    }
-
-    fn read_stored(&self, window: Window) -> Result<Vec<f64>> {
-        let (corner, size) = ((window.col as isize, window.row as isize), (window.cols, window.rows));
-        let mut values = vec![0.0f64; window.len()];
-        let mut mask = vec![u8::MAX; if self.has_mask { window.len() } else { 0 }];
-        let read = |dataset: &Dataset| {
-            strictly(|| {
-                let band = dataset.rasterband(self.band)?;
-                if self.has_mask {
-                    band.open_mask_band()?.read_into_slice(corner, size, size, &mut mask, None)?;
-                }
-                band.read_into_slice(corner, size, size, &mut values, None)
-            })
-        };
-        self.readers.with(|| open::reopen(&self.path, &self.name), read)?.map_err(|cause| {
-            Error::input(&self.path, format!("cannot be read: {cause}; it may be truncated or damaged: copy it again"))
-        })?;
-        // One simple pass for each rule, so that each uses vector instructions.
-        let void_where = |is_void: bool, value: &mut f64| *value = if is_void { f64::NAN } else { *value };
-        values.iter_mut().zip(mask).for_each(|(value, mask)| void_where(mask == 0, value));
-        for &nodata in &self.nodata {
-            values.iter_mut().for_each(|value| void_where(*value == nodata, value));
-        }
-        for value in &mut values {
-            *value = if value.abs() < EXTREME { *value * self.scale + self.offset } else { f64::NAN };
-        }
-        Ok(values)
+        self.stored.read(window)
     }
 }

@@ -16,15 +16,18 @@ mod layer;
 mod name;
 mod open;
 mod overlay;
+mod prj;
 mod readers;
 mod relief;
 mod ruler;
 mod sites;
 mod sources;
+mod stored;
 mod tally;
 mod towers;
 mod units;
 mod vector;
+mod vsi;
 
 use serde::{Deserialize, Serialize};
 
@@ -40,7 +43,7 @@ pub(crate) use sites::Sites;
 pub(crate) use sources::{Sources, has_content, with_suffix, write_ahead_log};
 pub(crate) use tally::Tally;
 pub(crate) use towers::GivenTower;
-pub use units::ZUnit;
+pub use units::{ZAxis, ZUnit};
 
 use crate::error::{Error, Result};
 use crate::terrain::Point;
@@ -99,8 +102,8 @@ impl Survey {
     /// Like [`Self::open`], but a missing error is taken as zero.
     pub fn inspect(input: &Input, name: String) -> Result<Self> {
         input.validate()?;
-        let mut warnings = Vec::new();
-        let mut dem = Layer::open(&input.dem, 1)?;
+        let mut dem = Layer::open(&input.dem, input.band.unwrap_or(1))?;
+        let mut warnings = std::mem::take(&mut dem.warnings);
         if let Some(definition) = &input.src_crs {
             let mut crs = Crs::parse(definition, "--src-crs")?;
             crs.height_unit = crs.height_unit.or(dem.crs.as_ref().and_then(|own| own.height_unit));
@@ -110,7 +113,8 @@ impl Survey {
             checks::override_nodata(&mut dem, value, &mut warnings);
         }
         checks::georeferencing(&dem, &mut warnings)?;
-        let unit = units::of_dem(&dem, input.z_unit, dem.crs.as_ref(), &mut warnings)?;
+        checks::meaning(&dem, input, &mut warnings)?;
+        let unit = units::of_dem(dem.declared(), input.z_unit, &mut warnings)?;
         let area = area::cut(&dem, input)?;
         let fine = dem.grid.cropped(area);
         let ruler = Ruler::new(dem.crs.as_ref());
@@ -133,8 +137,10 @@ impl Survey {
         if block != [1, 1] {
             interval_rule += &format!(", lowest to highest over blocks of {} x {} cells", block[0], block[1]);
         }
-        if dem.band_names.len() > 1 && !errors.as_ref().is_some_and(|errors| errors.is_from(&dem)) {
-            warnings.push(format!("the DEM has {} bands; heights are read from the first", dem.band_names.len()));
+        let error_band = errors.as_ref().and_then(|errors| errors.band_of(&dem));
+        warnings.extend(checks::other_bands(&dem, error_band).filter(|_| input.band.is_none()));
+        if input.z_axis == Some(ZAxis::Down) {
+            dem.negate();
         }
         let cell_size = [0, 1].map(|axis| fine_size[axis] * block[axis] as f64);
         let mut description = Description { name, crs: dem.crs.clone(), grid, cell_size, interval_rule, warnings };

@@ -26,7 +26,8 @@ impl Overlay {
         let systems = dem.crs.clone().zip(layer.crs.clone());
         let mut overlay = Self { layer, onto, systems, shift: None };
         let layer = &mut overlay.layer;
-        if layer.is_georeferenced != dem.is_georeferenced {
+        warnings.append(&mut layer.warnings);
+        if layer.stored().is_georeferenced != dem.stored().is_georeferenced {
             if (layer.grid.rows, layer.grid.cols) != (dem.grid.rows, dem.grid.cols) {
                 let cause = "only one of it and the DEM is georeferenced, and their sizes differ; georeference both";
                 return Err(Error::input(&layer.path, cause));

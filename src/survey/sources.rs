@@ -11,7 +11,7 @@ use gdal::{Dataset, GdalOpenFlags, Metadata};
 use gdal_sys::{CPLXMLNode, CPLXMLNodeType};
 
 use super::name::Name;
-use super::open;
+use super::{open, prj};
 
 /// The drivers whose files are all known here. Others may be indexes of tiles, services or databases.
 const COMPLETE: &str = "AAIGrid AIG BAG BT CSV DTED DXF EHdr ENVI ERS ESRI_Shapefile ESRIJSON FileGDB FlatGeobuf GeoJSON \
@@ -53,6 +53,7 @@ impl Sources {
             return Vec::new();
         }
         self.files.insert(path.clone());
+        self.files.extend(prj::places(name).into_iter().filter(|file| file.exists()));
         let Ok(dataset) = open::try_open(name, GdalOpenFlags::GDAL_OF_RASTER | GdalOpenFlags::GDAL_OF_VECTOR) else {
             // A source that is there may just be the raw cells of a VRT's band.
             self.is_partial |= self.files.len() == 1 || !path.exists();
@@ -71,9 +72,7 @@ impl Sources {
                 self.files.extend(Some(write_ahead_log(&path)).filter(|log| has_content(log)))
             }
             "CSV" if !path.is_dir() => {
-                self.files.extend(
-                    ["prj", "csvt"].map(|kind| path.with_extension(kind)).into_iter().filter(|file| file.exists()),
-                );
+                self.files.extend(Some(path.with_extension("csvt")).filter(|file| file.exists()))
             }
             "CSV" | "OpenFileGDB" | "FileGDB" => self.add_folder(&path),
             _ => {}

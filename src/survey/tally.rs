@@ -9,6 +9,11 @@ use crate::error::Error;
 /// Values that surveys use for nodata, often without saying so.
 const SUSPECTS: [f64; 7] = [0.0, -999.0, -9999.0, -32767.0, -32768.0, -99999.0, 32767.0];
 
+/// From the deepest trench to the highest summit, in metres, and a little more.
+const ON_EARTH: std::ops::RangeInclusive<f64> = -11_100.0..=8_900.0;
+/// Among the suspects, the one that could be a depth, and is nodata far more often.
+const USUAL_NODATA: f64 = -9999.0;
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Tally {
     pub cells: u64,
@@ -17,6 +22,9 @@ pub(crate) struct Tally {
     pub without_error: u64,
     /// Per suspect, the cells that hold it and follow one that does.
     flat: [u64; SUSPECTS.len()],
+    /// Cells that hold [`USUAL_NODATA`].
+    #[serde(default)]
+    usual_nodata: u64,
     /// The least and greatest height, in metres.
     pub heights: Option<[f64; 2]>,
     /// The least and greatest half-width of an interval, in metres.
@@ -68,6 +76,9 @@ impl Tally {
                 }
             }
         }
+        if stored.is_some_and(|[least, _]| least <= USUAL_NODATA) {
+            self.usual_nodata += heights.iter().filter(|&&height| height == USUAL_NODATA).count() as u64;
+        }
         for (count, suspect) in self.flat.iter_mut().zip(SUSPECTS) {
             if stored.is_some_and(|[least, most]| (least..=most).contains(&suspect)) {
                 *count += heights.iter().zip(&heights[1..]).filter(|&(&a, &b)| (a == suspect) & (b == suspect)).count()
@@ -80,6 +91,7 @@ impl Tally {
         self.cells += other.cells;
         self.without_height += other.without_height;
         self.without_error += other.without_error;
+        self.usual_nodata += other.usual_nodata;
         self.flat.iter_mut().zip(other.flat).for_each(|(total, count)| *total += count);
         self.heights = joined(self.heights, other.heights);
         self.errors = joined(self.errors, other.errors);
@@ -110,6 +122,18 @@ impl Tally {
                      nodata; if it is, pass --nodata {value}"
                 ));
             }
+        }
+        let [least, most] = self.heights.filter(|_| warnings.is_empty()).unwrap_or_default();
+        if !ON_EARTH.contains(&least) || !ON_EARTH.contains(&most) {
+            warnings.push(format!(
+                "heights run from {least:.0} to {most:.0} m, which no ground on Earth does; if they are in another unit, \
+                 pass --z-unit, and if the extreme marks voids, pass it to --nodata"
+            ));
+        } else if self.usual_nodata > 0 && least < 0.0 {
+            let count = self.usual_nodata;
+            warnings.push(format!(
+                "{count} cells hold exactly {USUAL_NODATA}; if that marks voids, pass --nodata {USUAL_NODATA}"
+            ));
         }
         if self.without_error > 0 {
             warnings.push(format!(

@@ -1,7 +1,8 @@
 //! Height units, and the order in which the evidence for them is believed.
 
+use std::path::Path;
+
 use super::Crs;
-use super::layer::Layer;
 use crate::error::{Error, Result};
 use crate::named::named;
 
@@ -17,8 +18,21 @@ pub enum ZUnit {
     Foot,
     /// `us-ft`: 1200/3937 m.
     UsSurveyFoot,
+    /// `mm`
+    Millimetre,
 }
-named!(ZUnit { Metre = "m", Centimetre = "cm", Foot = "ft", UsSurveyFoot = "us-ft" });
+named!(ZUnit { Metre = "m", Centimetre = "cm", Foot = "ft", UsSurveyFoot = "us-ft", Millimetre = "mm" });
+
+/// Which way a DEM's values grow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ZAxis {
+    /// They are heights.
+    Up,
+    /// They are depths, and are negated.
+    Down,
+}
+named!(ZAxis { Up = "up", Down = "down" });
 
 const FOOT: f64 = 0.3048;
 const US_SURVEY_FOOT: f64 = 1200.0 / 3937.0;
@@ -28,6 +42,7 @@ impl ZUnit {
         match self {
             Self::Metre => 1.0,
             Self::Centimetre => 0.01,
+            Self::Millimetre => 0.001,
             Self::Foot => FOOT,
             Self::UsSurveyFoot => US_SURVEY_FOOT,
         }
@@ -61,28 +76,59 @@ fn is_foot(metres: f64) -> bool {
 }
 
 pub(super) fn name(metres: f64) -> String {
-    let known = [(1.0, "metres"), (0.01, "centimetres"), (FOOT, "feet"), (US_SURVEY_FOOT, "US survey feet")];
+    let known = [
+        (1.0, "metres"),
+        (0.01, "centimetres"),
+        (0.001, "millimetres"),
+        (FOOT, "feet"),
+        (US_SURVEY_FOOT, "US survey feet"),
+    ];
     let found = known.iter().find(|(size, _)| (metres / size - 1.0).abs() < 1e-9);
     found.map_or_else(|| format!("units of {metres} m"), |(_, name)| name.to_string())
 }
 
+/// What a raster says of its unit.
+#[derive(Clone, Copy)]
+pub(super) struct Declared<'a> {
+    pub path: &'a Path,
+    /// Of its band.
+    pub unit: &'a str,
+    pub crs: Option<&'a Crs>,
+}
+
+impl Declared<'_> {
+    pub fn is_silent(self) -> bool {
+        parse(self.unit) == Ok(None) && self.crs.is_none_or(|crs| crs.height_unit.is_none())
+    }
+
+    /// Refuses a file of one survey whose heights are not in the unit of another.
+    pub fn check_same(self, other: Self) -> Result<()> {
+        let [own, others] = [self, other].map(|file| of_dem(file, None, &mut Vec::new()).map(|unit| unit.0).ok());
+        let is_same =
+            own.zip(others).map_or(self.unit == other.unit, |(own, others)| (own / others - 1.0).abs() < 1e-4);
+        let [own, others] =
+            [(own, self), (others, other)].map(|(metres, file)| metres.map_or(format!("{:?}", file.unit), name));
+        let cause = format!(
+            "its unit is {own}, but that of {} is {others}; correct it with gdal_edit -units, or convert the file",
+            other.path.display()
+        );
+        if is_same { Ok(()) } else { Err(Error::input(self.path, cause)) }
+    }
+}
+
 /// The metres in one unit of the DEM's heights, and what says so.
-pub(super) fn of_dem(
-    dem: &Layer,
-    given: Option<ZUnit>,
-    crs: Option<&Crs>,
-    warnings: &mut Vec<String>,
-) -> Result<(f64, &'static str)> {
+pub(super) fn of_dem(dem: Declared, given: Option<ZUnit>, warnings: &mut Vec<String>) -> Result<(f64, &'static str)> {
+    let crs = dem.crs;
     if let Some(unit) = given {
         return Ok((unit.metres(), "from --z-unit"));
     }
     let vertical = crs.and_then(|crs| crs.height_unit);
-    let unknown = |()| Error::input(&dem.path, format!("the height unit {:?} is unknown; pass --z-unit", dem.unit));
-    let on_band = parse(&dem.unit).or_else(|()| vertical.map(|_| None).ok_or(())).map_err(unknown)?;
+    let unknown = |()| Error::input(dem.path, format!("the height unit {:?} is unknown; pass --z-unit", dem.unit));
+    let on_band = parse(dem.unit).or_else(|()| vertical.map(|_| None).ok_or(())).map_err(unknown)?;
     match (on_band, vertical, crs.and_then(|crs| crs.map_unit)) {
         (Some(band), Some(vertical), _) if (band / vertical - 1.0).abs() > 1e-4 => {
             let conflict = format!("the band says {} but the CRS says {}", name(band), name(vertical));
-            Err(Error::input(&dem.path, format!("the height unit is ambiguous: {conflict}; pass --z-unit")))
+            Err(Error::input(dem.path, format!("the height unit is ambiguous: {conflict}; pass --z-unit")))
         }
         (_, Some(vertical), _) => Ok((vertical, "from the vertical CRS")),
         (Some(band), None, _) => Ok((band, "from the band")),
@@ -100,13 +146,13 @@ pub(super) fn of_dem(
 
 /// The metres in one unit of an error layer. An override of the DEM's unit covers a layer that
 /// declares the same.
-pub(super) fn of_error(error: &Layer, dem: &Layer, dem_metres: f64) -> Result<f64> {
-    match parse(&error.unit) {
-        own if own == parse(&dem.unit) => Ok(dem_metres),
+pub(super) fn of_error(error: Declared, dem: Declared, dem_metres: f64) -> Result<f64> {
+    match parse(error.unit) {
+        own if own == parse(dem.unit) => Ok(dem_metres),
         Ok(own) => Ok(own.unwrap_or(dem_metres)),
         Err(()) => {
             let remedy = "set the band's unit to m, cm, ft or us-ft, or clear it to take the DEM's";
-            Err(Error::input(&error.path, format!("the error's unit {:?} is unknown; {remedy}", error.unit)))
+            Err(Error::input(error.path, format!("the error's unit {:?} is unknown; {remedy}", error.unit)))
         }
     }
 }

@@ -12,6 +12,8 @@ use crate::support::raster::Raster;
 fn cases() -> Vec<(&'static str, Value)> {
     vec![
         ("input", json!({"error": "bands.vrt", "error_band": 2})),
+        ("input", json!({"dem": "bands.vrt", "band": 2})),
+        ("input", json!({"z_axis": "down"})),
         ("input", json!({"error_scale": 1.5})),
         ("input", json!({"z_unit": "ft"})),
         ("input", json!({"nodata": 150.0})),
@@ -73,7 +75,8 @@ fn each_key_does_and_records_what_its_flag_does() {
             format!(" --{} {}", key.replace('_', "-"), value.to_string().trim_matches(['[', ']']))
         };
         let by_flags = scratch.report(&format!(
-            "{task} dem.tif -o t.geojson {}",
+            "{task} {} -o t.geojson {}",
+            sections["input"]["dem"],
             given.filter(|(key, _)| *key != "dem").map(as_flag).collect::<String>()
         ));
         let stem = if task == "tiles" { "towers" } else { task };

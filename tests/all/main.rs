@@ -5,6 +5,7 @@ mod cover_files;
 mod datums;
 mod discovery;
 mod keys;
+mod meaning;
 mod overwriting;
 mod pipeline;
 mod planning;
