@@ -1,6 +1,6 @@
 //! A survey in words.
 
-use super::{Description, Survey, units};
+use super::{Description, Survey, tidy, units};
 
 impl Survey {
     /// How the DEM is read, as labelled lines for `watchtower info`.
@@ -14,8 +14,12 @@ impl Survey {
             (cells.layout.flip_cols, ", stored east to west"),
         ];
         let stored: String = turns.iter().filter(|turn| turn.0).map(|turn| turn.1).collect();
-        let mut voids: Vec<String> =
-            cells.nodata.iter().filter(|v| v.abs() < 1e30).map(|value| value.to_string()).collect();
+        let mut voids: Vec<String> = cells
+            .nodata
+            .iter()
+            .filter(|v| v.abs() < 1e30 && **v != tidy::VOID)
+            .map(|value| value.to_string())
+            .collect();
         voids.extend(cells.mask.map(|_| "the mask band".into()));
         voids.push("NaN and float extremes".into());
         let scaled = (cells.scale, cells.offset) != (1.0, 0.0);

@@ -8,6 +8,7 @@ use gdal::{Dataset, Metadata};
 use super::open;
 use super::prj::Prj;
 use super::stored::Stored;
+use super::tidy::{self, Text, Tidied};
 use super::units::Declared;
 use super::{Crs, Grid, Window};
 use crate::error::{Error, Result};
@@ -25,6 +26,8 @@ pub(super) struct Layer {
     pub guise: Option<Guise>,
     pub warnings: Vec<String>,
     stored: Stored,
+    /// The copy that is read in the file's place, if it needs one.
+    tidied: Option<Tidied>,
 }
 
 /// A sign that a band may not hold the heights that were surveyed.
@@ -56,7 +59,16 @@ fn guise_of(dataset: &Dataset, band: usize) -> Option<Guise> {
 
 impl Layer {
     pub fn open(path: &Path, band: usize) -> Result<Self> {
-        let (name, dataset) = open::raster(path)?;
+        let (opened, mut warnings) = (open::raster(path), Vec::new());
+        let (own_name, own_driver) = match &opened {
+            Ok((name, dataset)) => (name.clone(), Some(dataset.driver().short_name())),
+            Err(_) => (open::gdal_name(path)?, None),
+        };
+        let tidied = Text { path, name: &own_name }.tidied(own_driver.as_deref(), &mut warnings)?;
+        let (name, dataset) = match &tidied {
+            Some(tidied) => (tidied.file.clone(), open::reopen(path, &tidied.file)?),
+            None => opened?,
+        };
         let count = dataset.raster_count();
         if band > count {
             return Err(Error::input(
@@ -68,8 +80,9 @@ impl Layer {
         let (band_names, guise, driver) =
             ((1..=count).map(described).collect(), guise_of(&dataset, band), dataset.driver().short_name());
         let unit = dataset.rasterband(band).map(|band| band.unit()).ok().filter(|unit| !unit.is_empty());
-        let (mut crs, prj) = (dataset.spatial_ref().ok().as_ref().and_then(Crs::new), Prj::beside(&name));
-        let (stored, mut warnings) = (Stored::new(path, name, dataset, band)?, Vec::new());
+        let (mut crs, prj) = (dataset.spatial_ref().ok().as_ref().and_then(Crs::new), Prj::beside(&own_name));
+        let mut stored = Stored::new(path, name, dataset, band)?;
+        stored.nodata.extend(tidied.as_ref().map(|_| tidy::VOID));
         if let Some(prj) = prj.as_ref().filter(|_| crs.is_none() && stored.is_georeferenced) {
             crs = prj.crs().inspect_err(|error| warnings.push(error.to_string())).ok();
         }
@@ -77,13 +90,14 @@ impl Layer {
             path: path.to_owned(),
             grid: stored.grid,
             crs: crs.filter(|_| stored.is_georeferenced),
-            driver,
+            driver: if tidied.is_some() { "text".into() } else { driver },
             unit: unit.or_else(|| prj?.z_unit()).unwrap_or_default(),
             band_names,
             band,
             guise,
             warnings,
             stored,
+            tidied,
         })
     }
 

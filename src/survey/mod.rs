@@ -24,6 +24,7 @@ mod sites;
 mod sources;
 mod stored;
 mod tally;
+mod tidy;
 mod towers;
 mod units;
 mod vector;

@@ -132,9 +132,6 @@ fn cannot_open(path: &Path, name: &Path, kind: &str, cause: String) -> Error {
     let reason = match first_bytes(path).as_deref() {
         Some([]) => "the file is empty: copy it again".into(),
         Some(b"LASF") => "it is a point cloud: grid its ground points into a raster first".into(),
-        Some(bytes) if encoding_rs::Encoding::for_bom(bytes).is_some() => {
-            "it is text with a byte-order mark or in UTF-16: save it as UTF-8 without one".into()
-        }
         _ if has_extension(path, "shp") && !["shx", "SHX"].iter().any(|kind| path.with_extension(kind).exists()) => {
             "its .shx is missing: copy the .shx, .dbf and .prj with it".into()
         }

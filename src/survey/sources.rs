@@ -55,7 +55,8 @@ impl Sources {
         self.files.insert(path.clone());
         self.files.extend(prj::places(name).into_iter().filter(|file| file.exists()));
         let Ok(dataset) = open::try_open(name, GdalOpenFlags::GDAL_OF_RASTER | GdalOpenFlags::GDAL_OF_VECTOR) else {
-            // A source that is there may just be the raw cells of a VRT's band.
+            // It may be text that is tidied first, or just the raw cells of a VRT's band.
+            self.files.extend(Some(with_suffix(&path, ".aux.xml")).filter(|file| file.exists()));
             self.is_partial |= self.files.len() == 1 || !path.exists();
             return Vec::new();
         };

@@ -17,9 +17,6 @@ use crate::terrain::Point;
 use crate::text::{Blank, Columns, read_columns};
 
 const HEIGHT_FIELD: &str = "height_m";
-/// The names of a table's coordinates: in the survey's CRS, and in WGS 84.
-const ON_THE_MAP: [[&str; 2]; 2] = [["x", "y"], ["easting", "northing"]];
-const ON_THE_GLOBE: [[&str; 2]; 4] = [["lon", "lat"], ["longitude", "latitude"], ["lng", "lat"], ["long", "lat"]];
 
 pub(crate) struct GivenTower {
     /// How a message points to it, such as "line 7".
@@ -80,11 +77,9 @@ impl Survey {
     }
 
     fn read_table(&self, path: &Path, warnings: &mut Vec<String>) -> Result<Vec<GivenTower>> {
-        let pairs = ON_THE_MAP.into_iter().chain(ON_THE_GLOBE);
-        let with_height = pairs.clone().map(|[x, y]| vec![x, y, "height"]);
-        let Columns { names, lines, values } =
-            read_columns(path, &Vec::from_iter(with_height.chain(pairs.map(Vec::from))), Blank::Nan)?;
-        let wgs84 = ON_THE_GLOBE.iter().any(|pair| names.starts_with(pair)).then(Crs::wgs84).transpose()?;
+        let layouts = [vec!["x", "y", "height"], vec!["lon", "lat", "height"], vec!["x", "y"], vec!["lon", "lat"]];
+        let Columns { names, lines, values } = read_columns(path, &layouts, Blank::Nan)?;
+        let wgs84 = (names[0] == "lon").then(Crs::wgs84).transpose()?;
         if wgs84.is_some() {
             self.description.crs_for(&self.dem.path, &format!("the longitude and latitude of {}", path.display()))?;
         }

@@ -5,6 +5,17 @@ use super::numbers;
 /// A space stands for any run of white space.
 const DELIMITERS: [u8; 5] = [b',', b';', b'\t', b'|', b' '];
 const MOST_TITLE_LINES: usize = 200;
+const NO_HEADER: &str = "no header names the columns";
+/// What else a column may be called, the likeliest first. Its own name comes before all.
+const SYNONYMS: [(&str, &[&str]); 7] = [
+    ("x", &["easting", "east", "e", "point_x", "x_coord", "xcoord"]),
+    ("y", &["northing", "north", "n", "point_y", "y_coord", "ycoord"]),
+    ("lon", &["longitude", "long", "lng"]),
+    ("lat", &["latitude"]),
+    ("z", &["elevation", "elev", "height", "altitude", "alt", "h", "point_z", "z_coord", "zcoord"]),
+    ("error", &["z_err", "z_error", "err", "uncertainty", "sigma", "std", "stdev", "stddev", "sd", "rmse"]),
+    ("distance", &["dist", "station", "chainage"]),
+];
 
 pub(crate) struct Columns {
     /// Those of the layout that was found.
@@ -15,11 +26,19 @@ pub(crate) struct Columns {
     pub values: Vec<Vec<f64>>,
 }
 
-/// What an empty cell is.
+/// What a cell with no number is.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Blank {
     Refused,
+    /// If it is empty.
     Nan,
+    /// If it is empty or a word, such as `NA` or `-1.#IND`.
+    WordsAreNan,
+}
+
+/// Whether a cell stands for no value, as `NA`, `-` and `1.#QNAN` do. One that is mistyped does not.
+pub(crate) fn is_word(cell: &[u8]) -> bool {
+    !cell.iter().any(u8::is_ascii_digit) || cell.contains(&b'#')
 }
 
 /// Calls `visit` with each record of `text` and the number of lines before it.
@@ -65,11 +84,17 @@ fn find_header(text: &str, layouts: &[Vec<&'static str>]) -> Result<Header, Stri
                 names = fields.into_iter().map(normalised).collect();
                 Ok(())
             })?;
-            let position = |name: &'static str| Some((name, names.iter().position(|own| own == name)?));
+            let position = |name: &'static str| {
+                let others = SYNONYMS.iter().filter(|entry| entry.0 == name).flat_map(|entry| entry.1);
+                Some((
+                    name,
+                    [&name].into_iter().chain(others).find_map(|name| names.iter().position(|own| own == name))?,
+                ))
+            };
             let found =
                 layouts.iter().find_map(|layout| layout.iter().copied().map(position).collect::<Option<Vec<_>>>());
             let Some(columns) = found else { continue };
-            if let Some((name, _)) = columns.iter().find(|&&(name, at)| names[at + 1..].iter().any(|own| own == name)) {
+            if let Some((name, _)) = columns.iter().find(|&&(_, at)| names[at + 1..].contains(&names[at])) {
                 return Err(format!("line {line}: two columns are named {name}, which is ambiguous; rename one"));
             }
             return Ok(Header { line, delimiter, width: names.len(), columns });
@@ -79,12 +104,45 @@ fn find_header(text: &str, layouts: &[Vec<&'static str>]) -> Result<Header, Stri
     let found =
         first.map_or("it is empty".into(), |line| format!("it begins {:?}", line.chars().take(60).collect::<String>()));
     let wanted = Vec::from_iter(layouts.iter().map(|layout| layout.join(",")));
-    Err(format!("no header names the columns {}; {found}", wanted.join(" or ")))
+    Err(format!("{NO_HEADER} {}; {found}", wanted.join(" or ")))
+}
+
+/// Even one that is refused for naming a column twice.
+pub(super) fn has_header(text: &str, layouts: &[Vec<&'static str>]) -> bool {
+    find_header(text, layouts).err().is_none_or(|cause| !cause.starts_with(NO_HEADER))
 }
 
 /// Reads the first of `layouts` that the header has all the names of.
 pub(super) fn parse(text: &str, layouts: &[Vec<&'static str>], blank: Blank) -> Result<Columns, String> {
-    let header = find_header(text, layouts)?;
+    read_body(text, &find_header(text, layouts)?, blank)
+}
+
+/// Takes the first columns of a text that starts with numbers to have these names.
+pub(super) fn parse_unheaded(text: &str, names: &[&'static str], blank: Blank) -> Option<Result<Columns, String>> {
+    let first = text.lines().find(|line| !line.trim().is_empty())?;
+    // Commas come last, since they may be decimal ones.
+    let header = [b';', b'\t', b'|', b' ', b','].into_iter().find_map(|delimiter| {
+        let mut numbers = Vec::new();
+        let is_number = |field: &&str| {
+            ['.', ','].into_iter().any(|mark| numbers::parse(field, mark).is_some()) && !field.ends_with(',')
+        };
+        let note = |_, fields: Vec<&str>| {
+            numbers = fields.iter().map(is_number).collect();
+            Ok(())
+        };
+        records(first, delimiter, note).ok()?;
+        let columns = names.iter().copied().zip(0..).collect();
+        (numbers.len() >= names.len() && numbers[..2] == [true; 2]).then_some(Header {
+            line: 0,
+            delimiter,
+            width: numbers.len(),
+            columns,
+        })
+    })?;
+    Some(read_body(text, &header, blank))
+}
+
+fn read_body(text: &str, header: &Header, blank: Blank) -> Result<Columns, String> {
     let body = text.splitn(header.line + 1, '\n').nth(header.line).unwrap_or_default();
     let (mut lines, mut cells) = (Vec::new(), Vec::new());
     records(body, header.delimiter, |before, fields| {
@@ -113,7 +171,12 @@ pub(super) fn parse(text: &str, layouts: &[Vec<&'static str>], blank: Blank) -> 
     let mut columns = vec![Vec::with_capacity(lines.len()); width];
     for ((line, cell), index) in numbered().zip((0..width).cycle()) {
         let name = header.columns[index].0;
-        let value = if cell.is_empty() && blank == Blank::Nan { Some(f64::NAN) } else { numbers::parse(cell, mark) };
+        let is_nan = match blank {
+            Blank::Refused => false,
+            Blank::Nan => cell.is_empty(),
+            Blank::WordsAreNan => is_word(cell.as_bytes()),
+        };
+        let value = if is_nan { Some(f64::NAN) } else { numbers::parse(cell, mark) };
         let value = value.ok_or_else(|| {
             format!("line {line}: {name} is {cell:?}, which is not a number; correct or remove the row")
         })?;

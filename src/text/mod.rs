@@ -3,14 +3,16 @@
 mod columns;
 mod numbers;
 mod table;
+mod xyz;
 
 use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-pub(crate) use columns::{Blank, Columns};
-pub(crate) use table::{read_points, read_profile};
+pub(crate) use columns::{Blank, Columns, is_word};
+pub(crate) use table::{Reading, read_points, read_profile};
+pub(crate) use xyz::Xyz;
 
 use crate::error::{Error, Result};
 

@@ -22,6 +22,7 @@ mod support;
 mod surface;
 mod sweep;
 mod tables;
+mod text_grids;
 mod tiles;
 mod transects;
 mod viewshed;

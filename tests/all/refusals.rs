@@ -42,7 +42,6 @@ fn bad_options() {
 fn bad_rasters() {
     let (scratch, dem) = with_dem();
     scratch.write("empty.tif", "");
-    scratch.write("marked.asc", "\u{feff}ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 5\n1 2\n3 4\n");
     scratch.write("text.tif", "not a raster");
     dem.part([0, 0], [0, 50]).save(&scratch, "row.tif");
     dem.part([0, 0], [0, 0]).save(&scratch, "cell.tif");
@@ -66,7 +65,6 @@ fn bad_rasters() {
         ("absent.tif", "No such file"),
         ("text.tif", "cannot open"),
         ("empty.tif", "is empty"),
-        ("marked.asc", "byte-order mark"),
         ("cut.tif", "truncated"),
         ("cut.asc", "truncated"),
         ("cut.nc", "truncated"),
