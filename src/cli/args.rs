@@ -110,7 +110,13 @@ pub(super) struct ScenarioArg {
 }
 
 #[derive(Args)]
-pub(super) struct ScaleArg {
+pub(super) struct IntervalArgs {
+    /// The error of every row, in place of a column [default: the column error]
+    #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
+    pub error: Option<f64>,
+    /// Leave out the rows with this height
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
+    pub nodata: Option<f64>,
     /// With the columns z and error, each interval is z ± FACTOR × error
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0, allow_negative_numbers = true)]
     pub error_scale: f64,
@@ -126,7 +132,7 @@ pub(super) struct ProfileArgs {
     #[command(flatten)]
     pub scenario: ScenarioArg,
     #[command(flatten)]
-    pub scale: ScaleArg,
+    pub intervals: IntervalArgs,
     /// Draw the intervals, the chosen terrain, its visibility polygon and the tower
     #[arg(long, value_name = "FILE.svg")]
     pub plot: Option<PathBuf>,
@@ -148,5 +154,5 @@ pub(super) struct PointsArgs {
     #[arg(long, default_value_t, value_parser = choice::<Method>(), ignore_case = true)]
     pub method: Method,
     #[command(flatten)]
-    pub scale: ScaleArg,
+    pub intervals: IntervalArgs,
 }

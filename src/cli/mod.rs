@@ -46,7 +46,7 @@ fn dispatch(Cli { command, threads, .. }: Cli, console: &Console) -> Result<Endi
     match command {
         Command::Task(task) => raster::solve(&Job { threads, ..task.0 }, console),
         Command::Info { input, tile_size } => raster::info(&input.0, tile_size, console),
-        Command::Profile(args) => table::profile(&args),
+        Command::Profile(args) => table::profile(&args, console),
         Command::Points(args) => table::points(&args, console),
         Command::Run { pipeline, dry_run: true, .. } => {
             archive::dry_run(&archive::load(&pipeline, threads, console)?, console)

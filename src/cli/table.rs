@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::args::{PointsArgs, ProfileArgs, ScaleArg};
+use super::args::{IntervalArgs, PointsArgs, ProfileArgs};
 use super::console::Console;
 use super::{Ending, print_result};
 use crate::error::{Error, Result, require};
@@ -12,14 +12,15 @@ use crate::report::{FORMAT_VERSION, Inputs, plot, write_atomically};
 use crate::solve::{Heights, Scenario, profile, surface};
 use crate::task::Observer;
 use crate::terrain::Surface;
-use crate::text::{read_points, read_profile};
+use crate::text::{Reading, read_points, read_profile};
 
 /// A triangle this many times longer than wide is a sliver.
 const SLIVER_ASPECT: f64 = 20.0;
 
-fn checked(&ScaleArg { error_scale }: &ScaleArg) -> Result<f64> {
+fn checked(&IntervalArgs { error, nodata, error_scale }: &IntervalArgs) -> Result<Reading> {
+    require(error.is_none_or(|metres| (0.0..1e9).contains(&metres)), "--error must be zero or more metres")?;
     require((0.0..1e9).contains(&error_scale), format!("--error-scale must be zero or more, not {error_scale}"))?;
-    Ok(error_scale)
+    Ok(Reading { error, error_scale, nodata })
 }
 
 fn print_tower(mut tower: Value, scenario: Scenario, heights: Heights, terrain: Vec<f64>) -> Result<Ending> {
@@ -32,7 +33,7 @@ fn print_tower(mut tower: Value, scenario: Scenario, heights: Heights, terrain: 
     print_result(&tower.to_string())
 }
 
-pub(super) fn profile(args: &ProfileArgs) -> Result<Ending> {
+pub(super) fn profile(args: &ProfileArgs, console: &Console) -> Result<Ending> {
     if let Some(path) = &args.plot {
         let is_svg = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
         require(is_svg, format!("--plot {}: the plot is SVG; end its name in .svg", path.display()))?;
@@ -40,7 +41,9 @@ pub(super) fn profile(args: &ProfileArgs) -> Result<Ending> {
         let file = if args.file == Path::new("-") { "/dev/stdin".into() } else { args.file.clone() };
         Inputs::from_iter([file]).check_target(path, args.overwrite)?;
     }
-    let (profile, scenario) = (read_profile(&args.file, checked(&args.scale)?)?, args.scenario.scenario);
+    let (scenario, mut warnings) = (args.scenario.scenario, Vec::new());
+    let profile = read_profile(&args.file, checked(&args.intervals)?, &mut warnings)?;
+    warnings.iter().for_each(|warning| console.warning(warning));
     let tower =
         profile::shortest_tower(&profile, scenario, args.base).map_err(|error| Error::input(&args.file, error))?;
     if let Some(path) = &args.plot {
@@ -53,7 +56,9 @@ pub(super) fn profile(args: &ProfileArgs) -> Result<Ending> {
 pub(super) fn points(args: &PointsArgs, console: &Console) -> Result<Ending> {
     let (scenario, epsilon, method) = (args.scenario.scenario, args.epsilon, args.method);
     require((0.0..1e9).contains(&epsilon), format!("--epsilon must be zero or more metres, not {epsilon}"))?;
-    let (surface, coordinates, lines) = read_points(&args.file, checked(&args.scale)?)?;
+    let mut warnings = Vec::new();
+    let (surface, coordinates, lines) = read_points(&args.file, checked(&args.intervals)?, &mut warnings)?;
+    warnings.iter().for_each(|warning| console.warning(warning));
     let options = surface::Options { scenario, epsilon, method, allowed: None };
     let tower = surface::shortest_tower(&surface, &options).map_err(|error| {
         Error::input(

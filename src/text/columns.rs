@@ -103,7 +103,10 @@ fn find_header(text: &str, layouts: &[Vec<&'static str>]) -> Result<Header, Stri
     let first = text.lines().find(|line| !line.trim().is_empty());
     let found =
         first.map_or("it is empty".into(), |line| format!("it begins {:?}", line.chars().take(60).collect::<String>()));
-    let wanted = Vec::from_iter(layouts.iter().map(|layout| layout.join(",")));
+    // The shortest say it well enough.
+    let mut wanted = Vec::from_iter(layouts.iter().map(|layout| layout.join(",")));
+    wanted.sort_by_key(String::len);
+    wanted.truncate(6);
     Err(format!("{NO_HEADER} {}; {found}", wanted.join(" or ")))
 }
 

@@ -123,3 +123,27 @@ fn a_hull_sliver_that_dictates_the_height_earns_a_warning() {
     scratch.write("turned.csv", format!("x,y,z,error\n{}", (0..1600).map(point).collect::<String>()));
     scratch.run("points turned.csv").exits(0).says(&["sliver"]);
 }
+
+#[test]
+fn tables_take_an_error_nodata_the_usual_names_and_a_path() {
+    let scratch = Scratch::new();
+    let solve = |command: &str, text: &str| {
+        scratch.write("t.csv", text);
+        scratch.run(&format!("{command} t.csv"))
+    };
+    let right = solve("profile", "x,z,error\n0,10,1\n50,20,1\n75,20,1\n85,10,1\n").json();
+    for (flags, text) in [
+        ("", "x,y,z,error\n0,0,10,1\n30,40,20,1\n15,60,20,1\n15,70,10,1\n"),
+        ("", "x,y,z,error\n0,7,10,1\n50,7,20,1\n75,7,20,1\n85,7,10,1\n"),
+        ("--error 1", "distance,elevation,x,y\n0,10,1,1\n50,20,2,3\n75,20,1,5\n85,10,0,0\n"),
+        ("--error 0.5 --error-scale 2", "Station;Height;Error\n0;10;9\n50;20;9\n75;20;9\n85;10;9\n"),
+        ("--nodata -9999", "x,z,sigma\n0,10,1\n20,-9999,-9999\n50,20,1\n75,20,1\n85,10,1\n"),
+    ] {
+        assert_eq!(solve(&format!("profile {flags}"), text).json(), right, "{text}");
+    }
+    solve("profile --error 1", "x,z\n0,1\n5,-9999\n9,1\n").exits(0).says(&["line 3", "--nodata -9999"]);
+    let right = solve("points", "x,y,z,error\n0,0,1,.1\n9,0,2,.1\n0,8,3,.1\n9,9,1,.1\n").json();
+    let usual = "Northing,Easting,Elevation\n0,0,1\n0,9,2\n4,4,0\n8,0,3\n9,9,1\n";
+    assert_eq!(solve("points --error 0.1 --nodata 0", usual).json(), right);
+    solve("points", usual).exits(2).says(&["t.csv", "--error"]);
+}
