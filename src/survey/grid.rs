@@ -31,6 +31,13 @@ impl Window {
         Self::between([self.col.max(0), self.row.max(0)], last)
     }
 
+    /// The cells that are in both.
+    pub fn meet(self, other: Self) -> Self {
+        let (col, row) = (self.col.max(other.col), self.row.max(other.row));
+        let end = |window: Self| [window.col + window.cols as i64, window.row + window.rows as i64];
+        Self::between([col, row], [0, 1].map(|axis| end(self)[axis].min(end(other)[axis]) - 1))
+    }
+
     /// Where a cell is in the window's row-major values, if it is inside.
     pub fn index(&self, [col, row]: [i64; 2]) -> Option<usize> {
         let (col, row) = (usize::try_from(col - self.col).ok()?, usize::try_from(row - self.row).ok()?);

@@ -1,16 +1,16 @@
 //! One raster band, and all that its file says of what the numbers mean.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use gdal::raster::{ColorInterpretation, GdalDataType};
 use gdal::{Dataset, Metadata};
 
-use super::open;
 use super::prj::Prj;
 use super::stored::Stored;
 use super::tidy::{self, Text, Tidied};
 use super::units::Declared;
-use super::{Crs, Grid, Window};
+use super::{Crs, Grid, Window, open, vrt};
 use crate::error::{Error, Result};
 
 pub(super) struct Layer {
@@ -28,7 +28,20 @@ pub(super) struct Layer {
     stored: Stored,
     /// The copy that is read in the file's place, if it needs one.
     tidied: Option<Tidied>,
+    /// Of a VRT.
+    sources: Vec<Source>,
+    /// The first of them that opens, whose unit the others must share.
+    model: Option<Box<Layer>>,
 }
+
+/// A raster behind a VRT. It is checked when it is first needed, since a mosaic may have thousands.
+struct Source {
+    listed: vrt::Source,
+    fault: OnceLock<Option<String>>,
+}
+
+/// How many VRTs may lie behind one another. One may even name itself.
+const DEEPEST: usize = 4;
 
 /// A sign that a band may not hold the heights that were surveyed.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,6 +72,11 @@ fn guise_of(dataset: &Dataset, band: usize) -> Option<Guise> {
 
 impl Layer {
     pub fn open(path: &Path, band: usize) -> Result<Self> {
+        Self::open_behind(path, band, 0)
+    }
+
+    /// With `depth` VRTs before it.
+    fn open_behind(path: &Path, band: usize, depth: usize) -> Result<Self> {
         let (opened, mut warnings) = (open::raster(path), Vec::new());
         let (own_name, own_driver) = match &opened {
             Ok((name, dataset)) => (name.clone(), Some(dataset.driver().short_name())),
@@ -81,12 +99,19 @@ impl Layer {
             ((1..=count).map(described).collect(), guise_of(&dataset, band), dataset.driver().short_name());
         let unit = dataset.rasterband(band).map(|band| band.unit()).ok().filter(|unit| !unit.is_empty());
         let (mut crs, prj) = (dataset.spatial_ref().ok().as_ref().and_then(Crs::new), Prj::beside(&own_name));
+        let listed = if driver == "VRT" && depth < DEEPEST { vrt::sources(&dataset, &name) } else { Vec::new() };
+        let listed = Vec::from_iter(
+            listed.into_iter().filter(|source| !source.is_aside && source.fills.is_none_or(|own| own == band)),
+        );
         let mut stored = Stored::new(path, name, dataset, band)?;
         stored.nodata.extend(tidied.as_ref().map(|_| tidy::VOID));
+        if stored.nodata.is_empty() && !listed.is_empty() {
+            stored.filled = listed.iter().map(|source| source.window).collect();
+        }
         if let Some(prj) = prj.as_ref().filter(|_| crs.is_none() && stored.is_georeferenced) {
             crs = prj.crs().inspect_err(|error| warnings.push(error.to_string())).ok();
         }
-        Ok(Self {
+        let layer = Self {
             path: path.to_owned(),
             grid: stored.grid,
             crs: crs.filter(|_| stored.is_georeferenced),
@@ -98,7 +123,65 @@ impl Layer {
             warnings,
             stored,
             tidied,
-        })
+            sources: listed.into_iter().map(|listed| Source { listed, fault: OnceLock::new() }).collect(),
+            model: None,
+        };
+        layer.with_meaning_of_sources(depth)
+    }
+
+    /// `None` for one that GDAL cannot open alone: it is raw cells, or reading it will say what is wrong.
+    fn open_source(&self, source: &vrt::Source, depth: usize) -> Result<Option<Self>> {
+        if open::raster(&source.name).is_err() {
+            return Ok(None);
+        }
+        let layer = Self::open_behind(&source.name, source.band.unwrap_or(self.band), depth + 1)?;
+        match layer.tidied {
+            Some(_) => Err(Error::input(
+                &layer.path,
+                "GDAL may misread this text, so it cannot be read through a VRT; give the files or their folder",
+            )),
+            None => Ok(Some(layer)),
+        }
+    }
+
+    /// `gdalbuildvrt` drops a band's unit and a vertical CRS, so they are taken from the first source.
+    fn with_meaning_of_sources(mut self, depth: usize) -> Result<Self> {
+        let Some(first) = self.sources.first().map(|source| &source.listed).filter(|first| !first.is_rescaled) else {
+            return Ok(self);
+        };
+        let Some(mut model) = self.open_source(first, depth).map_err(|error| self.blamed(error))? else {
+            return Ok(self);
+        };
+        if self.declared().is_silent() {
+            let vertical = model.crs.as_ref().and_then(|crs| crs.height_unit);
+            self.unit.clone_from(&model.unit);
+            self.crs.iter_mut().for_each(|crs| crs.height_unit = vertical);
+        }
+        self.crs.iter_mut().for_each(|crs| crs.is_depth |= model.crs.as_ref().is_some_and(|own| own.is_depth));
+        self.warnings.append(&mut model.warnings);
+        model.stored.readers.close_idle();
+        Ok(Self { model: Some(Box::new(model)), ..self })
+    }
+
+    fn blamed(&self, of_source: impl std::fmt::Display) -> Error {
+        Error::input(&self.path, format!("its source {of_source}"))
+    }
+
+    /// Those behind a window of stored cells, or with none all.
+    fn check_sources(&self, window: Option<Window>, depth: usize) -> Result<()> {
+        let check = |source: &vrt::Source| {
+            let Some(layer) = self.open_source(source, depth)? else { return Ok(()) };
+            let model = self.model.as_ref().filter(|_| !source.is_rescaled);
+            model.map_or(Ok(()), |model| layer.declared().check_same(model.declared()))?;
+            layer.check_sources(None, depth + 1)
+        };
+        let is_behind =
+            |source: &&Source| source.listed.window.zip(window).is_none_or(|(own, read)| own.meet(read).len() > 0);
+        let mut behind = self.sources.iter().filter(is_behind);
+        let fault = behind.find_map(|source| {
+            source.fault.get_or_init(|| check(&source.listed).err().map(|error| error.to_string())).as_ref()
+        });
+        fault.map_or(Ok(()), |fault| Err(self.blamed(fault)))
     }
 
     pub fn declared(&self) -> Declared<'_> {
@@ -125,6 +208,7 @@ impl Layer {
 
     /// The window's values in row-major order, scaled; NaN in voids and outside the raster.
     pub fn read(&self, window: Window) -> Result<Vec<f64>> {
+        self.check_sources(Some(self.stored.as_stored(window.clipped(self.grid.rows, self.grid.cols))), 0)?;
         self.stored.read(window)
     }
 }

@@ -28,6 +28,7 @@ mod tidy;
 mod towers;
 mod units;
 mod vector;
+mod vrt;
 mod vsi;
 
 use serde::{Deserialize, Serialize};

@@ -2,7 +2,6 @@
 
 use std::ffi::{CStr, CString, OsStr, OsString};
 use std::fs::File;
-use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Once;
@@ -11,6 +10,7 @@ use gdal::errors::GdalError;
 use gdal::{Dataset, GdalOpenFlags, Metadata};
 
 use super::name::Name;
+use super::vsi;
 use crate::error::{Error, Result};
 
 /// Sets the options that reading depends on, unless the user has set them.
@@ -111,11 +111,6 @@ pub(super) fn gdal_name(path: &Path) -> Result<PathBuf> {
     }
 }
 
-fn first_bytes(path: &Path) -> Option<Vec<u8>> {
-    let mut bytes = Vec::new();
-    File::open(path).and_then(|file| file.take(4).read_to_end(&mut bytes)).ok().map(|_| bytes)
-}
-
 /// The driver that takes the start of a file for its own.
 fn format_of(name: &Path) -> Option<String> {
     let name = CString::new(name.as_os_str().as_encoded_bytes()).ok()?;
@@ -129,7 +124,7 @@ fn format_of(name: &Path) -> Option<String> {
 /// GDAL only says that it does not know the format, so this finds the reason.
 fn cannot_open(path: &Path, name: &Path, kind: &str, cause: String) -> Error {
     let opens_as = |flags| try_open(name, flags).ok().map(|dataset| dataset.driver().short_name());
-    let reason = match first_bytes(path).as_deref() {
+    let reason = match vsi::head(path, 4).ok().filter(|_| path.is_file()).as_deref() {
         Some([]) => "the file is empty: copy it again".into(),
         Some(b"LASF") => "it is a point cloud: grid its ground points into a raster first".into(),
         _ if has_extension(path, "shp") && !["shx", "SHX"].iter().any(|kind| path.with_extension(kind).exists()) => {
@@ -250,7 +245,7 @@ pub(super) fn reopen(path: &Path, name: &Path) -> Result<Dataset> {
 /// part as zeros and say nothing.
 pub(super) fn check_length(path: &Path, dataset: &Dataset, cell_bytes: usize) -> Result<()> {
     let driver = dataset.driver().short_name();
-    let is_classic = |file: &Path| first_bytes(file).is_some_and(|magic| magic.starts_with(b"CDF"));
+    let is_classic = |file: &Path| vsi::head(file, 4).is_ok_and(|magic| magic.starts_with(b"CDF"));
     let file =
         ["ENVI", "netCDF"].contains(&driver.as_str()).then(|| listed_files(dataset).into_iter().next()).flatten();
     let is_compressed = dataset.metadata_item("file_compression", "ENVI").is_some_and(|flag| flag != "0");
@@ -259,7 +254,7 @@ pub(super) fn check_length(path: &Path, dataset: &Dataset, cell_bytes: usize) ->
     };
     let (cols, rows) = dataset.raster_size();
     let needed = [cols, rows, dataset.raster_count(), cell_bytes].into_iter().fold(1, usize::saturating_mul) as u64;
-    match file.metadata().map(|file| file.len()) {
+    match vsi::File::open(&file).map(vsi::File::length) {
         Ok(length) if length < needed => Err(Error::input(
             path,
             format!("it is truncated: {length} bytes, where its cells need {needed}; copy it again"),

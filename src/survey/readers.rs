@@ -23,13 +23,14 @@ pub(super) struct Readers {
 
 struct State {
     idle: Vec<Dataset>,
-    spares: usize,
+    /// Idle or in use. All but the first are spares.
+    copies: usize,
 }
 
 impl Readers {
     pub fn new(first: Dataset) -> Self {
         let most = if first.driver().short_name() == "VRT" { MOST_OF_A_MOSAIC } else { usize::MAX };
-        Self { most, state: Mutex::new(State { idle: vec![first], spares: 0 }), returned: Condvar::new() }
+        Self { most, state: Mutex::new(State { idle: vec![first], copies: 1 }), returned: Condvar::new() }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -38,11 +39,25 @@ impl Readers {
 
     /// Lends `read` a copy, which `reopen` makes if all are in use and another is allowed.
     pub fn with<T>(&self, reopen: impl FnOnce() -> Result<Dataset>, read: impl FnOnce(&Dataset) -> T) -> Result<T> {
-        let dataset = self.take().map_or_else(reopen, Ok)?;
+        let dataset = self.take().map_or_else(reopen, Ok).inspect_err(|_| self.forget(&mut self.state(), 1))?;
         let outcome = read(&dataset);
         self.state().idle.push(dataset);
         self.returned.notify_one();
         Ok(outcome)
+    }
+
+    /// Frees their files. The next read opens one again.
+    pub fn close_idle(&self) {
+        let mut state = self.state();
+        let closed = std::mem::take(&mut state.idle).len();
+        self.forget(&mut state, closed);
+    }
+
+    fn forget(&self, state: &mut State, copies: usize) {
+        let spares = state.copies.saturating_sub(1);
+        state.copies -= copies;
+        SPARES.fetch_sub(spares - state.copies.saturating_sub(1), Ordering::Relaxed);
+        self.returned.notify_all();
     }
 
     /// `None` allows a new copy.
@@ -50,10 +65,9 @@ impl Readers {
         let one_more = |count| (count < MOST_SPARES).then_some(count + 1);
         let mut state = self.state();
         while state.idle.is_empty() {
-            if state.spares + 1 < self.most
-                && SPARES.fetch_update(Ordering::Relaxed, Ordering::Relaxed, one_more).is_ok()
-            {
-                state.spares += 1;
+            let may_spare = || SPARES.fetch_update(Ordering::Relaxed, Ordering::Relaxed, one_more).is_ok();
+            if state.copies == 0 || state.copies < self.most && may_spare() {
+                state.copies += 1;
                 return None;
             }
             state = self.returned.wait(state).unwrap_or_else(PoisonError::into_inner);
@@ -64,6 +78,6 @@ impl Readers {
 
 impl Drop for Readers {
     fn drop(&mut self) {
-        SPARES.fetch_sub(self.state().spares, Ordering::Relaxed);
+        self.close_idle();
     }
 }

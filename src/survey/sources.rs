@@ -4,22 +4,18 @@
 //! folder, a CSV file's sidecars and SQLite's log, and for some formats it cannot be completed.
 
 use std::collections::BTreeSet;
-use std::ffi::{CStr, CString};
 use std::path::{Path, PathBuf};
 
-use gdal::{Dataset, GdalOpenFlags, Metadata};
-use gdal_sys::{CPLXMLNode, CPLXMLNodeType};
+use gdal::GdalOpenFlags;
 
 use super::name::Name;
-use super::{open, prj};
+use super::{open, prj, vrt};
 
 /// The drivers whose files are all known here. Others may be indexes of tiles, services or databases.
 const COMPLETE: &str = "AAIGrid AIG BAG BT CSV DTED DXF EHdr ENVI ERS ESRI_Shapefile ESRIJSON FileGDB FlatGeobuf GeoJSON \
     GeoJSONSeq GIF GML GPKG GPX GRASSASCIIGrid GRIB GS7BG GSAG GSBG GTiff GTX GXF HDF4Image HDF5Image HF2 HFA ISG JP2OpenJPEG \
     JPEG KEA KML LIBKML MapInfo_File MBTiles netCDF NWT_GRD OGR_VRT OpenFileGDB Parquet PCRaster PNG RRASTER RST S102 SAGA \
     SIGDEM SQLite SRTMHGT Terragen TopoJSON USGSDEM VRT XYZ Zarr ZMap";
-/// The elements of a raster or vector VRT that name another dataset.
-const SOURCE_ELEMENTS: [&str; 3] = ["SourceFilename", "SourceDataset", "SrcDataSource"];
 
 #[derive(Default)]
 pub(crate) struct Sources {
@@ -67,7 +63,7 @@ impl Sources {
         let listed = open::listed_files(&dataset).into_iter().map(|file| Name::of(&file).path);
         self.files.extend(listed.filter(|file| file.exists()));
         match driver.as_str() {
-            "VRT" | "OGR_VRT" => return vrt_sources(&dataset, &path),
+            "VRT" | "OGR_VRT" => return vrt::sources(&dataset, &path).into_iter().map(|source| source.name).collect(),
             "Zarr" => self.add_folder(zarr_root(&path)),
             "GPKG" | "SQLite" | "MBTiles" => {
                 self.files.extend(Some(write_ahead_log(&path)).filter(|log| has_content(log)))
@@ -117,46 +113,4 @@ fn zarr_root(path: &Path) -> &Path {
     let array = if path.is_dir() { path } else { path.parent().unwrap_or(path) };
     let is_group = |folder: &&Path| folder.join(".zgroup").exists() || folder.join("zarr.json").exists();
     array.ancestors().skip(1).take_while(is_group).last().unwrap_or(array)
-}
-
-fn vrt_sources(dataset: &Dataset, path: &Path) -> Vec<PathBuf> {
-    let xml = dataset.metadata_domain("xml:VRT").and_then(|lines| lines.into_iter().next());
-    let Some(xml) = xml.or_else(|| std::fs::read_to_string(path).ok()).and_then(|xml| CString::new(xml).ok()) else {
-        return Vec::new();
-    };
-    // GDAL follows a link to a VRT before it looks for the sources.
-    let own = PathBuf::from(dataset.description().unwrap_or_default());
-    let own = own.canonicalize().ok().filter(|_| own.is_symlink()).unwrap_or(own);
-    let mut sources = Vec::new();
-    // SAFETY: GDAL returns null or a tree, which is only read and then destroyed once.
-    unsafe {
-        let tree = gdal_sys::CPLParseXMLString(xml.as_ptr());
-        collect_sources(tree, own.parent().unwrap_or(&own), &mut sources);
-        gdal_sys::CPLDestroyXMLNode(tree);
-    }
-    sources
-}
-
-/// # Safety
-/// `node` is null or a node of a live tree.
-unsafe fn collect_sources(mut node: *const CPLXMLNode, folder: &Path, sources: &mut Vec<PathBuf>) {
-    // SAFETY: a live node's name is text, and its links are null or live. Values are copied at once.
-    unsafe {
-        while let Some(element) = node.as_ref() {
-            let value = |at: &CStr| {
-                CStr::from_ptr(gdal_sys::CPLGetXMLValue(node, at.as_ptr(), c"".as_ptr())).to_string_lossy().into_owned()
-            };
-            let tag = CStr::from_ptr(element.pszValue).to_string_lossy();
-            if element.eType == CPLXMLNodeType::CXT_Element
-                && SOURCE_ELEMENTS.iter().any(|e| e.eq_ignore_ascii_case(&tag))
-            {
-                let is_relative = ["1", "true", "yes"].contains(&value(c"relativeToVRT").to_lowercase().as_str());
-                let folder = if is_relative { folder } else { Path::new("") };
-                let name = Name::split(value(c"").as_ref(), folder);
-                sources.push(name.with(&folder.join(&name.path)));
-            }
-            collect_sources(element.psChild, folder, sources);
-            node = element.psNext;
-        }
-    }
 }

@@ -32,6 +32,8 @@ pub(super) struct Stored {
     pub offset: f64,
     pub mask: Option<Mask>,
     pub has_alpha: bool,
+    /// Of a mosaic with no nodata: the stored cells that some source fills. GDAL reads the rest as 0.
+    pub filled: Option<Vec<Window>>,
     pub readers: Readers,
 }
 
@@ -86,6 +88,7 @@ impl Stored {
             offset: source.offset().unwrap_or(0.0),
             mask: has_mask.then_some(Mask::Gdal).or(alpha),
             has_alpha: alpha.is_some(),
+            filled: None,
             readers: Readers::new(dataset),
         };
         tag.into_iter().for_each(|value| stored.add_nodata(value));
@@ -103,23 +106,29 @@ impl Stored {
             && (self.scale.abs(), self.offset) == (1.0, 0.0)
     }
 
+    /// Where a north-up window inside the raster is in the file.
+    pub fn as_stored(&self, window: Window) -> Window {
+        let Window { mut row, mut col, rows, cols } = window;
+        if self.layout.flip_rows {
+            row = self.grid.rows as i64 - rows as i64 - row;
+        }
+        if self.layout.flip_cols {
+            col = self.grid.cols as i64 - cols as i64 - col;
+        }
+        if self.layout.transposed {
+            Window { row: col, col: row, rows: cols, cols: rows }
+        } else {
+            Window { row, col, rows, cols }
+        }
+    }
+
     /// The window's values in row-major order, scaled; NaN in voids and outside the raster.
     pub fn read(&self, window: Window) -> Result<Vec<f64>> {
         let inside = window.clipped(self.grid.rows, self.grid.cols);
         if inside.len() == 0 {
             return Ok(vec![f64::NAN; window.len()]);
         }
-        let Layout { transposed, flip_rows, flip_cols } = self.layout;
-        let mut stored = inside;
-        if flip_rows {
-            stored.row = (self.grid.rows - inside.rows) as i64 - inside.row;
-        }
-        if flip_cols {
-            stored.col = (self.grid.cols - inside.cols) as i64 - inside.col;
-        }
-        if transposed {
-            stored = Window { row: stored.col, col: stored.row, rows: stored.cols, cols: stored.rows };
-        }
+        let (Layout { transposed, flip_rows, flip_cols }, stored) = (self.layout, self.as_stored(inside));
         let values = self.read_stored(stored)?;
         if inside == window && self.layout == Layout::default() {
             return Ok(values);
@@ -155,6 +164,13 @@ impl Stored {
         // One simple pass for each rule, so that each uses vector instructions.
         let void_where = |is_void: bool, value: &mut f64| *value = if is_void { f64::NAN } else { *value };
         values.iter_mut().zip(mask).for_each(|(value, mask)| void_where(mask == 0.0, value));
+        if let Some(filled) = self.filled.as_ref().filter(|filled| filled.iter().all(|own| own.meet(window) != window))
+        {
+            let mut is_filled = vec![false; window.len()];
+            let cells = filled.iter().map(|own| own.meet(window)).filter(|part| part.len() > 0).flat_map(Window::cells);
+            cells.filter_map(|cell| window.index(cell)).for_each(|index| is_filled[index] = true);
+            values.iter_mut().zip(is_filled).for_each(|(value, is_filled)| void_where(!is_filled, value));
+        }
         for &nodata in &self.nodata {
             values.iter_mut().for_each(|value| void_where(*value == nodata, value));
         }

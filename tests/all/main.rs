@@ -26,3 +26,4 @@ mod text_grids;
 mod tiles;
 mod transects;
 mod viewshed;
+mod wrapped;
