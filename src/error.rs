@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 #[non_exhaustive]
 pub enum Error {
     /// A file cannot be read, or holds something that cannot be used.
-    #[error("{}: {cause}", path.display())]
+    #[error("{}: {cause}", shown(path))]
     #[non_exhaustive]
     Input {
         /// The file.
@@ -32,6 +32,15 @@ pub enum Error {
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A path, or briefly a list of them with one a line.
+pub(crate) fn shown(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    match text.split_once('\n').filter(|_| !path.exists()) {
+        Some((first, rest)) => format!("{first} and {} more", rest.lines().count()),
+        None => text.into_owned(),
+    }
+}
 
 impl Error {
     pub(crate) fn input(path: &Path, cause: impl Display) -> Self {

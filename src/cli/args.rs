@@ -12,6 +12,7 @@ use crate::pipeline::Shard;
 use crate::solve::Scenario;
 use crate::solve::profile::Base;
 use crate::solve::surface::{Method, Options};
+use crate::survey::listed;
 use crate::task::Tiles;
 
 fn choice<T: Named + Send + Sync>() -> impl TypedValueParser<Value = T> {
@@ -25,6 +26,22 @@ pub(super) fn join_numbers(mut args: Vec<OsString>) -> Vec<OsString> {
         while let Some(at) = args.windows(count + 1).position(|run| run[0] == flag && run[1..].iter().all(is_number)) {
             let joined = args[at + 1..=at + count].join(",".as_ref() as &std::ffi::OsStr);
             args.splice(at + 1..=at + count, [joined]);
+        }
+    }
+    args
+}
+
+/// Lets `--error` take all the files that a shell makes of a pattern, when the DEM comes right after the
+/// command. Otherwise the last of them might be the DEM.
+pub(super) fn join_errors(mut args: Vec<OsString>) -> Vec<OsString> {
+    let is_name = |arg: &&OsString| !arg.as_encoded_bytes().starts_with(b"-");
+    let is_command = |arg: &OsString| arg == "info" || arg.to_str().is_some_and(TaskCommand::has_subcommand);
+    let has_dem = args.iter().position(is_command).is_some_and(|at| args.get(at + 1).filter(is_name).is_some());
+    if let Some(first) = args.iter().position(|arg| arg == "--error").filter(|_| has_dem).map(|at| at + 1) {
+        let names = Vec::from_iter(args[first..].iter().take_while(is_name).map(OsString::as_os_str));
+        if let count @ 2.. = names.len() {
+            let list = listed(names).into();
+            args.splice(first..first + count, [list]);
         }
     }
     args

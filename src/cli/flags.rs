@@ -1,5 +1,6 @@
 //! Flags made from a table of options, and the commands of the tasks, which are nothing else.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
@@ -8,7 +9,7 @@ use serde_json::Value;
 
 use crate::job::Job;
 use crate::options::{Form, Options, Setting};
-use crate::survey::Input;
+use crate::survey::{Input, listed};
 use crate::task::Task;
 
 fn flag(setting: &Setting) -> Arg {
@@ -24,7 +25,7 @@ fn flag(setting: &Setting) -> Arg {
         .default_values(default)
         .value_parser(OsStringValueParser::new().try_map(move |text| check(&text)));
     if setting.key == "dem" {
-        return flag.required(true).help_heading("Arguments").value_hint(ValueHint::AnyPath);
+        return flag.required(true).num_args(1..).help_heading("Arguments").value_hint(ValueHint::AnyPath);
     }
     let flag = flag.long(setting.key.replace('_', "-"));
     let flag = flag.action(if setting.field.is_repeated() { ArgAction::Append } else { ArgAction::Set });
@@ -43,8 +44,12 @@ fn with_flags(command: Command, mut defaults: impl Options) -> Command {
 
 fn set_from(options: &mut impl Options, matches: &ArgMatches) -> Result<(), clap::Error> {
     for setting in options.table() {
-        for text in matches.get_raw(setting.key).into_iter().flatten() {
-            setting.field.set(text).map_err(|cause| clap::Error::raw(clap::error::ErrorKind::InvalidValue, cause))?;
+        let mut texts = Vec::from_iter(matches.get_raw(setting.key).into_iter().flatten().map(OsString::from));
+        if setting.key == "dem" {
+            texts = vec![listed(texts.iter().map(OsString::as_os_str)).into()];
+        }
+        for text in texts {
+            setting.field.set(&text).map_err(|cause| clap::Error::raw(clap::error::ErrorKind::InvalidValue, cause))?;
         }
     }
     Ok(())

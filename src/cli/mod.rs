@@ -26,7 +26,7 @@ enum Ending {
 
 /// Runs the command that the process's arguments give.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse_from(args::join_numbers(std::env::args_os().collect()));
+    let cli = Cli::parse_from(args::join_errors(args::join_numbers(std::env::args_os().collect())));
     // GDAL's failures come back in our own messages, with a remedy; it need not print them too.
     gdal::config::set_error_handler(|_, _, _| {});
     let console = Console::new(cli.quiet);

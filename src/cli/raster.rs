@@ -5,8 +5,8 @@ use std::time::Instant;
 use super::console::{Console, printable};
 use super::{Ending, listed, print_result};
 use crate::error::Result;
-use crate::job::{Job, survey_name};
-use crate::survey::{Input, Survey, Tally};
+use crate::job::Job;
+use crate::survey::{Input, Survey, Tally, survey_name};
 use crate::task::{Kind, Observer, Tiles, Tiling};
 
 pub(super) fn solve(job: &Job, console: &Console) -> Result<Ending> {

@@ -9,7 +9,7 @@ pub(crate) use pool::{check_threads, with_pool};
 use crate::error::{Error, Result, require};
 use crate::options;
 use crate::report::{self, Format, Header, Inputs, NewFolders, Painter, Report, Staging, SurveyNote, witness};
-use crate::survey::{Crs, Description, Input, Name, Sources, Survey, Tally};
+use crate::survey::{Crs, Description, Input, Sources, Survey, Tally, survey_name};
 use crate::task::{About, Batch, Context, Observer, Outlets, Progress, Summary, Task, Work};
 use crate::terrain::GridMeshes;
 
@@ -186,10 +186,6 @@ pub(crate) fn header(input: &Input, task: &Task, crs: Option<Crs>) -> Header {
     let provenance =
         report::provenance(task.name(), crs.as_ref(), [options::parameters(input), options::parameters(task)]);
     Header { layout: task.kind().layout(), scenario: task.kind().scenario(), crs, provenance }
-}
-
-pub(crate) fn survey_name(dem: &Path) -> String {
-    Name::of(dem).stem()
 }
 
 /// For the CRSs that a survey's sites are reported in.

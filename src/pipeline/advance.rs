@@ -7,6 +7,7 @@ use super::cache::{Cache, digest};
 use super::discover::Listed;
 use super::fingerprint::{self, Fingerprint, Watch};
 use super::identity::Identity;
+use super::seams::Extent;
 use super::shard::Shard;
 use super::solver::Solver;
 use super::spec::Pipeline;
@@ -50,6 +51,7 @@ pub(crate) struct Outcome {
     pub(super) work: Vec<String>,
     pub(super) files: Vec<String>,
     pub(super) has_crs: bool,
+    pub(super) extent: Option<Extent>,
 }
 
 pub(super) struct Advance<'a> {
@@ -188,6 +190,7 @@ impl Advance<'_> {
         {
             return Err(Error::Options(cause));
         }
+        outcome.extent = Some(Extent::of(&description));
         let of_datums = job::datum_warnings(&description, &pipeline.formats, pipeline.crs.as_ref());
         let mut warnings = [description.warnings, of_datums].concat();
         let (mut counts, mut tally) = (Counts::default(), Tally::default());

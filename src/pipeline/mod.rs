@@ -12,6 +12,7 @@ mod identity;
 mod keys;
 mod pattern;
 mod publish;
+mod seams;
 mod shard;
 mod solver;
 mod spec;
@@ -173,6 +174,10 @@ impl Pipeline {
             return Err(Error::input(&self.path, cause));
         }
         let were_rewritten = publisher.write_reports()?;
+        let extents = outcomes.iter().filter_map(|outcome| Some((outcome.name.as_str(), outcome.extent.as_ref()?)));
+        if let Some(warning) = were_rewritten.then(|| seams::warning(extents)).flatten() {
+            log.warning(&warning);
+        }
         let mut gone = self.last_surveys();
         outcomes.iter().for_each(|outcome| drop(gone.remove(&outcome.name)));
         for (name, _) in gone.iter().filter(|(_, fingerprint)| fingerprint.is_some()) {

@@ -1,6 +1,6 @@
 //! Which of a DEM's cells are solved, and in what blocks.
 
-use super::layer::Layer;
+use super::mosaic::Mosaic;
 use super::{Input, LONGEST_SIDE, Window, extent};
 use crate::error::{Error, Result};
 use crate::terrain::Point;
@@ -9,7 +9,7 @@ use crate::terrain::Point;
 const LARGEST_BLOCK: f64 = 1000.0;
 
 /// The cells whose centres `--bbox` holds; on a rotated raster, the rectangle of cells round them.
-pub(super) fn cut(dem: &Layer, input: &Input) -> Result<Window> {
+pub(super) fn cut(dem: &Mosaic, input: &Input) -> Result<Window> {
     let grid = &dem.grid;
     let mut area = Window { row: 0, col: 0, rows: grid.rows, cols: grid.cols };
     if let Some([west, south, east, north]) = input.bbox {

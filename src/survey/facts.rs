@@ -1,13 +1,14 @@
 //! A survey in words.
 
 use super::{Description, Survey, tidy, units};
+use crate::error::shown;
 
 impl Survey {
     /// How the DEM is read, as labelled lines for `watchtower info`.
     pub fn facts(&self) -> Vec<(&'static str, String)> {
         let (dem, Description { crs, grid, cell_size, interval_rule, .. }) = (&self.dem, &self.description);
         let [[west, south], [east, north]] = grid.bounds();
-        let cells = dem.stored();
+        let cells = dem.first().stored();
         let turns = [
             (cells.layout.transposed, ", stored transposed"),
             (cells.layout.flip_rows, ", stored south-up"),
@@ -24,8 +25,9 @@ impl Survey {
         voids.push("NaN and float extremes".into());
         let scaled = (cells.scale, cells.offset) != (1.0, 0.0);
         let scaling = if scaled { format!(", after × {} + {}", cells.scale, cells.offset) } else { String::new() };
+        let count = if dem.files() > 1 { format!("{} files, ", dem.files()) } else { String::new() };
         vec![
-            ("File", format!("{} ({}{stored})", dem.path.display(), dem.driver)),
+            ("File", format!("{} ({count}{}{stored})", shown(&dem.path), dem.first().driver)),
             (
                 "Size",
                 format!(

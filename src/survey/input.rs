@@ -15,7 +15,7 @@ use crate::options::{Form, Options, Setting, Type};
 pub enum Uncertainty {
     /// One figure for every cell.
     Metres(f64),
-    /// A raster, in the DEM's height unit unless it declares its own.
+    /// A raster or several, as for [`Input::dem`]. It is in the DEM's height unit unless it declares its own.
     Raster(PathBuf),
 }
 
@@ -49,7 +49,7 @@ impl Type for Uncertainty {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Input {
-    /// Any raster that GDAL reads.
+    /// Any raster that GDAL reads; or adjacent ones, as a folder, a zip, a pattern, or names with one a line.
     pub dem: PathBuf,
     /// `None` takes the DEM's own uncertainty band.
     pub error: Option<Uncertainty>,
@@ -131,12 +131,12 @@ impl Options for Input {
             z_axis,
         } = self;
         vec![
-            Setting::new("dem", "DEM", dem, "Any raster that GDAL reads").holding("DEM"),
+            Setting::new("dem", "DEM", dem, "Any raster that GDAL reads; or adjacent ones, as a folder, a zip, a pattern or several names").holding("DEM"),
             Setting::new(
                 "error",
                 "RASTER|METRES",
                 error,
-                "A raster in the DEM's height unit, or a number of metres [default: the DEM's uncertainty band]",
+                "A raster or several, in the DEM's height unit, or a number of metres [default: the DEM's uncertainty band]",
             )
             .holding("error raster"),
             Setting::new("error_band", "N", error_band, "The band that holds the error [default: 1]"),

@@ -192,18 +192,8 @@ impl Layer {
         &self.stored
     }
 
-    /// Changes how its cells are read.
-    pub fn adjust(&mut self, change: &mut dyn FnMut(&mut Stored)) {
-        change(&mut self.stored);
-    }
-
-    pub fn negate(&mut self) {
-        self.adjust(&mut |stored| (stored.scale, stored.offset) = (-stored.scale, 0.0 - stored.offset));
-    }
-
-    /// Whether an `f32` holds each of its values exactly.
-    pub fn is_narrow(&self) -> bool {
-        self.stored.is_narrow()
+    pub fn stored_mut(&mut self) -> &mut Stored {
+        &mut self.stored
     }
 
     /// The window's values in row-major order, scaled; NaN in voids and outside the raster.

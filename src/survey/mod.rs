@@ -6,6 +6,7 @@ mod checks;
 mod convert;
 mod crs;
 mod datum;
+mod delivery;
 mod errors;
 mod facts;
 mod field;
@@ -13,6 +14,7 @@ mod footprint;
 mod grid;
 mod input;
 mod layer;
+mod mosaic;
 mod name;
 mod open;
 mod overlay;
@@ -35,6 +37,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use cells::Intervals;
 pub(crate) use crs::Crs;
+pub(crate) use delivery::{listed, survey_name};
 pub(crate) use grid::{Grid, Window, extent};
 pub use input::{Input, Uncertainty};
 pub(crate) use name::{Name, has_wildcard};
@@ -50,7 +53,7 @@ pub use units::{ZAxis, ZUnit};
 use crate::error::{Error, Result};
 use crate::terrain::Point;
 use errors::Errors;
-use layer::Layer;
+use mosaic::Mosaic;
 use ruler::Ruler;
 
 /// Keeps one row or column, which a transect holds whole, to a few hundred megabytes.
@@ -80,7 +83,7 @@ impl Description {
 
 pub(crate) struct Survey {
     pub description: Description,
-    dem: Layer,
+    dem: Mosaic,
     /// Metres per unit of the DEM's heights, and what says so.
     unit: (f64, &'static str),
     errors: Option<Errors>,
@@ -104,7 +107,7 @@ impl Survey {
     /// Like [`Self::open`], but a missing error is taken as zero.
     pub fn inspect(input: &Input, name: String) -> Result<Self> {
         input.validate()?;
-        let mut dem = Layer::open(&input.dem, input.band.unwrap_or(1))?;
+        let mut dem = Mosaic::open(&input.dem, input.band.unwrap_or(1))?;
         let mut warnings = std::mem::take(&mut dem.warnings);
         if let Some(definition) = &input.src_crs {
             let mut crs = Crs::parse(definition, "--src-crs")?;

@@ -64,7 +64,7 @@ pub(crate) fn strictly<T>(call: impl FnOnce() -> Result<T, GdalError>) -> Result
     last_failure().map_or(Ok(value), Err)
 }
 
-fn has_extension(path: &Path, extension: &str) -> bool {
+pub(super) fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
@@ -130,7 +130,9 @@ fn cannot_open(path: &Path, name: &Path, kind: &str, cause: String) -> Error {
         _ if has_extension(path, "shp") && !["shx", "SHX"].iter().any(|kind| path.with_extension(kind).exists()) => {
             "its .shx is missing: copy the .shx, .dbf and .prj with it".into()
         }
-        _ if path.is_dir() => "it is a folder: name a file in it, or join its rasters with gdalbuildvrt".into(),
+        _ if path.is_dir() => {
+            "it is a folder with no raster of a usual extension: name its files, or join them with gdalbuildvrt".into()
+        }
         _ => {
             match (opens_as(GdalOpenFlags::GDAL_OF_RASTER), opens_as(GdalOpenFlags::GDAL_OF_VECTOR), format_of(name)) {
                 (Some(format), ..) => format!("it is a raster ({format}): give a file of shapes"),

@@ -1,7 +1,7 @@
 //! A second raster, the error or a site mask, read on the DEM's grid.
 
 use super::grid::extent;
-use super::layer::Layer;
+use super::mosaic::Mosaic;
 use super::{Crs, Grid, Window};
 use crate::error::{Error, Result};
 use crate::terrain::Point;
@@ -12,7 +12,7 @@ const HAIR: f64 = 1e-3;
 const MOST_CELLS: usize = 1 << 22;
 
 pub(super) struct Overlay {
-    pub layer: Layer,
+    pub layer: Mosaic,
     onto: Grid,
     /// The DEM's CRS and the layer's, when both have one.
     systems: Option<(Crs, Crs)>,
@@ -22,12 +22,12 @@ pub(super) struct Overlay {
 
 impl Overlay {
     /// `what` names the layer's role in messages.
-    pub fn new(layer: Layer, onto: Grid, dem: &Layer, what: &str, warnings: &mut Vec<String>) -> Result<Self> {
+    pub fn new(layer: Mosaic, onto: Grid, dem: &Mosaic, what: &str, warnings: &mut Vec<String>) -> Result<Self> {
         let systems = dem.crs.clone().zip(layer.crs.clone());
         let mut overlay = Self { layer, onto, systems, shift: None };
         let layer = &mut overlay.layer;
         warnings.append(&mut layer.warnings);
-        if layer.stored().is_georeferenced != dem.stored().is_georeferenced {
+        if layer.first().stored().is_georeferenced != dem.first().stored().is_georeferenced {
             if (layer.grid.rows, layer.grid.cols) != (dem.grid.rows, dem.grid.cols) {
                 let cause = "only one of it and the DEM is georeferenced, and their sizes differ; georeference both";
                 return Err(Error::input(&layer.path, cause));

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::grid::extent;
-use super::layer::Layer;
+use super::mosaic::Mosaic;
 use super::name::Name;
 use super::overlay::Overlay;
 use super::towers::is_table;
@@ -57,7 +57,7 @@ impl Sites {
             let as_vector =
                 |error| if open::is_only_vector(path) { open::vector(path).err().unwrap_or(error) } else { error };
             let overlay =
-                Overlay::new(Layer::open(path, 1).map_err(as_vector)?, *survey.grid(), &survey.dem, what, warnings)?;
+                Overlay::new(Mosaic::open(path, 1).map_err(as_vector)?, *survey.grid(), &survey.dem, what, warnings)?;
             warnings.extend(
                 overlay.layer.crs.as_ref().and_then(|crs| survey.description.datum_warning(crs, path.display())),
             );

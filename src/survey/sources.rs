@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use gdal::GdalOpenFlags;
 
+use super::delivery::Delivery;
 use super::name::Name;
 use super::{open, prj, vrt};
 
@@ -30,8 +31,17 @@ pub(crate) struct Sources {
 impl Sources {
     pub fn of(input: &Path) -> Self {
         let mut sources = Self::default();
-        let first = open::raster(input).map(|(name, _)| name).or_else(|_| open::vector_name(input));
-        let mut waiting = vec![first.unwrap_or_else(|_| input.to_owned())];
+        let Delivery { mut rasters, folders } =
+            Delivery::of(input).inspect_err(|_| sources.is_partial = true).unwrap_or_default();
+        sources.files.extend(folders);
+        // A folder or a zip may hold the shapes that are meant, beside any rasters.
+        if rasters.is_empty() || rasters != [input] && open::vector(input).is_ok() {
+            rasters.push(input.to_owned());
+        }
+        let by_gdal = |path: PathBuf| {
+            open::raster(&path).map(|(name, _)| name).or_else(|_| open::vector_name(&path)).unwrap_or(path)
+        };
+        let mut waiting = Vec::from_iter(rasters.into_iter().map(by_gdal));
         let mut seen = BTreeSet::from_iter(waiting.clone());
         while let Some(name) = waiting.pop() {
             // A VRT may name itself by ever longer paths.

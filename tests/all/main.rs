@@ -5,6 +5,7 @@ mod cover_files;
 mod datums;
 mod discovery;
 mod keys;
+mod many_files;
 mod meaning;
 mod overwriting;
 mod pipeline;
