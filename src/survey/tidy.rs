@@ -7,7 +7,7 @@ use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use gdal::raster::Buffer;
-use gdal::{DriverManager, Metadata};
+use gdal::{Dataset, DriverManager, Metadata};
 
 use super::open::strictly;
 use super::vsi;
@@ -69,32 +69,29 @@ pub(super) struct Text<'a> {
 }
 
 impl Text<'_> {
-    /// `driver` is the one that opens it, if any does. `None` leaves it to that.
-    pub fn tidied(&self, driver: Option<&str>, warnings: &mut Vec<String>) -> Result<Option<Tidied>> {
-        if driver.is_some_and(|driver| !["AAIGrid", "GRASSASCIIGrid", "XYZ"].contains(&driver)) {
+    /// `opened` is the file as GDAL opens it, if it does. `None` leaves it at that.
+    pub fn tidied(&self, opened: Option<&Dataset>, warnings: &mut Vec<String>) -> Result<Option<Tidied>> {
+        if opened.is_some_and(|own| !["AAIGrid", "GRASSASCIIGrid", "XYZ"].contains(&own.driver().short_name().as_str())) {
             return Ok(None);
         }
+        let has_floats = opened.and_then(|own| own.rasterband(1).ok()).is_some_and(|band| band.band_type().is_floating());
         let bytes = vsi::head(self.name, HEAD_BYTES).unwrap_or_default();
         let (encoding, mark) = text::encoding_of(&bytes);
         let head = encoding.decode_without_bom_handling(&bytes[mark..]).0;
-        let is_plain = driver.is_some() && mark == 0 && encoding == encoding_rs::UTF_8;
+        let is_plain = opened.is_some() && mark == 0 && encoding == encoding_rs::UTF_8;
         let start = head.trim_start_matches(['\u{feff}', '\r', '\n']);
         match key_of(start.as_bytes()) {
             _ if head.contains('\0') => Ok(None),
             Some(_)
                 if is_plain
-                    && self.has_only_numbers(warnings).map_err(|error| Error::unreadable(self.path, error))? =>
+                    && self.has_only_numbers(has_floats, warnings).map_err(|error| Error::unreadable(self.path, error))? =>
             {
                 Ok(None)
             }
             Some(_) => self.ascii_grid(is_plain),
             None if is_plain && self.is_plain_xyz().map_err(|error| Error::unreadable(self.path, error))? => Ok(None),
             // Its start is tried first, or any large text would be read whole.
-            None if Xyz::parse(&start.replace('\r', "\n")).is_some() => self.xyz(),
-            None if driver.is_some() => Err(Error::input(
-                self.path,
-                "its header names no x, y and z, so its axes are unsure; rename its columns so",
-            )),
+            None if Xyz::parse(&start.replace('\r', "\n")).is_some() => self.xyz(warnings),
             None => Ok(None),
         }
     }
@@ -112,12 +109,17 @@ impl Text<'_> {
             .ok_or_else(|| Error::input(self.path, "it is not text throughout; copy it again"))
     }
 
-    fn has_only_numbers(&self, warnings: &mut Vec<String>) -> io::Result<bool> {
+    /// In a grid of floats GDAL reads `nan` rightly, unless it is the very first cell.
+    fn has_only_numbers(&self, has_floats: bool, warnings: &mut Vec<String>) -> io::Result<bool> {
+        let mut takes_nan = false;
+        let mut is_read_rightly = |cell: &[u8]| {
+            std::mem::replace(&mut takes_nan, has_floats) && cell == b"nan" || is_plain_number(cell)
+        };
         let (mut last, mut bytes) = (Vec::new(), 0);
         for line in self.lines()? {
             last = line?;
             bytes += last.len() as u64 + 1;
-            if key_of(&last).is_none() && !cells(&last).all(is_plain_number) {
+            if key_of(&last).is_none() && !cells(&last).all(&mut is_read_rightly) {
                 return Ok(false);
             }
         }
@@ -196,9 +198,10 @@ impl Text<'_> {
         Ok(Some(tidied))
     }
 
-    fn xyz(&self) -> Result<Option<Tidied>> {
+    fn xyz(&self, warnings: &mut Vec<String>) -> Result<Option<Tidied>> {
         let Some(grid) = Xyz::parse(&self.whole()?) else { return Ok(None) };
-        let Xyz { cols, rows, transform, values, name } = grid.map_err(|cause| Error::input(self.path, cause))?;
+        let Xyz { cols, rows, transform, values, holds_depths, guess } = grid.map_err(|cause| Error::input(self.path, cause))?;
+        warnings.extend(guess.map(|guess| format!("{}: {guess}; to be sure, name the columns x, y and z", self.path.display())));
         let tidied = self.scratch("grid.tif")?;
         // Its own sidecar must be read, and never written.
         let aside = tidied.file.with_extension("new");
@@ -207,7 +210,7 @@ impl Text<'_> {
                 DriverManager::get_driver_by_name("GTiff")?.create_with_band_type::<f64, _>(&aside, cols, rows, 1)?;
             dataset.set_geo_transform(&transform)?;
             let mut band = dataset.rasterband(1)?;
-            band.set_description(name)?;
+            band.set_description(if holds_depths { "depth" } else { "" })?;
             band.write((0, 0), (cols, rows), &mut Buffer::new((cols, rows), values))?;
             dataset.close()
         })

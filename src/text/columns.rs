@@ -5,6 +5,8 @@ use super::numbers;
 /// A space stands for any run of white space.
 const DELIMITERS: [u8; 5] = [b',', b';', b'\t', b'|', b' '];
 const MOST_TITLE_LINES: usize = 200;
+/// In a layout, the first column that is none of those before it.
+pub(super) const FIRST_OTHER: &str = "the height";
 const NO_HEADER: &str = "no header names the columns";
 /// What else a column may be called, the likeliest first. Its own name comes before all.
 const SYNONYMS: [(&str, &[&str]); 7] = [
@@ -91,8 +93,15 @@ fn find_header(text: &str, layouts: &[Vec<&'static str>]) -> Result<Header, Stri
                     [&name].into_iter().chain(others).find_map(|name| names.iter().position(|own| own == name))?,
                 ))
             };
-            let found =
-                layouts.iter().find_map(|layout| layout.iter().copied().map(position).collect::<Option<Vec<_>>>());
+            let positions = |layout: &Vec<&'static str>| {
+                let mut found: Vec<(&'static str, usize)> = Vec::new();
+                for &name in layout {
+                    let first_other = (0..names.len()).find(|&at| found.iter().all(|taken| taken.1 != at));
+                    found.push(if name == FIRST_OTHER { (name, first_other?) } else { position(name)? });
+                }
+                Some(found)
+            };
+            let found = layouts.iter().find_map(positions);
             let Some(columns) = found else { continue };
             if let Some((name, _)) = columns.iter().find(|&&(_, at)| names[at + 1..].contains(&names[at])) {
                 return Err(format!("line {line}: two columns are named {name}, which is ambiguous; rename one"));

@@ -1,6 +1,6 @@
 //! A grid given as rows of x, y and z, in any order and with gaps.
 
-use super::columns::{self, Blank, Columns};
+use super::columns::{self, Blank, Columns, FIRST_OTHER};
 
 /// The most cells for each row of the file. Scattered points fit some fine grid too, but fill next to none of it.
 const MOST_SPARSE: usize = 100;
@@ -14,8 +14,9 @@ pub(crate) struct Xyz {
     pub transform: [f64; 6],
     /// North-up and row-major, with NaN in the gaps.
     pub values: Vec<f64>,
-    /// `z` or `depth`.
-    pub name: &'static str,
+    pub holds_depths: bool,
+    /// What was assumed of a header that names too little.
+    pub guess: Option<&'static str>,
 }
 
 /// Evenly spaced values.
@@ -50,15 +51,21 @@ impl Axis {
 }
 
 impl Xyz {
-    /// `None` if it neither names such columns nor starts with three numbers.
+    /// `None` if it neither names an x and a y nor has three numbers in its first or second line.
     pub fn parse(text: &str) -> Option<Result<Self, String>> {
-        let layouts =
-            [["x", "y", "z"], ["lon", "lat", "z"], ["x", "y", "depth"], ["lon", "lat", "depth"]].map(Vec::from);
-        let columns = match columns::has_header(text, &layouts) {
-            true => columns::parse(text, &layouts, Blank::WordsAreNan),
-            false => columns::parse_unheaded(text, &layouts[0], Blank::WordsAreNan)?,
+        let with = |name| [vec!["x", "y", name], vec!["lon", "lat", name]];
+        let (named, placed, blank) = ([with("z"), with("depth")].concat(), with(FIRST_OTHER), Blank::WordsAreNan);
+        let (columns, guess) = if columns::has_header(text, &named) {
+            (columns::parse(text, &named, blank), None)
+        } else if columns::has_header(text, &placed) {
+            (columns::parse(text, &placed, blank), Some("the first column besides x and y is taken as the height"))
+        } else if let Some(columns) = columns::parse_unheaded(text, &named[0], blank) {
+            (columns, None)
+        } else {
+            let body = &text[text.find('\n')?..];
+            (columns::parse_unheaded(body, &named[0], blank)?, Some("its first columns are taken as x, y and z"))
         };
-        Some(columns.and_then(Self::of_columns))
+        Some(columns.and_then(Self::of_columns).map(|grid| Self { guess, ..grid }))
     }
 
     fn of_columns(Columns { names, lines, values }: Columns) -> Result<Self, String> {
@@ -90,6 +97,6 @@ impl Xyz {
         }
         let [west, north] = [across.first - 0.5 * across.step, up.first + (up.count as f64 - 0.5) * up.step];
         let transform = [west, across.step, 0.0, north, 0.0, -up.step];
-        Ok(Self { cols: across.count, rows: up.count, transform, values: cells, name: names[2] })
+        Ok(Self { cols: across.count, rows: up.count, transform, values: cells, holds_depths: names[2] == "depth", guess: None })
     }
 }

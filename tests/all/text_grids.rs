@@ -81,10 +81,14 @@ fn xyz_is_read_by_its_header_in_any_order_and_with_gaps() {
     for (text, words) in [
         ("x,y,z\n0,0,1\n7.13,2.2,1\n3.01,9.5,2\n3,4.07,2\n", &["not lie on a grid", "watchtower points"][..]),
         ("y,x,z\n0,0,1\n0,1,1\n1,0,1\n1,1,1\n0,1,2\n", &["line 3 and line 6"]),
-        ("a,b,c\n0,0,1\n1,0,1\n0,1,1\n1,1,1\n", &["rename"]),
     ] {
         right.scratch.write("bad.xyz", text);
         right.scratch.refuses("tiles bad.xyz --error 1 -o t.csv", words);
+    }
+    for (header, guess) in [("V1,V2,V3", "taken as x, y and z"), ("x,y,layer", "taken as the height")] {
+        let rows = cells.iter().map(|(centre, z)| format!("{centre},{}\n", spelt(*z, "NA")));
+        right.scratch.write("a.csv", format!("{header}\n{}", rows.collect::<String>()));
+        assert!(right.read(&format!("a.csv {READ}")).contains(guess));
     }
     right.scratch.write("deg.csv", "lat,lon,elevation\n50,8,1\n50,8.1,2\n50,8.2,2\n50.1,8,3\n50.1,8.1,4\n50.1,8.2,2\n");
     right.scratch.run("info deg.csv --src-crs 4326").exits(0).says(&["7.95,49.95,8.25,50.15"]);
