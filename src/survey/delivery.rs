@@ -56,13 +56,13 @@ fn is_hidden(file: &Path) -> bool {
     file.iter().any(|name| is_system(name.as_bytes()))
 }
 
-fn rasters_among(files: &[PathBuf]) -> Vec<PathBuf> {
+fn rasters_among(files: &[PathBuf], lists: &[&str]) -> Vec<PathBuf> {
     let of_kinds = |kinds: &str| {
         let is_one =
             |file: &&PathBuf| kinds.split(' ').any(|kind| open::has_extension(file, kind)) || file.ends_with("hdr.adf");
         Vec::from_iter(files.iter().filter(is_one).cloned())
     };
-    RASTERS.into_iter().map(of_kinds).find(|found| !found.is_empty()).unwrap_or_default()
+    lists.iter().copied().map(of_kinds).find(|found| !found.is_empty()).unwrap_or_default()
 }
 
 impl Delivery {
@@ -83,12 +83,14 @@ impl Delivery {
             self.walk(name, &mut files)?;
             // An earlier run may have left its raster there.
             files.retain(|file| !open::has_extension(file, "tif") || maker_of(file) != Maker::Watchtower);
-            rasters_among(&files)
+            rasters_among(&files, &RASTERS)
         } else if name.is_file() && open::has_extension(name, "zip") {
             let members = gdal::vsi::read_dir(open::gdal_name(name)?, true).unwrap_or_default();
             let members =
                 Vec::from_iter(members.iter().filter(|member| !is_hidden(member)).map(|member| name.join(member)));
-            let rasters = rasters_among(&members)
+            // A lone raster of a rare format must not lose to the notes beside it.
+            let is_rare = rasters_among(&members, &RASTERS[..1]).is_empty() && open::raster(name).is_ok();
+            let rasters = rasters_among(&members, if is_rare { &[] } else { &RASTERS })
                 .into_iter()
                 .filter(|member| !["zip", "gz"].iter().any(|kind| open::has_extension(member, kind)));
             self.rasters.extend(

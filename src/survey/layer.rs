@@ -79,7 +79,8 @@ impl Layer {
     fn open_behind(path: &Path, band: usize, depth: usize) -> Result<Self> {
         let (opened, mut warnings) = (open::raster(path), Vec::new());
         let own_name = opened.as_ref().map_or_else(|_| open::gdal_name(path), |(name, _)| Ok(name.clone()))?;
-        let tidied = Text { path, name: &own_name }.tidied(opened.as_ref().ok().map(|(_, dataset)| dataset), &mut warnings)?;
+        let tidied =
+            Text { path, name: &own_name }.tidied(opened.as_ref().ok().map(|(_, dataset)| dataset), &mut warnings)?;
         let (name, dataset) = match &tidied {
             Some(tidied) => (tidied.file.clone(), open::reopen(path, &tidied.file)?),
             None => opened?,

@@ -44,8 +44,7 @@ impl Sites {
                 ));
             }
             Mask::of_shapes(survey.read_shapes(path, Polygons::Areas, warnings)?, path, survey, warnings)?
-        } else if is_table(path) {
-            // GDAL would take a table of points for a raster in XYZ form.
+        } else if is_table(path) && !is_grid(path) {
             let rows = survey.read_towers(path, warnings)?.into_iter();
             Mask::of_shapes(
                 rows.map(|row| row.position.map_or(Shape::Other, Shape::Point)).collect(),
@@ -90,6 +89,17 @@ impl Sites {
         }
         Ok(allowed)
     }
+}
+
+/// Whether a text file is a raster. A table of points may pass for one in XYZ form, but forbids no cells.
+fn is_grid(path: &Path) -> bool {
+    let forbids_cells = |grid: Mosaic| {
+        let whole = Window { row: 0, col: 0, rows: grid.grid.rows, cols: grid.grid.cols };
+        // One zero may be the first of the points' numbers.
+        grid.read(whole).is_ok_and(|values| values.iter().filter(|&&value| value == 0.0).count() > 1)
+    };
+    open::raster(path)
+        .is_ok_and(|(_, file)| file.driver().short_name() != "XYZ" || Mosaic::open(path, 1).is_ok_and(forbids_cells))
 }
 
 impl Mask {

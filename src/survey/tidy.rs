@@ -71,10 +71,12 @@ pub(super) struct Text<'a> {
 impl Text<'_> {
     /// `opened` is the file as GDAL opens it, if it does. `None` leaves it at that.
     pub fn tidied(&self, opened: Option<&Dataset>, warnings: &mut Vec<String>) -> Result<Option<Tidied>> {
-        if opened.is_some_and(|own| !["AAIGrid", "GRASSASCIIGrid", "XYZ"].contains(&own.driver().short_name().as_str())) {
+        if opened.is_some_and(|own| !["AAIGrid", "GRASSASCIIGrid", "XYZ"].contains(&own.driver().short_name().as_str()))
+        {
             return Ok(None);
         }
-        let has_floats = opened.and_then(|own| own.rasterband(1).ok()).is_some_and(|band| band.band_type().is_floating());
+        let has_floats =
+            opened.and_then(|own| own.rasterband(1).ok()).is_some_and(|band| band.band_type().is_floating());
         let bytes = vsi::head(self.name, HEAD_BYTES).unwrap_or_default();
         let (encoding, mark) = text::encoding_of(&bytes);
         let head = encoding.decode_without_bom_handling(&bytes[mark..]).0;
@@ -84,7 +86,9 @@ impl Text<'_> {
             _ if head.contains('\0') => Ok(None),
             Some(_)
                 if is_plain
-                    && self.has_only_numbers(has_floats, warnings).map_err(|error| Error::unreadable(self.path, error))? =>
+                    && self
+                        .has_only_numbers(has_floats, warnings)
+                        .map_err(|error| Error::unreadable(self.path, error))? =>
             {
                 Ok(None)
             }
@@ -112,9 +116,8 @@ impl Text<'_> {
     /// In a grid of floats GDAL reads `nan` rightly, unless it is the very first cell.
     fn has_only_numbers(&self, has_floats: bool, warnings: &mut Vec<String>) -> io::Result<bool> {
         let mut takes_nan = false;
-        let mut is_read_rightly = |cell: &[u8]| {
-            std::mem::replace(&mut takes_nan, has_floats) && cell == b"nan" || is_plain_number(cell)
-        };
+        let mut is_read_rightly =
+            |cell: &[u8]| std::mem::replace(&mut takes_nan, has_floats) && cell == b"nan" || is_plain_number(cell);
         let (mut last, mut bytes) = (Vec::new(), 0);
         for line in self.lines()? {
             last = line?;
@@ -200,8 +203,11 @@ impl Text<'_> {
 
     fn xyz(&self, warnings: &mut Vec<String>) -> Result<Option<Tidied>> {
         let Some(grid) = Xyz::parse(&self.whole()?) else { return Ok(None) };
-        let Xyz { cols, rows, transform, values, holds_depths, guess } = grid.map_err(|cause| Error::input(self.path, cause))?;
-        warnings.extend(guess.map(|guess| format!("{}: {guess}; to be sure, name the columns x, y and z", self.path.display())));
+        let Xyz { cols, rows, transform, values, holds_depths, guess } =
+            grid.map_err(|cause| Error::input(self.path, cause))?;
+        warnings.extend(
+            guess.map(|guess| format!("{}: {guess}; to be sure, name the columns x, y and z", self.path.display())),
+        );
         let tidied = self.scratch("grid.tif")?;
         // Its own sidecar must be read, and never written.
         let aside = tidied.file.with_extension("new");

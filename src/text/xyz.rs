@@ -97,6 +97,13 @@ impl Xyz {
         }
         let [west, north] = [across.first - 0.5 * across.step, up.first + (up.count as f64 - 0.5) * up.step];
         let transform = [west, across.step, 0.0, north, 0.0, -up.step];
-        Ok(Self { cols: across.count, rows: up.count, transform, values: cells, holds_depths: names[2] == "depth", guess: None })
+        Ok(Self {
+            cols: across.count,
+            rows: up.count,
+            transform,
+            values: cells,
+            holds_depths: names[2] == "depth",
+            guess: None,
+        })
     }
 }

@@ -145,6 +145,21 @@ fn points_are_sites_and_nothing_is_dropped_without_a_word() {
 }
 
 #[test]
+fn a_mask_in_text_is_a_raster_unless_it_is_a_table_of_points() {
+    let scratch = flat("EPSG:32611", UTM);
+    Raster::new(10, 10, |_, col| f64::from(col < 3)).save(&scratch, "mask.tif");
+    let files =
+        "gdal_translate -of AAIGrid mask.tif a.txt; gdal_translate -of XYZ -co ADD_HEADER_LINE=YES mask.tif b.csv
+        gdal_translate -of PCRaster -ot Byte mask.tif c.map; echo notes > notes.txt; zip c.zip c.map notes.txt";
+    scratch.shell(files).exits(0);
+    for file in ["a.txt", "b.csv", "c.zip"] {
+        assert_eq!(allowed(&scratch, file), cells(|_, col| col < 3), "{file}");
+    }
+    scratch.write("four.csv", "x,y,id\n500005,3999995,0\n500095,3999995,1\n500005,3999905,2\n500095,3999905,3\n");
+    assert_eq!(allowed(&scratch, "four.csv"), cells(|row, col| row % 9 == 0 && col % 9 == 0));
+}
+
+#[test]
 fn a_name_need_not_be_utf8() {
     let scratch = flat("EPSG:32611", UTM);
     let line = "n=$(printf 'H\\xf6he.tif'); cp dem.tif $n; watchtower tiles $n --error 0 --sites $n -o t.csv";
