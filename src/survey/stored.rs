@@ -141,6 +141,14 @@ impl Stored {
         Ok(window.cells().map(value).collect())
     }
 
+    /// Strips that were read whole are not wanted again. Freeing them lets the next reuse their memory,
+    /// which is faster than taking fresh pages.
+    fn ends_a_run_of_strips(&self, window: Window, (block_cols, block_rows): (usize, usize)) -> bool {
+        const RUN_ROWS: usize = 64;
+        let is_strip = block_rows == 1 && block_cols == self.grid.cols && !self.layout.transposed;
+        is_strip && window.cols == block_cols && (window.row as usize + window.rows) % RUN_ROWS < window.rows
+    }
+
     fn read_stored(&self, window: Window) -> Result<Vec<f64>> {
         let (corner, size) = ((window.col as isize, window.row as isize), (window.cols, window.rows));
         let mut values = vec![0.0f64; window.len()];
@@ -155,7 +163,12 @@ impl Stored {
                     };
                     marks.read_into_slice(corner, size, size, &mut mask, None)?;
                 }
-                band.read_into_slice(corner, size, size, &mut values, None)
+                band.read_into_slice(corner, size, size, &mut values, None)?;
+                if self.ends_a_run_of_strips(window, band.block_size()) {
+                    // SAFETY: the band is live, and no block of it is in use.
+                    unsafe { gdal_sys::GDALFlushRasterCache(band.c_rasterband()) };
+                }
+                Ok(())
             })
         };
         self.readers.with(|| open::reopen(&self.path, &self.name), read)?.map_err(|cause| {
