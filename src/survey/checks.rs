@@ -25,7 +25,7 @@ pub(super) fn meaning(dem: &Mosaic, input: &Input, warnings: &mut Vec<String>) -
                          with gdal_calc. If a band does hold heights, name it with --band";
             return Err(Error::input(&dem.path, cause));
         }
-        Some(Guise::Shade) if input.z_unit.is_none() => warnings.push(
+        Some(Guise::Shade) if input.z_unit.is_none() && dem.declared().is_silent() => warnings.push(
             "its values are bytes with no unit, as in a hillshade or another picture; if they are heights, confirm that \
              with --z-unit"
                 .into(),

@@ -48,7 +48,7 @@ const DEEPEST: usize = 4;
 pub(super) enum Guise {
     /// One colour of a picture.
     Colour,
-    /// Bytes with no unit and no scale, as in a hillshade.
+    /// Bytes with no scale, as in a hillshade.
     Shade,
     /// The coarse overview of a variable-resolution BAG.
     Overview,
@@ -57,9 +57,7 @@ pub(super) enum Guise {
 fn guise_of(dataset: &Dataset, band: usize) -> Option<Guise> {
     use ColorInterpretation::{BlueBand, GreenBand, RedBand};
     let band = dataset.rasterband(band).ok()?;
-    let is_bare_bytes = band.band_type() == GdalDataType::UInt8
-        && band.unit().is_empty()
-        && band.scale().is_none_or(|scale| scale == 1.0);
+    let is_bare_bytes = band.band_type() == GdalDataType::UInt8 && band.scale().is_none_or(|scale| scale == 1.0);
     if band.band_type() == GdalDataType::UInt8 && [RedBand, GreenBand, BlueBand].contains(&band.color_interpretation())
     {
         Some(Guise::Colour)
@@ -72,12 +70,12 @@ fn guise_of(dataset: &Dataset, band: usize) -> Option<Guise> {
 
 impl Layer {
     pub fn open(path: &Path, band: usize) -> Result<Self> {
-        Self::open_behind(path, band, 0)
+        Self::open_behind(path, open::raster(path), band, 0)
     }
 
-    /// With `depth` VRTs before it.
-    fn open_behind(path: &Path, band: usize, depth: usize) -> Result<Self> {
-        let (opened, mut warnings) = (open::raster(path), Vec::new());
+    /// `opened` is what GDAL made of it, and `depth` how many VRTs are before it.
+    fn open_behind(path: &Path, opened: Result<(PathBuf, Dataset)>, band: usize, depth: usize) -> Result<Self> {
+        let mut warnings = Vec::new();
         let own_name = opened.as_ref().map_or_else(|_| open::gdal_name(path), |(name, _)| Ok(name.clone()))?;
         let tidied =
             Text { path, name: &own_name }.tidied(opened.as_ref().ok().map(|(_, dataset)| dataset), &mut warnings)?;
@@ -129,10 +127,8 @@ impl Layer {
 
     /// `None` for one that GDAL cannot open alone: it is raw cells, or reading it will say what is wrong.
     fn open_source(&self, source: &vrt::Source, depth: usize) -> Result<Option<Self>> {
-        if open::raster(&source.name).is_err() {
-            return Ok(None);
-        }
-        let layer = Self::open_behind(&source.name, source.band.unwrap_or(self.band), depth + 1)?;
+        let Ok(opened) = open::raster(&source.name) else { return Ok(None) };
+        let layer = Self::open_behind(&source.name, Ok(opened), source.band.unwrap_or(self.band), depth + 1)?;
         match layer.tidied {
             Some(_) => Err(Error::input(
                 &layer.path,

@@ -243,19 +243,24 @@ pub(super) fn reopen(path: &Path, name: &Path) -> Result<Dataset> {
     try_open(name, GdalOpenFlags::GDAL_OF_RASTER).map_err(|cause| cannot_open(path, name, "a raster", cause))
 }
 
-/// Refuses an ENVI or classic netCDF file too short for its cells. Their drivers read the missing
-/// part as zeros and say nothing.
+/// Refuses a file too short for its cells, in the formats whose drivers read the missing part as zeros or
+/// rubbish and say nothing.
 pub(super) fn check_length(path: &Path, dataset: &Dataset, cell_bytes: usize) -> Result<()> {
     let driver = dataset.driver().short_name();
-    let is_classic = |file: &Path| vsi::head(file, 4).is_ok_and(|magic| magic.starts_with(b"CDF"));
-    let file =
-        ["ENVI", "netCDF"].contains(&driver.as_str()).then(|| listed_files(dataset).into_iter().next()).flatten();
-    let is_compressed = dataset.metadata_item("file_compression", "ENVI").is_some_and(|flag| flag != "0");
-    let Some(file) = file.filter(|file| !is_compressed && (driver == "ENVI" || is_classic(file))) else {
-        return Ok(());
+    let is_lenient = ["ENVI", "netCDF", "PCRaster", "PCIDSK"].contains(&driver.as_str());
+    let Some(file) = is_lenient.then(|| listed_files(dataset).into_iter().next()).flatten() else { return Ok(()) };
+    let ((cols, rows), head) = (dataset.raster_size(), vsi::head(&file, 32).unwrap_or_default());
+    let raw = [cols, rows, dataset.raster_count(), cell_bytes].into_iter().fold(1, usize::saturating_mul) as u64;
+    let needed = match driver.as_str() {
+        "ENVI" if dataset.metadata_item("file_compression", "ENVI").is_some_and(|flag| flag != "0") => 0,
+        "netCDF" if !head.starts_with(b"CDF") => 0,
+        // It may be compressed, but its header counts its blocks of 512 bytes.
+        "PCIDSK" => {
+            let blocks = head.get(16..).and_then(|digits| str::from_utf8(digits).ok()?.trim().parse::<u64>().ok());
+            raw.min(blocks.unwrap_or(0).saturating_mul(512))
+        }
+        _ => raw,
     };
-    let (cols, rows) = dataset.raster_size();
-    let needed = [cols, rows, dataset.raster_count(), cell_bytes].into_iter().fold(1, usize::saturating_mul) as u64;
     match vsi::File::open(&file).map(vsi::File::length) {
         Ok(length) if length < needed => Err(Error::input(
             path,

@@ -3,18 +3,16 @@
 use crate::meaning::{Right, hills};
 use crate::support::raster::Raster;
 
-const HALVES: &str = "gdal_translate -srcwin 0 0 9 15 $f w.tif; gdal_translate -srcwin 9 0 9 15 $f e.tif";
-
 #[test]
 fn a_mosaic_has_the_unit_of_its_sources() {
     let right = Right::new(hills());
     let feet = right.dem.map(|_, _, z| z / 0.3048);
-    Raster { unit: "ft", ..feet.clone() }.save(&right.scratch, "band.tif");
-    Raster { crs: "EPSG:32611+8228", ..feet }.save(&right.scratch, "vertical.tif");
-    for file in ["vertical.tif", "band.tif"] {
-        right.prepare(&format!(
-            "f={file}; {HALVES}; gdalbuildvrt -a_srs EPSG:32611 m.vrt w.tif e.tif; gdalbuildvrt nested.vrt m.vrt"
-        ));
+    for (crs, unit) in [("EPSG:32611+8228", ""), ("EPSG:32611", "ft")] {
+        for (name, col) in [("w.tif", 0), ("e.tif", 9)] {
+            let transform = [500_000.0 + 10.0 * col as f64, 10.0, 0.0, 4e6, 0.0, -10.0];
+            Raster { crs, unit, transform, ..feet.part([0, 14], [col, col + 8]) }.save(&right.scratch, name);
+        }
+        right.prepare("gdalbuildvrt -a_srs EPSG:32611 m.vrt w.tif e.tif; gdalbuildvrt nested.vrt m.vrt");
         right.reads_quietly("m.vrt --error 0.5");
         right.reads_quietly("nested.vrt --error 0.5");
     }
@@ -41,6 +39,8 @@ fn a_source_is_checked_like_any_file() {
         gdal_translate -of AAIGrid dem.tif na.asc; gdalbuildvrt na.vrt na.asc; sed -i '9s/[0-9.]*$/NA/' na.asc
         gdal_create -outsize 12000 12000 -ot Float32 -co TILED=YES -co BLOCKXSIZE=12000 -co BLOCKYSIZE=12000 -co COMPRESS=DEFLATE \
             -co SPARSE_OK=YES -a_ullr 0 12000 12000 0 block.tif; gdalbuildvrt block.vrt block.tif
+        gdal_translate -of PCRaster -ot Float32 -outsize 180 150 dem.tif x.map; gdal_translate -ot Float32 -outsize 180 150 dem.tif x.pix
+        truncate -s 100000 x.map x.pix
         gdalbuildvrt own.vrt dem.tif; sed -i s/dem.tif/own.vrt/ own.vrt",
     );
     for (file, words) in [
@@ -48,6 +48,8 @@ fn a_source_is_checked_like_any_file() {
         ("envi.zip", &["truncated"]),
         ("na.vrt", &["na.asc", "their folder"]),
         ("block.vrt", &["block.tif", "512 MB"]),
+        ("x.map", &["truncated"]),
+        ("x.pix", &["truncated"]),
         ("own.vrt", &["own.vrt"]),
     ] {
         right.scratch.refuses(&format!("tiles {file} --error 1 -o t.csv"), words);
