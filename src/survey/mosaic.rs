@@ -88,6 +88,17 @@ fn place(file: &Layer, first: &Layer) -> Result<Window> {
     Ok(Window { row: row as i64, col: col as i64, rows, cols })
 }
 
+/// Tiles do not hold one another, but a merged copy or a hillshade of the whole holds them.
+fn swallowed(parts: &[(Window, Layer)]) -> Option<String> {
+    let (outer, large) = parts.iter().max_by_key(|(window, _)| window.len())?;
+    let (_, small) = parts.iter().find(|(window, _)| window != outer && window.meet(*outer) == *window)?;
+    Some(format!(
+        "{} lies wholly inside {}, and the later by name counts; if either is another product, pick the files with a pattern",
+        small.path.display(),
+        large.path.display()
+    ))
+}
+
 impl Mosaic {
     pub fn open(path: &Path, band: usize) -> Result<Self> {
         let rasters = Delivery::of(path)?.rasters;
@@ -103,14 +114,16 @@ impl Mosaic {
             }
             if let Some(twin) = places.insert((window.row, window.col, window.rows, window.cols), name) {
                 let cause = format!(
-                    "it covers the very ground of {}, so one is another product, such as errors or a hillshade; pick the \
-                     files with a pattern, as in \"*_dem.tif\"",
-                    twin.display()
+                    "it covers the very ground of {0}, so one is another product, such as errors or a hillshade; pick the \
+                     files with a pattern, as in \"*_dem.tif\", or pass one of them instead: {0}, {1}",
+                    twin.display(),
+                    name.display()
                 );
                 return Err(Error::input(name, cause));
             }
             parts.push((window, file));
         }
+        warnings.extend(swallowed(&parts));
         let whole = parts.iter().fold(parts[0].0, |whole, &(window, _)| whole.joined(window));
         parts
             .iter_mut()

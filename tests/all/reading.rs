@@ -230,7 +230,11 @@ fn other_file_formats_archives_and_names() {
     for name in ["one.zip", "'with sidecar.zip'", "two.zip/cog.tif", "/vsizip/two.zip/cog.tif", "a.asc.gz"] {
         reference.same(name);
     }
-    reference.scratch.refuses("tiles two.zip --error 1 -o t.csv", &["very ground", "two.zip/cog.tif"]);
+    reference
+        .scratch
+        .run("info two.zip")
+        .exits(0)
+        .says(&["2 files", "two.zip/w.tif lies wholly inside two.zip/cog.tif"]);
 }
 
 #[test]

@@ -150,7 +150,7 @@ fn a_mask_in_text_is_a_raster_unless_it_is_a_table_of_points() {
     Raster::new(10, 10, |_, col| f64::from(col < 3)).save(&scratch, "mask.tif");
     let files =
         "gdal_translate -of AAIGrid mask.tif a.txt; gdal_translate -of XYZ -co ADD_HEADER_LINE=YES mask.tif b.csv
-        gdal_translate -of PCRaster -ot Byte mask.tif c.map; echo notes > notes.txt; zip c.zip c.map notes.txt";
+        cp mask.tif c.raster; echo notes > notes.txt; zip c.zip c.raster notes.txt";
     scratch.shell(files).exits(0);
     for file in ["a.txt", "b.csv", "c.zip"] {
         assert_eq!(allowed(&scratch, file), cells(|_, col| col < 3), "{file}");
