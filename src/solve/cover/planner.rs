@@ -89,8 +89,13 @@ impl<'a> Planner<'a> {
             if round > 0 && !self.has_all_sites {
                 self.recruit(self.budget().sweeps / rounds)?;
             }
-            self.search((self.budget().search / rounds as f64) as u64)?;
+            self.search(self.goal, rounds)?;
             report(0.3 + 0.7 * (round + 1) as f64 / rounds as f64);
+        }
+        // The best network was kept as soon as it saw enough, and as many towers can often see more.
+        if rounds > 0 && (1..=self.goal.spare).contains(&self.best.missing) {
+            self.present.clone_from(&self.best.sites);
+            self.search(Goal { spare: 0, most_towers: self.present.len() }, rounds)?;
         }
         Ok(())
     }
@@ -217,15 +222,17 @@ impl<'a> Planner<'a> {
         self.admit(&new, &[])
     }
 
-    fn search(&mut self, work: u64) -> Result<(), Stopped> {
+    /// Spends one round's work of so many.
+    fn search(&mut self, goal: Goal, rounds: usize) -> Result<(), Stopped> {
+        let work = (self.budget().search / rounds as f64) as u64;
         let (eyes, (sites, views)) = (self.eyes, self.pool.listed());
         // Cells that the pool cannot serve are short whatever is chosen.
         let beyond = self.problem.needs.beyond(views.iter().copied());
         let (needs, lost) = (self.problem.needs.without(&beyond), beyond.count());
-        let spare = self.goal.spare.saturating_sub(lost);
+        let spare = goal.spare.saturating_sub(lost);
         let mut board = Board::new(&views, &needs, &candidates(&sites, &self.present));
         if self.best.missing > lost + spare && !self.is_out_of_room {
-            board.fill(|board| board.tally.missing <= spare || board.chosen.len() >= self.goal.most_towers);
+            board.fill(|board| board.tally.missing <= spare || board.chosen.len() >= goal.most_towers);
         }
         let (index, limit) =
             (Index::new(&views, self.problem.lattice.squares()), Limit { work, is_stopped: &|| eyes.is_stopped() });
