@@ -80,7 +80,10 @@ impl Text<'_> {
         let bytes = vsi::head(self.name, HEAD_BYTES).unwrap_or_default();
         let (encoding, mark) = text::encoding_of(&bytes);
         let head = encoding.decode_without_bom_handling(&bytes[mark..]).0;
-        let is_plain = opened.is_some() && mark == 0 && encoding == encoding_rs::UTF_8;
+        let is_plain = opened.is_some()
+            && mark == 0
+            && encoding == encoding_rs::UTF_8
+            && (head.contains('\n') || !head.contains('\r'));
         let start = head.trim_start_matches(['\u{feff}', '\r', '\n']);
         match key_of(start.as_bytes()) {
             _ if head.contains('\0') => Ok(None),

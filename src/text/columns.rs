@@ -10,8 +10,8 @@ pub(super) const FIRST_OTHER: &str = "the height";
 const NO_HEADER: &str = "no header names the columns";
 /// What else a column may be called, the likeliest first. Its own name comes before all.
 const SYNONYMS: [(&str, &[&str]); 7] = [
-    ("x", &["easting", "east", "e", "point_x", "x_coord", "xcoord"]),
-    ("y", &["northing", "north", "n", "point_y", "y_coord", "ycoord"]),
+    ("x", &["easting", "east", "point_x", "x_coord", "xcoord"]),
+    ("y", &["northing", "north", "point_y", "y_coord", "ycoord"]),
     ("lon", &["longitude", "long", "lng"]),
     ("lat", &["latitude"]),
     ("z", &["elevation", "elev", "height", "altitude", "alt", "h", "point_z", "z_coord", "zcoord"]),

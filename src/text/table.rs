@@ -52,7 +52,8 @@ pub(crate) fn read_points(
     reading: Reading,
     warnings: &mut Vec<String>,
 ) -> Result<(Surface, Vec<Vec<f64>>, Vec<usize>)> {
-    let Table { lines, coordinates, low, high } = read(path, &[&["x", "y"], &["lon", "lat"]], reading, warnings)?;
+    let Table { lines, coordinates, low, high } =
+        read(path, &[&["x", "y"], &["lon", "lat"], &["e", "n"]], reading, warnings)?;
     let surface = Surface::scattered(&coordinates[0], &coordinates[1], low, high)
         .map_err(|error| refusal(path, &lines, error))?;
     Ok((surface, coordinates, lines))

@@ -53,7 +53,7 @@ impl Axis {
 impl Xyz {
     /// `None` if it neither names an x and a y nor has three numbers in its first or second line.
     pub fn parse(text: &str) -> Option<Result<Self, String>> {
-        let with = |name| [vec!["x", "y", name], vec!["lon", "lat", name]];
+        let with = |name| [vec!["x", "y", name], vec!["lon", "lat", name], vec!["e", "n", name]];
         let (named, placed, blank) = ([with("z"), with("depth")].concat(), with(FIRST_OTHER), Blank::WordsAreNan);
         let (columns, guess) = if columns::has_header(text, &named) {
             (columns::parse(text, &named, blank), None)

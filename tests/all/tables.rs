@@ -135,6 +135,7 @@ fn tables_take_an_error_nodata_the_usual_names_and_a_path() {
     for (flags, text) in [
         ("", "x,y,z,error\n0,0,10,1\n30,40,20,1\n15,60,20,1\n15,70,10,1\n"),
         ("", "x,y,z,error\n0,7,10,1\n50,7,20,1\n75,7,20,1\n85,7,10,1\n"),
+        ("", "x,n,z,error\n0,4,10,1\n50,9,20,1\n75,2,20,1\n85,7,10,1\n"),
         ("--error 1", "distance,elevation,x,y\n0,10,1,1\n50,20,2,3\n75,20,1,5\n85,10,0,0\n"),
         ("--error 0.5 --error-scale 2", "Station;Height;Error\n0;10;9\n50;20;9\n75;20;9\n85;10;9\n"),
         ("--nodata -9999", "x,z,sigma\n0,10,1\n20,-9999,-9999\n50,20,1\n75,20,1\n85,10,1\n"),

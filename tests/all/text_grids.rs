@@ -31,6 +31,8 @@ fn a_word_in_an_ascii_grid_is_a_void() {
     let right = holed(hills());
     let text = ascii(&right.dem, "-9999", "NULL");
     right.scratch.write("marked.asc", format!("\u{feff}{}", text.replace('\n', "\r\n")));
+    right.scratch.write("mac.asc", text.replace('\n', "\r"));
+    right.reads_quietly(&format!("mac.asc {READ}"));
     right.scratch.write("wide.asc", utf16(&text));
     let grass = "north: 4000000\nsouth: 3999850\neast: 500180\nwest: 500000\nrows: 15\ncols: 18\n";
     right.scratch.write("grass.txt", grass.to_owned() + ascii(&right.dem, "", "*").splitn(7, '\n').last().unwrap());
