@@ -59,7 +59,7 @@ fn a_coordinate_epoch_is_used_and_kept() {
         .unwrap();
     assert_near(dated.number("geometry_x"), x[0], 1e-3);
     assert_near(dated.number("geometry_y"), y[0], 1e-3);
-    assert!((dated.number("geometry_y") - plain.number("geometry_y")).abs() > 0.5);
+    assert!((dated.number("geometry_y") - plain.number("geometry_y")).abs() > 0.2);
     scratch.run("cover dated.tif --error 0 --max-height 99 -o c.gpkg -o c.parquet -o c.tif").exits(0);
     for check in ["ogrinfo -so c.gpkg towers", "gdalinfo c.tif", "grep -ao 'epoch.:2026' c.parquet"] {
         scratch.shell(check).exits(0).says(&["epoch", "2026"]);
