@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::terrain::Point;
+use crate::terrain::{Point, extent};
 
 /// A rectangle of cells. It may reach outside its raster.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,14 +78,6 @@ impl Window {
             [Self { cols, ..self }, Self { col: self.col + cols as i64, cols: self.cols - cols, ..self }]
         }
     }
-}
-
-/// The least and the greatest of `points` on each axis, ignoring NaN.
-pub(crate) fn extent(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
-    let widen = |[least, most]: [Point; 2], [x, y]: Point| {
-        [[least[0].min(x), least[1].min(y)], [most[0].max(x), most[1].max(y)]]
-    };
-    points.into_iter().fold([[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]], widen)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

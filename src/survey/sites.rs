@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use super::grid::extent;
 use super::mosaic::Mosaic;
 use super::name::Name;
 use super::overlay::Overlay;
@@ -10,7 +9,7 @@ use super::towers::is_table;
 use super::vector::{Polygons, Shape, spatial_layers};
 use super::{Survey, Window, open};
 use crate::error::{Error, Result};
-use crate::terrain::Point;
+use crate::terrain::{Point, extent};
 
 pub(crate) struct Sites(Mask);
 

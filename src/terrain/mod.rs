@@ -66,6 +66,14 @@ fn check_interval(index: usize, low: f64, high: f64) -> Result<(), TerrainError>
     Ok(())
 }
 
+/// The least and the greatest of `points` on each axis, ignoring NaN.
+pub(crate) fn extent(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
+    let widen = |[least, most]: [Point; 2], [x, y]: Point| {
+        [[least[0].min(x), least[1].min(y)], [most[0].max(x), most[1].max(y)]]
+    };
+    points.into_iter().fold([[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]], widen)
+}
+
 pub(crate) fn midpoints(low: &[f64], high: &[f64]) -> Vec<f64> {
     low.iter().zip(high).map(|(l, h)| 0.5 * (l + h)).collect()
 }

@@ -4,9 +4,9 @@ use super::{Along, Transects};
 use crate::error::{Error, Result};
 use crate::report::{Place, Record, Site, Status};
 use crate::solve::profile;
-use crate::survey::{Grid, Intervals, LONGEST_SIDE, Metric, Survey, Tally, Window, extent};
+use crate::survey::{Grid, Intervals, LONGEST_SIDE, Metric, Survey, Tally, Window};
 use crate::task::work::{Batch, Context, Outlets, Work, guarded};
-use crate::terrain::{Point, Profile, TerrainError};
+use crate::terrain::{Point, Profile, TerrainError, extent};
 
 /// Samples read at a time from each transect of a batch.
 const STRETCH: usize = 64;
