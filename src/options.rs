@@ -1,6 +1,7 @@
 //! One table per set of options. Its flags, pipeline keys, recorded parameters, cache key and list
 //! of files all derive from that table, so they cannot disagree.
 
+use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::path::PathBuf;
 
@@ -64,6 +65,8 @@ pub(crate) enum Form {
     Number,
     /// So many numbers, with commas between.
     Numbers(usize),
+    /// Any number of counts, with commas between.
+    Counts,
     Text,
     Path,
     Choice(Vec<&'static str>),
@@ -233,6 +236,21 @@ impl<const N: usize> Type for [f64; N] {
 
     fn recorded(&self) -> Value {
         json!(self.as_slice())
+    }
+}
+
+impl Type for BTreeSet<u8> {
+    fn form() -> Form {
+        Form::Counts
+    }
+
+    fn parse(text: &OsStr) -> Result<Self, String> {
+        let numbers: Option<Self> = text.to_string_lossy().split(',').map(|part| part.trim().parse().ok()).collect();
+        numbers.ok_or("expected numbers from 0 to 255 with commas between, such as 2,9".into())
+    }
+
+    fn recorded(&self) -> Value {
+        json!(self)
     }
 }
 

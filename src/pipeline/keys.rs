@@ -218,6 +218,12 @@ impl Value {
                 let numbers = self.items()?.iter().map(|item| item.as_flag(Form::Number));
                 Ok(numbers.collect::<Result<Vec<_>, _>>()?.join(","))
             }
+            Form::Counts => match self {
+                Self::List(items) => Ok(items.iter().map(Self::text).collect::<Result<Vec<_>, _>>()?.join(",")),
+                // `2,9` has been read as a decimal.
+                Self::Number(_) => self.as_flag(Form::Count).or(Err("expected a list, such as [2, 9]".into())),
+                _ => self.text(),
+            },
             Form::Text | Form::Path | Form::Choice(_) => self.text(),
         }
     }

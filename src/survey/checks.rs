@@ -5,6 +5,8 @@ use super::layer::Guise;
 use super::mosaic::Mosaic;
 use crate::error::{Error, Result};
 
+pub(super) const NO_CRS: &str = "the survey has no CRS, so x and y are taken as metres; name one with --src-crs";
+
 /// Replaces the file's tag, unless that is no height on Earth: such cells can only be voids.
 pub(super) fn override_nodata(dem: &mut Mosaic, value: f64, warnings: &mut Vec<String>) {
     dem.adjust(|stored| {
@@ -70,7 +72,7 @@ pub(super) fn georeferencing(dem: &Mosaic, warnings: &mut Vec<String>) -> Result
              place it with gdal_edit and name its CRS with --src-crs"
                 .into(),
         ),
-        None => warnings.push("the DEM has no CRS, so x and y are taken as metres; name one with --src-crs".into()),
+        None => warnings.push(NO_CRS.into()),
         Some(crs) if crs.full_turn().is_some_and(|turn| south.abs().max(north.abs()) > 0.25 * turn + cell) => {
             let cause =
                 format!("its CRS, {}, is in degrees, but its y reaches {north}; correct it with --src-crs", crs.name);

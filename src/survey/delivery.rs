@@ -1,4 +1,4 @@
-//! The rasters that one name stands for: those of a folder, a zip, a pattern or a list.
+//! The rasters or point clouds that one name stands for: those of a folder, a zip, a pattern or a list.
 
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
@@ -7,12 +7,15 @@ use std::path::{Path, PathBuf};
 
 use super::name::{Name, has_wildcard};
 use super::open::{self, Maker, maker_of};
+use super::vsi;
 use crate::error::{Error, Result};
 
-/// The extensions by which rasters are told from their sidecars and papers. The first list that a folder
+const CLOUDS: &str = "las laz";
+/// The extensions by which a survey's files are told from their sidecars and papers. The first list that a folder
 /// has any of is taken, so a VRT beside its tiles is not read too.
-const RASTERS: [&str; 4] = [
+const KINDS: [&str; 5] = [
     "tif tiff asc xyz img hgt dem dt0 dt1 dt2 bil flt bag nc grd sdat rst bt jp2 h5 gz zip",
+    CLOUDS,
     "vrt",
     "gpkg dat",
     "txt csv",
@@ -21,9 +24,21 @@ const RASTERS: [&str; 4] = [
 #[derive(Default)]
 pub(super) struct Delivery {
     /// Sorted. Just the name itself, if it is that of one file.
-    pub rasters: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
     /// Those whose contents decide which they are.
     pub folders: Vec<PathBuf>,
+    takes_only_clouds: bool,
+}
+
+/// By its extension, or by how it begins.
+pub(super) fn is_cloud_file(file: &Path) -> bool {
+    let begins_as_one = || file.is_file() && vsi::head(file, 4).is_ok_and(|start| start == b"LASF");
+    CLOUDS.split(' ').any(|kind| open::has_extension(file, kind)) || begins_as_one()
+}
+
+/// Whether a survey is points, which must be gridded before they are read.
+pub(crate) fn is_cloud(name: &Path) -> bool {
+    Delivery::of(name).is_ok_and(|delivery| delivery.files.iter().all(|file| is_cloud_file(file)))
 }
 
 /// Several names as one, which is how [`super::Input`] holds them.
@@ -56,10 +71,10 @@ fn is_hidden(file: &Path) -> bool {
     file.iter().any(|name| is_system(name.as_bytes()))
 }
 
-fn rasters_among(files: &[PathBuf], lists: &[&str]) -> Vec<PathBuf> {
+fn first_kind_among(files: &[PathBuf], lists: &[&str]) -> Vec<PathBuf> {
     let of_kinds = |kinds: &str| {
-        let is_one =
-            |file: &&PathBuf| kinds.split(' ').any(|kind| open::has_extension(file, kind)) || file.ends_with("hdr.adf");
+        let is_arcinfo = |file: &Path| kinds == KINDS[0] && file.ends_with("hdr.adf");
+        let is_one = |file: &&PathBuf| kinds.split(' ').any(|kind| open::has_extension(file, kind)) || is_arcinfo(file);
         Vec::from_iter(files.iter().filter(is_one).cloned())
     };
     lists.iter().copied().map(of_kinds).find(|found| !found.is_empty()).unwrap_or_default()
@@ -67,10 +82,17 @@ fn rasters_among(files: &[PathBuf], lists: &[&str]) -> Vec<PathBuf> {
 
 impl Delivery {
     pub fn of(name: &Path) -> Result<Self> {
-        let mut delivery = Self::default();
-        names_in(name).into_iter().try_for_each(|name| delivery.add(name))?;
-        delivery.rasters = Vec::from_iter(BTreeSet::from_iter(delivery.rasters));
-        Ok(delivery)
+        Self::default().with(name)
+    }
+
+    /// Passes over any rasters beside them.
+    pub fn of_clouds(name: &Path) -> Result<Self> {
+        Self { takes_only_clouds: true, ..Self::default() }.with(name)
+    }
+
+    fn with(mut self, name: &Path) -> Result<Self> {
+        names_in(name).into_iter().try_for_each(|name| self.add(name))?;
+        Ok(Self { files: Vec::from_iter(BTreeSet::from_iter(self.files)), ..self })
     }
 
     fn add(&mut self, name: &Path) -> Result<()> {
@@ -79,31 +101,50 @@ impl Delivery {
         let found = if has_wildcard(&split.path.to_string_lossy()) && !split.path.exists() && is_local {
             self.matches(name, &split)?
         } else if name.is_dir() && open::raster(name).is_err() {
-            let mut files = Vec::new();
-            self.walk(name, &mut files)?;
-            // An earlier run may have left its raster there.
-            files.retain(|file| !open::has_extension(file, "tif") || maker_of(file) != Maker::Watchtower);
-            rasters_among(&files, &RASTERS)
+            self.in_folder(name)?
         } else if name.is_file() && open::has_extension(name, "zip") {
-            let members = gdal::vsi::read_dir(open::gdal_name(name)?, true).unwrap_or_default();
-            let members =
-                Vec::from_iter(members.iter().filter(|member| !is_hidden(member)).map(|member| name.join(member)));
-            // A lone raster of a rare format must not lose to the notes beside it.
-            let is_rare = rasters_among(&members, &RASTERS[..1]).is_empty() && open::raster(name).is_ok();
-            let rasters = rasters_among(&members, if is_rare { &[] } else { &RASTERS })
-                .into_iter()
-                .filter(|member| !["zip", "gz"].iter().any(|kind| open::has_extension(member, kind)));
-            self.rasters.extend(
-                Some(Vec::from_iter(rasters)).filter(|found| !found.is_empty()).unwrap_or(vec![name.to_owned()]),
-            );
+            let members = self.in_zip(name)?;
+            self.files.extend(Some(members).filter(|found| !found.is_empty()).unwrap_or(vec![name.to_owned()]));
             return Ok(());
         } else {
             Vec::new()
         };
         if found.is_empty() {
-            self.rasters.push(name.to_owned());
+            self.files.push(name.to_owned());
         }
         found.iter().try_for_each(|name| self.add(name))
+    }
+
+    fn in_folder(&mut self, folder: &Path) -> Result<Vec<PathBuf>> {
+        let mut files = Vec::new();
+        self.walk(folder, &mut files)?;
+        if self.takes_only_clouds {
+            return Ok(first_kind_among(&files, &[CLOUDS, "zip"]));
+        }
+        // An earlier run may have left its raster there. One from `grid` is a survey, unless its points are there too.
+        let has_clouds = !first_kind_among(&files, &[CLOUDS]).is_empty();
+        let is_left_over = |file: &Path| match maker_of(file) {
+            Maker::Task => true,
+            Maker::Gridding => has_clouds,
+            Maker::Another | Maker::NoRaster => false,
+        };
+        files.retain(|file| !open::has_extension(file, "tif") || !is_left_over(file));
+        Ok(first_kind_among(&files, &KINDS))
+    }
+
+    fn in_zip(&self, zip: &Path) -> Result<Vec<PathBuf>> {
+        let members = gdal::vsi::read_dir(open::gdal_name(zip)?, true).unwrap_or_default();
+        let members = Vec::from_iter(members.iter().filter(|member| !is_hidden(member)).map(|member| zip.join(member)));
+        // A lone raster of a rare format must not lose to the notes beside it.
+        let is_rare = || first_kind_among(&members, &KINDS[..2]).is_empty() && open::raster(zip).is_ok();
+        let kinds: &[&str] = match self.takes_only_clouds {
+            true => &[CLOUDS],
+            false if is_rare() => &[],
+            false => &KINDS,
+        };
+        let mut found = first_kind_among(&members, kinds);
+        found.retain(|member| !["zip", "gz"].iter().any(|kind| open::has_extension(member, kind)));
+        Ok(found)
     }
 
     fn matches(&self, name: &Path, split: &Name) -> Result<Vec<PathBuf>> {

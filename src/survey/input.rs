@@ -1,5 +1,6 @@
 //! Which files make a survey, and the overrides for reading them.
 
+use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::path::PathBuf;
 
@@ -49,9 +50,10 @@ impl Type for Uncertainty {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Input {
-    /// Any raster that GDAL reads; or adjacent ones, as a folder, a zip, a pattern, or names with one a line.
+    /// Any raster that GDAL reads, or a LAS or LAZ cloud; or adjacent ones, as a folder, a zip, a pattern, or names with
+    /// one a line. A cloud is gridded first.
     pub dem: PathBuf,
-    /// `None` takes the DEM's own uncertainty band.
+    /// `None` takes the DEM's own uncertainty band. For a cloud, metres are added in quadrature to each cell's σ.
     pub error: Option<Uncertainty>,
     /// The band that holds the error, from 1.
     pub error_band: Option<usize>,
@@ -65,7 +67,7 @@ pub struct Input {
     pub src_crs: Option<String>,
     /// Reads only `[x_min, y_min, x_max, y_max]`, in the DEM's CRS.
     pub bbox: Option<[f64; 4]>,
-    /// Coarsens the survey by whole blocks to cells of about this many metres.
+    /// Coarsens the survey by whole blocks to cells of about this many metres. A cloud is gridded at it.
     pub resolution: Option<f64>,
     /// A larger area is refused.
     pub max_cells: u64,
@@ -73,6 +75,10 @@ pub struct Input {
     pub band: Option<usize>,
     /// Which way the values grow. `None` is up, with a warning if the file suggests otherwise.
     pub z_axis: Option<ZAxis>,
+    /// The classes of a cloud's points that are ground. `None` is 2 and 9, ground and water.
+    pub classes: Option<BTreeSet<u8>>,
+    /// A cell that is more metres than this from a cloud's ground points is void. `None` follows their density.
+    pub max_gap: Option<f64>,
 }
 
 impl Input {
@@ -91,6 +97,8 @@ impl Input {
             max_cells: 4_000_000_000,
             band: None,
             z_axis: None,
+            classes: None,
+            max_gap: None,
         }
     }
 
@@ -104,6 +112,7 @@ impl Input {
         require(self.error_band != Some(0), "--error-band counts from 1")?;
         require(is_size(self.error_scale), format!("--error-scale must be zero or more, not {}", self.error_scale))?;
         require(self.resolution.is_none_or(|m| is_size(m) && m > 0.0), "--resolution must be above zero metres")?;
+        require(self.max_gap.is_none_or(|m| is_size(m) && m > 0.0), "--max-gap must be above zero metres")?;
         let is_box = |b: [f64; 4]| b.iter().all(|v| v.is_finite()) && b[0] < b[2] && b[1] < b[3];
         require(
             self.bbox.is_none_or(is_box),
@@ -129,14 +138,16 @@ impl Options for Input {
             max_cells,
             band,
             z_axis,
+            classes,
+            max_gap,
         } = self;
         vec![
-            Setting::new("dem", "DEM", dem, "Any raster that GDAL reads; or adjacent ones, as a folder, a zip, a pattern or several names").holding("DEM"),
+            Setting::new("dem", "DEM", dem, "Any raster that GDAL reads, or a LAS or LAZ cloud; or adjacent ones, as a folder, a zip, a pattern or several names").holding("DEM"),
             Setting::new(
                 "error",
                 "RASTER|METRES",
                 error,
-                "A raster or several, in the DEM's height unit, or a number of metres [default: the DEM's uncertainty band]",
+                "A raster or several, in the DEM's height unit, or a number of metres, which a cloud adds to its σ [default: the DEM's uncertainty band]",
             )
             .holding("error raster"),
             Setting::new("error_band", "N", error_band, "The band that holds the error [default: 1]"),
@@ -155,10 +166,12 @@ impl Options for Input {
             ),
             Setting::new("src_crs", "CRS", src_crs, "The DEM's CRS, such as EPSG:32611 [default: from the file]"),
             Setting::new("bbox", "BOX", bbox, "Read only X_MIN,Y_MIN,X_MAX,Y_MAX, in the DEM's CRS"),
-            Setting::new("resolution", "METRES", resolution, "Coarsen by whole blocks to cells of about this size"),
+            Setting::new("resolution", "METRES", resolution, "Coarsen by whole blocks to cells of about this size, or grid a cloud at it"),
             Setting::new("max_cells", "N", max_cells, "Refuse a larger area"),
             Setting::new("band", "N", band, "The band that holds the heights [default: 1]"),
             Setting::new("z_axis", "WAY", z_axis, "`down` takes the values as depths, and turns them upright"),
+            Setting::new("classes", "LIST", classes, "The classes of a cloud's points that are ground [default: 2,9]"),
+            Setting::new("max_gap", "METRES", max_gap, "A cell farther than this from a cloud's ground points is void [default: 10 at usual densities]"),
         ]
     }
 }

@@ -3,6 +3,7 @@
 mod area;
 mod cells;
 mod checks;
+mod cloud;
 mod convert;
 mod crs;
 mod datum;
@@ -36,9 +37,10 @@ mod vsi;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use cells::Intervals;
+pub(crate) use cloud::{Cloud, Frame};
 pub(crate) use crs::Crs;
-pub(crate) use delivery::{listed, survey_name};
-pub(crate) use grid::{Grid, Window, extent};
+pub(crate) use delivery::{is_cloud, listed, survey_name};
+pub(crate) use grid::{Grid, Window};
 pub use input::{Input, Uncertainty};
 pub(crate) use name::{Name, has_wildcard};
 pub(crate) use open::{Maker, maker_of, strictly};
@@ -114,6 +116,9 @@ impl Survey {
             crs.height_unit = crs.height_unit.or(dem.crs.as_ref().and_then(|own| own.height_unit));
             dem.crs = Some(crs);
         }
+        if input.classes.is_some() || input.max_gap.is_some() {
+            warnings.push("--classes and --max-gap are for point clouds, and do nothing to a raster".into());
+        }
         if let Some(value) = input.nodata {
             checks::override_nodata(&mut dem, value, &mut warnings);
         }
@@ -162,6 +167,11 @@ impl Survey {
 
     pub fn dem_path(&self) -> &std::path::Path {
         &self.dem.path
+    }
+
+    /// For messages, where the file that is read stands in for the user's.
+    pub fn rename_dem(&mut self, path: &std::path::Path) {
+        path.clone_into(&mut self.dem.path);
     }
 
     pub fn grid(&self) -> &Grid {

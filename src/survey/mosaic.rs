@@ -101,7 +101,7 @@ fn swallowed(parts: &[(Window, Layer)]) -> Option<String> {
 
 impl Mosaic {
     pub fn open(path: &Path, band: usize) -> Result<Self> {
-        let rasters = Delivery::of(path)?.rasters;
+        let rasters = Delivery::of(path)?.files;
         let (mut parts, mut places, mut warnings): (Vec<(Window, Layer)>, _, _) =
             (Vec::new(), HashMap::new(), Vec::new());
         for name in &rasters {

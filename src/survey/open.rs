@@ -126,7 +126,7 @@ fn cannot_open(path: &Path, name: &Path, kind: &str, cause: String) -> Error {
     let opens_as = |flags| try_open(name, flags).ok().map(|dataset| dataset.driver().short_name());
     let reason = match vsi::head(path, 4).ok().filter(|_| path.is_file()).as_deref() {
         Some([]) => "the file is empty: copy it again".into(),
-        Some(b"LASF") => "it is a point cloud: grid its ground points into a raster first".into(),
+        Some(b"LASF") => "it is a point cloud, which serves only as a survey with no raster among its files: `watchtower grid` makes a raster of it".into(),
         _ if has_extension(path, "shp") && !["shx", "SHX"].iter().any(|kind| path.with_extension(kind).exists()) => {
             "its .shx is missing: copy the .shx, .dbf and .prj with it".into()
         }
@@ -225,17 +225,21 @@ pub(super) fn raster(path: &Path) -> Result<(PathBuf, Dataset)> {
 /// Who made a raster, as far as it says.
 #[derive(PartialEq)]
 pub(crate) enum Maker {
-    Watchtower,
+    Task,
+    Gridding,
     Another,
     NoRaster,
 }
 
 pub(crate) fn maker_of(path: &Path) -> Maker {
     prepare_gdal();
-    match try_open(path, GdalOpenFlags::GDAL_OF_RASTER) {
-        Ok(dataset) if dataset.metadata_item("watchtower", "").is_some() => Maker::Watchtower,
-        Ok(_) => Maker::Another,
-        Err(_) => Maker::NoRaster,
+    let Ok(dataset) = try_open(path, GdalOpenFlags::GDAL_OF_RASTER) else { return Maker::NoRaster };
+    let is_gridding =
+        |text: &str| serde_json::from_str::<serde_json::Value>(text).is_ok_and(|own| own["command"] == "grid");
+    match dataset.metadata_item("watchtower", "") {
+        Some(provenance) if is_gridding(&provenance) => Maker::Gridding,
+        Some(_) => Maker::Task,
+        None => Maker::Another,
     }
 }
 

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use gdal::GdalOpenFlags;
 
-use super::delivery::Delivery;
+use super::delivery::{Delivery, is_cloud_file};
 use super::name::Name;
 use super::{open, prj, vrt};
 
@@ -31,7 +31,7 @@ pub(crate) struct Sources {
 impl Sources {
     pub fn of(input: &Path) -> Self {
         let mut sources = Self::default();
-        let Delivery { mut rasters, folders } =
+        let Delivery { files: mut rasters, folders, .. } =
             Delivery::of(input).inspect_err(|_| sources.is_partial = true).unwrap_or_default();
         sources.files.extend(folders);
         // A folder or a zip may hold the shapes that are meant, beside any rasters.
@@ -51,6 +51,11 @@ impl Sources {
         sources
     }
 
+    /// The files that `grid` reads.
+    pub fn of_clouds(input: &Path) -> impl Iterator<Item = PathBuf> {
+        Delivery::of_clouds(input).unwrap_or_default().files.into_iter().map(|file| Name::of(&file).path)
+    }
+
     /// Adds one dataset's own files, and returns the other datasets that it reads.
     fn add(&mut self, name: &Path) -> Vec<PathBuf> {
         let path = Name::of(name).path;
@@ -60,6 +65,9 @@ impl Sources {
         }
         self.files.insert(path.clone());
         self.files.extend(prj::places(name).into_iter().filter(|file| file.exists()));
+        if is_cloud_file(name) && path.exists() {
+            return Vec::new();
+        }
         let Ok(dataset) = open::try_open(name, GdalOpenFlags::GDAL_OF_RASTER | GdalOpenFlags::GDAL_OF_VECTOR) else {
             // It may be text that is tidied first, or just the raw cells of a VRT's band.
             self.files.extend(Some(with_suffix(&path, ".aux.xml")).filter(|file| file.exists()));

@@ -1,7 +1,7 @@
 //! The bytes of a file by GDAL's name for it, so that one in an archive reads like any other.
 
 use std::ffi::CString;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
@@ -30,6 +30,28 @@ impl Read for File {
         Ok(unsafe { gdal_sys::VSIFReadL(buffer.as_mut_ptr().cast(), 1, buffer.len(), self.0) })
     }
 }
+
+impl Seek for File {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        // SAFETY: the handle is live. GDAL's offsets are unsigned, so each is made absolute.
+        unsafe {
+            let place = match to {
+                SeekFrom::Start(place) => Some(place),
+                SeekFrom::Current(step) => gdal_sys::VSIFTellL(self.0).checked_add_signed(step),
+                SeekFrom::End(step) => {
+                    gdal_sys::VSIFSeekL(self.0, 0, libc::SEEK_END);
+                    gdal_sys::VSIFTellL(self.0).checked_add_signed(step)
+                }
+            };
+            let place = place.filter(|&place| gdal_sys::VSIFSeekL(self.0, place, libc::SEEK_SET) == 0);
+            place.ok_or(io::ErrorKind::InvalidInput.into())
+        }
+    }
+}
+
+// SAFETY: a handle is tied to no thread, and nothing touches it through a shared reference.
+unsafe impl Send for File {}
+unsafe impl Sync for File {}
 
 impl Drop for File {
     fn drop(&mut self) {

@@ -91,7 +91,7 @@ fn a_whole_file_of_another_kind_is_not_called_damaged() {
     scratch.write("folder/file", "");
     for (args, words) in [
         ("tiles shape.geojson", "vector file (GeoJSON)"),
-        ("tiles cloud.las", "point cloud"),
+        ("tiles dem.tif --sites cloud.las", "point cloud"),
         ("tiles notes.txt", "--formats"),
         ("tiles folder", "gdalbuildvrt"),
         ("transects dem.tif --lines dem.tif", "is a raster (GTiff)"),

@@ -1,0 +1,122 @@
+//! A LAS file's header and the records that matter here, with every length checked against the file's.
+//!
+//! `las::Header` would read only the first extended record, where a COPC file's CRS is not, and would trust its length.
+
+use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+
+use laz::LazVlr;
+
+use crate::error::{Error, Result};
+use crate::survey::{open, vsi};
+
+/// No survey's coordinate is larger, in any unit.
+const FARTHEST: f64 = 1e10;
+/// The records that are kept are far shorter. Others may be gigabytes of waveforms.
+const LONGEST_RECORD: u64 = 1 << 20;
+
+pub(super) type Source = BufReader<vsi::File>;
+
+pub(super) struct Header {
+    pub path: PathBuf,
+    /// As GDAL opens it.
+    pub name: PathBuf,
+    pub length: u64,
+    pub points: u64,
+    pub start_of_points: u64,
+    pub format: las::point::Format,
+    pub transforms: las::Vector<las::Transform>,
+    /// The least and the greatest x, y and z that it claims to hold.
+    pub bounds: [[f64; 3]; 2],
+    records: Vec<Record>,
+}
+
+struct Record {
+    user: String,
+    id: u16,
+    data: Vec<u8>,
+}
+
+pub(super) fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::input(path, format!("it is truncated or damaged: {cause}; copy it again"))
+}
+
+pub(super) fn source(path: &Path, name: &Path) -> Result<Source> {
+    vsi::File::open(name)
+        .map(|file| BufReader::with_capacity(1 << 16, file))
+        .map_err(|error| Error::unreadable(path, error))
+}
+
+/// Reads the record that begins here, if it is of use, and moves on to the next.
+fn next_record(source: &mut Source, is_extended: bool, file_length: u64) -> std::io::Result<Option<Record>> {
+    let (length_bytes, mut head) = (if is_extended { 8 } else { 2 }, [0; 28]);
+    source.read_exact(&mut head[..20 + length_bytes])?;
+    let length = u64::from_le_bytes(std::array::from_fn(|byte| head[20 + byte]));
+    let description = 32;
+    if length > file_length.saturating_sub(source.stream_position()? + description) {
+        return Err(std::io::ErrorKind::UnexpectedEof.into());
+    }
+    let user = String::from_utf8_lossy(head[2..18].split(|&byte| byte == 0).next().unwrap_or_default()).to_lowercase();
+    if !["lasf_projection", "liblas", LazVlr::USER_ID].contains(&user.trim()) || length > LONGEST_RECORD {
+        return source.seek_relative((description + length) as i64).map(|()| None);
+    }
+    let mut data = vec![0; length as usize];
+    source.seek_relative(description as i64)?;
+    source.read_exact(&mut data)?;
+    Ok(Some(Record { user: user.trim().into(), id: u16::from_le_bytes([head[18], head[19]]), data }))
+}
+
+fn records(source: &mut Source, raw: &las::raw::Header, file_length: u64) -> std::io::Result<Vec<Record>> {
+    let plain = (raw.header_size.into(), raw.number_of_variable_length_records, false);
+    let extended = raw.evlr.map(|evlr| (evlr.start_of_first_evlr, evlr.number_of_evlrs, true));
+    let mut records = Vec::new();
+    for (start, count, is_extended) in [plain].into_iter().chain(extended) {
+        source.seek(SeekFrom::Start(start.min(file_length)))?;
+        for _ in 0..count {
+            records.extend(next_record(source, is_extended, file_length)?);
+        }
+    }
+    Ok(records)
+}
+
+impl Header {
+    pub fn read(path: &Path) -> Result<Self> {
+        let name = open::gdal_name(path)?;
+        let length = source(path, &name)?.into_inner().length();
+        let mut source = source(path, &name)?;
+        let raw = las::raw::Header::read_from(&mut source).map_err(|error| match error {
+            _ if length == 0 => Error::input(path, "the file is empty: copy it again"),
+            las::Error::InvalidFileSignature(_) => {
+                Error::input(path, "it is not a LAS or LAZ file; check the name, or convert it with pdal translate")
+            }
+            _ => damaged(path, "it ends inside its header"),
+        })?;
+        let las::Builder { point_format: format, transforms, .. } =
+            las::Builder::new(raw.clone()).map_err(|error| damaged(path, error))?;
+        let points = match raw.number_of_point_records {
+            0 => raw.large_file.map_or(0, |large| large.number_of_point_records),
+            count => count.into(),
+        };
+        let start_of_points = u64::from(raw.offset_to_point_data);
+        let stored = length.saturating_sub(start_of_points) / u64::from(format.len());
+        if !format.is_compressed && stored < points {
+            return Err(damaged(path, format!("it ends after {stored} of its {points} points")));
+        }
+        let records = records(&mut source, &raw, length).map_err(|_| damaged(path, "it ends inside a record"))?;
+        let bounds = [[raw.min_x, raw.min_y, raw.min_z], [raw.max_x, raw.max_y, raw.max_z]];
+        let is_sound = |transform: las::Transform| transform.scale.is_normal() && transform.offset.is_finite();
+        if points > 0
+            && !(bounds.as_flattened().iter().all(|bound| bound.abs() < FARTHEST)
+                && [transforms.x, transforms.y, transforms.z].into_iter().all(is_sound))
+        {
+            return Err(damaged(path, "its header's bounds, scales or offsets are impossible"));
+        }
+        Ok(Self { path: path.to_owned(), name, length, points, start_of_points, format, transforms, bounds, records })
+    }
+
+    /// `user` is in lower case.
+    pub fn record(&self, user: &str, id: u16) -> Option<&[u8]> {
+        // An extended record supersedes a plain one.
+        self.records.iter().rfind(|record| record.user == user && record.id == id).map(|record| &record.data[..])
+    }
+}

@@ -1,0 +1,109 @@
+//! LAS, LAZ and COPC files in, ground points in metres out.
+
+mod decoder;
+mod frame;
+mod header;
+mod keys;
+mod sieve;
+
+use std::collections::BTreeSet;
+
+pub(crate) use frame::Frame;
+
+use super::Input;
+use super::delivery::Delivery;
+use crate::error::{Error, Result};
+use crate::solve::gridding::Spot;
+use decoder::Decoder;
+use header::Header;
+use sieve::{Sieve, Sifted};
+
+/// Ground, and water, whose surface is what a tower sees there.
+const GROUND_AND_WATER: [u8; 2] = [2, 9];
+
+pub(crate) struct Cloud {
+    pub frame: Frame,
+    /// Of the files that hold points.
+    headers: Vec<Header>,
+    path: std::path::PathBuf,
+    classes: BTreeSet<u8>,
+}
+
+impl Cloud {
+    /// Reads every header, and no point.
+    pub fn open(input: &Input, warnings: &mut Vec<String>) -> Result<Self> {
+        let files = Delivery::of_clouds(&input.dem)?.files;
+        if let Some(folder) = files.iter().find(|file| file.is_dir()) {
+            return Err(Error::input(
+                folder,
+                "it is a folder with no .las or .laz file; check its name, or name the files",
+            ));
+        }
+        let headers = files.iter().map(|file| Header::read(file)).collect::<Result<Vec<_>>>()?;
+        let (headers, empty): (Vec<_>, Vec<_>) = headers.into_iter().partition(|header| header.points > 0);
+        if headers.is_empty() {
+            return Err(Error::input(
+                &input.dem,
+                "its header counts no points; if it has some, mend it with lasinfo -repair",
+            ));
+        }
+        warnings.extend(some_files(empty.iter(), "no points, by the header's count"));
+        let frame = Frame::of(&headers, input, warnings)?;
+        let mut classes = input.classes.clone().unwrap_or(GROUND_AND_WATER.into());
+        if sieve::NOISE.map(|class| classes.remove(&class)).contains(&true) {
+            warnings.push("the classes 7 and 18 are noise, and are left out although --classes names them".into());
+        }
+        Ok(Self { frame, headers, path: input.dem.clone(), classes })
+    }
+
+    pub fn files(&self) -> usize {
+        self.headers.len()
+    }
+
+    /// Of every class.
+    pub fn points(&self) -> u64 {
+        self.headers.iter().map(|header| header.points).fold(0, u64::saturating_add)
+    }
+
+    /// Hands each batch's ground points to `take`, with how many points they were among, while the next is decoded.
+    pub fn read(
+        &self,
+        warnings: &mut Vec<String>,
+        mut take: impl FnMut(Vec<Spot>, u64) -> Result<()> + Send,
+    ) -> Result<()> {
+        let (mut all, mut bare, mut waiting) = (Sifted::default(), Vec::new(), (Vec::new(), 0));
+        for header in &self.headers {
+            let (sieve, mut sifted) = (Sieve::new(header, &self.classes, self.frame.metres), Sifted::default());
+            let mut decoder = Decoder::new(header)?;
+            loop {
+                let mut sift = |batch: &las::PointData| (sieve.ground(batch, &mut sifted), batch.len() as u64);
+                let (spots, among) = std::mem::take(&mut waiting);
+                let (next, taken) =
+                    rayon::join(|| decoder.next_batch().map(|batch| batch.map(&mut sift)), || take(spots, among));
+                let Some(next) = taken.and(next)? else { break };
+                waiting = next;
+                sifted.check_bounds(header)?;
+            }
+            warnings.extend(sifted.of_outliers(header));
+            bare.extend(Some(header).filter(|_| sifted.taken == 0));
+            all.add(&sifted);
+        }
+        if all.taken == 0 {
+            return Err(Error::input(&self.path, all.why_no_ground(&self.classes)));
+        }
+        warnings.extend(some_files(bare.into_iter(), "no ground points, which leaves a void"));
+        if self.classes == GROUND_AND_WATER.into() && !all.has_class(GROUND_AND_WATER[0]) {
+            warnings
+                .push("no point is in the ground class, 2, so only water is gridded; classify the ground first".into());
+        }
+        Ok(())
+    }
+}
+
+fn some_files<'a>(mut headers: impl ExactSizeIterator<Item = &'a Header>, what: &str) -> Option<String> {
+    let first = headers.next()?.path.display();
+    Some(match headers.len() {
+        0 => format!("{first} has {what}"),
+        more => format!("{first} and {more} more have {what}"),
+    })
+}

@@ -1,0 +1,120 @@
+//! Picks the ground out of a file's points, and counts what is left and why.
+
+use std::collections::BTreeSet;
+
+use las::PointData;
+
+use super::header::Header;
+use crate::error::{Error, Result};
+use crate::solve::gridding::Spot;
+
+/// Low and high.
+pub(super) const NOISE: [u8; 2] = [7, 18];
+/// More points than this outside the header's bounds are no mere strays.
+const MOST_OUTLIERS: u64 = 10;
+/// In the file's steps. Some writers take the bounds before they round the points.
+const BOUNDS_SLACK: f64 = 2.0;
+
+pub(super) struct Sieve {
+    is_wanted: [bool; 256],
+    /// The byte of a record that marks it as withheld, and the bit.
+    withheld: (usize, u8),
+    bounds: [Spot; 2],
+    metres: [f64; 3],
+}
+
+pub(super) struct Sifted {
+    pub taken: u64,
+    /// Of the points that are not withheld.
+    by_class: [u64; 256],
+    withheld: u64,
+    /// Points outside the header's bounds.
+    outliers: u64,
+    first_outlier: Option<Spot>,
+}
+
+impl Sieve {
+    pub fn new(header: &Header, classes: &BTreeSet<u8>, metres: [f64; 3]) -> Self {
+        let las::Vector { x, y, z } = header.transforms;
+        let slack = [x, y, z].map(|transform| BOUNDS_SLACK * transform.scale.abs());
+        let [least, most] = header.bounds;
+        Self {
+            is_wanted: std::array::from_fn(|class| classes.contains(&(class as u8))),
+            // `las` gives this flag only by parsing the whole record, which takes longer than all the rest here.
+            withheld: (15, if header.format.is_extended { 1 << 2 } else { 1 << 7 }),
+            bounds: [[0, 1, 2].map(|axis| least[axis] - slack[axis]), [0, 1, 2].map(|axis| most[axis] + slack[axis])],
+            metres,
+        }
+    }
+
+    pub fn ground(&self, batch: &PointData, sifted: &mut Sifted) -> Vec<Spot> {
+        let (mut spots, [least, most]) = (Vec::with_capacity(batch.len()), self.bounds);
+        let places = batch.x().zip(batch.y()).zip(batch.z()).map(|((x, y), z)| [x, y, z]);
+        let records = batch.raw_bytes().chunks_exact(batch.record_len());
+        for ((place, class), record) in places.zip(batch.classification().map(usize::from)).zip(records) {
+            if record[self.withheld.0] & self.withheld.1 != 0 {
+                sifted.withheld += 1;
+            } else if (0..3).any(|axis| !(least[axis]..=most[axis]).contains(&place[axis])) {
+                sifted.outliers += 1;
+                sifted.first_outlier.get_or_insert(place);
+            } else {
+                sifted.by_class[class] += 1;
+                if self.is_wanted[class] {
+                    spots.push([0, 1, 2].map(|axis| place[axis] * self.metres[axis]));
+                }
+            }
+        }
+        sifted.taken += spots.len() as u64;
+        spots
+    }
+}
+
+impl Default for Sifted {
+    fn default() -> Self {
+        Self { taken: 0, by_class: [0; 256], withheld: 0, outliers: 0, first_outlier: None }
+    }
+}
+
+impl Sifted {
+    pub fn add(&mut self, other: &Self) {
+        self.by_class.iter_mut().zip(other.by_class).for_each(|(own, others)| *own += others);
+        (self.taken, self.withheld) = (self.taken + other.taken, self.withheld + other.withheld);
+    }
+
+    pub fn has_class(&self, class: u8) -> bool {
+        self.by_class[usize::from(class)] > 0
+    }
+
+    fn outliers_in_words(&self) -> Option<String> {
+        let [x, y, z] = self.first_outlier?;
+        Some(format!(
+            "{} of its points lie outside its header's bounds, the first at {x:.2}, {y:.2}, {z:.2}",
+            self.outliers
+        ))
+    }
+
+    pub fn check_bounds(&self, header: &Header) -> Result<()> {
+        let remedy = "it is damaged, so copy it again; or its header is out of date, so mend it with lasinfo -repair or pdal translate";
+        // Damage to compressed points spoils the rest of their chunk, and many of those stay inside the bounds.
+        let most = if header.format.is_compressed { 1 } else { MOST_OUTLIERS };
+        let cause = self.outliers_in_words().filter(|_| self.outliers > most);
+        cause.map_or(Ok(()), |cause| Err(Error::input(&header.path, format!("{cause}: {remedy}"))))
+    }
+
+    pub fn of_outliers(&self, header: &Header) -> Option<String> {
+        let fact = self.outliers_in_words()?;
+        Some(format!("{}: {fact}; they are strays or damage, and are left out", header.path.display()))
+    }
+
+    pub fn why_no_ground(&self, classes: &BTreeSet<u8>) -> String {
+        let held = self.by_class.iter().enumerate().filter(|(_, count)| **count > 0);
+        let mut held = Vec::from_iter(held.map(|(class, count)| format!("{count} in class {class}")));
+        held.extend((self.withheld > 0).then(|| format!("{} withheld", self.withheld)));
+        format!(
+            "it has no ground points in the classes {}, but {}; classify the ground first, as with PDAL's filters.smrf, \
+             or name the classes that are ground with --classes",
+            Vec::from_iter(classes.iter().map(u8::to_string)).join(","),
+            held.join(", ")
+        )
+    }
+}
