@@ -13,6 +13,7 @@
 
 #[doc(hidden)]
 pub mod cli;
+mod cloud;
 mod error;
 mod job;
 mod named;

@@ -5,6 +5,7 @@ mod csv;
 mod geojson;
 mod geometry;
 mod gpkg;
+mod gridded;
 mod html;
 mod layout;
 mod legend;
@@ -25,6 +26,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 pub(crate) use geometry::Shape;
+pub(crate) use gridded::GriddedFile;
 pub(crate) use html::relief_side;
 pub(crate) use layout::{Column, Layer, Layout, Row, Style, Subject};
 pub(crate) use legend::{Legend, SEEN_CLASSES, Step, class_of};

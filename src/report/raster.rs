@@ -65,7 +65,7 @@ pub(crate) struct Painter {
     targets: Mutex<Vec<Target>>,
 }
 
-fn failed(path: &Path, staging: &Staging, cause: String) -> Error {
+pub(super) fn failed(path: &Path, staging: &Staging, cause: String) -> Error {
     Error::output(path, staging.obstacle().map_or(cause, |error| error.to_string()))
 }
 
@@ -153,15 +153,20 @@ impl Storage {
     }
 }
 
-fn create_file(path: &Path, canvas: &Canvas) -> Result<Dataset, GdalError> {
-    let storage = Storage::of(canvas.values);
+pub(super) fn patch_options(has_floats: bool, is_sparse: bool) -> Result<RasterCreationOptions, GdalError> {
     // The lightest Deflate is several times faster, and the files are small as it is.
     let mut options =
         RasterCreationOptions::from_iter(["TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER"]);
     options.set_name_value("BLOCKXSIZE", &PATCH.to_string())?;
     options.set_name_value("BLOCKYSIZE", &PATCH.to_string())?;
-    options.set_name_value("PREDICTOR", if storage == Storage::Float { "3" } else { "1" })?;
-    options.set_name_value("SPARSE_OK", if canvas.is_sparse { "YES" } else { "NO" })?;
+    options.set_name_value("PREDICTOR", if has_floats { "3" } else { "1" })?;
+    options.set_name_value("SPARSE_OK", if is_sparse { "YES" } else { "NO" })?;
+    Ok(options)
+}
+
+fn create_file(path: &Path, canvas: &Canvas) -> Result<Dataset, GdalError> {
+    let storage = Storage::of(canvas.values);
+    let options = patch_options(storage == Storage::Float, canvas.is_sparse)?;
     let (driver, Window { cols, rows, .. }) = (DriverManager::get_driver_by_name("GTiff")?, canvas.window);
     match storage {
         Storage::Byte => driver.create_with_band_type_with_options::<u8, _>(path, cols, rows, 1, &options),

@@ -1,0 +1,147 @@
+//! A point cloud to a GeoTIFF of heights and errors, which is then read like any other survey.
+//!
+//! The files are decoded once. Their ground points are spilled to disk by place, and then gridded a patch at a time.
+
+mod options;
+mod plan;
+mod spill;
+mod stand_in;
+mod summary;
+
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+pub(crate) use options::Gridding;
+pub(crate) use stand_in::StandIn;
+pub(crate) use summary::Gridded;
+
+use crate::error::{Error, Result};
+use crate::report::{self, GriddedFile, Inputs, PATCH, Staging, folder_of};
+use crate::solve::gridding::{Body, NEIGHBOURS};
+use crate::survey::{Cloud, Frame, Sources, Window};
+use crate::task::Progress;
+use plan::Plan;
+use spill::{Spill, Spiller};
+use summary::Sigmas;
+
+/// Reading so many points takes about as long as gridding a patch, which is one step of progress.
+const POINTS_A_STEP: u64 = 400_000;
+/// In metres, beyond a cell's side. Only a cliff or a wrong point makes σ so large.
+const SUSPECT_SIGMA: f64 = 10.0;
+
+impl Gridding {
+    /// For the `grid` command, whose target is the user's.
+    pub fn check_target(&self, target: &Path, overwrite: bool) -> Result<()> {
+        if !report::is_raster(target) {
+            return Err(Error::Options(format!(
+                "-o {}: grid writes a GeoTIFF; end its name in .tif",
+                target.display()
+            )));
+        }
+        Inputs::from_iter(Sources::of_clouds(&self.0.dem)).check_target(target, overwrite)
+    }
+
+    /// Runs on the current pool. The file reaches `target` when the caller commits it.
+    pub fn write(&self, target: &Path, progress: Progress) -> Result<(Gridded, Staging)> {
+        self.validate()?;
+        let mut warnings = Vec::new();
+        let cloud = Cloud::open(&self.0, &mut warnings)?;
+        let (spill, body) = self.take_in(&cloud, folder_of(target), progress, &mut warnings)?;
+        let plan = Plan::new(&body, &cloud.frame, self)?;
+        let file = GriddedFile::create(target, &plan.grid, plan.geo_transform(), cloud.frame.crs.as_ref())?;
+        let (file, sigmas) = paint(&plan, &spill, file, progress)?;
+        if sigmas.cells() == 0 {
+            let cause = "no cell's centre is among its ground points; check --bbox, --classes and --max-gap";
+            return Err(Error::input(&self.0.dem, cause));
+        }
+        warnings.extend(self.doubts(&plan, &sigmas));
+        let gridded = Gridded {
+            files: cloud.files(),
+            points: cloud.points(),
+            points_used: body.count,
+            points_per_m2: body.spacing.powi(-2),
+            height_unit: cloud.frame.height_unit,
+            cols: plan.grid.cols,
+            rows: plan.grid.rows,
+            cell_m: plan.rules.cell,
+            max_gap_m: plan.rules.max_gap,
+            void_cells: (plan.grid.cols * plan.grid.rows) as u64 - sigmas.cells(),
+            survey_error_m: self.survey_error(),
+            median_sigma_m: sigmas.quantile(0.5),
+            sigma_95_m: sigmas.quantile(0.95),
+            warnings,
+        };
+        let parameters = [crate::options::parameters(self), serde_json::Value::Null];
+        let mut provenance = report::provenance("grid", cloud.frame.crs.as_ref(), parameters);
+        provenance["result"] = serde_json::json!(gridded);
+        Ok((gridded, file.finish(&provenance)?))
+    }
+
+    fn take_in(
+        &self,
+        cloud: &Cloud,
+        folder: &Path,
+        progress: Progress,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Spill, Body)> {
+        let (mut spiller, mut read, mut ground) = (Spiller::new(folder)?, 0, 0);
+        progress.plan((cloud.points() / POINTS_A_STEP) as usize);
+        cloud.read(warnings, |spots, among| {
+            progress.advance(((read + among) / POINTS_A_STEP - read / POINTS_A_STEP) as usize);
+            (read, ground) = (read + among, ground + spots.len() as u64);
+            progress.check().and_then(|()| spiller.add(&spots))
+        })?;
+        let (spill, census) = spiller.finish()?;
+        let body = census.body().ok_or_else(|| {
+            let lack =
+                format!("its {ground} ground points span no ground, which takes {NEIGHBOURS} that are not in a line");
+            Error::input(&self.0.dem, format!("{lack}; check --classes"))
+        })?;
+        warnings.extend(of_strays(&body, ground, &cloud.frame));
+        Ok((spill, body))
+    }
+
+    fn doubts(&self, plan: &Plan, sigmas: &Sigmas) -> Vec<String> {
+        let mut doubts = Vec::new();
+        let (largest, cell) = sigmas.largest;
+        if f64::from(largest) > SUSPECT_SIGMA + plan.rules.cell {
+            let [x, y] = plan.grid.position(cell.map(|index| index as f64));
+            doubts.push(format!(
+                "σ reaches {largest:.0} m at {x:.6},{y:.6}; unless that is a cliff, a stray point there is classed as ground"
+            ));
+        }
+        if sigmas.cells() < (plan.grid.cols * plan.grid.rows) as u64 / 100 {
+            doubts.push("ground fills under 1% of the grid; if some points or files lie far from the rest, leave them out with --bbox".into());
+        }
+        doubts.extend(self.survey_error().is_none().then(|| summary::NO_SURVEY_ERROR.into()));
+        doubts
+    }
+}
+
+fn of_strays(body: &Body, ground: u64, frame: &Frame) -> Option<String> {
+    let [x, y] = [0, 1].map(|axis| body.stray.map(|stray| stray[axis] / frame.metres[axis]));
+    let count = ground - body.count;
+    Some(format!("{count} stray ground points lie far outside the rest, one at {:.6},{:.6}, and are left out", x?, y?))
+}
+
+fn paint(plan: &Plan, spill: &Spill, file: GriddedFile, progress: Progress) -> Result<(GriddedFile, Sigmas)> {
+    let (cols, rows) = (plan.grid.cols, plan.grid.rows);
+    let [across, down] = [cols, rows].map(|count| count.div_ceil(PATCH));
+    let outlet = Mutex::new((file, Sigmas::default()));
+    let paint_patch = |patch: usize| {
+        let [col, row] = [patch % across, patch / across].map(|index| (index * PATCH) as i64);
+        let window = Window { col, row, cols: PATCH, rows: PATCH }.clipped(rows, cols);
+        let cells = plan.cells(window, spill, progress)?;
+        if cells.iter().all(|cell| cell.height.is_nan()) {
+            return Ok(());
+        }
+        let (file, sigmas) = &mut *outlet.lock().unwrap_or_else(PoisonError::into_inner);
+        sigmas.add(cells.iter().copied().zip(window.cells()));
+        file.write(window, &cells)
+    };
+    progress.plan(across * down);
+    (0..across * down).into_par_iter().with_max_len(1).try_for_each(|patch| progress.step(|| paint_patch(patch)))?;
+    Ok(outlet.into_inner().unwrap_or_else(PoisonError::into_inner))
+}

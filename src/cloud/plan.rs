@@ -1,0 +1,134 @@
+//! The grid that a cloud gets, and the blocks in which its cells are worked out.
+
+use super::options::Gridding;
+use super::spill::Spill;
+use crate::error::{Error, Result};
+use crate::solve::gridding::{self, Block, Body, Cell, Rules};
+use crate::survey::{Frame, Grid, LONGEST_SIDE, Window};
+use crate::task::Progress;
+use crate::terrain::Point;
+
+/// A larger block is halved. A smaller would spend most of its time on its margin.
+const USUAL_POINTS: f64 = 400_000.0;
+/// With its margin. More halve a block where the cloud is far denser than usual.
+const MANY_POINTS: usize = 1_500_000;
+/// The limit for a block that halving would not shrink. It takes up to 500 MB.
+const MOST_POINTS: usize = 4_000_000;
+
+pub(super) struct Plan<'a> {
+    pub grid: Grid,
+    pub rules: Rules,
+    /// The north-west corner, in whole cells east and north of the CRS's origin.
+    corner: Point,
+    /// Of the points that are not strays, in metres.
+    extent: [Point; 2],
+    options: &'a Gridding,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(body: &Body, frame: &Frame, options: &'a Gridding) -> Result<Self> {
+        let (input, usual) = (&options.0, Rules::for_spacing(body.spacing));
+        let rules = Rules {
+            cell: input.resolution.unwrap_or(usual.cell),
+            max_gap: input.max_gap.unwrap_or(usual.max_gap),
+            survey_error: options.survey_error().unwrap_or(0.0),
+            ..usual
+        };
+        // From here on, coordinates are the CRS's.
+        let in_crs = |at: Point| [0, 1].map(|axis| at[axis] / frame.metres[axis]);
+        let (step, [least, most]) = (in_crs([rules.cell; 2]), body.extent.map(in_crs));
+        let mut first = body.extent[0].map(|at| (at / rules.cell).floor());
+        let mut end = body.extent[1].map(|at| (at / rules.cell).ceil());
+        if let Some(bbox) = input.bbox {
+            first = [0, 1].map(|axis| first[axis].max((bbox[axis] / step[axis] - 0.5 - 1e-6).ceil()));
+            end = [0, 1].map(|axis| end[axis].min((bbox[2 + axis] / step[axis] + 0.5 + 1e-6).floor()));
+        }
+        let [cols, rows] = [0, 1].map(|axis| (end[axis] - first[axis]).max(0.0));
+        let size = format!("{cols} x {rows} cells of {} m", rules.cell);
+        let span = format!("its ground spans {:.6},{:.6},{:.6},{:.6}", least[0], least[1], most[0], most[1]);
+        if cols.min(rows) < 2.0 {
+            let remedy = if input.bbox.is_some() { "widen --bbox or lower --resolution" } else { "lower --resolution" };
+            let cause = format!("it gives {size}, where ground needs 2 rows and 2 columns; {span}; {remedy}");
+            return Err(Error::input(&input.dem, cause));
+        }
+        if cols * rows > input.max_cells as f64 || cols.max(rows) > LONGEST_SIDE as f64 {
+            let [x, y] = in_crs(body.thickest);
+            let cause = format!(
+                "it is too large: {size}, over the limit of {} cells or {LONGEST_SIDE} a side; {span}, and is thickest at \
+                 {x:.6},{y:.6}; choose a part with --bbox, or raise --resolution or --max-cells",
+                input.max_cells
+            );
+            return Err(Error::input(&input.dem, cause));
+        }
+        let corner = [first[0], end[1]];
+        let origin = [(corner[0] + 0.5) * step[0], (corner[1] - 0.5) * step[1]];
+        let grid = Grid {
+            cols: cols as usize,
+            rows: rows as usize,
+            origin,
+            col_step: [step[0], 0.0],
+            row_step: [0.0, -step[1]],
+        };
+        Ok(Self { grid, rules, corner, extent: body.extent, options })
+    }
+
+    /// For GDAL, with the corner on whole cells to the last bit.
+    pub fn geo_transform(&self) -> [f64; 6] {
+        let (width, height) = (self.grid.col_step[0], -self.grid.row_step[1]);
+        [self.corner[0] * width, width, 0.0, self.corner[1] * height, 0.0, -height]
+    }
+
+    /// In metres.
+    fn centre(&self, col: i64, row: i64) -> Point {
+        [self.corner[0] + col as f64 + 0.5, self.corner[1] - row as f64 - 0.5].map(|cells| cells * self.rules.cell)
+    }
+
+    /// The box of the points that matter to a window.
+    fn surroundings(&self, Window { col, row, cols, rows }: Window) -> [Point; 2] {
+        let [least, most] = [self.centre(col, row + rows as i64 - 1), self.centre(col + cols as i64 - 1, row)];
+        let reach = self.rules.reach();
+        [
+            [0, 1].map(|axis| (least[axis] - reach).max(self.extent[0][axis])),
+            [0, 1].map(|axis| (most[axis] + reach).min(self.extent[1][axis])),
+        ]
+    }
+
+    /// Row-major. How a window is divided depends on its points alone, and so not on the files or the threads.
+    pub fn cells(&self, window: Window, spill: &Spill, progress: Progress) -> Result<Vec<Cell>> {
+        progress.check()?;
+        let Rules { cell, spacing, .. } = self.rules;
+        let may_halve = window.len() > 1 && window.cols.max(window.rows) as f64 * cell > 0.25 * self.rules.reach();
+        let is_large = window.len() as f64 * (cell / spacing).powi(2) > USUAL_POINTS;
+        let spots = match may_halve {
+            true if is_large => None,
+            true => spill.within(self.surroundings(window), MANY_POINTS)?,
+            false => Some(spill.within(self.surroundings(window), MOST_POINTS)?.ok_or_else(|| self.too_dense())?),
+        };
+        if let Some(spots) = spots {
+            let block = Block { first: self.centre(window.col, window.row), cols: window.cols, rows: window.rows };
+            return Ok(gridding::grid(spots, block, &self.rules));
+        }
+        let [first, second] = window.halves();
+        let (own, others) = rayon::join(|| self.cells(first, spill, progress), || self.cells(second, spill, progress));
+        let (own, others) = (own?, others?);
+        Ok(match first.cols == window.cols {
+            true => [own, others].concat(),
+            false => own
+                .chunks(first.cols)
+                .zip(others.chunks(second.cols))
+                .flat_map(|(a, b)| [a, b])
+                .flatten()
+                .copied()
+                .collect(),
+        })
+    }
+
+    fn too_dense(&self) -> Error {
+        let cause = format!(
+            "over {MOST_POINTS} ground points lie within {:.0} m of a few cells, which is the limit; lower --resolution \
+             and --max-gap, or thin the cloud, as with PDAL's filters.sample",
+            self.rules.reach()
+        );
+        Error::input(&self.options.0.dem, cause)
+    }
+}

@@ -1,0 +1,143 @@
+//! Ground points on disk, found again by place, so that memory does not grow with a cloud and its order does not matter.
+//!
+//! Each million points is halved again and again into pages of neighbours. A page is 12 bytes a point: x, y and z as
+//! little-endian `u32` ticks from the page's least corner. An R-tree in memory finds the pages. The file has no name,
+//! so it goes with the process, however that ends.
+
+use std::fs::File;
+use std::io::Write;
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
+use crate::error::{Error, Result};
+use crate::solve::gridding::{Census, Spot};
+use crate::terrain::Point;
+
+/// Finer than any survey. Rounding to it makes a point the same whatever scale and offset its file has.
+const TICKS_PER_METRE: f64 = 1e5;
+const RUN_POINTS: usize = 1 << 20;
+const PAGE_POINTS: usize = 512;
+const POINT_BYTES: usize = 12;
+
+type Ticks = [i64; 3];
+
+struct Page {
+    start: u64,
+    points: usize,
+    least: Ticks,
+}
+
+type PlacedPage = GeomWithData<Rectangle<Point>, Page>;
+
+pub(super) struct Spiller {
+    file: File,
+    folder: PathBuf,
+    length: u64,
+    waiting: Vec<Ticks>,
+    pages: Vec<PlacedPage>,
+    census: Census,
+}
+
+pub(super) struct Spill {
+    file: File,
+    folder: PathBuf,
+    pages: RTree<PlacedPage>,
+}
+
+fn in_metres(ticks: Ticks) -> Spot {
+    ticks.map(|count| count as f64 / TICKS_PER_METRE)
+}
+
+fn failed(folder: &Path, error: std::io::Error) -> Error {
+    Error::output(folder, format!("{error}, in a temporary file of {POINT_BYTES} bytes a ground point"))
+}
+
+/// Points that lie together, with their least and greatest ticks.
+struct Patch<'a> {
+    points: &'a [Ticks],
+    bounds: [Ticks; 2],
+}
+
+fn halved(points: &mut [Ticks]) -> Vec<Patch<'_>> {
+    let widen = |[least, most]: [Ticks; 2], point: &Ticks| {
+        [[0, 1, 2].map(|axis| least[axis].min(point[axis])), [0, 1, 2].map(|axis| most[axis].max(point[axis]))]
+    };
+    let bounds @ [least, most] = points.iter().fold([[i64::MAX; 3], [i64::MIN; 3]], widen);
+    let span = |axis: usize| most[axis] - least[axis];
+    let axis = match (0..3).find(|&axis| span(axis) > u32::MAX.into()) {
+        Some(too_long) => too_long,
+        None if points.len() <= PAGE_POINTS => return vec![Patch { points, bounds }],
+        None => usize::from(span(1) > span(0)),
+    };
+    let middle = points.len() / 2;
+    points.select_nth_unstable_by_key(middle, |point| point[axis]);
+    let (first, second) = points.split_at_mut(middle);
+    let (mut patches, more) = rayon::join(|| halved(first), || halved(second));
+    patches.extend(more);
+    patches
+}
+
+impl Spiller {
+    pub fn new(folder: &Path) -> Result<Self> {
+        let file = tempfile::tempfile_in(folder).map_err(|error| failed(folder, error.kind().into()))?;
+        let (waiting, pages, census) = Default::default();
+        Ok(Self { file, folder: folder.to_owned(), length: 0, waiting, pages, census })
+    }
+
+    pub fn add(&mut self, spots: &[Spot]) -> Result<()> {
+        self.waiting.extend(spots.iter().map(|spot| spot.map(|at| (at * TICKS_PER_METRE).round() as i64)));
+        if self.waiting.len() >= RUN_POINTS { self.write_run() } else { Ok(()) }
+    }
+
+    fn write_run(&mut self) -> Result<()> {
+        let (mut bytes, mut spots) = (Vec::with_capacity(self.waiting.len() * POINT_BYTES), Vec::new());
+        for Patch { points, bounds: [least, most] } in halved(&mut self.waiting) {
+            let page = Page { start: self.length + bytes.len() as u64, points: points.len(), least };
+            let [south_west, north_east] = [least, most].map(in_metres).map(|[x, y, _]| [x, y]);
+            self.pages.push(PlacedPage::new(Rectangle::from_corners(south_west, north_east), page));
+            for point in points {
+                bytes.extend([0, 1, 2].map(|axis| ((point[axis] - least[axis]) as u32).to_le_bytes()).as_flattened());
+            }
+            spots.clear();
+            spots.extend(points.iter().copied().map(in_metres));
+            self.census.add(&spots);
+        }
+        self.waiting.clear();
+        self.length += bytes.len() as u64;
+        self.file.write_all(&bytes).map_err(|error| failed(&self.folder, error))
+    }
+
+    pub fn finish(mut self) -> Result<(Spill, Census)> {
+        if !self.waiting.is_empty() {
+            self.write_run()?;
+        }
+        Ok((Spill { file: self.file, folder: self.folder, pages: RTree::bulk_load(self.pages) }, self.census))
+    }
+}
+
+impl Spill {
+    fn pages_in(&self, [least, most]: [Point; 2]) -> impl Iterator<Item = &Page> {
+        self.pages.locate_in_envelope_intersecting(&AABB::from_corners(least, most)).map(|placed| &placed.data)
+    }
+
+    /// The points in a box, in no set order, or `None` if there are more than `most_points`.
+    pub fn within(&self, bounds @ [least, most]: [Point; 2], most_points: usize) -> Result<Option<Vec<Spot>>> {
+        let (mut spots, mut bytes) = (Vec::new(), [0; PAGE_POINTS * POINT_BYTES]);
+        for page in self.pages_in(bounds) {
+            let bytes = &mut bytes[..page.points * POINT_BYTES];
+            self.file.read_exact_at(bytes, page.start).map_err(|error| failed(&self.folder, error))?;
+            let points = bytes.as_chunks::<4>().0.as_chunks::<3>().0.iter();
+            let ticks =
+                points.map(|point| [0, 1, 2].map(|axis| page.least[axis] + i64::from(u32::from_le_bytes(point[axis]))));
+            let is_inside = |spot: &Spot| (0..2).all(|axis| (least[axis]..=most[axis]).contains(&spot[axis]));
+            spots.extend(ticks.map(in_metres).filter(is_inside));
+            if spots.len() > most_points {
+                return Ok(None);
+            }
+        }
+        Ok(Some(spots))
+    }
+}
