@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
-use super::flags::{InputArgs, TaskCommand};
+use super::flags::{GriddingArgs, InputArgs, TaskCommand};
 use crate::named::Named;
 use crate::pipeline::Shard;
 use crate::solve::Scenario;
@@ -60,6 +60,7 @@ Examples:
   watchtower viewshed dem.tif --error 0.15 --from masts.gpkg --target-height 2 -o seen.tif
   watchtower tiles dem.tif --error std.tif --error-scale 1.96 -o towers.gpkg -o towers.html
   watchtower transects dem.tif --error 0.15 --lines roads.gpkg -o roads.parquet
+  watchtower grid survey.laz --error 0.05 -o survey.tif
   watchtower run nightly.toml
 
 Exit status: 0 all done; 1 a report was written, but some of it failed; 2 bad arguments or input, nothing written."
@@ -79,6 +80,10 @@ pub(super) struct Cli {
 pub(super) enum Command {
     #[command(flatten)]
     Task(Box<TaskCommand>),
+    /// Heights and calibrated errors from a LAS or LAZ point cloud, as one GeoTIFF
+    #[command(after_help = "Examples:\n  watchtower grid survey.laz --error 0.05 -o survey.tif\n  \
+                            watchtower grid delivery/ --resolution 2 --error 0.05 -o survey.tif")]
+    Grid(GridArgs),
     /// The shortest tower of one profile, printed as JSON
     #[command(after_help = "Example:\n  watchtower profile ridge.csv --base anywhere --plot ridge.svg")]
     Profile(ProfileArgs),
@@ -117,6 +122,18 @@ pub(super) enum Command {
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(watchtower completions bash)")]
     Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub(super) struct GridArgs {
+    /// The GeoTIFF to write: heights in band 1, and one σ in band 2
+    #[arg(short, long, value_name = "FILE.tif")]
+    pub output: PathBuf,
+    /// Replace it if it exists
+    #[arg(long)]
+    pub overwrite: bool,
+    #[command(flatten)]
+    pub gridding: GriddingArgs,
 }
 
 #[derive(Args)]

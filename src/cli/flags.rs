@@ -7,6 +7,7 @@ use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser}
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, Subcommand, ValueHint};
 use serde_json::Value;
 
+use crate::cloud::Gridding;
 use crate::job::Job;
 use crate::options::{Form, Options, Setting};
 use crate::survey::{Input, listed};
@@ -30,7 +31,7 @@ fn flag(setting: &Setting) -> Arg {
     let flag = flag.long(setting.key.replace('_', "-"));
     let flag = flag.action(if setting.field.is_repeated() { ArgAction::Append } else { ArgAction::Set });
     match setting.field.form() {
-        Form::Count | Form::Text => flag,
+        Form::Count | Form::Counts | Form::Text => flag,
         Form::Number | Form::Numbers(_) => flag.allow_hyphen_values(true),
         Form::Path if setting.is_written => flag.value_hint(ValueHint::DirPath),
         Form::Path => flag.value_hint(ValueHint::AnyPath).allow_negative_numbers(true),
@@ -55,12 +56,16 @@ fn set_from(options: &mut impl Options, matches: &ArgMatches) -> Result<(), clap
     Ok(())
 }
 
-/// The flags that say how to read a survey.
-pub(super) struct InputArgs(pub Input);
+/// The flags of one table of options that name a survey.
+pub(super) struct SurveyArgs<T>(pub T);
 
-impl Args for InputArgs {
+/// Those that say how to read a survey.
+pub(super) type InputArgs = SurveyArgs<Input>;
+pub(super) type GriddingArgs = SurveyArgs<Gridding>;
+
+impl<T: Options + From<Input>> Args for SurveyArgs<T> {
     fn augment_args(command: Command) -> Command {
-        with_flags(command.next_help_heading("Reading the survey"), Input::new(""))
+        with_flags(command.next_help_heading("Reading the survey"), T::from(Input::new("")))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -68,10 +73,10 @@ impl Args for InputArgs {
     }
 }
 
-impl FromArgMatches for InputArgs {
+impl<T: Options + From<Input>> FromArgMatches for SurveyArgs<T> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let mut input = Input::new("");
-        set_from(&mut input, matches).map(|()| Self(input))
+        let mut options = T::from(Input::new(""));
+        set_from(&mut options, matches).map(|()| Self(options))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

@@ -45,7 +45,8 @@ pub fn main() -> ExitCode {
 fn dispatch(Cli { command, threads, .. }: Cli, console: &Console) -> Result<Ending> {
     match command {
         Command::Task(task) => raster::solve(&Job { threads, ..task.0 }, console),
-        Command::Info { input, tile_size } => raster::info(&input.0, tile_size, console),
+        Command::Info { input, tile_size } => raster::info(&input.0, tile_size, threads, console),
+        Command::Grid(args) => raster::grid(&args, threads, console),
         Command::Profile(args) => table::profile(&args, console),
         Command::Points(args) => table::points(&args, console),
         Command::Run { pipeline, dry_run: true, .. } => {

@@ -1,13 +1,16 @@
-//! The commands on one survey: the tasks, and `info`.
+//! The commands on one survey: the tasks, `grid` and `info`.
 
 use std::time::Instant;
 
+use super::args::GridArgs;
 use super::console::{Console, printable};
 use super::{Ending, listed, print_result};
-use crate::error::Result;
-use crate::job::Job;
-use crate::survey::{Input, Survey, Tally, survey_name};
-use crate::task::{Kind, Observer, Tiles, Tiling};
+use crate::cloud::StandIn;
+use crate::error::{Result, shown};
+use crate::job::{Job, with_pool};
+use crate::report::Staging;
+use crate::survey::{Input, Survey, Tally, is_cloud, survey_name};
+use crate::task::{Kind, Observer, Progress, Tiles, Tiling};
 
 pub(super) fn solve(job: &Job, console: &Console) -> Result<Ending> {
     console.catch_signals();
@@ -27,22 +30,54 @@ pub(super) fn solve(job: &Job, console: &Console) -> Result<Ending> {
     Ok(Ending::PartlyFailed)
 }
 
-pub(super) fn info(input: &Input, tile_size: usize, console: &Console) -> Result<Ending> {
+pub(super) fn grid(args: &GridArgs, threads: Option<usize>, console: &Console) -> Result<Ending> {
+    console.catch_signals();
+    let (start, gridding) = (Instant::now(), &args.gridding.0);
+    gridding.check_target(&args.output, args.overwrite)?;
+    let (gridded, staging) =
+        with_pool(threads, |pool| pool.install(|| gridding.write(&args.output, Progress(console))))?;
+    Staging::commit([staging])?;
+    console.end_progress();
+    gridded.warnings.iter().for_each(|warning| console.warning(warning));
+    let ending =
+        [("Time", format!("{:.1} s", start.elapsed().as_secs_f64())), ("Wrote", args.output.display().to_string())];
+    for (label, fact) in gridded.facts().into_iter().chain(ending) {
+        console.say(&format!("{label:<10} {fact}"));
+    }
+    Ok(Ending::Complete)
+}
+
+pub(super) fn info(input: &Input, tile_size: usize, threads: Option<usize>, console: &Console) -> Result<Ending> {
     Tiles { tile_size, ..Tiles::default() }.validate()?;
-    let survey = Survey::inspect(input, survey_name(&input.dem))?;
+    let grid = |pool: &rayon::ThreadPool| {
+        console.catch_signals();
+        pool.install(|| StandIn::temporary(input, &std::env::temp_dir(), Progress(console)))
+    };
+    let (name, stand_in) =
+        (survey_name(&input.dem), is_cloud(&input.dem).then(|| with_pool(threads, grid)).transpose()?);
+    let survey = match &stand_in {
+        Some(stand_in) => stand_in.survey(input, name)?,
+        None => Survey::inspect(input, name)?,
+    };
     let tiling = Tiling::new(survey.grid(), tile_size);
     let (mut tally, mut with_ground) = (Tally::default(), 0);
     console.planned(tiling.count);
     for tile in 0..tiling.count {
         let (window, own) = tiling.window(tile);
-        with_ground += usize::from(survey.read(window, own, &mut tally)?.has_ground(window.cols));
-        console.finished(1);
+        let cells = Progress(console).step(|| survey.read(window, own, &mut tally))?;
+        with_ground += usize::from(cells.has_ground(window.cols));
     }
     console.end_progress();
     let range =
         |range: Option<[f64; 2]>| range.map_or("none".into(), |[least, most]| format!("{least:.3} to {most:.3} m"));
     let voids = tally.without_height + tally.without_error;
     let mut facts = survey.facts();
+    if let Some(StandIn { gridded, .. }) = &stand_in {
+        // What these say of the temporary file would mislead.
+        facts.retain(|(label, _)| !["File", "Height unit", "Nodata"].contains(label));
+        let of_cloud = gridded.facts().into_iter().filter(|(label, _)| !["Grid", "Voids"].contains(label));
+        facts.splice(0..0, [("File", format!("{} (a point cloud)", shown(&input.dem)))].into_iter().chain(of_cloud));
+    }
     facts.extend([
         ("Voids", format!("{:.1}% ({voids} of {} cells)", tally.percent(voids), tally.cells)),
         ("Heights", range(tally.heights)),

@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use pool::{check_threads, with_pool};
 
+use crate::cloud::StandIn;
 use crate::error::{Error, Result, require};
 use crate::options;
 use crate::report::{self, Format, Header, Inputs, NewFolders, Painter, Report, Staging, SurveyNote, witness};
-use crate::survey::{Crs, Description, Input, Sources, Survey, Tally, survey_name};
+use crate::survey::{Crs, Description, Input, Sources, Survey, Tally, is_cloud, survey_name};
 use crate::task::{About, Batch, Context, Observer, Outlets, Progress, Summary, Task, Work};
 use crate::terrain::GridMeshes;
 
@@ -65,7 +66,12 @@ impl Job {
             self.outputs.iter().cloned().partition(|path| report::is_raster(path));
         let formats = self.formats(&rasters, &reports)?;
         let crs = self.crs.as_deref().map(|text| Crs::parse(text, "--crs")).transpose()?;
-        let survey = Survey::open(&self.input, survey_name(&self.input.dem))?;
+        let name = survey_name(&self.input.dem);
+        let stand_in = is_cloud(&self.input.dem).then(|| self.grid(&name, pool, observer)).transpose()?;
+        let survey = match &stand_in {
+            Some(stand_in) => stand_in.survey(&self.input, name)?,
+            None => Survey::open(&self.input, name)?,
+        };
         let description = &survey.description;
         check_crs(description, &self.input.dem, &formats, crs.as_ref())?;
         self.refuse_to_clobber(&description.name)?;
@@ -121,6 +127,13 @@ impl Job {
         Staging::commit(report.finish(&[note])?.into_iter().chain(painted).chain(witnesses))?;
         folders.keep();
         Ok(summary)
+    }
+
+    /// Beside the report, since the system's temporary folder may be small, or in memory.
+    fn grid(&self, survey: &str, pool: &rayon::ThreadPool, observer: &dyn Observer) -> Result<StandIn> {
+        // Gridding takes long, so this refusal comes first.
+        self.input.validate().and_then(|()| self.refuse_to_clobber(survey))?;
+        pool.install(|| StandIn::temporary(&self.input, report::folder_of(&self.outputs[0]), Progress(observer)))
     }
 
     /// Those of the rows, once it is clear that the task can write every output.
