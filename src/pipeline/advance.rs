@@ -5,7 +5,8 @@ use rayon::prelude::*;
 use super::blocks::{BlockSummary, Plan, Saved};
 use super::cache::{Cache, digest};
 use super::discover::Listed;
-use super::fingerprint::{self, Fingerprint, Watch};
+use super::fingerprint::{self, Watch};
+use super::grids;
 use super::identity::Identity;
 use super::seams::Extent;
 use super::shard::Shard;
@@ -47,7 +48,7 @@ pub(crate) struct Outcome {
     pub solved_blocks: usize,
     pub(super) missing_blocks: Vec<usize>,
     pub(super) fingerprint: Option<String>,
-    /// Its entries in the cache: per task its work, and its files.
+    /// Its entries in the cache: per task its work; and its files, and their grid if they are a cloud.
     pub(super) work: Vec<String>,
     pub(super) files: Vec<String>,
     pub(super) has_crs: bool,
@@ -66,7 +67,7 @@ pub(super) struct Advance<'a> {
 struct Subject<'a> {
     name: &'a str,
     input: &'a Input,
-    fingerprints: &'a [Fingerprint],
+    identity: &'a Identity,
     is_watched: bool,
     survey: Option<Survey>,
 }
@@ -109,24 +110,20 @@ impl Advance<'_> {
         let paired = self.pipeline.pair(name);
         outcome.files = paired.files().map(|path| fingerprint::entry(&path)).collect();
         paired.lack.map_or(Ok(()), Err)?;
-        let Identity { work, fingerprints } = Identity::of(name, &paired.input, &paired.tasks, self.cache)?;
-        outcome.fingerprint = Some(digest(work.concat()));
-        outcome.work.clone_from(&work);
-        let unknown = fingerprints.iter().find_map(|fingerprint| fingerprint.unknown.as_ref());
+        let identity = Identity::of(name, &paired.input, &paired.tasks, self.cache)?;
+        outcome.fingerprint = Some(digest(identity.work.concat()));
+        outcome.work.clone_from(&identity.work);
+        outcome.files.push(identity.grid.clone());
+        let unknown = identity.fingerprints.iter().find_map(|fingerprint| fingerprint.unknown.as_ref());
         outcome.unwatched = unknown.map(|cause| {
             format!("{cause}, so the survey is solved again on every run; to avoid that, copy it with gdal_translate or ogr2ogr")
         });
         outcome.warnings.extend(outcome.unwatched.clone());
 
-        let mut subject = Subject {
-            name,
-            input: &paired.input,
-            fingerprints: &fingerprints,
-            is_watched: unknown.is_none(),
-            survey: None,
-        };
-        for (task, entry) in paired.tasks.iter().zip(work) {
-            let saved = Saved::new(self.cache, &entry);
+        let mut subject =
+            Subject { name, input: &paired.input, identity: &identity, is_watched: unknown.is_none(), survey: None };
+        for (task, entry) in paired.tasks.iter().zip(&identity.work) {
+            let saved = Saved::new(self.cache, entry);
             let standing = self.bring_up_to_date(&mut subject, task.kind(), &saved, outcome)?;
             self.judge(&subject, task.kind(), &saved, standing, outcome)?;
         }
@@ -152,8 +149,9 @@ impl Advance<'_> {
         if let Some(standing) = known.filter(|standing| self.wanted(subject, standing).is_empty()) {
             return Ok(standing);
         }
-        let watch = Watch::start(&subject.input.dem, subject.fingerprints)?;
-        let survey = subject.survey.take().map_or_else(|| Survey::open(subject.input, subject.name.into()), Ok)?;
+        let watch = Watch::start(&subject.input.dem, &subject.identity.fingerprints)?;
+        let open = || grids::open(subject.name, subject.input, subject.identity, self.cache, Progress(self.observer));
+        let survey = subject.survey.take().map_or_else(open, Ok)?;
         job::check_crs(&survey.description, &subject.input.dem, &self.pipeline.formats, self.pipeline.crs.as_ref())?;
         let mut description = survey.description.clone();
         let work = task.work(Context { survey: &survey, meshes: &self.meshes, warnings: &mut description.warnings })?;

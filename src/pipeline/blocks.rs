@@ -5,8 +5,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::cache::Cache;
-use super::fingerprint::{Stamp, hash_file, stamp};
-use crate::error::{Error, Result};
+use super::fingerprint::Seal;
+use crate::error::Result;
 use crate::report::{Network, Record, Sights, witness};
 use crate::survey::{Description, Tally};
 use crate::task::{Batch, Counts};
@@ -34,21 +34,10 @@ pub(super) struct BlockSummary {
     pub network: Option<Network>,
 }
 
-/// A witness as it was written.
-#[derive(Serialize, Deserialize)]
-struct Seal {
-    stamp: Stamp,
-    hash: String,
-}
-
 impl BlockSummary {
     /// `folder` holds the batch's witnesses, if it has any.
     pub fn of(batch: &Batch, folder: &Path, seconds: f64) -> Result<Self> {
-        let seal = |name: &String| {
-            let file = folder.join(name);
-            Ok(Seal { stamp: stamp(&file), hash: hash_file(&file).map_err(|error| Error::output(&file, error))? })
-        };
-        let seals = batch.witnesses.iter().map(seal).collect::<Result<_>>()?;
+        let seals = batch.witnesses.iter().map(|name| Seal::of(&folder.join(name))).collect::<Result<_>>()?;
         Ok(Self {
             counts: Counts::of(batch),
             tally: batch.tally.clone(),
@@ -64,7 +53,7 @@ impl BlockSummary {
         let is_whole = |(index, name): (usize, &String)| {
             let file = folder.join(name);
             match self.seals.get(index) {
-                Some(seal) => stamp(&file) == seal.stamp || hash_file(&file).is_ok_and(|hash| hash == seal.hash),
+                Some(seal) => seal.fits(&file),
                 None => witness::is_readable(&file),
             }
         };

@@ -5,6 +5,7 @@
 //! .cache/v1/files/HASH     the fingerprint of one input path
 //!          work/KEY/plan   one task on one survey; KEY covers its files, parameters and solver
 //!          work/KEY/7      that task's block 7
+//!          work/KEY/gridded, and gridded.tif   a cloud's grid; KEY covers its files and how it is gridded
 //!          shards/I-of-N   whether that shard has finished
 //!          report          what the present report was made from
 //! ```
@@ -43,6 +44,10 @@ impl Cache {
 
     pub fn exists(&self) -> bool {
         self.root.exists()
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.root.join(name)
     }
 
     /// One line of an entry, if the entry is intact.

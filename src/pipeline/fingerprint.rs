@@ -128,11 +128,28 @@ fn combined(members: &[Member]) -> String {
 }
 
 /// A folder or an absent file has no content of its own.
-pub(super) fn hash_file(path: &Path) -> std::io::Result<String> {
+fn hash_file(path: &Path) -> std::io::Result<String> {
     if !path.is_file() {
         return Ok(String::new());
     }
     Ok(blake3::Hasher::new().update_reader(File::open(path)?)?.finalize().to_hex()[..32].to_owned())
+}
+
+/// A file as a run wrote it.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Seal {
+    stamp: Stamp,
+    hash: String,
+}
+
+impl Seal {
+    pub fn of(file: &Path) -> Result<Self> {
+        Ok(Self { stamp: stamp(file), hash: hash_file(file).map_err(|error| Error::output(file, error))? })
+    }
+
+    pub fn fits(&self, file: &Path) -> bool {
+        stamp(file) == self.stamp || hash_file(file).is_ok_and(|hash| hash == self.hash)
+    }
 }
 
 /// Notices a change to a survey's files, cheaply enough to be asked before each block is saved.

@@ -30,15 +30,17 @@ impl Pipeline {
                     .iter()
                     .flatten()
                     .any(|stem| Format::NAMES.iter().any(|(format, _)| path.ends_with(format!("{stem}.{format}"))));
-            has_name && is_same_file(folder_of(path), &self.dir) && maker_of(path) != Maker::Another
+            has_name
+                && is_same_file(folder_of(path), &self.dir)
+                && matches!(maker_of(path), Maker::Task | Maker::NoRaster)
         };
         let is_witness = |path: &Path| {
             let Some(survey) = witness::survey_of(path) else { return false };
             self.witness_folders().any(|folder| is_same_file(folder_of(path), folder))
                 && match maker_of(path) {
-                    Maker::Watchtower => true,
+                    Maker::Task => true,
                     Maker::NoRaster => names.contains(&survey),
-                    Maker::Another => false,
+                    Maker::Gridding | Maker::Another => false,
                 }
         };
         let is_folder = |path: &Path| path.is_dir() && self.output_folders().any(|folder| is_same_file(path, folder));

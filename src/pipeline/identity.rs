@@ -2,8 +2,9 @@
 
 use super::cache::{Cache, digest};
 use super::fingerprint::Fingerprint;
+use crate::cloud::Gridding;
 use crate::error::Result;
-use crate::options::Options;
+use crate::options::{self, Options};
 use crate::survey::Input;
 use crate::task::Task;
 
@@ -13,6 +14,8 @@ const SOLVER_VERSION: u32 = 2;
 pub(super) struct Identity {
     /// Per task, its entry in the cache.
     pub work: Vec<String>,
+    /// The entry of its grid, should it be a cloud.
+    pub grid: String,
     /// Of every file that the survey and its tasks name.
     pub fingerprints: Vec<Fingerprint>,
 }
@@ -25,8 +28,11 @@ struct Described {
 
 impl Identity {
     pub fn of(name: &str, input: &Input, tasks: &[Task], cache: &Cache) -> Result<Self> {
-        let mut identity = Self { work: Vec::new(), fingerprints: Vec::new() };
+        let mut identity = Self { work: Vec::new(), grid: String::new(), fingerprints: Vec::new() };
         let survey = identity.describe(input.clone(), cache)?;
+        let mut gridding = options::parameters(&Gridding::from(input.clone()));
+        gridding["dem"] = identity.fingerprints[0].hash.as_str().into();
+        identity.grid = format!("work/{}", digest(format!("{SOLVER_VERSION} grid {gridding} {name}")));
         let shared = format!("{SOLVER_VERSION} {} {}", digest(survey.hashes), survey.values);
         for task in tasks {
             let Described { hashes, values } = identity.describe(task.clone(), cache)?;

@@ -7,6 +7,7 @@ mod blocks;
 mod cache;
 mod discover;
 mod fingerprint;
+mod grids;
 mod guard;
 mod identity;
 mod keys;
@@ -19,10 +20,9 @@ mod spec;
 
 use std::fs;
 use std::path::PathBuf;
+use std::sync::Barrier;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
-
-use rayon::prelude::*;
 
 pub(crate) use advance::Outcome;
 pub(crate) use shard::Shard;
@@ -132,12 +132,16 @@ impl Pipeline {
         let advance = Advance { pipeline: self, cache, mode, observer: log, meshes: Default::default() };
         // A waiting thread would take up survey upon survey. With one queue each, no more are open than threads.
         let next = AtomicUsize::new(0);
-        let take_turns = |_| {
+        // Shards begin at different surveys, so that each has other clouds to grid.
+        let first = if let Mode::Solve(Some(shard)) = mode { shard.first_of(surveys.len()) } else { 0 };
+        let take_turns = || {
             let mut done = Vec::new();
-            while let index = next.fetch_add(1, Ordering::Relaxed)
-                && let Some(survey) = surveys.get(index)
+            while let turn = next.fetch_add(1, Ordering::Relaxed)
+                && turn < surveys.len()
             {
-                let outcome = advance.survey(survey).inspect_err(|_| next.store(surveys.len(), Ordering::Relaxed))?;
+                let index = (first + turn) % surveys.len();
+                let outcome =
+                    advance.survey(&surveys[index]).inspect_err(|_| next.store(surveys.len(), Ordering::Relaxed))?;
                 if mode != Mode::Look {
                     log.survey(&outcome);
                 }
@@ -145,8 +149,16 @@ impl Pipeline {
             }
             Ok(done)
         };
-        let queues = || (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).map(take_turns).collect();
-        let done: Vec<Vec<_>> = with_pool(self.threads, |pool| pool.install(queues))?;
+        let done: Vec<Vec<_>> = with_pool(self.threads, |pool| {
+            // No thread may start its queue in the midst of another's work, and then wait there for a cloud's lock.
+            let all_here = Barrier::new(pool.current_num_threads());
+            pool.broadcast(|_| {
+                all_here.wait();
+                take_turns()
+            })
+            .into_iter()
+            .collect()
+        })?;
         let mut done = Vec::from_iter(done.into_iter().flatten());
         done.sort_by_key(|&(index, _)| index);
         Ok(done.into_iter().map(|(_, outcome)| outcome).collect())

@@ -11,11 +11,12 @@ use super::blocks::{Plan, Saved};
 use super::cache::{Cache, digest};
 use super::discover::Paired;
 use super::fingerprint::{Stamp, stamp};
+use super::grids;
 use super::identity::Identity;
 use crate::error::{Error, Result};
 use crate::report::{self, Format, Report, Staging, Subject, SurveyNote};
-use crate::survey::{Crs, Relief, Survey};
-use crate::task::{Observer, Task};
+use crate::survey::{Crs, Relief};
+use crate::task::{Observer, Progress, Task};
 use crate::{job, options};
 
 const MANIFEST_VERSION: u32 = 1;
@@ -126,11 +127,14 @@ impl Publisher<'_> {
         }
         let draw = || {
             let Paired { input, tasks, .. } = self.pipeline.pair(&outcome.name);
-            let relief = Survey::open(&input, outcome.name.clone())?.relief(side)?;
-            match Identity::of(&outcome.name, &input, &tasks, self.cache)?.work == outcome.work {
-                true => Ok(relief),
-                false => Err(Error::input(&input.dem, "it has changed since it was solved; run again")),
-            }
+            let unchanged = || {
+                let identity = Some(Identity::of(&outcome.name, &input, &tasks, self.cache)?);
+                let changed = || Error::input(&input.dem, "it has changed since it was solved; run again");
+                identity.filter(|identity| identity.work == outcome.work).ok_or_else(changed)
+            };
+            let survey = grids::open(&outcome.name, &input, &unchanged()?, self.cache, Progress(self.observer))?;
+            let relief = survey.relief(side)?;
+            unchanged().map(|_| relief)
         };
         match draw() {
             Ok(relief) => self.cache.put(&name, &relief).map(|()| Some(relief)),
@@ -148,7 +152,8 @@ impl Publisher<'_> {
         let failed = self.outcomes.iter().filter(|outcome| outcome.failure.is_some());
         let failed: HashSet<&String> = failed.map(|outcome| &outcome.name).collect();
         let is_of_failed = |entry: &str| {
-            Saved::new(self.cache, entry).plan().is_some_and(|plan| failed.contains(&plan.description.name))
+            let of_task = Saved::new(self.cache, entry).plan().map(|plan| plan.description.name);
+            of_task.or_else(|| grids::survey_of(self.cache, entry)).is_some_and(|survey| failed.contains(&survey))
         };
         self.cache.keep_only(|entry| live.contains(entry) || is_of_failed(entry));
     }

@@ -49,6 +49,11 @@ impl Shard {
         (u32::from_le_bytes([a, b, c, d]) as usize + block) % self.count == self.index
     }
 
+    /// Which of so many surveys it looks at first.
+    pub(super) fn first_of(self, surveys: usize) -> usize {
+        surveys * self.index / self.count
+    }
+
     pub(super) fn mark(self, cache: &Cache, is_finished: bool) -> Result<()> {
         cache.put(
             &format!("shards/{}-of-{}", self.index, self.count),

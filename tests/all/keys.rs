@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use crate::release::flags;
 use crate::support::Scratch;
+use crate::support::cloud::{Cloud, rolling};
 use crate::support::raster::Raster;
 
 /// A valid value for every key, none of them its default. The options of one case go together.
@@ -21,6 +22,7 @@ fn cases() -> Vec<(&'static str, Value)> {
         ("input", json!({"bbox": [500_020.0, 3_999_850.0, 500_150.0, 3_999_990.0]})),
         ("input", json!({"resolution": 20.0})),
         ("input", json!({"max_cells": 400})),
+        ("input", json!({"dem": "cloud.laz", "classes": [2, 8], "max_gap": 0.6})),
         ("tiles", json!({"tile_size": 8})),
         ("tiles", json!({"scenario": "guaranteed"})),
         ("tiles", json!({"epsilon": 500.0})),
@@ -53,6 +55,7 @@ fn survey() -> Scratch {
     dem.map(|row, _, _| f64::from(row < 2)).save(&scratch, "mask.tif");
     dem.map(|_, col, _| 0.1 * col as f64).save(&scratch, "error.tif");
     scratch.write("track.csv", "id,WKT\n1,\"LINESTRING(500010 3999990,500180 3999830)\"\n");
+    Cloud::scattered(20.0, 20.0, rolling).save(&scratch, "cloud.laz");
     scratch.write("old.csv", "x,y,height_m\n500105,3999855,6\n");
     scratch.shell("gdalbuildvrt -separate bands.vrt mask.tif error.tif").exits(0);
     scratch
