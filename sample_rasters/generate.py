@@ -1,5 +1,6 @@
-"""Writes the sample rasters beside this file. `make samples` runs it."""
+"""Writes the sample rasters and the sample cloud beside this file. `make samples` runs it."""
 
+import struct
 from pathlib import Path
 
 import numpy as np
@@ -61,6 +62,36 @@ def synthetic() -> None:
         write(name, np.where(void, np.nan, np.round(values * 1024) / 1024), transform, 32611, SYNTHETIC)
 
 
+def write_las(name: str, points: Grid, classes: NDArray[np.uint8], epsg: int) -> None:
+    """LAS 1.2 with records of format 0, in millimetres. Debian 12 packages no library that writes it."""
+    offset = np.floor(points.min(axis=0))
+    records = np.zeros(len(points), "3<i4, <u2, u1, u1, 4u1")
+    records["f0"], records["f2"], records["f3"] = np.round((points - offset) * 1000), 0b001_001, classes
+    bounds = [end(records["f0"][:, axis]) / 1000 + offset[axis] for axis in range(3) for end in (np.max, np.min)]
+    # GeoTIFF keys: a projected CRS, its code, and heights in metres.
+    keys = struct.pack("<16H", 1, 1, 0, 3, 1024, 0, 1, 1, 3072, 0, 1, epsg, 4099, 0, 1, 9001)
+    crs = struct.pack("<2x16sHH32x", b"LASF_Projection", 34735, len(keys)) + keys
+    maker = struct.pack("<4s20x2B32s32s4x", b"LASF", 1, 2, b"SYNTHETIC", b"generate.py")
+    layout = struct.pack("<HIIBHII16x", 227, 227 + len(crs), 1, 0, records.itemsize, len(points), len(points))
+    frame = struct.pack("<12d", 0.001, 0.001, 0.001, *offset, *bounds)
+    (HERE / name).write_bytes(maker + layout + frame + crs + records.tobytes())
+
+
+def cloud() -> None:
+    """A knoll and a gully, with a barn, a wood that hides most of its ground, and a few points of noise."""
+    random = np.random.RandomState(SEED)
+    x, y = random.uniform(0, 120, 14_400), random.uniform(0, 80, 14_400)
+    knoll = 9 * np.exp(-((x - 40) ** 2 + (y - 45) ** 2) / 700)
+    gully = 2.5 * np.exp(-np.abs(x - 80 - 6 * np.sin(y / 11)) / 5)
+    is_barn, is_wood = (np.abs(x - 20) < 7) & (np.abs(y - 15) < 5), np.hypot(x - 100, y - 55) < 18
+    is_crown, is_noise = is_wood & (random.uniform(size=x.size) < 0.7), np.arange(x.size) % 2000 == 0
+    ground = 320 + 0.04 * x + knoll - gully + np.where(is_wood, 0.08, 0.03) * random.standard_normal(x.size)
+    kinds = [is_noise, is_barn, is_crown]
+    above = np.select(kinds, [-20.0, 5.0, random.uniform(3, 14, x.size)], 0.0)
+    points = np.column_stack([501_000 + x, 4_100_000 + y, ground + above])
+    write_las("synthetic_cloud.las", points, np.select(kinds, [7, 6, 5], 2).astype(np.uint8), 32611)
+
+
 def jacksboro() -> None:
     source = np.load(JACKSBORO)
     # Its "ymin" is the edge of the first row, which is the northern one.
@@ -72,4 +103,5 @@ def jacksboro() -> None:
 if __name__ == "__main__":
     gdal.UseExceptions()
     synthetic()
+    cloud()
     jacksboro()
