@@ -1,9 +1,11 @@
 //! All integration tests, as one binary so that they link once.
 
+mod clouds;
 mod cover;
 mod cover_files;
 mod datums;
 mod discovery;
+mod gridding;
 mod keys;
 mod many_files;
 mod meaning;
@@ -13,6 +15,7 @@ mod planning;
 mod profile;
 mod reading;
 mod real;
+mod real_clouds;
 mod refusals;
 mod release;
 mod release_api;

@@ -43,8 +43,12 @@ impl Raster {
 
     /// A raster that the binary wrote, with nodata as NaN.
     pub fn load(scratch: &Scratch, name: &str) -> Self {
+        Self::load_band(scratch, name, 1)
+    }
+
+    pub fn load_band(scratch: &Scratch, name: &str, band: usize) -> Self {
         let dataset = gdal::Dataset::open(scratch.path(name)).unwrap();
-        let (band, (cols, rows)) = (dataset.rasterband(1).unwrap(), dataset.raster_size());
+        let (band, (cols, rows)) = (dataset.rasterband(band).unwrap(), dataset.raster_size());
         let (values, nodata) = (band.read_band_as::<f64>().unwrap(), band.no_data_value());
         let value = |row, col| Some(values[(row, col)]).filter(|&value| Some(value) != nodata).unwrap_or(f64::NAN);
         Self { transform: dataset.geo_transform().unwrap(), ..Self::new(rows, cols, value) }
