@@ -2,6 +2,7 @@
 //! `make bench ONLY="tiles profiles"` some.
 
 mod archive;
+mod clouds;
 mod cover;
 mod data;
 mod profiles;
@@ -40,7 +41,7 @@ fn measure(scratch: &Scratch, runs: usize, prepare: &str, line: &str) -> Cost {
 }
 
 fn main() {
-    let sections: [(&str, fn()); 10] = [
+    let sections: [(&str, fn()); 11] = [
         ("tiles", tiles::against_highs),
         ("kinds", tiles::kinds),
         ("threads", tiles::threads),
@@ -49,6 +50,7 @@ fn main() {
         ("ranges", viewshed::ranges),
         ("cover", cover::against_greedy),
         ("networks", cover::large),
+        ("clouds", clouds::run),
         ("archive", archive::run),
         // Last, because it changes how this process allocates.
         ("profiles", profiles::run),
