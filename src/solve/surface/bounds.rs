@@ -2,10 +2,15 @@
 //! site could still have the lowest bound.
 
 use super::cut::Cut;
-use crate::terrain::Mesh;
+use super::foot::Foot;
+use super::problem::Problem;
+use super::row::Row;
+use super::site::Ledger;
+use crate::solve::Scenario;
 
 pub(super) struct Bounds<'a> {
-    mesh: &'a Mesh,
+    problem: &'a Problem<'a>,
+    scenario: Scenario,
     bases: &'a [f64],
     cuts: Vec<Cut>,
     sites: Vec<u32>,
@@ -27,11 +32,12 @@ pub(super) struct Candidate {
 }
 
 impl<'a> Bounds<'a> {
-    pub fn new(mesh: &'a Mesh, bases: &'a [f64], sites: Vec<u32>) -> Self {
+    pub fn new(problem: &'a Problem<'a>, scenario: Scenario, sites: Vec<u32>) -> Self {
         let count = sites.len();
         Self {
-            mesh,
-            bases,
+            problem,
+            scenario,
+            bases: problem.bases(scenario),
             cuts: Vec::new(),
             sites,
             heights: vec![f64::NEG_INFINITY; count],
@@ -41,16 +47,9 @@ impl<'a> Bounds<'a> {
         }
     }
 
-    /// Keeps a cut, and returns the height that it proves at `site`.
-    pub fn add(&mut self, cut: Cut, site: u32) -> f64 {
-        let height = self.height_by(&cut, site);
-        self.cuts.push(cut);
-        height
-    }
-
     #[inline]
     fn height_by(&self, cut: &Cut, site: u32) -> f64 {
-        cut.top(site, self.mesh.point(site)) - self.bases[site as usize]
+        cut.top(site, self.problem.mesh.point(site)) - self.bases[site as usize]
     }
 
     /// What all the cuts prove at one site.
@@ -113,5 +112,18 @@ impl<'a> Bounds<'a> {
     pub fn strongest(&self, site: u32) -> Option<&Cut> {
         let heights = self.cuts.iter().map(|cut| (self.height_by(cut, site), cut));
         heights.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cut)| cut)
+    }
+}
+
+impl Ledger for Bounds<'_> {
+    fn record(&mut self, foot: &Foot, proof: Vec<(Row, f64)>) -> f64 {
+        let cut = Cut::new(self.problem, self.scenario, foot.at, proof);
+        let height = self.height_by(&cut, foot.site());
+        self.cuts.push(cut);
+        height
+    }
+
+    fn has_rival_below(&mut self, height: f64) -> bool {
+        self.lowest(height).is_some()
     }
 }

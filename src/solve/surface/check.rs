@@ -1,38 +1,60 @@
 //! Confirms a tower from the definition of seeing. It shares the mesh with the solvers and nothing else.
 
+use super::foot::Foot;
 use crate::solve::clears;
 use crate::terrain::each;
-use crate::terrain::{Point, Surface, orient};
+use crate::terrain::{Mesh, Point, Surface, orient};
 
-/// Checks that `terrain` lies inside the intervals and that a top at height `top` over `site` sees
+/// Checks that `terrain` lies inside the intervals and that a top at height `top` over `foot` sees
 /// all of its ground, across voids too. The error says what is wrong.
-pub(crate) fn check(surface: &Surface, site: usize, top: f64, terrain: &[f64]) -> Result<(), String> {
+pub(crate) fn check(surface: &Surface, foot: &Foot, top: f64, terrain: &[f64]) -> Result<(), String> {
     let inside = |v: usize| surface.low[v] <= terrain[v] && terrain[v] <= surface.high[v];
     if let Some(vertex) = surface.mesh.ground.iter().find(|&&v| !inside(v as usize)) {
         return Err(format!("vertex {vertex} is outside its interval"));
     }
-    if !clears(top, [1.0], [terrain[site]]) {
+    if !clears(top, [1.0], [foot.interpolate(terrain)]) {
         return Err("the top is below its base".into());
     }
-    check_planes(surface, site, top, |v, _| terrain[v])
+    check_planes(surface, foot, |corners, weights| clears(top, weights, each(corners, |v| terrain[v as usize])))
 }
 
-/// Checks that a tower of `height` at `site` sees every terrain.
-pub(crate) fn check_guarantee(surface: &Surface, site: usize, height: f64) -> Result<(), String> {
-    let worst = |v: usize, weight: f64| if weight > 0.0 && v != site { surface.high[v] } else { surface.low[v] };
-    check_planes(surface, site, surface.low[site] + height, worst)
+/// Checks that a tower of `height` at `foot` sees every terrain.
+pub(crate) fn check_guarantee(surface: &Surface, foot: &Foot, height: f64) -> Result<(), String> {
+    let Surface { low, high, .. } = surface;
+    let lowest_top = foot.interpolate(low) + height;
+    // `carried` is how much of the tower rests on each corner, and so rises with it.
+    let clears_worst = |corners: [u32; 3], weights: [f64; 3], carried: [f64; 3]| {
+        let corners = each(corners, |v| v as usize);
+        let worst = each([0, 1, 2], |i| if weights[i] > carried[i] { high[corners[i]] } else { low[corners[i]] });
+        let lift: f64 = (0..3).filter(|&i| carried[i] > 0.0).map(|i| carried[i] * (worst[i] - low[corners[i]])).sum();
+        clears(lowest_top + lift, weights, worst)
+    };
+    // To leave the lift out is quicker, and only ever stricter.
+    check_planes(surface, foot, |corners, weights| {
+        clears_worst(corners, weights, [0.0; 3]) || clears_worst(corners, weights, corners.map(|v| foot.weight_of(v)))
+    })
 }
 
-fn check_planes(surface: &Surface, site: usize, top: f64, height: impl Fn(usize, f64) -> f64) -> Result<(), String> {
+/// The foot's position, once it is seen to lie in a triangle of the ground.
+fn position(mesh: &Mesh, foot: &Foot) -> Result<Point, String> {
+    let total: f64 = foot.shares().map(|(_, weight)| weight).sum();
+    let is_on_ground = mesh.fan(foot.site()).iter().any(|&triangle| foot.is_in(mesh.triangles[triangle as usize]));
+    if total != 1.0 || !is_on_ground {
+        return Err("the tower does not stand on the ground".into());
+    }
+    Ok([0, 1].map(|axis| foot.shares().map(|(v, weight)| weight * mesh.points[v][axis]).sum()))
+}
+
+/// `is_clear` says whether the top is above a plane, given three vertices on it and the foot's weights on those.
+fn check_planes(surface: &Surface, foot: &Foot, is_clear: impl Fn([u32; 3], [f64; 3]) -> bool) -> Result<(), String> {
     let mesh = &*surface.mesh;
-    let at = mesh.points[site];
+    let at = position(mesh, foot)?;
     let is_above = |corners: [u32; 3], inverse_area: f64| {
         let [a, b, c] = each(corners, |v| mesh.point(v));
-        let weights = each([orient(b, c, at), orient(c, a, at), orient(a, b, at)], |w| w * inverse_area);
-        clears(top, weights, each([0, 1, 2], |i| height(corners[i] as usize, weights[i])))
+        is_clear(corners, each([orient(b, c, at), orient(c, a, at), orient(a, b, at)], |w| w * inverse_area))
     };
     for (&corners, &inverse_area) in mesh.triangles.iter().zip(&mesh.inverse_area) {
-        if !is_above(corners, inverse_area) && !corners.contains(&(site as u32)) {
+        if !is_above(corners, inverse_area) && !foot.is_in(corners) {
             return Err(format!("the triangle {corners:?} faces away from the top"));
         }
     }
@@ -59,7 +81,7 @@ fn check_planes(surface: &Surface, site: usize, top: f64, height: impl Fn(usize,
             let point = mesh.point(vertex);
             let area = orient(point, first, last);
             let crosses = turn != 0.0 && orient(at, first, point) >= 0.0 && orient(at, point, last) >= 0.0;
-            if crosses && area != 0.0 && vertex as usize != site && !is_above([vertex, a, b], 1.0 / area) {
+            if crosses && area != 0.0 && point != at && !is_above([vertex, a, b], 1.0 / area) {
                 return Err(format!("one of vertex {vertex} and edge {:?} hides the other across a void", [a, b]));
             }
         }

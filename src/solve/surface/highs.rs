@@ -16,7 +16,7 @@ pub(super) struct Solution {
 pub(super) fn solve(problem: &Problem, rows: &Rows) -> Result<Solution, SolveError> {
     let failed = |status: &dyn std::fmt::Debug| SolveError::Numerical(format!("HiGHS reports {status:?}"));
     let mut program = RowProblem::default();
-    let top = program.add_column(1.0, problem.high[rows.site as usize]..);
+    let top = program.add_column(1.0, rows.foot.interpolate(&problem.high)..);
     let intervals = problem.low.iter().zip(&problem.high);
     let heights: Vec<_> = intervals
         .map(|(&low, &high)| program.add_column(0.0, if low.is_nan() { 0.0..=0.0 } else { low..=high }))

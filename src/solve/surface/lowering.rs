@@ -15,7 +15,7 @@ const SWEEPS: usize = 8;
 pub(super) fn lower(problem: &Problem, rows: &Rows, top: f64) -> Option<Vec<f64>> {
     let distance = |row: &Row| {
         let hiding = row.terms().filter(|&(_, weight)| weight > 0.0).map(|(v, _)| problem.mesh.point(v));
-        hiding.map(|[x, y]| (x - rows.at[0]).abs() + (y - rows.at[1]).abs()).fold(0.0, f64::max)
+        hiding.map(|[x, y]| (x - rows.foot.at[0]).abs() + (y - rows.foot.at[1]).abs()).fold(0.0, f64::max)
     };
     let mut order: Vec<(f64, Row)> = rows.iter().map(|row| (distance(&row), row)).collect();
     order.sort_by(|a, b| b.0.total_cmp(&a.0));

@@ -21,6 +21,7 @@
 mod bounds;
 mod check;
 mod cut;
+mod foot;
 mod highs;
 mod interior;
 mod lowering;
@@ -169,8 +170,8 @@ fn decide_among(surface: &Surface, sites: Vec<u32>, height: f64) -> Result<Optio
     let Some(found) = Search::new(&problem, Scenario::Optimistic, sites).within(height, true)? else {
         return Ok(None);
     };
-    let (site, terrain) = (found.site as usize, tower::restore(surface, &problem, &found.z));
-    check::check(surface, site, terrain[site] + found.height, &terrain).map_err(SolveError::Refuted)?;
+    let (site, terrain) = (found.foot.site() as usize, tower::restore(surface, &problem, &found.z));
+    check::check(surface, &found.foot, terrain[site] + found.height, &terrain).map_err(SolveError::Refuted)?;
     Ok(Some(Witness { site, terrain }))
 }
 

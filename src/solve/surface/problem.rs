@@ -60,7 +60,7 @@ impl<'a> Problem<'a> {
     /// Calls `visit` with each row whose value on the midpoints is above `top`.
     #[inline]
     pub fn violated_by_midpoints(&self, rows: &Rows, top: f64, mut visit: impl FnMut(u32)) {
-        let values = self.mid_values(rows.at).chain(rows.rim.iter().map(|row| row.value(&self.mid)));
+        let values = self.mid_values(rows.foot.at).chain(rows.rim.iter().map(|row| row.value(&self.mid)));
         values.enumerate().for_each(|(index, value)| {
             if value > top {
                 visit(index as u32);
@@ -70,34 +70,43 @@ impl<'a> Problem<'a> {
 
     /// The nominal height at the site of `rows`, and the row that forces it.
     pub fn nominal(&self, rows: &Rows) -> (f64, Option<Row>) {
-        let base = self.mid[rows.site as usize];
+        let base = rows.foot.interpolate(&self.mid);
         let (mut top, mut highest) = (base, None);
-        for (triangle, value) in self.mid_values(rows.at).enumerate() {
-            if value > top && !self.mesh.triangles[triangle].contains(&rows.site) {
+        for (triangle, value) in self.mid_values(rows.foot.at).enumerate() {
+            if value > top && !rows.foot.is_in(self.mesh.triangles[triangle]) {
                 (top, highest) = (value, Some(triangle as u32));
             }
         }
         let candidates = highest.map(|triangle| rows.get(triangle)).into_iter().chain(rows.rim.iter().copied());
-        highest_row(candidates, base, |row| row.value(&self.mid))
+        highest_row(candidates, base, |row, _| row.value(&self.mid))
     }
 
     /// The guaranteed height at the site of `rows`, and the row that forces it.
     pub fn guaranteed(&self, rows: &Rows) -> (f64, Option<Row>) {
-        highest_row(rows.iter(), self.low[rows.site as usize], |row| {
+        let foot = &rows.foot;
+        highest_row(rows.iter(), foot.interpolate(&self.low), |row, top| {
             let term = |i: usize| {
                 let (v, weight) = (row.corners[i] as usize, row.weights[i]);
                 let (at_low, at_high) = (weight * self.low[v], weight * self.high[v]);
                 if at_low > at_high { at_low } else { at_high }
             };
-            term(0) + term(1) + term(2)
+            let at_most = term(0) + term(1) + term(2);
+            if at_most <= top {
+                return at_most;
+            }
+            // A corner that is raised to hide something lifts the tower too, if that stands near it.
+            let (corners, z) = (row.corners, row.worst_heights(foot, &self.low, &self.high));
+            let lift = |i: usize| foot.weight_of(corners[i]) * (z[i] - self.low[corners[i] as usize]);
+            (0..3).map(|i| row.weights[i] * z[i] - lift(i)).sum()
         })
     }
 }
 
-fn highest_row(rows: impl Iterator<Item = Row>, base: f64, value: impl Fn(&Row) -> f64) -> (f64, Option<Row>) {
+/// `value` is also given the top so far, and need not be exact below it.
+fn highest_row(rows: impl Iterator<Item = Row>, base: f64, value: impl Fn(&Row, f64) -> f64) -> (f64, Option<Row>) {
     let (mut top, mut highest) = (base, None);
     rows.for_each(|row| {
-        let value = value(&row);
+        let value = value(&row, top);
         if value > top {
             (top, highest) = (value, Some(row));
         }

@@ -26,7 +26,7 @@ const TOLERANCE: f64 = 1e-8;
 pub(super) fn centre(problem: &Problem, rows: &Rows, narrowed: &Propagation, top: f64) -> Vec<f64> {
     let middle = |vertex| narrowed.interval(vertex, top).iter().sum::<f64>() * 0.5;
     let mut z: Vec<f64> = (0..problem.mid.len() as u32).map(middle).collect();
-    z[rows.site as usize] = problem.high[rows.site as usize];
+    rows.foot.shares().for_each(|(v, _)| z[v] = problem.high[v]);
     z
 }
 

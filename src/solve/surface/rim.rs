@@ -12,18 +12,16 @@
 use super::row::Row;
 use crate::terrain::{Mesh, Point, orient};
 
-pub(super) fn rim_rows(mesh: &Mesh, site: u32) -> Vec<Row> {
+pub(super) fn rim_rows(mesh: &Mesh, at: Point) -> Vec<Row> {
     if mesh.rim.is_empty() {
         return Vec::new();
     }
-    let at = mesh.point(site);
     let offset = |v: u32| [mesh.point(v)[0] - at[0], mesh.point(v)[1] - at[1]];
     let sectors = Sectors::new(mesh, offset);
     let mut rows = Vec::new();
     let mut visited = vec![false; mesh.points.len()];
-    visited[site as usize] = true;
     for &vertex in mesh.rim.as_flattened() {
-        if std::mem::replace(&mut visited[vertex as usize], true) {
+        if std::mem::replace(&mut visited[vertex as usize], true) || mesh.point(vertex) == at {
             continue;
         }
         let ray = offset(vertex);
@@ -36,9 +34,10 @@ pub(super) fn rim_rows(mesh: &Mesh, site: u32) -> Vec<Row> {
     rows
 }
 
+/// Of two vertices' offsets. On a grid their difference is whole, which keeps this exact for a site between vertices too.
 #[inline]
 fn cross(a: Point, b: Point) -> f64 {
-    a[0] * b[1] - a[1] * b[0]
+    a[0] * (b[1] - a[1]) - a[1] * (b[0] - a[0])
 }
 
 /// A rim edge as seen from the site, with its ends in order of rising angle.
@@ -112,7 +111,7 @@ impl Sectors {
     }
 }
 
-/// Rises from 0 to 1 with the angle, and is exactly equal for parallel integer vectors.
+/// Rises from 0 to 1 with the angle, and is exactly equal for parallel vectors whose sums are exact.
 fn turn_fraction([x, y]: Point) -> f64 {
     let cosine_like = x / (x.abs() + y.abs());
     0.25 * if y >= 0.0 { 1.0 - cosine_like } else { 3.0 + cosine_like }

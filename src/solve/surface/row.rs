@@ -1,5 +1,6 @@
 //! One row of a site's linear program. It says `weights · z ≤ top`.
 
+use super::foot::Foot;
 use crate::terrain::{Mesh, Point, each, orient};
 
 /// The plane through three vertices, read at the site: `weights` are the site's barycentric
@@ -26,12 +27,11 @@ impl Row {
         self.weights[0] * a + self.weights[1] * b + self.weights[2] * c
     }
 
-    /// The corners' heights that make the value largest.
-    #[inline]
-    pub fn worst_heights(&self, low: &[f64], high: &[f64]) -> [f64; 3] {
+    /// The corners' heights that put the value farthest above the ground at `foot`.
+    pub fn worst_heights(&self, foot: &Foot, low: &[f64], high: &[f64]) -> [f64; 3] {
         each([0, 1, 2], |i| {
-            let v = self.corners[i] as usize;
-            if self.weights[i] > 0.0 { high[v] } else { low[v] }
+            let v = self.corners[i];
+            if self.weights[i] > foot.weight_of(v) { high[v as usize] } else { low[v as usize] }
         })
     }
 

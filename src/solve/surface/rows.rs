@@ -1,14 +1,14 @@
 //! All the rows of one site's linear program.
 
+use super::foot::Foot;
 use super::rim::rim_rows;
 use super::row::Row;
-use crate::terrain::{Mesh, Point};
+use crate::terrain::Mesh;
 
 /// Triangle rows are numbered like the triangles and made on demand; rim rows follow them.
 pub(super) struct Rows<'a> {
     pub mesh: &'a Mesh,
-    pub site: u32,
-    pub at: Point,
+    pub foot: Foot,
     pub rim: Vec<Row>,
     /// Per vertex, the first link of its list of rim rows; a link is `3 × row + corner`.
     first_link: Vec<u32>,
@@ -19,19 +19,18 @@ const END: u32 = u32::MAX;
 
 impl<'a> Rows<'a> {
     /// The triangle rows alone, which give a lower bound where there are voids.
-    pub fn of_triangles(mesh: &'a Mesh, site: u32) -> Self {
-        let at = mesh.point(site);
-        Self { mesh, site, at, rim: Vec::new(), first_link: Vec::new(), next_link: Vec::new() }
+    pub fn of_triangles(mesh: &'a Mesh, foot: Foot) -> Self {
+        Self { mesh, foot, rim: Vec::new(), first_link: Vec::new(), next_link: Vec::new() }
     }
 
-    pub fn new(mesh: &'a Mesh, site: u32) -> Self {
-        let mut rows = Self::of_triangles(mesh, site);
+    pub fn new(mesh: &'a Mesh, foot: Foot) -> Self {
+        let mut rows = Self::of_triangles(mesh, foot);
         rows.add_rim();
         rows
     }
 
     pub fn add_rim(&mut self) {
-        self.rim = rim_rows(self.mesh, self.site);
+        self.rim = rim_rows(self.mesh, self.foot.at);
         if self.rim.is_empty() {
             return;
         }
@@ -49,7 +48,7 @@ impl<'a> Rows<'a> {
     pub fn get(&self, index: u32) -> Row {
         let index = index as usize;
         match self.mesh.triangles.get(index) {
-            Some(&corners) => Row::new(self.mesh, corners, self.mesh.inverse_area[index], self.at, false),
+            Some(&corners) => Row::new(self.mesh, corners, self.mesh.inverse_area[index], self.foot.at, false),
             None => self.rim[index - self.mesh.triangles.len()],
         }
     }
@@ -63,12 +62,13 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// Every row but those with the site as a corner, which hold on any terrain.
+    /// Every row but the triangles under the foot, which hold on any terrain.
     pub fn iter(&self) -> impl Iterator<Item = Row> {
         let triangles = self.mesh.triangles.iter().zip(&self.mesh.inverse_area);
+        let site = self.foot.site();
         triangles
-            .filter(|&(&[a, b, c], _)| a != self.site && b != self.site && c != self.site)
-            .map(|(&corners, &inverse_area)| Row::new(self.mesh, corners, inverse_area, self.at, false))
+            .filter(move |&(&[a, b, c], _)| a != site && b != site && c != site || !self.foot.is_in([a, b, c]))
+            .map(|(&corners, &inverse_area)| Row::new(self.mesh, corners, inverse_area, self.foot.at, false))
             .chain(self.rim.iter().copied())
     }
 
@@ -83,7 +83,7 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// The lowest top that sees the terrain `z`, apart from the triangles at the site.
+    /// The lowest top that sees the terrain `z`, apart from the triangles under the foot.
     pub fn top_needed(&self, z: &[f64]) -> f64 {
         self.iter().fold(f64::NEG_INFINITY, |top, row| top.max(row.value(z)))
     }

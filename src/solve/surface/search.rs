@@ -2,12 +2,12 @@
 //! the bounds of all the others.
 
 use super::bounds::Bounds;
-use super::cut::Cut;
+use super::foot::Foot;
 use super::lowering;
 use super::problem::Problem;
 use super::row::Row;
 use super::rows::Rows;
-use super::site::{ACCURACY, Found, Question, SiteSolver, Verdict};
+use super::site::{ACCURACY, Found, Ledger, Question, SiteSolver, Verdict};
 use crate::solve::{Scenario, SolveError, ZERO_HEIGHT, snap_to_zero};
 
 const LEAST_ALLOWANCE: f64 = 0.5 * ACCURACY;
@@ -22,7 +22,7 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(problem: &'a Problem<'a>, scenario: Scenario, sites: Vec<u32>) -> Self {
-        let bounds = Bounds::new(problem.mesh, problem.bases(scenario), sites);
+        let bounds = Bounds::new(problem, scenario, sites);
         let solver = (scenario == Scenario::Optimistic).then(|| SiteSolver::new(problem));
         Self { problem, scenario, bounds, solver }
     }
@@ -34,8 +34,8 @@ impl<'a> Search<'a> {
         let mut best: Option<Found> = None;
         let mut cutoff = f64::INFINITY;
         while let Some(candidate) = self.bounds.lowest(cutoff) {
-            let (site, floor) = (candidate.site, snap_to_zero(candidate.bound));
-            let question = Question { site, floor, cutoff, allowance, may_leave: true };
+            let (foot, floor) = (Foot::on_vertex(self.problem.mesh, candidate.site), snap_to_zero(candidate.bound));
+            let question = Question { foot, floor, cutoff, allowance, may_leave: true };
             let Verdict::Works(found) = self.ask(question)? else { continue };
             if found.height == 0.0 {
                 return Ok(found);
@@ -55,14 +55,14 @@ impl<'a> Search<'a> {
     pub fn within(&mut self, height: f64, lower_first: bool) -> Result<Option<Found>, SolveError> {
         let cutoff = height + ZERO_HEIGHT;
         while let Some(candidate) = self.bounds.lowest(cutoff) {
-            let site = candidate.site;
+            let (site, foot) = (candidate.site, Foot::on_vertex(self.problem.mesh, candidate.site));
             if lower_first && self.scenario == Scenario::Optimistic {
-                let rows = Rows::new(self.problem.mesh, site);
+                let rows = Rows::new(self.problem.mesh, foot);
                 if let Some(z) = lowering::lower(self.problem, &rows, self.problem.high[site as usize] + height) {
                     return Ok(Some(Found::on(self.problem, &rows, z)));
                 }
             }
-            let question = Question { site, floor: height, cutoff, allowance: LEAST_ALLOWANCE, may_leave: false };
+            let question = Question { foot, floor: height, cutoff, allowance: LEAST_ALLOWANCE, may_leave: false };
             match self.ask(question)? {
                 Verdict::Works(found) if found.height <= height + ACCURACY => return Ok(Some(found)),
                 Verdict::Works(_) if self.bounds.at(site) < cutoff => self.bounds.close(candidate),
@@ -75,32 +75,31 @@ impl<'a> Search<'a> {
     fn ask(&mut self, question: Question) -> Result<Verdict, SolveError> {
         match &mut self.solver {
             Some(solver) => solver.ask(question, &mut self.bounds),
-            None => Ok(self.scan(question)),
+            None => Ok(scan(self.problem, self.scenario, question, &mut self.bounds)),
         }
     }
+}
 
-    /// The nominal and guaranteed heights need no program, only the highest row.
-    fn scan(&mut self, Question { site, cutoff, .. }: Question) -> Verdict {
-        let (problem, scenario) = (self.problem, self.scenario);
-        let highest = |rows: &Rows| match scenario {
-            Scenario::Guaranteed => problem.guaranteed(rows),
-            _ => problem.nominal(rows),
-        };
-        let at = problem.mesh.point(site);
-        let mut record = |row: Row| self.bounds.add(Cut::new(problem, scenario, at, vec![(row, 1.0)]), site);
-        // Triangles first: their cuts hold at every site, and a loser never needs its rim rows.
-        let mut rows = Rows::of_triangles(problem.mesh, site);
-        let (mut height, row) = highest(&rows);
-        if row.is_some_and(|row| record(row) >= cutoff) {
-            return Verdict::Bounded;
-        }
-        rows.add_rim();
-        if !rows.rim.is_empty()
-            && let (with_rim, Some(row @ Row { is_rim: true, .. })) = highest(&rows)
-        {
-            height = with_rim;
-            record(row);
-        }
-        Verdict::Works(Found { site, height: snap_to_zero(height), z: Vec::new() })
+/// The nominal and guaranteed heights need no program, only the highest row.
+pub(super) fn scan(problem: &Problem, scenario: Scenario, question: Question, ledger: &mut dyn Ledger) -> Verdict {
+    let Question { foot, cutoff, .. } = question;
+    let highest = |rows: &Rows| match scenario {
+        Scenario::Guaranteed => problem.guaranteed(rows),
+        _ => problem.nominal(rows),
+    };
+    let mut record = |row: Row| ledger.record(&foot, vec![(row, 1.0)]);
+    // Triangles first: their cuts hold at every site, and a loser never needs its rim rows.
+    let mut rows = Rows::of_triangles(problem.mesh, foot);
+    let (mut height, row) = highest(&rows);
+    if row.is_some_and(|row| record(row) >= cutoff) {
+        return Verdict::Bounded;
     }
+    rows.add_rim();
+    if !rows.rim.is_empty()
+        && let (with_rim, Some(row @ Row { is_rim: true, .. })) = highest(&rows)
+    {
+        height = with_rim;
+        record(row);
+    }
+    Verdict::Works(Found { foot, height: snap_to_zero(height), z: Vec::new() })
 }

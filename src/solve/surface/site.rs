@@ -4,17 +4,19 @@
 //! 2. [`relaxation`] finds most of the terrain.
 //! 3. The interior-point method solves the [`Region`] where that stalls, which grows until all fits.
 //! 4. HiGHS solves the whole program if rounding defeats the stages before.
+//!
+//! The tower stands on the tops of the intervals. That is best on a vertex; between vertices the caller pins their heights.
 
-use super::bounds::Bounds;
-use super::cut::Cut;
+use super::foot::Foot;
 use super::interior::Goal;
 use super::problem::Problem;
 use super::propagation::{Conflict, Propagation};
 use super::region::Region;
+use super::row::Row;
 use super::rows::Rows;
 use super::sweep::Sweep;
 use super::{highs, relaxation};
-use crate::solve::{Scenario, SolveError, ZERO_HEIGHT, snap_to_zero};
+use crate::solve::{SolveError, ZERO_HEIGHT, snap_to_zero};
 
 /// How far a height may lie above its proof when epsilon is zero, in metres.
 pub(super) const ACCURACY: f64 = 4e-7;
@@ -53,7 +55,7 @@ const ROUNDING: f64 = 0.1 * ACCURACY;
 
 /// A tower that works.
 pub(super) struct Found {
-    pub site: u32,
+    pub foot: Foot,
     pub height: f64,
     /// The optimistic terrain, above the problem's datum. Empty in the other scenarios.
     pub z: Vec<f64>,
@@ -65,9 +67,9 @@ impl Found {
         for ((z, low), high) in z.iter_mut().zip(&problem.low).zip(&problem.high) {
             *z = z.max(*low).min(*high);
         }
-        let site = rows.site as usize;
-        z[site] = problem.high[site];
-        Self { site: rows.site, height: snap_to_zero(rows.top_needed(&z) - z[site]), z }
+        let foot = rows.foot;
+        foot.shares().for_each(|(v, _)| z[v] = problem.high[v]);
+        Self { foot, height: snap_to_zero(rows.top_needed(&z) - foot.interpolate(&z)), z }
     }
 }
 
@@ -77,10 +79,19 @@ pub(super) enum Verdict {
     Bounded,
 }
 
+/// Where a site's proofs go.
+pub(super) trait Ledger {
+    /// Keeps weighted rows of the site at `foot`, and returns the height that they prove there.
+    fn record(&mut self, foot: &Foot, proof: Vec<(Row, f64)>) -> f64;
+
+    /// Whether some other site may need less than `height`.
+    fn has_rival_below(&mut self, height: f64) -> bool;
+}
+
 /// What to ask of one site.
 #[derive(Clone, Copy)]
 pub(super) struct Question {
-    pub site: u32,
+    pub foot: Foot,
     /// A tower this short is as good as any shorter one.
     pub floor: f64,
     /// A tower this tall is of no use.
@@ -125,19 +136,19 @@ impl<'a> SiteSolver<'a> {
         Self { problem, narrowed: Propagation::new(problem), sweep: Sweep::default() }
     }
 
-    /// Adds what it proves to `bounds`.
-    pub fn ask(&mut self, question: Question, bounds: &mut Bounds) -> Result<Verdict, SolveError> {
-        match self.ask_without_highs(question, bounds) {
+    /// Adds what it proves to `ledger`.
+    pub fn ask(&mut self, question: Question, ledger: &mut dyn Ledger) -> Result<Verdict, SolveError> {
+        match self.ask_without_highs(question, ledger) {
             Some(verdict) => Ok(verdict),
             None => {
-                solve_with_highs(self.problem, &Rows::new(self.problem.mesh, question.site), bounds).map(Verdict::Works)
+                solve_with_highs(self.problem, &Rows::new(self.problem.mesh, question.foot), ledger).map(Verdict::Works)
             }
         }
     }
 
     /// `None` when the stages run out of accuracy.
-    pub fn ask_without_highs(&mut self, question: Question, bounds: &mut Bounds) -> Option<Verdict> {
-        let mut rows = Rows::of_triangles(self.problem.mesh, question.site);
+    pub fn ask_without_highs(&mut self, question: Question, ledger: &mut dyn Ledger) -> Option<Verdict> {
+        let mut rows = Rows::of_triangles(self.problem.mesh, question.foot);
         let mut proven = question.floor;
         let has_rim = !self.problem.mesh.rim.is_empty();
         for (scope, applies) in [(Scope::Glance, question.may_leave), (Scope::Triangles, true), (Scope::All, has_rim)] {
@@ -148,17 +159,17 @@ impl<'a> SiteSolver<'a> {
                 rows.add_rim();
             }
             let Some(conflict) = self.propagate(&rows, &question, proven, scope) else { continue };
-            proven = proven.max(self.record(&rows, conflict, &question, bounds));
+            proven = proven.max(self.record(&rows, conflict, &question, ledger));
             let has_risen = proven > question.floor + question.least_rise(scope);
             if proven >= question.cutoff || question.may_leave && has_risen {
                 return Some(Verdict::Bounded);
             }
         }
-        self.find_terrain(&rows, &question, proven, bounds)
+        self.find_terrain(&rows, &question, proven, ledger)
     }
 
     fn base(&self, rows: &Rows) -> f64 {
-        self.problem.high[rows.site as usize]
+        rows.foot.interpolate(&self.problem.high)
     }
 
     fn propagate(&mut self, rows: &Rows, question: &Question, proven: f64, scope: Scope) -> Option<Conflict> {
@@ -166,7 +177,7 @@ impl<'a> SiteSolver<'a> {
         let enough = self.base(rows) + question.cutoff + PROPAGATION_OVERSHOOT;
         let (seeds_above, least_narrowing, sweeps) = match scope {
             Scope::Glance => {
-                let nominal_top = self.problem.mid[rows.site as usize] + self.problem.nominal(rows).0;
+                let nominal_top = rows.foot.interpolate(&self.problem.mid) + self.problem.nominal(rows).0;
                 let halfway = 0.5 * (top + nominal_top);
                 (top.max(halfway), LEAST_NARROWING_AT_A_GLANCE, MOST_SWEEPS / 2)
             }
@@ -186,10 +197,10 @@ impl<'a> SiteSolver<'a> {
     }
 
     /// Turns a conflict into a cut, and returns the height that it proves at this site.
-    fn record(&self, rows: &Rows, conflict: Conflict, question: &Question, bounds: &mut Bounds) -> f64 {
+    fn record(&self, rows: &Rows, conflict: Conflict, question: &Question, ledger: &mut dyn Ledger) -> f64 {
         let least_share = TRIMMING_SHARE * question.allowance / self.problem.widest.max(question.allowance);
         let proof = self.narrowed.proof(rows, conflict, least_share);
-        bounds.add(Cut::new(self.problem, Scenario::Optimistic, rows.at, proof), rows.site)
+        ledger.record(&rows.foot, proof)
     }
 
     /// Relaxation and the interior-point method by turns, on a growing region.
@@ -198,7 +209,7 @@ impl<'a> SiteSolver<'a> {
         rows: &Rows,
         question: &Question,
         mut proven: f64,
-        bounds: &mut Bounds,
+        ledger: &mut dyn Ledger,
     ) -> Option<Verdict> {
         let (base, allowance) = (self.base(rows), question.allowance);
         let mut top = base + question.trial(proven);
@@ -221,10 +232,11 @@ impl<'a> SiteSolver<'a> {
             if needed <= top {
                 continue;
             }
-            proven = proven.max(self.record(rows, conflict, question, bounds));
+            proven = proven.max(self.record(rows, conflict, question, ledger));
             let has_risen = proven > question.floor + allowance;
-            let another_looks_better = |bounds: &mut Bounds| bounds.lowest(proven - allowance).is_some();
-            if proven >= question.cutoff || question.may_leave && has_risen && another_looks_better(bounds) {
+            if proven >= question.cutoff
+                || question.may_leave && has_risen && ledger.has_rival_below(proven - allowance)
+            {
                 return Some(Verdict::Bounded);
             }
             top = needed.max(base + question.trial(proven));
@@ -233,10 +245,10 @@ impl<'a> SiteSolver<'a> {
     }
 }
 
-pub(super) fn solve_with_highs(problem: &Problem, rows: &Rows, bounds: &mut Bounds) -> Result<Found, SolveError> {
+pub(super) fn solve_with_highs(problem: &Problem, rows: &Rows, ledger: &mut dyn Ledger) -> Result<Found, SolveError> {
     let solution = highs::solve(problem, rows)?;
     if !solution.proof.is_empty() {
-        bounds.add(Cut::new(problem, Scenario::Optimistic, rows.at, solution.proof), rows.site);
+        ledger.record(&rows.foot, solution.proof);
     }
     Ok(Found::on(problem, rows, solution.z))
 }

@@ -28,7 +28,7 @@ impl Sweep {
         self.is_queued.clear();
         self.is_queued.resize(rows.len(), false);
         self.rings_per_unit = count as f32 / rows.mesh.half_perimeter as f32;
-        self.site = rows.at.map(|v| v as f32);
+        self.site = rows.foot.at.map(|v| v as f32);
         (self.outwards, self.queued) = (true, 0);
     }
 

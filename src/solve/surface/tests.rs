@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::check::{check, check_guarantee};
+use super::foot::Foot;
 use super::rows::Rows;
 use super::*;
 use crate::terrain::Mesh;
@@ -19,6 +20,10 @@ fn random_grid(random: &mut Rng, void_share: f64, width: f64) -> Surface {
             return surface;
         }
     }
+}
+
+fn rows_at<'a>(problem: &Problem<'a>, site: u32) -> Rows<'a> {
+    Rows::new(problem.mesh, Foot::on_vertex(problem.mesh, site))
 }
 
 /// Walks the ray through every vertex, notes where it crosses the ground's edges, and returns the
@@ -60,11 +65,12 @@ fn the_rows_and_the_checker_agree_with_ray_marching() {
         }
         let (mesh, z) = (&surface.mesh, &surface.low);
         let site = mesh.ground[random.usize(..mesh.ground.len())];
+        let foot = Foot::on_vertex(mesh, site);
         let (top, base) = (top_by_ray_marching(&surface, site as usize), z[site as usize]);
-        assert!((Rows::new(mesh, site).top_needed(z).max(base) - top).abs() < 1e-9);
-        assert_eq!(check(&surface, site as usize, top, z), Ok(()));
-        assert!(check(&surface, site as usize, top - 1e-4, z).is_err());
-        decided_by_the_rim += usize::from(Rows::of_triangles(mesh, site).top_needed(z).max(base) < top - 1e-6);
+        assert!((Rows::new(mesh, foot).top_needed(z).max(base) - top).abs() < 1e-9);
+        assert_eq!(check(&surface, &foot, top, z), Ok(()));
+        assert!(check(&surface, &foot, top - 1e-4, z).is_err());
+        decided_by_the_rim += usize::from(Rows::of_triangles(mesh, foot).top_needed(z).max(base) < top - 1e-6);
     }
     assert!(decided_by_the_rim > 50, "{decided_by_the_rim}");
 }
@@ -72,10 +78,11 @@ fn the_rows_and_the_checker_agree_with_ray_marching() {
 #[test]
 fn the_checker_refuses_a_stray_terrain_and_a_short_guarantee() {
     let surface = Surface::grid(2, 3, [0.0, 1.0, 0.0].repeat(2), [0.0, 2.0, 0.0].repeat(2)).unwrap();
-    assert_eq!(check(&surface, 0, 9.0, &[0.0, 0.9, 0.0].repeat(2)), Err("vertex 1 is outside its interval".into()));
-    assert!(check(&surface, 0, 9.0, &[0.0, f64::NAN, 0.0].repeat(2)).is_err());
-    assert_eq!(check_guarantee(&surface, 0, 4.0), Ok(()));
-    assert!(check_guarantee(&surface, 0, 3.999).is_err());
+    let foot = Foot::on_vertex(&surface.mesh, 0);
+    assert_eq!(check(&surface, &foot, 9.0, &[0.0, 0.9, 0.0].repeat(2)), Err("vertex 1 is outside its interval".into()));
+    assert!(check(&surface, &foot, 9.0, &[0.0, f64::NAN, 0.0].repeat(2)).is_err());
+    assert_eq!(check_guarantee(&surface, &foot, 4.0), Ok(()));
+    assert!(check_guarantee(&surface, &foot, 3.999).is_err());
 }
 
 #[test]
@@ -106,8 +113,8 @@ fn the_highs_fallback_finds_and_proves_the_same_height() {
         let surface = random_grid(&mut random, 0.1, 1.0);
         let (problem, site) = (Problem::new(&surface), surface.mesh.ground[0]);
         let usual = Search::new(&problem, Scenario::Optimistic, vec![site]).shortest(0.0).unwrap();
-        let mut bounds = bounds::Bounds::new(problem.mesh, &problem.high, vec![site]);
-        let fallback = site::solve_with_highs(&problem, &Rows::new(problem.mesh, site), &mut bounds).unwrap();
+        let mut bounds = bounds::Bounds::new(&problem, Scenario::Optimistic, vec![site]);
+        let fallback = site::solve_with_highs(&problem, &rows_at(&problem, site), &mut bounds).unwrap();
         assert!((fallback.height - usual.height).abs() < 1e-6 && (bounds.at(site) - usual.height).abs() < 1e-6);
     }
 }
@@ -120,7 +127,7 @@ fn lowering_alone_often_succeeds_and_never_below_the_optimum() {
         let surface = random_grid(&mut random, 0.1, 2.0);
         let (problem, site) = (Problem::new(&surface), surface.mesh.ground[0]);
         let least = Search::new(&problem, Scenario::Optimistic, vec![site]).shortest(0.0).unwrap().height;
-        let (rows, base) = (Rows::new(problem.mesh, site), problem.high[site as usize]);
+        let (rows, base) = (rows_at(&problem, site), problem.high[site as usize]);
         assert!(least == 0.0 || lowering::lower(&problem, &rows, base + least - 1e-3).is_none());
         if let Some(z) = lowering::lower(&problem, &rows, base + 1.2 * least) {
             assert!(rows.top_needed(&z) <= base + 1.2 * least + 1e-8);
@@ -142,10 +149,11 @@ fn the_interior_point_method_finishes_gentle_slopes_without_highs() {
         let (low, high) = (0..size * size).map(height).map(|z| (z - 0.1, z + 0.1)).unzip();
         let surface = Surface::grid(size, size, low, high).unwrap();
         let (problem, site) = (Problem::new(&surface), random.u32(..(size * size) as u32));
-        let no_bounds = || bounds::Bounds::new(problem.mesh, &problem.high, vec![site]);
-        let least = site::solve_with_highs(&problem, &Rows::new(problem.mesh, site), &mut no_bounds()).unwrap().height;
+        let no_bounds = || bounds::Bounds::new(&problem, Scenario::Optimistic, vec![site]);
+        let least = site::solve_with_highs(&problem, &rows_at(&problem, site), &mut no_bounds()).unwrap().height;
 
-        let question = site::Question { site, floor: 0.0, cutoff: f64::INFINITY, allowance: 1e-6, may_leave: false };
+        let foot = Foot::on_vertex(problem.mesh, site);
+        let question = site::Question { foot, floor: 0.0, cutoff: f64::INFINITY, allowance: 1e-6, may_leave: false };
         let mut bounds = no_bounds();
         let Some(site::Verdict::Works(found)) =
             site::SiteSolver::new(&problem).ask_without_highs(question, &mut bounds)

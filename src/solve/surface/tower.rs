@@ -20,13 +20,13 @@ pub(super) fn complete(
     found: Found,
     lower_bound: f64,
 ) -> Result<Tower, SolveError> {
-    let (scenario, site) = (options.scenario, found.site as usize);
-    let rows = Rows::new(problem.mesh, found.site);
+    let (scenario, foot) = (options.scenario, found.foot);
+    let (rows, site) = (Rows::new(problem.mesh, foot), foot.site() as usize);
     let (nominal, nominal_row) = problem.nominal(&rows);
     let (guaranteed, worst_row) = problem.guaranteed(&rows);
     let kindest = match scenario {
         Scenario::Optimistic => found,
-        _ => Search::new(problem, Scenario::Optimistic, vec![found.site]).shortest(options.epsilon)?,
+        _ => Search::new(problem, Scenario::Optimistic, vec![foot.site()]).shortest(options.epsilon)?,
     };
     let heights = Heights::ordered(kindest.height, nominal, guaranteed);
     let height = heights.of(scenario);
@@ -38,19 +38,19 @@ pub(super) fn complete(
     let beats_middle = kindest.height <= heights.nominal;
     let mut kind = if beats_middle { restore(surface, problem, &kindest.z) } else { middle.clone() };
     kind[site] = surface.high[site];
-    check(surface, site, kind[site] + heights.optimistic, &kind)
-        .and_then(|()| check(surface, site, middle[site] + heights.nominal, &middle))
-        .and_then(|()| check_guarantee(surface, site, heights.guaranteed))
+    check(surface, &foot, kind[site] + heights.optimistic, &kind)
+        .and_then(|()| check(surface, &foot, middle[site] + heights.nominal, &middle))
+        .and_then(|()| check_guarantee(surface, &foot, heights.guaranteed))
         .map_err(SolveError::Refuted)?;
 
     let (mut terrain, forcing) = match scenario {
-        Scenario::Optimistic => (kind, search.bounds.strongest(rows.site).map_or(Vec::new(), |cut| cut.rows.clone())),
+        Scenario::Optimistic => (kind, search.bounds.strongest(foot.site()).map_or(Vec::new(), |cut| cut.rows.clone())),
         Scenario::Nominal => (middle, Vec::from_iter(nominal_row.map(|row| (row, 1.0)))),
         Scenario::Guaranteed => {
             let mut worst = middle;
             worst[site] = surface.low[site];
             if let Some(row) = worst_row {
-                let extremes = row.corners.into_iter().zip(row.worst_heights(&surface.low, &surface.high));
+                let extremes = row.corners.into_iter().zip(row.worst_heights(&foot, &surface.low, &surface.high));
                 extremes.for_each(|(v, z)| worst[v as usize] = z);
             }
             (worst, Vec::from_iter(worst_row.map(|row| (row, 1.0))))
