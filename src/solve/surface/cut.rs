@@ -14,19 +14,21 @@ use crate::solve::Scenario;
 use crate::terrain::{Point, orient};
 
 /// A value at the cut's origin, and its change per unit of x and of y.
-type Affine = [f64; 3];
+pub(super) type Affine = [f64; 3];
 
 #[inline]
-fn read(affine: &Affine, [x, y]: Point) -> f64 {
+pub(super) fn read(affine: &Affine, [x, y]: Point) -> f64 {
     affine[0] + affine[1] * x + affine[2] * y
 }
 
 pub(super) struct Cut {
     /// The rows and their shares, which sum to one.
     pub rows: Vec<(Row, f64)>,
-    origin: Point,
+    pub origin: Point,
     on_midpoints: Affine,
-    /// `g_i × radius_i` for each vertex.
+    /// Ascending.
+    vertices: Vec<u32>,
+    /// `g_i × radius_i` for each of them.
     spreads: Vec<Affine>,
     spread_sign: f64,
     /// The corners of the rim rows.
@@ -41,30 +43,40 @@ impl Cut {
         let mut rim = Vec::new();
         for (row, share) in &mut rows {
             *share /= total;
-            let points = row.corners.map(|v| problem.mesh.point(v));
-            let per_area = *share / orient(points[0], points[1], points[2]);
-            for i in 0..3 {
-                let (from, to) = (points[(i + 1) % 3], points[(i + 2) % 3]);
-                let weight = [*share * row.weights[i], (from[1] - to[1]) * per_area, (to[0] - from[0]) * per_area];
-                terms.push((row.corners[i], weight));
-            }
+            terms
+                .extend(row.corners.into_iter().zip(row.affine(problem.mesh).map(|weight| weight.map(|w| w * *share))));
             if row.is_rim {
-                rim.push(points);
+                rim.push(row.corners.map(|v| problem.mesh.point(v)));
             }
         }
         terms.sort_by_key(|&(vertex, _)| vertex);
-        let mut on_midpoints = [0.0; 3];
-        let mut spreads = Vec::new();
-        for group in terms.chunk_by(|a, b| a.0 == b.0) {
-            let v = group[0].0 as usize;
-            let weight = [0, 1, 2].map(|k| group.iter().map(|(_, term)| term[k]).sum::<f64>());
-            (0..3).for_each(|k| on_midpoints[k] += weight[k] * problem.mid[v]);
-            if scenario != Scenario::Nominal {
-                spreads.push(weight.map(|w| w * 0.5 * (problem.high[v] - problem.low[v])));
+        let sum =
+            |group: &[(u32, Affine)]| (group[0].0, [0, 1, 2].map(|k| group.iter().map(|(_, term)| term[k]).sum()));
+        let (vertices, spreads) = (Vec::new(), Vec::new());
+        let spread_sign = match scenario {
+            Scenario::Optimistic => -1.0,
+            Scenario::Nominal => 0.0,
+            Scenario::Guaranteed => 1.0,
+        };
+        let empty = Self { rows, origin, on_midpoints: [0.0; 3], vertices, spreads, spread_sign, rim };
+        empty.with(problem, terms.chunk_by(|a, b| a.0 == b.0).map(sum))
+    }
+
+    /// The same rows, with another `g_i` for each vertex in ascending order.
+    pub fn reweighted(&self, problem: &Problem, weights: impl Iterator<Item = (u32, Affine)>) -> Self {
+        let (rows, rim, vertices, spreads) = (self.rows.clone(), self.rim.clone(), Vec::new(), Vec::new());
+        Self { rows, on_midpoints: [0.0; 3], vertices, spreads, rim, ..*self }.with(problem, weights)
+    }
+
+    fn with(mut self, problem: &Problem, weights: impl Iterator<Item = (u32, Affine)>) -> Self {
+        for (vertex, weight) in weights {
+            (0..3).for_each(|k| self.on_midpoints[k] += weight[k] * problem.mid[vertex as usize]);
+            if self.spread_sign != 0.0 {
+                self.vertices.push(vertex);
+                self.spreads.push(weight.map(|w| w * problem.radius(vertex)));
             }
         }
-        let spread_sign = if scenario == Scenario::Guaranteed { 1.0 } else { -1.0 };
-        Self { rows, origin, on_midpoints, spreads, spread_sign, rim }
+        self
     }
 
     /// The least top at `site`, which is at `at`; minus infinity where the cut says nothing.
@@ -74,9 +86,24 @@ impl Cut {
         if moves_with_base || !self.rim.iter().all(|corners| ray_crosses(corners, at)) {
             return f64::NEG_INFINITY;
         }
-        let offset = [at[0] - self.origin[0], at[1] - self.origin[1]];
+        self.top_if_it_holds(at)
+    }
+
+    #[inline]
+    pub fn top_if_it_holds(&self, at: Point) -> f64 {
+        let offset = self.offset(at);
         let spread: f64 = self.spreads.iter().map(|term| read(term, offset).abs()).sum();
         read(&self.on_midpoints, offset) + self.spread_sign * spread
+    }
+
+    /// `g_i × radius_i` at one place.
+    pub fn spread_of(&self, vertex: u32, at: Point) -> f64 {
+        self.vertices.binary_search(&vertex).map_or(0.0, |index| read(&self.spreads[index], self.offset(at)))
+    }
+
+    #[inline]
+    fn offset(&self, at: Point) -> Point {
+        [at[0] - self.origin[0], at[1] - self.origin[1]]
     }
 }
 

@@ -23,15 +23,34 @@ impl Row {
 
     #[inline]
     pub fn value(&self, z: &[f64]) -> f64 {
-        let [a, b, c] = each(self.corners, |v| z[v as usize]);
+        self.value_of(&each(self.corners, |v| z[v as usize]))
+    }
+
+    /// Its value with these heights at its corners.
+    #[inline]
+    pub fn value_of(&self, [a, b, c]: &[f64; 3]) -> f64 {
         self.weights[0] * a + self.weights[1] * b + self.weights[2] * c
     }
 
     /// The corners' heights that put the value farthest above the ground at `foot`.
-    pub fn worst_heights(&self, foot: &Foot, low: &[f64], high: &[f64]) -> [f64; 3] {
+    pub fn worst_heights(&self, foot: Option<&Foot>, low: &[f64], high: &[f64]) -> [f64; 3] {
         each([0, 1, 2], |i| {
             let v = self.corners[i];
-            if self.weights[i] > foot.weight_of(v) { high[v as usize] } else { low[v as usize] }
+            if self.weights[i] > foot.map_or(0.0, |foot| foot.weight_of(v)) {
+                high[v as usize]
+            } else {
+                low[v as usize]
+            }
+        })
+    }
+
+    /// Each weight, and its change per unit of x and of y that the site moves.
+    pub fn affine(&self, mesh: &Mesh) -> [[f64; 3]; 3] {
+        let points = self.corners.map(|v| mesh.point(v));
+        let per_area = 1.0 / orient(points[0], points[1], points[2]);
+        [0, 1, 2].map(|i| {
+            let (from, to) = (points[(i + 1) % 3], points[(i + 2) % 3]);
+            [self.weights[i], (from[1] - to[1]) * per_area, (to[0] - from[0]) * per_area]
         })
     }
 
