@@ -35,7 +35,7 @@ pub enum Base {
     /// On a vertex: the paper's discrete problem.
     #[default]
     Vertex,
-    /// On a vertex or along an edge: the paper's continuous problem.
+    /// Between vertices too: the paper's continuous problem.
     Anywhere,
 }
 named!(Base { Vertex = "vertex", Anywhere = "anywhere" });

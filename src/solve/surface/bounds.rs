@@ -108,6 +108,10 @@ impl<'a> Bounds<'a> {
         if limit == 0.0 { 0.0 } else { self.lowest(limit).map_or(limit, |open| open.bound) }
     }
 
+    pub fn into_cuts(self) -> Vec<Cut> {
+        self.cuts
+    }
+
     /// The cut that asks most of `site`.
     pub fn strongest(&self, site: u32) -> Option<&Cut> {
         let heights = self.cuts.iter().map(|cut| (self.height_by(cut, site), cut));

@@ -1,8 +1,8 @@
-//! The shortest tower on a vertex of a [`Surface`] (2.5D).
+//! The shortest tower on a [`Surface`] (2.5D).
 //!
 //! A top sees a terrain when it is above the plane of every triangle. For a fixed site that is
 //! linear in the heights, so each site is one linear program. The dual of one site's program
-//! bounds all the others, so few are solved. Towers between vertices are not considered.
+//! bounds all the others, so few are solved. A tower stands on a vertex, or with [`Base::Anywhere`] between vertices too.
 //!
 //! ```
 //! use watchtower::solve::surface::{Options, shortest_tower};
@@ -18,6 +18,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod answer;
+mod anywhere;
 mod bounds;
 mod check;
 mod cut;
@@ -41,9 +43,13 @@ mod sweep;
 mod tests;
 mod tower;
 
+pub use super::profile::Base;
+pub use foot::Foot;
+
 use super::{Heights, Scenario, SolveError};
 use crate::named::named;
 use crate::terrain::Surface;
+use answer::Answer;
 use problem::Problem;
 use search::Search;
 
@@ -69,13 +75,39 @@ pub struct Options {
     pub epsilon: f64,
     /// How to search.
     pub method: Method,
-    /// Per vertex, whether a tower may stand there. `None` allows all ground.
+    /// Per vertex, whether a tower may stand there. `None` allows all ground. Between vertices, a tower may stand where
+    /// all of its [`Foot::shares`] are allowed.
     pub allowed: Option<Vec<bool>>,
+    /// With [`Base::Anywhere`] the nominal and guaranteed heights are exact, whatever `epsilon` is.
+    pub base: Base,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { scenario: Scenario::default(), epsilon: 0.01, method: Method::default(), allowed: None }
+        Self {
+            scenario: Scenario::default(),
+            epsilon: 0.01,
+            method: Method::default(),
+            allowed: None,
+            base: Base::default(),
+        }
+    }
+}
+
+impl Options {
+    fn epsilon_of_search(&self) -> f64 {
+        if self.base == Base::Anywhere && self.scenario != Scenario::Optimistic { 0.0 } else { self.epsilon }
+    }
+
+    /// What to tell a user if the search between vertices gave up before it had proved `tower` the shortest.
+    pub(crate) fn open_gap(&self, tower: &Tower) -> Option<String> {
+        let gap = tower.height - tower.lower_bound;
+        (gap > self.epsilon_of_search().max(2.5 * site::ACCURACY)).then(|| {
+            let decimals = (1.0 - gap.log10().floor()).max(2.0) as usize;
+            format!(
+                "the gap stays open: this tower is checked, but one up to {gap:.decimals$} m shorter is not ruled out"
+            )
+        })
     }
 }
 
@@ -83,11 +115,14 @@ impl Default for Options {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Tower {
-    /// The vertex it stands on.
+    /// The vertex it stands on, or the one that bears most of it.
     pub site: usize,
+    /// Where exactly it stands.
+    pub foot: Foot,
     /// Its height in the chosen scenario.
     pub height: f64,
-    /// A height that no allowed site beats.
+    /// A height that no allowed site beats. With [`Base::Anywhere`] it can be more than epsilon below `height`, if the search
+    /// ran out of steps.
     pub lower_bound: f64,
     /// The terrain's height at the site.
     pub base: f64,
@@ -124,19 +159,44 @@ pub struct Witness {
     pub terrain: Vec<f64>,
 }
 
-/// The shortest tower, to within `options.epsilon`. Where height zero is possible, it is returned.
+/// The shortest tower, to within `options.epsilon`. Where height zero is possible on a vertex, it is returned.
+///
+/// ```
+/// use watchtower::solve::surface::{Base, Options, shortest_tower};
+/// use watchtower::terrain::Surface;
+///
+/// // A bank with a flat top. Both its slopes show best from the middle, where there is no vertex.
+/// let z = [0.0, 1.0, 1.0, 0.0].repeat(2);
+/// let surface = Surface::grid(2, 4, z.clone(), z)?;
+/// let mut options = Options::default();
+/// assert_eq!(shortest_tower(&surface, &options)?.heights.nominal, 1.0);
+/// options.base = Base::Anywhere;
+/// let tower = shortest_tower(&surface, &options)?;
+/// let x = tower.foot.interpolate(&[0.0, 1.0, 2.0, 3.0].repeat(2));
+/// assert!((tower.height - 0.5).abs() <= 0.01 && (x - 1.5).abs() <= 0.01);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn shortest_tower(surface: &Surface, options: &Options) -> Result<Tower, SolveError> {
     let problem = Problem::new(surface);
-    let mut search = Search::new(&problem, options.scenario, sites(surface, options)?);
-    let (found, lower_bound) = match options.method {
-        Method::Scheme => scheme::double_and_bisect(&mut search, options.epsilon)?,
-        Method::Exact => {
-            let found = search.shortest(options.epsilon)?;
-            let lower_bound = search.bounds.proven(found.height);
-            (found, lower_bound)
-        }
+    let answer = answer::shortest(&problem, options, sites(surface, options)?)?;
+    tower::complete(surface, &problem, options, answer)
+}
+
+/// As [`shortest_tower`], but epsilon does not decide whether the tower is over `limit`. It is not if [`is_enough`] says so.
+pub(crate) fn shortest_under(surface: &Surface, options: &Options, limit: f64) -> Result<Tower, SolveError> {
+    let tower = shortest_tower(surface, options)?;
+    if !(tower.lower_bound..tower.height).contains(&limit) {
+        return Ok(tower);
+    }
+    if options.base == Base::Vertex {
+        return shortest_tower(surface, &Options { epsilon: 0.0, ..options.clone() });
+    }
+    let problem = Problem::new(surface);
+    let Some(foot) = answer::within(&problem, options, sites(surface, options)?, just_under(limit))? else {
+        return Ok(tower);
     };
-    tower::complete(surface, &problem, &search, options, found, lower_bound)
+    let answer = Answer { lower_bound: tower.lower_bound, ..answer::at(&problem, options.scenario, foot, 0.0)? };
+    tower::complete(surface, &problem, options, answer)
 }
 
 /// Is there a terrain that a tower of `height` at `site` sees? A lowering pass tries first, and
@@ -175,10 +235,14 @@ fn decide_among(surface: &Surface, sites: Vec<u32>, height: f64) -> Result<Optio
     Ok(Some(Witness { site, terrain }))
 }
 
-/// Whether some allowed site needs a tower of at most `height`. Much cheaper than finding the best.
-pub(crate) fn is_enough(surface: &Surface, options: &Options, height: f64) -> Result<bool, SolveError> {
-    let problem = Problem::new(surface);
-    Ok(Search::new(&problem, options.scenario, sites(surface, options)?).within(height, false)?.is_some())
+/// Whether some allowed site needs a tower of at most `limit`. Much cheaper than finding the best.
+pub(crate) fn is_enough(surface: &Surface, options: &Options, limit: f64) -> Result<bool, SolveError> {
+    Ok(answer::within(&Problem::new(surface), options, sites(surface, options)?, just_under(limit))?.is_some())
+}
+
+/// A decision may err by a micrometre, which must not put a tower over the limit.
+fn just_under(limit: f64) -> f64 {
+    (limit - 1e-6).max(0.0)
 }
 
 /// Validates the options and lists the sites that they allow.

@@ -6,6 +6,7 @@ use crate::solve::Scenario;
 use crate::terrain::each;
 use crate::terrain::{Mesh, Point, Surface, midpoints};
 
+#[derive(Clone)]
 pub(super) struct Problem<'a> {
     pub mesh: &'a Mesh,
     /// Subtracted from every height, so that rows lose no digits to the elevation.
@@ -32,14 +33,27 @@ impl<'a> Problem<'a> {
         let widest = widths().fold(0.0, f64::max);
         // Never zero, or rounding alone would count as narrowing an interval.
         let typical_width = (widths().sum::<f64>() / mesh.ground.len() as f64).max(1e-6);
-        let planes = mesh.triangles.iter().zip(&mesh.inverse_area).map(|(&corners, inverse_area)| {
-            let [a, b, c] = each(corners, |v| mesh.point(v));
-            let [za, zb, zc] = each(corners, |v| mid[v as usize]);
-            let east = ((zb - za) * (c[1] - a[1]) - (zc - za) * (b[1] - a[1])) * inverse_area;
-            let south = ((zc - za) * (b[0] - a[0]) - (zb - za) * (c[0] - a[0])) * inverse_area;
-            [za - east * a[0] - south * a[1], east, south]
-        });
-        Self { mesh, datum, mid_planes: planes.collect(), low, mid, high, widest, typical_width }
+        let mid_planes = (0..mesh.triangles.len()).map(|triangle| plane(mesh, triangle, &mid)).collect();
+        Self { mesh, datum, mid_planes, low, mid, high, widest, typical_width }
+    }
+
+    /// With some vertices held at one height each: so many radii above the middle of its interval.
+    pub fn pinned(&self, leans: &[(u32, f64)]) -> Self {
+        let mut pinned = self.clone();
+        for &(vertex, lean) in leans {
+            let v = vertex as usize;
+            let z = (self.mid[v] + lean * self.radius(vertex)).clamp(self.low[v], self.high[v]);
+            (pinned.low[v], pinned.mid[v], pinned.high[v]) = (z, z, z);
+            for &triangle in self.mesh.fan(vertex) {
+                pinned.mid_planes[triangle as usize] = plane(self.mesh, triangle as usize, &pinned.mid);
+            }
+        }
+        pinned
+    }
+
+    /// Half the width of an interval.
+    pub fn radius(&self, vertex: u32) -> f64 {
+        0.5 * (self.high[vertex as usize] - self.low[vertex as usize])
     }
 
     /// The height of the ground under a tower in `scenario`, per vertex.
@@ -95,11 +109,21 @@ impl<'a> Problem<'a> {
                 return at_most;
             }
             // A corner that is raised to hide something lifts the tower too, if that stands near it.
-            let (corners, z) = (row.corners, row.worst_heights(foot, &self.low, &self.high));
+            let (corners, z) = (row.corners, row.worst_heights(Some(foot), &self.low, &self.high));
             let lift = |i: usize| foot.weight_of(corners[i]) * (z[i] - self.low[corners[i] as usize]);
             (0..3).map(|i| row.weights[i] * z[i] - lift(i)).sum()
         })
     }
+}
+
+#[inline]
+fn plane(mesh: &Mesh, triangle: usize, z: &[f64]) -> [f64; 3] {
+    let (corners, inverse_area) = (mesh.triangles[triangle], mesh.inverse_area[triangle]);
+    let [a, b, c] = each(corners, |v| mesh.point(v));
+    let [za, zb, zc] = each(corners, |v| z[v as usize]);
+    let east = ((zb - za) * (c[1] - a[1]) - (zc - za) * (b[1] - a[1])) * inverse_area;
+    let south = ((zc - za) * (b[0] - a[0]) - (zb - za) * (c[0] - a[0])) * inverse_area;
+    [za - east * a[0] - south * a[1], east, south]
 }
 
 /// `value` is also given the top so far, and need not be exact below it.

@@ -7,10 +7,8 @@ use super::lowering;
 use super::problem::Problem;
 use super::row::Row;
 use super::rows::Rows;
-use super::site::{ACCURACY, Found, Ledger, Question, SiteSolver, Verdict};
+use super::site::{ACCURACY, Found, LEAST_ALLOWANCE, Ledger, Question, SiteSolver, Verdict, cutoff_for};
 use crate::solve::{Scenario, SolveError, ZERO_HEIGHT, snap_to_zero};
-
-const LEAST_ALLOWANCE: f64 = 0.5 * ACCURACY;
 
 pub(super) struct Search<'a> {
     problem: &'a Problem<'a>,
@@ -42,8 +40,7 @@ impl<'a> Search<'a> {
             }
             self.bounds.close(candidate);
             if best.as_ref().is_none_or(|best| found.height < best.height) {
-                // The factor keeps `height - lower_bound <= epsilon` true after rounding.
-                cutoff = (found.height - (epsilon * (1.0 - 1e-6)).max(ACCURACY)).max(ZERO_HEIGHT);
+                cutoff = cutoff_for(found.height, epsilon).max(ZERO_HEIGHT);
                 best = Some(found);
             }
         }

@@ -20,6 +20,7 @@ use crate::solve::{SolveError, ZERO_HEIGHT, snap_to_zero};
 
 /// How far a height may lie above its proof when epsilon is zero, in metres.
 pub(super) const ACCURACY: f64 = 4e-7;
+pub(super) const LEAST_ALLOWANCE: f64 = 0.5 * ACCURACY;
 /// Propagation gains little after this many sweeps, and as little after half as many once it has
 /// something to show.
 const MOST_SWEEPS: usize = 8;
@@ -52,6 +53,12 @@ const GAP_SHARE: f64 = 0.1;
 
 /// Metres by which a terrain may miss its trial height.
 const ROUNDING: f64 = 0.1 * ACCURACY;
+
+/// Once a tower of `height` is known, one this tall is of no use.
+pub(super) fn cutoff_for(height: f64, epsilon: f64) -> f64 {
+    // The factor keeps `height - lower_bound <= epsilon` true after rounding.
+    height - (epsilon * (1.0 - 1e-6)).max(ACCURACY)
+}
 
 /// A tower that works.
 pub(super) struct Found {

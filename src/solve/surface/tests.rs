@@ -5,7 +5,6 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::check::{check, check_guarantee};
-use super::foot::Foot;
 use super::rows::Rows;
 use super::*;
 use crate::terrain::Mesh;
@@ -28,10 +27,10 @@ fn rows_at<'a>(problem: &Problem<'a>, site: u32) -> Rows<'a> {
 
 /// Walks the ray through every vertex, notes where it crosses the ground's edges, and returns the
 /// lowest top that sees each crossing over all those before it.
-fn top_by_ray_marching(surface: &Surface, site: usize) -> f64 {
+fn top_by_ray_marching(surface: &Surface, foot: &Foot) -> f64 {
     let (mesh, z) = (&surface.mesh, &surface.low);
-    let offset = |v: u32| [0, 1].map(|axis| mesh.point(v)[axis] - mesh.points[site][axis]);
-    let mut top = z[site];
+    let offset = |v: u32| [0, 1].map(|axis| mesh.point(v)[axis] - foot.at[axis]);
+    let mut top = foot.interpolate(z);
     for ray in mesh.ground.iter().map(|&v| offset(v)).filter(|&ray| ray != [0.0; 2]) {
         let mut crossings = Vec::new();
         for (a, b) in mesh.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]) {
@@ -55,7 +54,7 @@ fn top_by_ray_marching(surface: &Surface, site: usize) -> f64 {
 fn the_rows_and_the_checker_agree_with_ray_marching() {
     let mut random = Rng::with_seed(1);
     let mut decided_by_the_rim = 0;
-    for _ in 0..3000 {
+    for _ in 0..8000 {
         let mut surface = random_grid(&mut random, 0.25, 0.0);
         if random.bool() {
             // Flat terraces, so that only the rim can hide anything.
@@ -64,9 +63,12 @@ fn the_rows_and_the_checker_agree_with_ray_marching() {
             surface.high = surface.low.clone();
         }
         let (mesh, z) = (&surface.mesh, &surface.low);
-        let site = mesh.ground[random.usize(..mesh.ground.len())];
-        let foot = Foot::on_vertex(mesh, site);
-        let (top, base) = (top_by_ray_marching(&surface, site as usize), z[site as usize]);
+        // On a vertex, on an edge or inside, and often in line with two other vertices.
+        let steps = [1, 2, 4, 1024][random.usize(..4)];
+        let [a, b] = [0, 1].map(|_| f64::from(random.u32(..=steps)) / f64::from(steps));
+        let triangle = mesh.triangles[random.usize(..mesh.triangles.len())];
+        let foot = Foot::in_triangle(mesh, triangle, [a.min(b), (a - b).abs(), 1.0 - a.max(b)]);
+        let (top, base) = (top_by_ray_marching(&surface, &foot), foot.interpolate(z));
         assert!((Rows::new(mesh, foot).top_needed(z).max(base) - top).abs() < 1e-9);
         assert_eq!(check(&surface, &foot, top, z), Ok(()));
         assert!(check(&surface, &foot, top - 1e-4, z).is_err());
@@ -86,6 +88,19 @@ fn the_checker_refuses_a_stray_terrain_and_a_short_guarantee() {
 }
 
 #[test]
+fn the_checker_lets_the_ground_lift_a_tower_between_vertices_and_refuses_one_off_the_ground() {
+    // At x = 0.5 the far slope's plane is at 1.5 z, and the base at 0.5 z, for a crest at z.
+    let surface = Surface::grid(2, 3, [0.0, 1.0, 0.0].repeat(2), [0.0, 2.0, 0.0].repeat(2)).unwrap();
+    let foot = Foot::in_triangle(&surface.mesh, [0, 1, 4], [0.5, 0.5, 0.0]);
+    assert_eq!(check_guarantee(&surface, &foot, 2.0), Ok(()));
+    assert!(check_guarantee(&surface, &foot, 1.999).is_err());
+    let across = Foot::in_triangle(&surface.mesh, [0, 2, 4], [0.5, 0.5, 0.0]);
+    for foot in [across, Foot { weights: [0.5, 0.6, -0.1], ..foot }] {
+        assert_eq!(check_guarantee(&surface, &foot, 99.0), Err("the tower does not stand on the ground".into()));
+    }
+}
+
+#[test]
 fn an_affine_map_of_the_mesh_changes_no_height() {
     let mut random = Rng::with_seed(2);
     for _ in 0..100 {
@@ -98,8 +113,9 @@ fn an_affine_map_of_the_mesh_changes_no_height() {
         };
         let mesh = Mesh::from_triangles(surface.mesh.points.iter().map(map).collect(), surface.mesh.triangles.clone());
         let mapped = Surface { mesh: Arc::new(mesh), ..surface.clone() };
-        for scenario in [Scenario::Optimistic, Scenario::Nominal, Scenario::Guaranteed] {
-            let options = Options { scenario, epsilon: 0.0, ..Options::default() };
+        let scenarios = [Scenario::Optimistic, Scenario::Nominal, Scenario::Guaranteed];
+        for (scenario, base) in scenarios.into_iter().flat_map(|each| [(each, Base::Vertex), (each, Base::Anywhere)]) {
+            let options = Options { scenario, base, epsilon: 0.0, ..Options::default() };
             let [before, after] = [&surface, &mapped].map(|surface| shortest_tower(surface, &options).unwrap().height);
             assert!((before - after).abs() < 1e-6, "{scenario}: {before} became {after}");
         }

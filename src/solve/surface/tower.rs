@@ -1,10 +1,9 @@
 //! Turns the search's winner into a checked tower with all three heights.
 
+use super::answer::{self, Answer};
 use super::check::{check, check_guarantee};
 use super::problem::Problem;
 use super::rows::Rows;
-use super::search::Search;
-use super::site::{ACCURACY, Found};
 use super::{Blocker, Options, Tower};
 use crate::solve::{Heights, Scenario, SolveError};
 use crate::terrain::{Surface, midpoints};
@@ -15,42 +14,40 @@ const LEAST_SHARE: f64 = 1e-4;
 pub(super) fn complete(
     surface: &Surface,
     problem: &Problem,
-    search: &Search,
     options: &Options,
-    found: Found,
-    lower_bound: f64,
+    answer: Answer,
 ) -> Result<Tower, SolveError> {
+    let Answer { found, lower_bound, forcing } = answer;
     let (scenario, foot) = (options.scenario, found.foot);
     let (rows, site) = (Rows::new(problem.mesh, foot), foot.site() as usize);
     let (nominal, nominal_row) = problem.nominal(&rows);
     let (guaranteed, worst_row) = problem.guaranteed(&rows);
     let kindest = match scenario {
         Scenario::Optimistic => found,
-        _ => Search::new(problem, Scenario::Optimistic, vec![foot.site()]).shortest(options.epsilon)?,
+        _ => answer::at(problem, Scenario::Optimistic, foot, options.epsilon)?.found,
     };
     let heights = Heights::ordered(kindest.height, nominal, guaranteed);
     let height = heights.of(scenario);
-    if height - lower_bound > options.epsilon.max(2.5 * ACCURACY) {
-        return Err(SolveError::Numerical(format!("the best tower is {height} and the best proof {lower_bound}")));
-    }
 
     let middle = midpoints(&surface.low, &surface.high);
     let beats_middle = kindest.height <= heights.nominal;
     let mut kind = if beats_middle { restore(surface, problem, &kindest.z) } else { middle.clone() };
-    kind[site] = surface.high[site];
-    check(surface, &foot, kind[site] + heights.optimistic, &kind)
-        .and_then(|()| check(surface, &foot, middle[site] + heights.nominal, &middle))
+    if foot.vertex().is_some() {
+        kind[site] = surface.high[site];
+    }
+    check(surface, &foot, foot.interpolate(&kind) + heights.optimistic, &kind)
+        .and_then(|()| check(surface, &foot, foot.interpolate(&middle) + heights.nominal, &middle))
         .and_then(|()| check_guarantee(surface, &foot, heights.guaranteed))
         .map_err(SolveError::Refuted)?;
 
     let (mut terrain, forcing) = match scenario {
-        Scenario::Optimistic => (kind, search.bounds.strongest(foot.site()).map_or(Vec::new(), |cut| cut.rows.clone())),
+        Scenario::Optimistic => (kind, forcing),
         Scenario::Nominal => (middle, Vec::from_iter(nominal_row.map(|row| (row, 1.0)))),
         Scenario::Guaranteed => {
             let mut worst = middle;
-            worst[site] = surface.low[site];
+            foot.shares().for_each(|(v, _)| worst[v] = surface.low[v]);
             if let Some(row) = worst_row {
-                let extremes = row.corners.into_iter().zip(row.worst_heights(&foot, &surface.low, &surface.high));
+                let extremes = row.corners.into_iter().zip(row.worst_heights(Some(&foot), &surface.low, &surface.high));
                 extremes.for_each(|(v, z)| worst[v as usize] = z);
             }
             (worst, Vec::from_iter(worst_row.map(|row| (row, 1.0))))
@@ -63,9 +60,9 @@ pub(super) fn complete(
         .map(|(row, share)| Blocker { corners: row.corners.map(|v| v as usize), share, across_void: row.is_rim })
         .collect();
     blockers.sort_by(|a, b| b.share.total_cmp(&a.share));
-    let base = terrain[site];
+    let base = foot.interpolate(&terrain);
     let lower_bound = lower_bound.min(height);
-    Ok(Tower { site, height, lower_bound, base, top: base + height, heights, terrain, blockers })
+    Ok(Tower { site, foot, height, lower_bound, base, top: base + height, heights, terrain, blockers })
 }
 
 /// A solver's terrain in the surface's own heights.

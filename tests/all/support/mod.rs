@@ -6,6 +6,7 @@ pub mod covering;
 pub mod editor;
 pub mod oracle;
 pub mod raster;
+pub mod sample;
 pub mod sight;
 
 use std::collections::BTreeMap;

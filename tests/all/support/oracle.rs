@@ -105,10 +105,31 @@ impl Ground {
         (0..self.points.len()).filter(|v| self.triangles.as_flattened().contains(v)).collect()
     }
 
+    /// A place in a triangle, often on its border or on a line through other vertices.
+    pub fn any_base(&self, random: &mut fastrand::Rng) -> Sum {
+        let (corners, steps) =
+            (self.triangles[random.usize(..self.triangles.len())], [4, 16, 1 << 20][random.usize(..3)]);
+        let [a, b] = [0, 1].map(|_| f64::from(random.u32(..=steps)) / f64::from(steps));
+        let weights = [a.min(b), (a - b).abs(), 1.0 - a.max(b)];
+        corners.into_iter().zip(weights).filter(|&(_, weight)| weight > 0.0).collect()
+    }
+
+    /// `base`, moved this share of the way to a corner of a triangle that holds it.
+    pub fn base_near(&self, base: &Sum, share: f64, random: &mut fastrand::Rng) -> Sum {
+        let holding = self.triangles.iter().filter(|corners| base.iter().all(|(v, _)| corners.contains(v)));
+        let corner = random.choice(Vec::from_iter(holding.flatten())).unwrap();
+        base.iter().map(|&(v, weight)| (v, (1.0 - share) * weight)).chain([(*corner, share)]).collect()
+    }
+
     pub fn program(&self, site: usize) -> Program<'_> {
+        self.program_on(vec![(site, 1.0)])
+    }
+
+    pub fn program_on(&self, base: Sum) -> Program<'_> {
+        let [x, y] = [0, 1].map(|axis| base.iter().map(|&(v, weight)| weight * self.points[v][axis]).sum::<f64>());
         let weights = |corners: [usize; 3]| {
-            let [a, b, c] = corners.map(|v| [0, 1].map(|axis| self.points[v][axis] - self.points[site][axis]));
-            let areas = [(b, c), (c, a), (a, b)].map(|(p, q)| p[0] * q[1] - p[1] * q[0]);
+            let [a, b, c] = corners.map(|v| self.points[v]);
+            let areas = [(b, c), (c, a), (a, b)].map(|(p, q)| (q[0] - p[0]) * (y - p[1]) - (q[1] - p[1]) * (x - p[0]));
             areas.map(|area| area / areas.iter().sum::<f64>())
         };
         let mut rim_vertices = self.rim.as_flattened().to_vec();
@@ -125,7 +146,7 @@ impl Ground {
             .copied()
             .chain(crossed)
             .map(|corners| corners.into_iter().zip(weights(corners)).collect());
-        Program { rows: rows.collect(), base: vec![(site, 1.0)], low: &self.low, high: &self.high }
+        Program { rows: rows.collect(), base, low: &self.low, high: &self.high }
     }
 
     /// The least optimistic, nominal and guaranteed height over `sites`.
