@@ -187,6 +187,9 @@ pub(super) struct PointsArgs {
     /// `scheme` runs the paper's slower search over heights
     #[arg(long, default_value_t, value_parser = choice::<Method>(), ignore_case = true)]
     pub method: Method,
+    /// `anywhere` lets the tower stand between the points too
+    #[arg(long, default_value_t, value_parser = choice::<Base>(), ignore_case = true)]
+    pub base: Base,
     #[command(flatten)]
     pub intervals: IntervalArgs,
 }

@@ -59,21 +59,21 @@ pub(super) fn points(args: &PointsArgs, console: &Console) -> Result<Ending> {
     let mut warnings = Vec::new();
     let (surface, coordinates, lines) = read_points(&args.file, checked(&args.intervals)?, &mut warnings)?;
     warnings.iter().for_each(|warning| console.warning(warning));
-    let options = surface::Options { scenario, epsilon, method, allowed: None };
+    let options = surface::Options { scenario, epsilon, method, allowed: None, base: args.base };
     let tower = surface::shortest_tower(&surface, &options).map_err(|error| {
         Error::input(
             &args.file,
             format!("{error}; look for points that are nearly repeated, or nearly collinear on the hull"),
         )
     })?;
-    if let Some(warning) = sliver_warning(&surface, &tower, &lines) {
+    for warning in [sliver_warning(&surface, &tower, &lines), options.open_gap(&tower)].into_iter().flatten() {
         console.warning(&warning);
     }
     let head = json!({
         "height": tower.height,
         "lower_bound": tower.lower_bound,
-        "x": coordinates[0][tower.site],
-        "y": coordinates[1][tower.site],
+        "x": tower.foot.interpolate(&coordinates[0]),
+        "y": tower.foot.interpolate(&coordinates[1]),
         "base": tower.base,
         "top": tower.top,
         "triangles": surface.triangles().collect::<Vec<_>>(),

@@ -30,6 +30,7 @@ fn cases() -> Vec<(&'static str, Value)> {
         ("tiles", json!({"curvature": 5.0})),
         ("tiles", json!({"max_height": 1.0, "min_tile_size": 2})),
         ("tiles", json!({"sites": "mask.tif"})),
+        ("tiles", json!({"base": "anywhere"})),
         ("tiles", json!({"witness": "w"})),
         ("transects", json!({"along": "cols", "every": 3})),
         ("transects", json!({"lines": "track.csv", "step": 4.0})),

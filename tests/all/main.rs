@@ -1,5 +1,7 @@
 //! All integration tests, as one binary so that they link once.
 
+mod anywhere;
+mod anywhere_files;
 mod clouds;
 mod cover;
 mod cover_files;

@@ -15,7 +15,7 @@ use crate::error::{Result, require};
 use crate::options::{Options, Setting};
 use crate::report::{Blocker, Column, Layer, Layout, Place, Record, Row, Shape, Style, Subject, TilePart};
 use crate::solve::Scenario;
-use crate::solve::surface::Method;
+use crate::solve::surface::{Base, Method};
 use crate::terrain::{Point, orient};
 
 /// A tile of this size takes about 500 MB on each thread.
@@ -43,6 +43,8 @@ pub struct Tiles {
     pub sites: Option<PathBuf>,
     /// A folder for each tower's terrain, as a GeoTIFF.
     pub witness: Option<PathBuf>,
+    /// Whether a tower may stand between cell centres too.
+    pub base: Base,
 }
 
 impl Default for Tiles {
@@ -57,6 +59,7 @@ impl Default for Tiles {
             min_tile_size: 4,
             sites: None,
             witness: None,
+            base: Base::default(),
         }
     }
 }
@@ -64,7 +67,8 @@ impl Default for Tiles {
 impl Options for Tiles {
     #[deny(unused_variables)]
     fn table(&mut self) -> Vec<Setting<'_>> {
-        let Self { tile_size, scenario, epsilon, method, curvature, max_height, min_tile_size, sites, witness } = self;
+        let Self { tile_size, scenario, epsilon, method, curvature, max_height, min_tile_size, sites, witness, base } =
+            self;
         vec![
             Setting::new("tile_size", "N", tile_size, "Cell steps per side, at most 1024"),
             settings::minimised_scenario(scenario),
@@ -85,6 +89,7 @@ impl Options for Tiles {
                 "Where towers may stand: polygons, points, or a raster that is non-zero there",
             ),
             Setting::new("witness", "DIR", witness, "Write each tower's terrain to this folder as a GeoTIFF").written(),
+            Setting::new("base", "BASE", base, "`anywhere` lets a tower stand between cell centres too"),
         ]
     }
 }

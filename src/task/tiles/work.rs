@@ -110,14 +110,12 @@ impl<'a> TileWork<'a> {
         let surface =
             Surface::grid_from(self.meshes, rows, cols, lowered(&tile.intervals.low), lowered(&tile.intervals.high))?;
         let allowed = tile.allowed.as_ref().map(|allowed| tile.cells(part).map(|cell| allowed[cell]).collect());
-        let Tiles { scenario, epsilon, method, .. } = *self.options;
-        Ok((surface, Options { scenario, epsilon, method, allowed }))
+        let Tiles { scenario, epsilon, method, base, .. } = *self.options;
+        Ok((surface, Options { scenario, epsilon, method, allowed, base }))
     }
 
     fn fit(&self, tile: &Tile, part: Part, max_height: f64) -> Fit {
-        // The decision may err by a micrometre, which must not put a tower over the limit.
-        let height = (max_height - 1e-6).max(0.0);
-        let decide = |(surface, options)| guarded(|| surface::is_enough(&surface, &options, height));
+        let decide = |(surface, options)| guarded(|| surface::is_enough(&surface, &options, max_height));
         match self.problem(tile, part).map(decide) {
             Err(TerrainError::NoGround) => Fit::Empty,
             Ok(Ok(true)) => Fit::Served,
@@ -141,13 +139,7 @@ impl<'a> TileWork<'a> {
             }
         };
         let limit = self.options.max_height.unwrap_or(f64::INFINITY);
-        let solve = |options: &Options| guarded(|| surface::shortest_tower(&surface, options));
-        let solved = solve(&options).and_then(|tower| match tower.lower_bound <= limit && limit < tower.height {
-            // Epsilon must not decide whether a tower can be built.
-            true => solve(&Options { epsilon: 0.0, ..options }),
-            false => Ok(tower),
-        });
-        let tower = match solved {
+        let tower = match guarded(|| surface::shortest_under(&surface, &options, limit)) {
             Ok(tower) => tower,
             Err(SolveError::NoSite) => {
                 return Ok(Some(Record::without_tower(
@@ -158,7 +150,11 @@ impl<'a> TileWork<'a> {
             }
             Err(error) => return Ok(Some(Record::without_tower(place, Status::Failed, error.to_string()))),
         };
-        self.describe(tile, part, in_survey, tower, witnesses).map(Some)
+        let open_gap = options.open_gap(&tower);
+        let mut record = self.describe(tile, part, in_survey, tower, witnesses)?;
+        record.message =
+            [record.message, open_gap].into_iter().flatten().reduce(|first, second| first + "; " + &second);
+        Ok(Some(record))
     }
 
     fn describe(
@@ -176,17 +172,20 @@ impl<'a> TileWork<'a> {
         let window = tile.window_of(part);
         let position =
             |v: usize| [window.col as f64 + (v % window.cols) as f64, window.row as f64 + (v / window.cols) as f64];
-        let cell = (part.rows.first + tower.site / window.cols) * tile.window.cols
-            + part.cols.first
-            + tower.site % window.cols;
+        let cell =
+            |v: usize| (part.rows.first + v / window.cols) * tile.window.cols + part.cols.first + v % window.cols;
+        let at_foot =
+            |value: &dyn Fn(usize) -> f64| tower.foot.shares().map(|(v, weight)| weight * value(v)).sum::<f64>();
+        // From the nearest vertex, so that a tower on an edge keeps that edge's whole row or column.
+        let nearest = position(tower.site);
         let site = Site {
-            cell: position(tower.site),
+            cell: [0, 1].map(|axis| nearest[axis] + at_foot(&|v| position(v)[axis] - nearest[axis])),
             distance: None,
             height: tower.height,
             lower_bound: tower.lower_bound,
             heights: tower.heights,
-            ground: ground[cell],
-            base: tower.terrain[tower.site],
+            ground: at_foot(&|v| ground[cell(v)]),
+            base: tower.foot.interpolate(&tower.terrain),
         };
         if let Some(folder) = witnesses.folder {
             let (survey, &Tiles { scenario, curvature, .. }) = (&self.survey.description, self.options);
