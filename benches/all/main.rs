@@ -41,9 +41,10 @@ fn measure(scratch: &Scratch, runs: usize, prepare: &str, line: &str) -> Cost {
 }
 
 fn main() {
-    let sections: [(&str, fn()); 11] = [
+    let sections: [(&str, fn()); 12] = [
         ("tiles", tiles::against_highs),
         ("kinds", tiles::kinds),
+        ("anywhere", tiles::anywhere),
         ("threads", tiles::threads),
         ("mosaic", tiles::mosaic),
         ("viewshed", viewshed::against_peers),

@@ -143,6 +143,30 @@ pub fn kinds() {
     }
 }
 
+pub fn anywhere() {
+    println!("| survey | scenario | CPU / vertex | mean gain, m | mean gain | largest gain | open gaps |");
+    println!("| --- | --- | --- | --- | --- | --- | --- |");
+    for survey in surveys() {
+        for scenario in SCENARIOS {
+            let [(vertex_cost, on_vertices), (cost, rows)] = ["vertex", "anywhere"]
+                .map(|base| survey.solve("dem.tif", &format!("--threads 1 --scenario {scenario} --base {base}")));
+            let [before, after] =
+                [&on_vertices, &rows].map(|rows| Vec::from_iter(rows.iter().map(|row| row.number("height_m"))));
+            let gain = before.iter().sum::<f64>() - after.iter().sum::<f64>();
+            let largest = before.iter().zip(&after).map(|(before, after)| 1.0 - after / before).fold(0.0, f64::max);
+            println!(
+                "| {} | {scenario} | {:.1} | {:.2} | {:.1}% | {:.1}% | {} |",
+                survey.name,
+                cost.cpu / vertex_cost.cpu,
+                gain / rows.len() as f64,
+                100.0 * gain / before.iter().sum::<f64>(),
+                100.0 * largest,
+                rows.iter().filter(|row| !row.text("message").is_empty()).count()
+            );
+        }
+    }
+}
+
 pub fn threads() {
     let survey = surveys().nth(1).unwrap();
     let [one, two] = [1, 2].map(|threads| survey.solve("dem.tif", &format!("--threads {threads}")).0.wall);
