@@ -6,6 +6,7 @@ use super::foot::Foot;
 use super::problem::Problem;
 use super::row::Row;
 use super::site::Ledger;
+use super::vectors::widest;
 use crate::solve::Scenario;
 
 pub(super) struct Bounds<'a> {
@@ -47,7 +48,7 @@ impl<'a> Bounds<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn height_by(&self, cut: &Cut, site: u32) -> f64 {
         cut.top(site, self.problem.mesh.point(site)) - self.bases[site as usize]
     }
@@ -58,7 +59,7 @@ impl<'a> Bounds<'a> {
     }
 
     /// Reads cuts at a site until its bound reaches `limit`; tells whether it stayed below.
-    #[inline]
+    #[inline(always)]
     fn stays_below(&mut self, index: usize, limit: f64) -> bool {
         while self.heights[index] < limit {
             let Some(cut) = self.cuts.get(self.cuts_read[index] as usize) else {
@@ -71,7 +72,15 @@ impl<'a> Bounds<'a> {
     }
 
     /// The open site with the lowest bound, if that is below `limit`.
-    pub fn lowest(&mut self, mut limit: f64) -> Option<Candidate> {
+    pub fn lowest(&mut self, limit: f64) -> Option<Candidate> {
+        widest(
+            #[inline(always)]
+            || self.find_lowest(limit),
+        )
+    }
+
+    #[inline(always)]
+    fn find_lowest(&mut self, mut limit: f64) -> Option<Candidate> {
         let mut leaders = Vec::new();
         let earlier = std::mem::take(&mut self.leaders);
         // Every 37th site first: a coarse look finds a low limit before the full pass.

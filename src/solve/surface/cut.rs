@@ -21,15 +21,20 @@ pub(super) fn read(affine: &Affine, [x, y]: Point) -> f64 {
     affine[0] + affine[1] * x + affine[2] * y
 }
 
+const BATCH: usize = 4;
+
+/// So many [`Affine`], entry by entry, to be read as vectors.
+type Batch = [[f64; BATCH]; 3];
+
 pub(super) struct Cut {
     /// The rows and their shares, which sum to one.
     pub rows: Vec<(Row, f64)>,
     pub origin: Point,
     on_midpoints: Affine,
-    /// Ascending.
+    /// Those whose intervals count, ascending.
     vertices: Vec<u32>,
-    /// `g_i × radius_i` for each of them.
-    spreads: Vec<Affine>,
+    /// `g_i × radius_i` for each of them, and zeros to fill the last batch.
+    spreads: Vec<Batch>,
     spread_sign: f64,
     /// The corners of the rim rows.
     rim: Vec<[Point; 3]>,
@@ -71,16 +76,18 @@ impl Cut {
     fn with(mut self, problem: &Problem, weights: impl Iterator<Item = (u32, Affine)>) -> Self {
         for (vertex, weight) in weights {
             (0..3).for_each(|k| self.on_midpoints[k] += weight[k] * problem.mid[vertex as usize]);
-            if self.spread_sign != 0.0 {
+            if self.spread_sign != 0.0 && problem.radius(vertex) > 0.0 {
+                let index = self.vertices.len();
+                self.spreads.resize(index / BATCH + 1, Batch::default());
+                (0..3).for_each(|k| self.spreads[index / BATCH][k][index % BATCH] = weight[k] * problem.radius(vertex));
                 self.vertices.push(vertex);
-                self.spreads.push(weight.map(|w| w * problem.radius(vertex)));
             }
         }
         self
     }
 
     /// The least top at `site`, which is at `at`; minus infinity where the cut says nothing.
-    #[inline]
+    #[inline(always)]
     pub fn top(&self, site: u32, at: Point) -> f64 {
         let moves_with_base = self.spread_sign > 0.0 && self.rows[0].0.corners.contains(&site);
         if moves_with_base || !self.rim.iter().all(|corners| ray_crosses(corners, at)) {
@@ -89,16 +96,22 @@ impl Cut {
         self.top_if_it_holds(at)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn top_if_it_holds(&self, at: Point) -> f64 {
         let offset = self.offset(at);
-        let spread: f64 = self.spreads.iter().map(|term| read(term, offset).abs()).sum();
-        read(&self.on_midpoints, offset) + self.spread_sign * spread
+        let mut sums = [0.0; BATCH];
+        for [at_origin, east, south] in &self.spreads {
+            for i in 0..BATCH {
+                sums[i] += read(&[at_origin[i], east[i], south[i]], offset).abs();
+            }
+        }
+        read(&self.on_midpoints, offset) + self.spread_sign * ((sums[0] + sums[2]) + (sums[1] + sums[3]))
     }
 
     /// `g_i × radius_i` at one place.
     pub fn spread_of(&self, vertex: u32, at: Point) -> f64 {
-        self.vertices.binary_search(&vertex).map_or(0.0, |index| read(&self.spreads[index], self.offset(at)))
+        let spread = |index: usize| self.spreads[index / BATCH].map(|entries| entries[index % BATCH]);
+        self.vertices.binary_search(&vertex).map_or(0.0, |index| read(&spread(index), self.offset(at)))
     }
 
     #[inline]

@@ -42,6 +42,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 mod tower;
+mod vectors;
 
 pub use super::profile::Base;
 pub use foot::Foot;

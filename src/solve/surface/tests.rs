@@ -123,6 +123,25 @@ fn an_affine_map_of_the_mesh_changes_no_height() {
 }
 
 #[test]
+fn vector_instructions_change_no_bit() {
+    let mut random = Rng::with_seed(6);
+    for round in 0..60 {
+        let (rows, cols, wave) = (random.usize(2..50), random.usize(2..50), 0.1 + 0.4 * random.f64());
+        let height = |v: usize| match round % 3 == 0 && random.u8(..12) == 0 {
+            true => f64::NAN,
+            false => (wave * (v / cols) as f64).sin() * (wave * (v % cols) as f64).cos() + 0.2 * random.f64(),
+        };
+        let (low, high) = (0..rows * cols).map(height).map(|z| (z - 0.1, z + 0.1)).unzip();
+        let surface = Surface::grid(rows, cols, low, high).unwrap();
+        let [plain, wide] = [true, false].map(|is_plain| {
+            vectors::IS_PLAIN.set(is_plain);
+            format!("{:?}", shortest_tower(&surface, &Options::default()).unwrap())
+        });
+        assert_eq!(plain, wide);
+    }
+}
+
+#[test]
 fn the_highs_fallback_finds_and_proves_the_same_height() {
     let mut random = Rng::with_seed(3);
     for _ in 0..60 {
