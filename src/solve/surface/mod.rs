@@ -43,6 +43,7 @@ mod sweep;
 mod tests;
 mod tower;
 mod vectors;
+mod worklist;
 
 pub use super::profile::Base;
 pub use foot::Foot;

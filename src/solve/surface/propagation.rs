@@ -151,7 +151,11 @@ impl Propagation {
             self.raise_top_to(&row);
             for corner in 0..3 {
                 if self.narrow(&row, corner) {
-                    rows.touching(row.row.corners[corner], |neighbour| sweep.push(rows, neighbour));
+                    rows.touching(
+                        row.row.corners[corner],
+                        #[inline(always)]
+                        |neighbour| sweep.push(rows, neighbour),
+                    );
                 }
             }
             sweep.done(index);
@@ -201,11 +205,10 @@ impl Propagation {
         Some(Conflict { rows: vec![(step.row, 1.0)], limits: premises.collect() })
     }
 
-    /// The interval of a vertex as narrowed for `top`.
-    #[inline]
-    pub fn interval(&self, vertex: u32, top: f64) -> [f64; 2] {
-        let [low, high] = [2 * vertex as usize, 2 * vertex as usize + 1].map(|side| self.limit(side, top).at(top));
-        [low.min(-high), -high]
+    /// Each vertex's interval as narrowed for `top`.
+    pub fn intervals(&self, top: f64) -> Vec<[f64; 2]> {
+        let value = |side: usize| self.limit(side, top).at(top);
+        (0..self.given.len() / 2).map(|v| [value(2 * v).min(-value(2 * v + 1)), -value(2 * v + 1)]).collect()
     }
 
     /// The implied limits of a vertex that bite at `top`, each with its sign on the height.

@@ -23,9 +23,9 @@ impl Region {
     }
 
     /// Adds `seeds`, and the rows within `margin` steps of them.
-    pub fn grow(&mut self, rows: &Rows, seeds: impl Iterator<Item = u32>, margin: usize) {
+    pub fn grow(&mut self, rows: &Rows, seeds: Vec<u32>, margin: usize) {
         let mut reached = vec![false; rows.len()];
-        let mut front: Vec<u32> = seeds.collect();
+        let mut front = seeds;
         for steps_left in (0..=margin).rev() {
             front.retain(|&index| !std::mem::replace(&mut reached[index as usize], true));
             self.rows.extend(front.iter().filter(|&&index| !std::mem::replace(&mut self.holds[index as usize], true)));

@@ -9,10 +9,9 @@
 //! nothing: it marks where the top is *pinched*, that is, leaves the rows next to no room.
 
 use super::problem::Problem;
-use super::propagation::Propagation;
 use super::row::Row;
 use super::rows::Rows;
-use super::sweep::Sweep;
+use super::worklist::Worklist;
 use crate::terrain::each;
 
 /// How far a step goes, where 1 just satisfies the row. At 2 or more the method need not converge.
@@ -22,42 +21,44 @@ const PATIENCE: usize = 20;
 /// How far above the top a row may end, in metres.
 const TOLERANCE: f64 = 1e-8;
 
-/// The middle of the narrowed intervals.
-pub(super) fn centre(problem: &Problem, rows: &Rows, narrowed: &Propagation, top: f64) -> Vec<f64> {
-    let middle = |vertex| narrowed.interval(vertex, top).iter().sum::<f64>() * 0.5;
-    let mut z: Vec<f64> = (0..problem.mid.len() as u32).map(middle).collect();
+/// Where to start: as near to `earlier` as the narrowed intervals allow, or in their middle if that is empty.
+pub(super) fn start(problem: &Problem, rows: &Rows, intervals: &[[f64; 2]], earlier: &[f64]) -> Vec<f64> {
+    let mut z: Vec<f64> = match earlier.is_empty() {
+        true => intervals.iter().map(|[low, high]| 0.5 * (low + high)).collect(),
+        false => intervals.iter().zip(earlier).map(|(&[low, high], z)| z.max(low).min(high)).collect(),
+    };
     rows.foot.shares().for_each(|(v, _)| z[v] = problem.high[v]);
     z
 }
 
-/// Repairs `z` until that stalls, and tells whether `top` sees it.
-/// If not, `sweep` is left with the rows that may still be violated.
-pub(super) fn relax(rows: &Rows, narrowed: &Propagation, top: f64, z: &mut [f64], sweep: &mut Sweep) -> bool {
-    let intervals: Vec<[f64; 2]> = (0..z.len() as u32).map(|vertex| narrowed.interval(vertex, top)).collect();
-    sweep.reset(rows);
-    for index in 0..rows.len() as u32 {
-        if rows.get(index).value(z) > top + TOLERANCE {
-            sweep.push(rows, index);
-        }
-    }
+/// Repairs `z` until `top` sees it, or until that stalls. Returns the rows that may still be violated.
+pub(super) fn relax(rows: &Rows, intervals: &[[f64; 2]], top: f64, z: &mut [f64]) -> Vec<u32> {
+    let mut worklist = Worklist::new(rows.len());
+    rows.each_above(z, top + TOLERANCE, |index| worklist.add(index));
     let mut patience = Patience { shortest: usize::MAX, sweeps_without_gain: 0 };
-    while patience.sweeps_without_gain < PATIENCE && sweep.turn() {
-        while let Some(index) = sweep.pop() {
+    while patience.sweeps_without_gain < PATIENCE && patience.shortest > 0 {
+        worklist.start_sweep();
+        while let Some(index) = worklist.next_row() {
             let row = rows.get(index);
             let excess = row.value(z) - top;
-            if excess <= TOLERANCE {
-                sweep.done(index);
-                continue;
+            if excess > TOLERANCE {
+                reflect(
+                    &row,
+                    excess,
+                    intervals,
+                    z,
+                    #[inline(always)]
+                    |vertex| rows.touching(vertex, |other| worklist.add(other)),
+                );
+                if row.value(z) > top + TOLERANCE {
+                    continue;
+                }
             }
-            reflect(&row, excess, &intervals, z, |vertex| rows.touching(vertex, |other| sweep.push(rows, other)));
-            sweep.done(index);
-            if row.value(z) > top + TOLERANCE {
-                sweep.push(rows, index);
-            }
+            worklist.remove(index);
         }
-        patience.note(sweep.len());
+        patience.note(worklist.len());
     }
-    sweep.len() == 0
+    worklist.into_rows()
 }
 
 /// Lowers the row's value by `REFLECTION × excess`, as far as the intervals allow. Each corner that

@@ -75,11 +75,23 @@ impl<'a> Rows<'a> {
     /// Calls `visit` with each row that has `vertex` as a corner.
     #[inline(always)]
     pub fn touching(&self, vertex: u32, mut visit: impl FnMut(u32)) {
-        self.mesh.fan(vertex).iter().for_each(|&triangle| visit(triangle));
+        for &triangle in self.mesh.fan(vertex) {
+            visit(triangle);
+        }
         let mut link = self.first_link.get(vertex as usize).copied().unwrap_or(END);
         while link != END {
             visit(self.mesh.triangles.len() as u32 + link / 3);
             link = self.next_link[link as usize];
+        }
+    }
+
+    /// Calls `visit` with the number of each row that is above `top` on the terrain `z`.
+    #[inline(always)]
+    pub fn each_above(&self, z: &[f64], top: f64, mut visit: impl FnMut(u32)) {
+        for index in 0..self.len() as u32 {
+            if self.get(index).value(z) > top {
+                visit(index);
+            }
         }
     }
 

@@ -136,11 +136,13 @@ pub(super) struct SiteSolver<'a> {
     problem: &'a Problem<'a>,
     narrowed: Propagation,
     sweep: Sweep,
+    /// As relaxation last left it. Sites in the running are close together, so it is a good start for the next.
+    terrain: Vec<f64>,
 }
 
 impl<'a> SiteSolver<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
-        Self { problem, narrowed: Propagation::new(problem), sweep: Sweep::default() }
+        Self { problem, narrowed: Propagation::new(problem), sweep: Sweep::default(), terrain: Vec::new() }
     }
 
     /// Adds what it proves to `ledger`.
@@ -220,14 +222,17 @@ impl<'a> SiteSolver<'a> {
     ) -> Option<Verdict> {
         let (base, allowance) = (self.base(rows), question.allowance);
         let mut top = base + question.trial(proven);
-        let mut z = relaxation::centre(self.problem, rows, &self.narrowed, top);
+        let mut intervals = self.narrowed.intervals(top);
+        let mut z = relaxation::start(self.problem, rows, &intervals, &self.terrain);
         let mut region = Region::new(rows);
         for round in 1..=MOST_ROUNDS {
-            if relaxation::relax(rows, &self.narrowed, top, &mut z, &mut self.sweep) {
+            let pinched = relaxation::relax(rows, &intervals, top, &mut z);
+            self.terrain.clone_from(&z);
+            if pinched.is_empty() {
                 let found = Found::on(self.problem, rows, z);
                 return (found.height <= proven + allowance + ROUNDING).then_some(Verdict::Works(found));
             }
-            region.grow(rows, self.sweep.remaining(), round * round);
+            region.grow(rows, pinched, round * round);
             let goal = Goal {
                 top,
                 margin: MARGIN_SHARE * allowance,
@@ -247,6 +252,7 @@ impl<'a> SiteSolver<'a> {
                 return Some(Verdict::Bounded);
             }
             top = needed.max(base + question.trial(proven));
+            intervals = self.narrowed.intervals(top);
         }
         None
     }

@@ -69,13 +69,4 @@ impl Sweep {
         self.is_queued[index as usize] = false;
         self.queued -= 1;
     }
-
-    pub fn len(&self) -> usize {
-        self.queued
-    }
-
-    /// The rows left between sweeps.
-    pub fn remaining(&self) -> impl Iterator<Item = u32> {
-        self.rings.iter().flatten().copied()
-    }
 }
