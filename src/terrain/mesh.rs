@@ -6,6 +6,16 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 pub(crate) type Point = [f64; 2];
 
+/// The six wedges between the edges at a vertex of a grid, each as the steps along its two sides, in order of rising angle.
+pub(crate) const SECTORS: [[[isize; 2]; 2]; 6] = [
+    [[1, 0], [1, 1]],
+    [[1, 1], [0, 1]],
+    [[0, 1], [-1, 0]],
+    [[-1, 0], [-1, -1]],
+    [[-1, -1], [0, -1]],
+    [[0, -1], [1, 0]],
+];
+
 /// Twice the signed area of `a b c`. Exact on a grid, whose coordinates are small integers.
 #[inline]
 pub(crate) fn orient(a: Point, b: Point, c: Point) -> f64 {
@@ -34,6 +44,8 @@ pub(crate) struct Mesh {
     pub centres: Vec<[f32; 2]>,
     /// The width plus the height of the points' bounding box.
     pub half_perimeter: f64,
+    /// Of a grid, its numbers of columns and rows.
+    pub shape: Option<[usize; 2]>,
     fan_starts: Vec<u32>,
     fans: Vec<u32>,
 }
@@ -62,7 +74,18 @@ impl Mesh {
             most - least
         };
         let half_perimeter = extent(0) + extent(1);
-        Self { points, triangles, inverse_area, rim: Vec::new(), ground, centres, half_perimeter, fan_starts, fans }
+        Self {
+            points,
+            triangles,
+            inverse_area,
+            rim: Vec::new(),
+            ground,
+            centres,
+            half_perimeter,
+            shape: None,
+            fan_starts,
+            fans,
+        }
     }
 
     /// Takes triangles of either orientation, none of them flat.
@@ -87,7 +110,7 @@ impl Mesh {
         const SHEAR: f64 = 0.125;
         let points: Vec<Point> = (0..rows * cols).map(|v| [(v % cols) as f64, (v / cols) as f64]).collect();
         let triangles = delaunay(points.iter().map(|&[x, y]| [x - SHEAR * y, y]));
-        Self::from_triangles(points, triangles)
+        Self { shape: Some([cols, rows]), ..Self::from_triangles(points, triangles) }
     }
 
     /// The Delaunay triangulation, less triangles no thicker than `rounding`: their corners are
@@ -121,10 +144,9 @@ impl Mesh {
                 _ => {}
             }
         }
-        let mut mesh = Self::new(self.points.clone(), triangles, inverse_area);
+        let mesh = Self::new(self.points.clone(), triangles, inverse_area);
         bared_edges.retain(|&[a, b]| mesh.sides(a, b) > 0);
-        mesh.rim = bared_edges;
-        mesh
+        Self { rim: bared_edges, shape: self.shape, ..mesh }
     }
 
     /// The triangles that have `vertex` as a corner.

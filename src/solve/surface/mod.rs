@@ -23,6 +23,7 @@ mod anywhere;
 mod bounds;
 mod check;
 mod cut;
+mod dense;
 mod foot;
 mod highs;
 mod interior;

@@ -60,6 +60,13 @@ impl Row {
         self.weights[0].abs() + self.weights[1].abs() + self.weights[2].abs()
     }
 
+    /// Each row once, with the sum of its weights.
+    pub fn merged(mut rows: Vec<(Self, f64)>) -> Vec<(Self, f64)> {
+        rows.sort_by_key(|(row, _)| row.corners);
+        let uses = rows.chunk_by(|a, b| a.0.corners == b.0.corners);
+        uses.map(|uses| (uses[0].0, uses.iter().map(|&(_, weight)| weight).sum())).collect()
+    }
+
     pub fn terms(&self) -> impl Iterator<Item = (u32, f64)> + use<> {
         self.corners.into_iter().zip(self.weights).filter(|&(_, weight)| weight != 0.0)
     }

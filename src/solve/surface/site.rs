@@ -1,16 +1,17 @@
 //! One site's optimistic program, in stages of rising cost. Most sites leave at the first.
 //!
-//! 1. [`Propagation`] proves most of the height.
+//! 1. [`Propagation`] proves most of the height. On a grid, [`Dense`] tries first.
 //! 2. [`relaxation`] finds most of the terrain.
 //! 3. The interior-point method solves the [`Region`] where that stalls, which grows until all fits.
 //! 4. HiGHS solves the whole program if rounding defeats the stages before.
 //!
 //! The tower stands on the tops of the intervals. That is best on a vertex; between vertices the caller pins their heights.
 
+use super::dense::Dense;
 use super::foot::Foot;
 use super::interior::Goal;
 use super::problem::Problem;
-use super::propagation::{Conflict, Propagation};
+use super::propagation::Propagation;
 use super::region::Region;
 use super::row::Row;
 use super::rows::Rows;
@@ -125,6 +126,8 @@ impl Question {
 /// Which rows a propagation starts from, cheapest first.
 #[derive(Clone, Copy, PartialEq)]
 enum Scope {
+    /// Every triangle of a grid, in vectors. It takes the place of the next two, but leaves no narrowed intervals.
+    Dense,
     /// The triangles that the midpoints violate most, which is enough to dismiss most sites.
     Glance,
     /// Their cuts hold at every site, and a site that loses here never needs its rim rows.
@@ -134,6 +137,7 @@ enum Scope {
 
 pub(super) struct SiteSolver<'a> {
     problem: &'a Problem<'a>,
+    dense: Option<Dense<'a>>,
     narrowed: Propagation,
     sweep: Sweep,
     /// As relaxation last left it. Sites in the running are close together, so it is a good start for the next.
@@ -142,7 +146,13 @@ pub(super) struct SiteSolver<'a> {
 
 impl<'a> SiteSolver<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
-        Self { problem, narrowed: Propagation::new(problem), sweep: Sweep::default(), terrain: Vec::new() }
+        Self {
+            problem,
+            dense: Dense::new(problem),
+            narrowed: Propagation::new(problem),
+            sweep: Sweep::default(),
+            terrain: Vec::new(),
+        }
     }
 
     /// Adds what it proves to `ledger`.
@@ -160,15 +170,19 @@ impl<'a> SiteSolver<'a> {
         let mut rows = Rows::of_triangles(self.problem.mesh, question.foot);
         let mut proven = question.floor;
         let has_rim = !self.problem.mesh.rim.is_empty();
-        for (scope, applies) in [(Scope::Glance, question.may_leave), (Scope::Triangles, true), (Scope::All, has_rim)] {
-            if !applies {
-                continue;
-            }
+        let is_dense = self.dense.is_some() && question.foot.vertex().is_some();
+        let stages = [
+            (Scope::Dense, is_dense),
+            (Scope::Glance, !is_dense && question.may_leave),
+            (Scope::Triangles, !is_dense && has_rim),
+            (Scope::All, true),
+        ];
+        for (scope, _) in stages.into_iter().filter(|&(_, applies)| applies) {
             if scope == Scope::All {
                 rows.add_rim();
             }
-            let Some(conflict) = self.propagate(&rows, &question, proven, scope) else { continue };
-            proven = proven.max(self.record(&rows, conflict, &question, ledger));
+            let Some(proof) = self.propagate(&rows, &question, proven, scope) else { continue };
+            proven = proven.max(ledger.record(&rows.foot, proof));
             let has_risen = proven > question.floor + question.least_rise(scope);
             if proven >= question.cutoff || question.may_leave && has_risen {
                 return Some(Verdict::Bounded);
@@ -181,10 +195,12 @@ impl<'a> SiteSolver<'a> {
         rows.foot.interpolate(&self.problem.high)
     }
 
-    fn propagate(&mut self, rows: &Rows, question: &Question, proven: f64, scope: Scope) -> Option<Conflict> {
+    fn propagate(&mut self, rows: &Rows, question: &Question, proven: f64, scope: Scope) -> Option<Vec<(Row, f64)>> {
         let top = self.base(rows) + question.trial(proven);
         let enough = self.base(rows) + question.cutoff + PROPAGATION_OVERSHOOT;
+        let least_share = self.least_share(question);
         let (seeds_above, least_narrowing, sweeps) = match scope {
+            Scope::Dense => return self.dense.as_mut()?.refute(rows.foot.site(), top, least_share),
             Scope::Glance => {
                 let nominal_top = rows.foot.interpolate(&self.problem.mid) + self.problem.nominal(rows).0;
                 let halfway = 0.5 * (top + nominal_top);
@@ -202,14 +218,12 @@ impl<'a> SiteSolver<'a> {
                 break;
             }
         }
-        self.narrowed.conflict(rows)
+        Some(self.narrowed.proof(rows, self.narrowed.conflict(rows)?, least_share))
     }
 
-    /// Turns a conflict into a cut, and returns the height that it proves at this site.
-    fn record(&self, rows: &Rows, conflict: Conflict, question: &Question, ledger: &mut dyn Ledger) -> f64 {
-        let least_share = TRIMMING_SHARE * question.allowance / self.problem.widest.max(question.allowance);
-        let proof = self.narrowed.proof(rows, conflict, least_share);
-        ledger.record(&rows.foot, proof)
+    /// A row with less of a proof's weight is left out of it.
+    fn least_share(&self, question: &Question) -> f64 {
+        TRIMMING_SHARE * question.allowance / self.problem.widest.max(question.allowance)
     }
 
     /// Relaxation and the interior-point method by turns, on a growing region.
@@ -244,7 +258,8 @@ impl<'a> SiteSolver<'a> {
             if needed <= top {
                 continue;
             }
-            proven = proven.max(self.record(rows, conflict, question, ledger));
+            let proof = self.narrowed.proof(rows, conflict, self.least_share(question));
+            proven = proven.max(ledger.record(&rows.foot, proof));
             let has_risen = proven > question.floor + allowance;
             if proven >= question.cutoff
                 || question.may_leave && has_risen && ledger.has_rival_below(proven - allowance)

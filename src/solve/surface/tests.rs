@@ -123,6 +123,33 @@ fn an_affine_map_of_the_mesh_changes_no_height() {
 }
 
 #[test]
+fn dense_propagation_proves_nearly_all_of_a_height_with_triangles_of_the_ground() {
+    let (mut random, mut proven, mut needed) = (Rng::with_seed(7), 0.0, 0.0);
+    for _ in 0..300 {
+        let (rows, cols, void_share) = (random.usize(2..22), random.usize(2..22), 0.1 * f64::from(random.u8(..2)));
+        let height = |_| if random.f64() < void_share { f64::NAN } else { 1.5 * random.f64() };
+        let (low, high) = (0..rows * cols).map(height).map(|z| (z, z + 1.0)).unzip();
+        let Ok(surface) = Surface::grid(rows, cols, low, high) else { continue };
+        let (problem, mesh) = (Problem::new(&surface), &*surface.mesh);
+        let (site, mut dense) = (random.choice(&mesh.ground).copied().unwrap(), dense::Dense::new(&problem).unwrap());
+        let (rows, base) = (Rows::of_triangles(mesh, Foot::on_vertex(mesh, site)), problem.high[site as usize]);
+        let least = rows.top_needed(&highs::solve(&problem, &rows).unwrap().z).max(base);
+        assert!(dense.refute(site, least + 1e-3, 0.0).is_none());
+
+        let mut top = base;
+        for _ in 0..4 {
+            let Some(proof) = dense.refute(site, top + 1e-3, 0.0) else { break };
+            assert!(proof.iter().all(|(row, _)| mesh.triangles.contains(&row.corners)));
+            let higher = cut::Cut::new(&problem, Scenario::Optimistic, rows.foot.at, proof).top(site, rows.foot.at);
+            assert!(top < higher && higher <= least + 1e-7, "{top}, then {higher}, of {least}");
+            top = higher;
+        }
+        (proven, needed) = (proven + top - base, needed + least - base);
+    }
+    assert!(proven > 0.99 * needed && needed > 100.0, "{proven} of {needed}");
+}
+
+#[test]
 fn vector_instructions_change_no_bit() {
     let mut random = Rng::with_seed(6);
     for round in 0..60 {

@@ -124,8 +124,6 @@ impl<'a> Proofs<'a> {
         for (index, share) in self.lowest(&Piece::point(foot), f64::INFINITY).mix {
             rows.extend(self.all[index].rows().into_iter().map(|(row, own)| (row, share * own)));
         }
-        rows.sort_by_key(|(row, _)| row.corners);
-        let merged = rows.chunk_by(|a, b| a.0.corners == b.0.corners);
-        merged.map(|uses| (uses[0].0, uses.iter().map(|&(_, share)| share).sum())).collect()
+        Row::merged(rows)
     }
 }

@@ -1,0 +1,103 @@
+//! A grid's vertices in rings round a site.
+//!
+//! The directions of the grid's edges cut it into six sectors. In each, ring `k` is `k` steps from the site, and has the places
+//! 0 to `k`. Every triangle lies between two rings.
+//!
+//! ```text
+//!   ring 3    0───1───2───3
+//!              ╲ ╱ ╲ ╱ ╲ ╱
+//!   ring 2      0───1───2
+//!                ╲ ╱ ╲ ╱
+//!   ring 1        0───1
+//!                  ╲ ╱
+//!                  site
+//! ```
+//!
+//! Each place on the grid gets a *slot*, so that an arc is contiguous and has an unused slot at each end. A vertex between two
+//! sectors has a slot in both. They narrow apart, which loses next to nothing.
+
+use super::lanes::LANES;
+use crate::terrain::SECTORS;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Place {
+    pub ring: usize,
+    pub sector: usize,
+    pub along: usize,
+}
+
+/// The part of one ring that is in one sector and on the grid.
+#[derive(Clone, Copy)]
+pub(super) struct Arc {
+    pub first: Place,
+    pub len: usize,
+    /// Of the first place.
+    pub slot: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Rings {
+    /// Ring by ring from the first, one for each sector. Some are empty.
+    pub arcs: Vec<Arc>,
+    /// With room to read whole vectors past the last arc.
+    pub slots: usize,
+    pub site: usize,
+    /// Per sector, the change of a vertex's number along its two sides.
+    steps: [[isize; 2]; 6],
+}
+
+impl Rings {
+    pub fn lay_out(&mut self, shape: [usize; 2], site: usize) {
+        self.site = site;
+        self.steps = SECTORS.map(|sides| sides.map(|[x, y]| x + y * shape[0] as isize));
+        let reaches = SECTORS.map(|sides| Reach::of(sides, shape, [site % shape[0], site / shape[0]]));
+        self.arcs.clear();
+        self.slots = LANES;
+        for ring in 1..=reaches.iter().map(|reach| reach.in_all).max().unwrap_or(0) {
+            for (sector, reach) in reaches.iter().enumerate() {
+                let along = ring.saturating_sub(reach.along_sides[0]);
+                let len = if ring <= reach.in_all { ring.min(reach.along_sides[1]) + 1 - along } else { 0 };
+                self.arcs.push(Arc { first: Place { ring, sector, along }, len, slot: self.slots });
+                self.slots += if len > 0 { (len + 1).next_multiple_of(LANES) } else { 0 };
+            }
+        }
+        self.slots += 2 * LANES;
+    }
+
+    pub fn slot(&self, place: Place) -> usize {
+        let arc = &self.arcs[SECTORS.len() * (place.ring - 1) + place.sector];
+        arc.slot + place.along - arc.first.along
+    }
+
+    pub fn vertex(&self, Place { ring, sector, along }: Place) -> usize {
+        let [one, other] = self.steps[sector];
+        self.site.wrapping_add_signed((ring - along) as isize * one + along as isize * other)
+    }
+
+    /// The change of a vertex's number from one place to the next.
+    pub fn stride(&self, sector: usize) -> isize {
+        self.steps[sector][1] - self.steps[sector][0]
+    }
+}
+
+/// The most steps from the site that stay on the grid.
+struct Reach {
+    along_sides: [usize; 2],
+    in_all: usize,
+}
+
+impl Reach {
+    fn of([one, other]: [[isize; 2]; 2], shape: [usize; 2], site: [usize; 2]) -> Self {
+        let no_limit = shape[0] + shape[1];
+        let (mut along_sides, mut in_all) = ([no_limit; 2], no_limit);
+        for axis in 0..2 {
+            let room = if one[axis] + other[axis] > 0 { shape[axis] - 1 - site[axis] } else { site[axis] };
+            match (one[axis], other[axis]) {
+                (_, 0) => along_sides[0] = room,
+                (0, _) => along_sides[1] = room,
+                _ => in_all = room,
+            }
+        }
+        Self { along_sides, in_all: in_all.min(along_sides[0] + along_sides[1]) }
+    }
+}
