@@ -6,117 +6,99 @@
 //! ```
 //!
 //! Each rim vertex is paired with the nearest rim edge on either side along its ray. Farther
-//! edges follow from those and from the triangles between. Edges are bucketed by direction, so
-//! the cost is the number of crossings.
+//! edges follow from those and from the triangles between. Only a grid has voids, so the ray is
+//! walked a triangle at a time, and the cost is the width of the voids.
 
 use super::row::Row;
-use crate::terrain::{Mesh, Point, orient};
+use crate::terrain::{Mesh, Point, SECTORS, orient};
+
+/// A column and a row, which may be off the grid.
+type Cell = [isize; 2];
 
 pub(super) fn rim_rows(mesh: &Mesh, at: Point) -> Vec<Row> {
-    if mesh.rim.is_empty() {
-        return Vec::new();
-    }
-    let offset = |v: u32| [mesh.point(v)[0] - at[0], mesh.point(v)[1] - at[1]];
-    let sectors = Sectors::new(mesh, offset);
-    let mut rows = Vec::new();
+    let Some(shape) = mesh.shape.filter(|_| !mesh.rim.is_empty()) else { return Vec::new() };
+    let (grid, mut rows) = (Grid { mesh, shape }, Vec::new());
     let mut visited = vec![false; mesh.points.len()];
     for &vertex in mesh.rim.as_flattened() {
-        if std::mem::replace(&mut visited[vertex as usize], true) || mesh.point(vertex) == at {
+        let point = mesh.point(vertex);
+        if std::mem::replace(&mut visited[vertex as usize], true) || point == at {
             continue;
         }
-        let ray = offset(vertex);
-        for edge in sectors.across_void(ray).into_iter().flatten() {
-            let corners = [vertex, edge.ends[0], edge.ends[1]];
-            let area = orient(ray, edge.offsets[0], edge.offsets[1]);
-            rows.push(Row::new(mesh, corners, 1.0 / area, at, true));
+        let (start, away) = ([point[0] as isize, point[1] as isize], [point[0] - at[0], point[1] - at[1]]);
+        let sector = sector_of(away);
+        for (direction, sector) in [([-away[0], -away[1]], (sector + 3) % 6), (away, sector)] {
+            let Some([a, b]) = grid.across_void(start, direction, SECTORS[sector]) else { continue };
+            // Otherwise the first ground that the ray meets is the site.
+            if orient(mesh.point(a), mesh.point(b), at) != 0.0 {
+                rows.push(Row::new(mesh, [vertex, a, b], 1.0 / orient(point, mesh.point(a), mesh.point(b)), at, true));
+            }
         }
     }
     rows
 }
 
-/// Of two vertices' offsets. On a grid their difference is whole, which keeps this exact for a site between vertices too.
-#[inline]
-fn cross(a: Point, b: Point) -> f64 {
-    a[0] * (b[1] - a[1]) - a[1] * (b[0] - a[0])
+/// The one that holds a direction inside or along its first side.
+fn sector_of([x, y]: Point) -> usize {
+    let (half, [x, y]) = if y > 0.0 || y == 0.0 && x > 0.0 { (0, [x, y]) } else { (3, [-x, -y]) };
+    half + usize::from(y >= x) + usize::from(x <= 0.0)
 }
 
-/// A rim edge as seen from the site, with its ends in order of rising angle.
-struct Edge {
-    ends: [u32; 2],
-    offsets: [Point; 2],
-    /// Whether a ray from the site enters the ground here, rather than leaving it.
-    is_entry: bool,
+fn sum(a: Cell, b: Cell) -> Cell {
+    [a[0] + b[0], a[1] + b[1]]
 }
 
-struct Sectors {
-    edges: Vec<Edge>,
-    starts: Vec<u32>,
-    members: Vec<u32>,
+fn difference(a: Cell, b: Cell) -> Cell {
+    [a[0] - b[0], a[1] - b[1]]
 }
 
-impl Sectors {
-    fn new(mesh: &Mesh, offset: impl Fn(u32) -> Point) -> Self {
-        let count = mesh.rim.len().min(4 * mesh.points.len().isqrt());
-        let edges: Vec<Edge> = mesh
-            .rim
-            .iter()
-            .filter_map(|&[a, b]| {
-                let turn = cross(offset(a), offset(b));
-                let ends = if turn > 0.0 { [a, b] } else { [b, a] };
-                (turn != 0.0).then(|| Edge { ends, offsets: ends.map(&offset), is_entry: turn < 0.0 })
-            })
-            .collect();
-        let mut pairs = Vec::with_capacity(3 * edges.len());
-        let mut starts = vec![0u32; count + 1];
-        for (index, edge) in edges.iter().enumerate() {
-            let [from, to] = edge.offsets.map(turn_fraction);
-            let (first, last) = (sector(from, count), sector(to, count) + if to < from { count } else { 0 });
-            for s in (first..=last).map(|s| if s < count { s } else { s - count }) {
-                starts[s] += 1;
-                pairs.push((s as u32, index as u32));
-            }
-        }
-        for s in 1..=count {
-            starts[s] += starts[s - 1];
-        }
-        let mut members = vec![0; pairs.len()];
-        for (s, index) in pairs {
-            starts[s as usize] -= 1;
-            members[starts[s as usize] as usize] = index;
-        }
-        Self { edges, starts, members }
+struct Grid<'a> {
+    mesh: &'a Mesh,
+    shape: [usize; 2],
+}
+
+impl Grid<'_> {
+    fn vertex(&self, [col, row]: Cell) -> Option<u32> {
+        let is_inside = (col as usize) < self.shape[0] && (row as usize) < self.shape[1];
+        is_inside.then(|| (row as usize * self.shape[0] + col as usize) as u32)
     }
 
-    /// The exit edge before the end of `ray` and the entry edge beyond it, where only void lies between.
-    fn across_void(&self, ray: Point) -> [Option<&Edge>; 2] {
-        let s = sector(turn_fraction(ray), self.starts.len() - 1);
-        let mut before: (f64, Option<&Edge>) = (0.0, None);
-        let mut beyond: (f64, Option<&Edge>) = (f64::INFINITY, None);
-        for &index in &self.members[self.starts[s] as usize..self.starts[s + 1] as usize] {
-            let edge = &self.edges[index as usize];
-            let [a, b] = edge.offsets;
-            let (past_a, short_of_b) = (cross(a, ray), cross(ray, b));
-            if past_a < 0.0 || short_of_b < 0.0 {
-                continue;
-            }
-            // A ray that only touches a corner both enters and leaves there: the row must win the tie.
-            let reach = cross(a, b) / (past_a + short_of_b);
-            if reach > 1.0 && (reach < beyond.0 || reach == beyond.0 && edge.is_entry) {
-                beyond = (reach, edge.is_entry.then_some(edge));
-            } else if reach < 1.0 && (reach > before.0 || reach == before.0 && !edge.is_entry) {
-                before = (reach, (!edge.is_entry).then_some(edge));
+    /// Three such cells that make a triangle make one of the ground.
+    fn is_ground(&self, cell: Cell) -> bool {
+        self.vertex(cell).is_some_and(|vertex| !self.mesh.fan(vertex).is_empty())
+    }
+
+    /// The edge at which a ray meets ground again, if it leaves the ground at its start.
+    fn across_void(&self, start: Cell, direction: Point, [first, second]: [Cell; 2]) -> Option<[u32; 2]> {
+        let side = |[col, row]: Cell| direction[0] * (row - start[1]) as f64 - direction[1] * (col - start[0]) as f64;
+        let is_along_edges = side(sum(start, first)) == 0.0;
+        let is_ground = |step: Cell| self.is_ground(sum(start, step));
+        if is_ground(first) && (is_ground(second) || is_along_edges && is_ground(difference(first, second))) {
+            return None;
+        }
+        // The last vertex that the ray went through.
+        let mut passed = start;
+        loop {
+            // It crosses the edge from `right` to `left` next, coming from the triangle with `behind`.
+            let (mut behind, mut right, mut left) = (passed, sum(passed, first), sum(passed, second));
+            passed = loop {
+                if is_along_edges {
+                    break right;
+                }
+                let (edge, ahead) = ([self.vertex(right)?, self.vertex(left)?], difference(sum(right, left), behind));
+                if self.is_ground(right) && self.is_ground(left) && self.is_ground(ahead) {
+                    return Some(edge);
+                }
+                match side(ahead) {
+                    0.0 => break ahead,
+                    0.0.. => behind = std::mem::replace(&mut left, ahead),
+                    _ => behind = std::mem::replace(&mut right, ahead),
+                }
+            };
+            let vertex = self.vertex(passed)?;
+            if let Some(&triangle) = self.mesh.fan(vertex).first() {
+                let is_off_ray = |&corner: &u32| side(self.mesh.point(corner).map(|at| at as isize)) != 0.0;
+                return Some([vertex, self.mesh.triangles[triangle as usize].into_iter().find(is_off_ray)?]);
             }
         }
-        [before.1, beyond.1]
     }
-}
-
-/// Rises from 0 to 1 with the angle, and is exactly equal for parallel vectors whose sums are exact.
-fn turn_fraction([x, y]: Point) -> f64 {
-    let cosine_like = x / (x.abs() + y.abs());
-    0.25 * if y >= 0.0 { 1.0 - cosine_like } else { 3.0 + cosine_like }
-}
-
-fn sector(turn_fraction: f64, count: usize) -> usize {
-    ((turn_fraction * count as f64) as usize).min(count - 1)
 }
