@@ -5,34 +5,67 @@ use crate::solve::clears;
 use crate::terrain::each;
 use crate::terrain::{Mesh, Point, Surface, orient};
 
-/// Checks that `terrain` lies inside the intervals and that a top at height `top` over `foot` sees
-/// all of its ground, across voids too. The error says what is wrong.
-pub(crate) fn check(surface: &Surface, foot: &Foot, top: f64, terrain: &[f64]) -> Result<(), String> {
-    let inside = |v: usize| surface.low[v] <= terrain[v] && terrain[v] <= surface.high[v];
-    if let Some(vertex) = surface.mesh.ground.iter().find(|&&v| !inside(v as usize)) {
-        return Err(format!("vertex {vertex} is outside its interval"));
-    }
-    if !clears(top, [1.0], [foot.interpolate(terrain)]) {
-        return Err("the top is below its base".into());
-    }
-    check_planes(surface, foot, |corners, weights| clears(top, weights, each(corners, |v| terrain[v as usize])))
+/// What is said of a tower.
+#[derive(Clone, Copy)]
+pub(super) enum Claim<'a> {
+    /// That `terrain` lies inside the intervals, and that a top at this elevation sees all its ground, across voids too.
+    Sees { top: f64, terrain: &'a [f64] },
+    /// That a tower of this height sees every terrain.
+    SeesEveryTerrain { height: f64 },
 }
 
-/// Checks that a tower of `height` at `foot` sees every terrain.
-pub(crate) fn check_guarantee(surface: &Surface, foot: &Foot, height: f64) -> Result<(), String> {
-    let Surface { low, high, .. } = surface;
-    let lowest_top = foot.interpolate(low) + height;
-    // `carried` is how much of the tower rests on each corner, and so rises with it.
-    let clears_worst = |corners: [u32; 3], weights: [f64; 3], carried: [f64; 3]| {
-        let corners = each(corners, |v| v as usize);
-        let worst = each([0, 1, 2], |i| if weights[i] > carried[i] { high[corners[i]] } else { low[corners[i]] });
-        let lift: f64 = (0..3).filter(|&i| carried[i] > 0.0).map(|i| carried[i] * (worst[i] - low[corners[i]])).sum();
-        clears(lowest_top + lift, weights, worst)
-    };
-    // To leave the lift out is quicker, and only ever stricter.
-    check_planes(surface, foot, |corners, weights| {
-        clears_worst(corners, weights, [0.0; 3]) || clears_worst(corners, weights, corners.map(|v| foot.weight_of(v)))
-    })
+/// The error says what is wrong.
+pub(super) fn check<const N: usize>(surface: &Surface, foot: &Foot, claims: [Claim; N]) -> Result<(), String> {
+    for claim in claims {
+        let Claim::Sees { top, terrain } = claim else { continue };
+        let inside = |v: usize| surface.low[v] <= terrain[v] && terrain[v] <= surface.high[v];
+        if let Some(vertex) = surface.mesh.ground.iter().find(|&&v| !inside(v as usize)) {
+            return Err(format!("vertex {vertex} is outside its interval"));
+        }
+        if !clears(top, [1.0], [foot.interpolate(terrain)]) {
+            return Err("the top is below its base".into());
+        }
+    }
+    let lowest_base = foot.interpolate(&surface.low);
+    check_planes(
+        &surface.mesh,
+        foot,
+        #[inline(always)]
+        |corners, weights| {
+            let mut is_clear = true;
+            for claim in &claims {
+                is_clear &= match *claim {
+                    Claim::Sees { top, terrain } => clears(top, weights, each(corners, |v| terrain[v as usize])),
+                    Claim::SeesEveryTerrain { height } => {
+                        // To leave out what the corners carry is quicker, and only ever stricter.
+                        clears_worst(surface, lowest_base + height, corners, weights, [0.0; 3])
+                            || clears_worst(
+                                surface,
+                                lowest_base + height,
+                                corners,
+                                weights,
+                                corners.map(|v| foot.weight_of(v)),
+                            )
+                    }
+                };
+            }
+            is_clear
+        },
+    )
+}
+
+/// Whether a top clears a plane on every terrain. `carried` is how much of the tower rests on each corner, and so rises with it.
+#[inline(always)]
+fn clears_worst(surface: &Surface, lowest_top: f64, corners: [u32; 3], weights: [f64; 3], carried: [f64; 3]) -> bool {
+    let (mut top, mut worst) = (lowest_top, [0.0; 3]);
+    for i in 0..3 {
+        let (low, high) = (surface.low[corners[i] as usize], surface.high[corners[i] as usize]);
+        worst[i] = if weights[i] > carried[i] { high } else { low };
+        if carried[i] > 0.0 {
+            top += carried[i] * (worst[i] - low);
+        }
+    }
+    clears(top, weights, worst)
 }
 
 /// The foot's position, once it is seen to lie in a triangle of the ground.
@@ -46,15 +79,10 @@ fn position(mesh: &Mesh, foot: &Foot) -> Result<Point, String> {
 }
 
 /// `is_clear` says whether the top is above a plane, given three vertices on it and the foot's weights on those.
-fn check_planes(surface: &Surface, foot: &Foot, is_clear: impl Fn([u32; 3], [f64; 3]) -> bool) -> Result<(), String> {
-    let mesh = &*surface.mesh;
+fn check_planes(mesh: &Mesh, foot: &Foot, is_clear: impl Fn([u32; 3], [f64; 3]) -> bool) -> Result<(), String> {
     let at = position(mesh, foot)?;
-    let is_above = |corners: [u32; 3], inverse_area: f64| {
-        let [a, b, c] = each(corners, |v| mesh.point(v));
-        is_clear(corners, each([orient(b, c, at), orient(c, a, at), orient(a, b, at)], |w| w * inverse_area))
-    };
     for (&corners, &inverse_area) in mesh.triangles.iter().zip(&mesh.inverse_area) {
-        if !is_above(corners, inverse_area) && !foot.is_in(corners) {
+        if !is_clear(corners, weights(each(corners, |v| mesh.point(v)), inverse_area, at)) && !foot.is_in(corners) {
             return Err(format!("the triangle {corners:?} faces away from the top"));
         }
     }
@@ -69,7 +97,7 @@ fn check_planes(surface: &Surface, foot: &Foot, is_clear: impl Fn([u32; 3], [f64
     by_angle.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     let between = |from: f64, to: f64| {
         let rest = &by_angle[by_angle.partition_point(|v| v.0 < from - MARGIN)..];
-        rest.iter().take_while(move |v| v.0 <= to + MARGIN).map(|v| v.1)
+        &rest[..rest.partition_point(|v| v.0 <= to + MARGIN)]
     };
     for &[a, b] in &mesh.rim {
         let turn = orient(at, mesh.point(a), mesh.point(b));
@@ -77,14 +105,23 @@ fn check_planes(surface: &Surface, foot: &Foot, is_clear: impl Fn([u32; 3], [f64
         let (first, last) = (mesh.point(a), mesh.point(b));
         let (from, to) = (angle(first), angle(last));
         let spans = if from <= to { [(from, to), (4.0, 4.0)] } else { [(from, 4.0), (-4.0, to)] };
-        for vertex in spans.into_iter().flat_map(|(from, to)| between(from, to)) {
+        for &(_, vertex) in spans.iter().filter(|_| turn != 0.0).flat_map(|&(from, to)| between(from, to)) {
             let point = mesh.point(vertex);
             let area = orient(point, first, last);
-            let crosses = turn != 0.0 && orient(at, first, point) >= 0.0 && orient(at, point, last) >= 0.0;
-            if crosses && area != 0.0 && point != at && !is_above([vertex, a, b], 1.0 / area) {
+            let crosses = orient(at, first, point) >= 0.0 && orient(at, point, last) >= 0.0;
+            if crosses
+                && area != 0.0
+                && point != at
+                && !is_clear([vertex, a, b], weights([point, first, last], 1.0 / area, at))
+            {
                 return Err(format!("one of vertex {vertex} and edge {:?} hides the other across a void", [a, b]));
             }
         }
     }
     Ok(())
+}
+
+#[inline(always)]
+fn weights([a, b, c]: [Point; 3], inverse_area: f64, at: Point) -> [f64; 3] {
+    each([orient(b, c, at), orient(c, a, at), orient(a, b, at)], |area| area * inverse_area)
 }

@@ -234,7 +234,8 @@ fn decide_among(surface: &Surface, sites: Vec<u32>, height: f64) -> Result<Optio
         return Ok(None);
     };
     let (site, terrain) = (found.foot.site() as usize, tower::restore(surface, &problem, &found.z));
-    check::check(surface, &found.foot, terrain[site] + found.height, &terrain).map_err(SolveError::Refuted)?;
+    let claim = check::Claim::Sees { top: terrain[site] + found.height, terrain: &terrain };
+    check::check(surface, &found.foot, [claim]).map_err(SolveError::Refuted)?;
     Ok(Some(Witness { site, terrain }))
 }
 

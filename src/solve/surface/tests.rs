@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::check::{check, check_guarantee};
+use super::check::Claim;
 use super::rows::Rows;
 use super::*;
 use crate::terrain::Mesh;
@@ -19,6 +19,16 @@ fn random_grid(random: &mut Rng, void_share: f64, width: f64) -> Surface {
             return surface;
         }
     }
+}
+
+fn check(surface: &Surface, foot: &Foot, top: f64, terrain: &[f64]) -> Result<(), String> {
+    check::check(surface, foot, [Claim::Sees { top, terrain }])
+}
+
+/// Between two claims that hold, so that neither can speak for it.
+fn check_guarantee(surface: &Surface, foot: &Foot, height: f64) -> Result<(), String> {
+    let safe = Claim::Sees { top: 1e6, terrain: &surface.low };
+    check::check(surface, foot, [safe, Claim::SeesEveryTerrain { height }, safe])
 }
 
 fn rows_at<'a>(problem: &Problem<'a>, site: u32) -> Rows<'a> {

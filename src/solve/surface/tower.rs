@@ -1,7 +1,7 @@
 //! Turns the search's winner into a checked tower with all three heights.
 
 use super::answer::{self, Answer};
-use super::check::{check, check_guarantee};
+use super::check::{Claim, check};
 use super::problem::Problem;
 use super::rows::Rows;
 use super::{Blocker, Options, Tower};
@@ -35,10 +35,12 @@ pub(super) fn complete(
     if foot.vertex().is_some() {
         kind[site] = surface.high[site];
     }
-    check(surface, &foot, foot.interpolate(&kind) + heights.optimistic, &kind)
-        .and_then(|()| check(surface, &foot, foot.interpolate(&middle) + heights.nominal, &middle))
-        .and_then(|()| check_guarantee(surface, &foot, heights.guaranteed))
-        .map_err(SolveError::Refuted)?;
+    let claims = [
+        Claim::Sees { top: foot.interpolate(&kind) + heights.optimistic, terrain: &kind },
+        Claim::Sees { top: foot.interpolate(&middle) + heights.nominal, terrain: &middle },
+        Claim::SeesEveryTerrain { height: heights.guaranteed },
+    ];
+    check(surface, &foot, claims).map_err(SolveError::Refuted)?;
 
     let (mut terrain, forcing) = match scenario {
         Scenario::Optimistic => (kind, forcing),
