@@ -51,6 +51,16 @@ impl<'a> Problem<'a> {
         pinned
     }
 
+    /// Whether there is only one terrain, so that the scenarios are the same.
+    pub fn is_precise(&self) -> bool {
+        self.widest == 0.0
+    }
+
+    /// Otherwise the highest row gives the height.
+    pub fn needs_a_program(&self, scenario: Scenario) -> bool {
+        scenario == Scenario::Optimistic && !self.is_precise()
+    }
+
     /// Half the width of an interval.
     pub fn radius(&self, vertex: u32) -> f64 {
         0.5 * (self.high[vertex as usize] - self.low[vertex as usize])
@@ -74,12 +84,13 @@ impl<'a> Problem<'a> {
     /// Calls `visit` with each row whose value on the midpoints is above `top`.
     #[inline]
     pub fn violated_by_midpoints(&self, rows: &Rows, top: f64, mut visit: impl FnMut(u32)) {
-        let values = self.mid_values(rows.foot.at).chain(rows.rim.iter().map(|row| row.value(&self.mid)));
-        values.enumerate().for_each(|(index, value)| {
+        for (index, value) in (0..).zip(self.mid_values(rows.foot.at)) {
             if value > top {
-                visit(index as u32);
+                visit(index);
             }
-        });
+        }
+        let rim = (self.mid_planes.len() as u32..).zip(&rows.rim);
+        rim.filter(|(_, row)| row.value(&self.mid) > top).for_each(|(index, _)| visit(index));
     }
 
     /// The nominal height at the site of `rows`, and the row that forces it.
@@ -92,27 +103,36 @@ impl<'a> Problem<'a> {
             }
         }
         let candidates = highest.map(|triangle| rows.get(triangle)).into_iter().chain(rows.rim.iter().copied());
-        highest_row(candidates, base, |row, _| row.value(&self.mid))
+        let heights = candidates.map(|row| (row.value(&self.mid) - base, Some(row)));
+        heights.fold((0.0, None), |highest, next| if next.0 > highest.0 { next } else { highest })
     }
 
     /// The guaranteed height at the site of `rows`, and the row that forces it.
     pub fn guaranteed(&self, rows: &Rows) -> (f64, Option<Row>) {
-        let foot = &rows.foot;
-        highest_row(rows.iter(), foot.interpolate(&self.low), |row, top| {
-            let term = |i: usize| {
-                let (v, weight) = (row.corners[i] as usize, row.weights[i]);
-                let (at_low, at_high) = (weight * self.low[v], weight * self.high[v]);
-                if at_low > at_high { at_low } else { at_high }
-            };
-            let at_most = term(0) + term(1) + term(2);
-            if at_most <= top {
-                return at_most;
-            }
-            // A corner that is raised to hide something lifts the tower too, if that stands near it.
-            let (corners, z) = (row.corners, row.worst_heights(Some(foot), &self.low, &self.high));
-            let lift = |i: usize| foot.weight_of(corners[i]) * (z[i] - self.low[corners[i] as usize]);
-            (0..3).map(|i| row.weights[i] * z[i] - lift(i)).sum()
-        })
+        if self.is_precise() {
+            return self.nominal(rows);
+        }
+        let (foot, base) = (&rows.foot, rows.foot.interpolate(&self.low));
+        let (top, row) = rows.highest(
+            base,
+            #[inline(always)]
+            |row, top| {
+                let term = |i: usize| {
+                    let (v, weight) = (row.corners[i] as usize, row.weights[i]);
+                    let (at_low, at_high) = (weight * self.low[v], weight * self.high[v]);
+                    if at_low > at_high { at_low } else { at_high }
+                };
+                let at_most = term(0) + term(1) + term(2);
+                if at_most <= top {
+                    return at_most;
+                }
+                // A corner that is raised to hide something lifts the tower too, if that stands near it.
+                let (corners, z) = (row.corners, row.worst_heights(Some(foot), &self.low, &self.high));
+                let lift = |i: usize| foot.weight_of(corners[i]) * (z[i] - self.low[corners[i] as usize]);
+                (0..3).map(|i| row.weights[i] * z[i] - lift(i)).sum()
+            },
+        );
+        (top - base, row)
     }
 }
 
@@ -124,16 +144,4 @@ fn plane(mesh: &Mesh, triangle: usize, z: &[f64]) -> [f64; 3] {
     let east = ((zb - za) * (c[1] - a[1]) - (zc - za) * (b[1] - a[1])) * inverse_area;
     let south = ((zc - za) * (b[0] - a[0]) - (zb - za) * (c[0] - a[0])) * inverse_area;
     [za - east * a[0] - south * a[1], east, south]
-}
-
-/// `value` is also given the top so far, and need not be exact below it.
-fn highest_row(rows: impl Iterator<Item = Row>, base: f64, value: impl Fn(&Row, f64) -> f64) -> (f64, Option<Row>) {
-    let (mut top, mut highest) = (base, None);
-    rows.for_each(|row| {
-        let value = value(&row, top);
-        if value > top {
-            (top, highest) = (value, Some(row));
-        }
-    });
-    (top - base, highest)
 }

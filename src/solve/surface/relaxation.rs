@@ -34,7 +34,14 @@ pub(super) fn start(problem: &Problem, rows: &Rows, intervals: &[[f64; 2]], earl
 /// Repairs `z` until `top` sees it, or until that stalls. Returns the rows that may still be violated.
 pub(super) fn relax(rows: &Rows, intervals: &[[f64; 2]], top: f64, z: &mut [f64]) -> Vec<u32> {
     let mut worklist = Worklist::new(rows.len());
-    rows.each_above(z, top + TOLERANCE, |index| worklist.add(index));
+    rows.each(
+        #[inline(always)]
+        |index, row| {
+            if row.value(z) > top + TOLERANCE {
+                worklist.add(index)
+            }
+        },
+    );
     let mut patience = Patience { shortest: usize::MAX, sweeps_without_gain: 0 };
     while patience.sweeps_without_gain < PATIENCE && patience.shortest > 0 {
         worklist.start_sweep();

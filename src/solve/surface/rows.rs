@@ -64,12 +64,39 @@ impl<'a> Rows<'a> {
 
     /// Every row but the triangles under the foot, which hold on any terrain.
     pub fn iter(&self) -> impl Iterator<Item = Row> {
-        let triangles = self.mesh.triangles.iter().zip(&self.mesh.inverse_area);
-        let site = self.foot.site();
-        triangles
-            .filter(move |&(&[a, b, c], _)| a != site && b != site && c != site || !self.foot.is_in([a, b, c]))
-            .map(|(&corners, &inverse_area)| Row::new(self.mesh, corners, inverse_area, self.foot.at, false))
-            .chain(self.rim.iter().copied())
+        (0..self.len() as u32).map(|index| self.get(index)).filter(|row| !self.is_underfoot(row))
+    }
+
+    fn is_underfoot(&self, row: &Row) -> bool {
+        !row.is_rim && self.foot.is_in(row.corners)
+    }
+
+    /// Calls `visit` with every row and its number.
+    #[inline(always)]
+    pub fn each(&self, mut visit: impl FnMut(u32, &Row)) {
+        for (index, (&corners, &inverse_area)) in (0..).zip(self.mesh.triangles.iter().zip(&self.mesh.inverse_area)) {
+            visit(index, &Row::new(self.mesh, corners, inverse_area, self.foot.at, false));
+        }
+        for (index, row) in (self.mesh.triangles.len() as u32..).zip(&self.rim) {
+            visit(index, row);
+        }
+    }
+
+    /// The highest value above `least` of the rows of [`Self::iter`], and its row. `value` is also given the highest so far,
+    /// and need not be exact below that.
+    #[inline(always)]
+    pub fn highest(&self, least: f64, value: impl Fn(&Row, f64) -> f64) -> (f64, Option<Row>) {
+        let (mut top, mut highest) = (least, None);
+        self.each(
+            #[inline(always)]
+            |index, row| {
+                let value = value(row, top);
+                if value > top && !self.is_underfoot(row) {
+                    (top, highest) = (value, Some(index));
+                }
+            },
+        );
+        (top, highest.map(|index| self.get(index)))
     }
 
     /// Calls `visit` with each row that has `vertex` as a corner.
@@ -85,18 +112,13 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// Calls `visit` with the number of each row that is above `top` on the terrain `z`.
-    #[inline(always)]
-    pub fn each_above(&self, z: &[f64], top: f64, mut visit: impl FnMut(u32)) {
-        for index in 0..self.len() as u32 {
-            if self.get(index).value(z) > top {
-                visit(index);
-            }
-        }
-    }
-
     /// The lowest top that sees the terrain `z`, apart from the triangles under the foot.
     pub fn top_needed(&self, z: &[f64]) -> f64 {
-        self.iter().fold(f64::NEG_INFINITY, |top, row| top.max(row.value(z)))
+        self.highest(
+            f64::NEG_INFINITY,
+            #[inline(always)]
+            |row, _| row.value(z),
+        )
+        .0
     }
 }

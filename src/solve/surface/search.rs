@@ -14,14 +14,13 @@ pub(super) struct Search<'a> {
     problem: &'a Problem<'a>,
     scenario: Scenario,
     pub bounds: Bounds<'a>,
-    /// Only the optimistic scenario has a program to solve.
     solver: Option<SiteSolver<'a>>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(problem: &'a Problem<'a>, scenario: Scenario, sites: Vec<u32>) -> Self {
         let bounds = Bounds::new(problem, scenario, sites);
-        let solver = (scenario == Scenario::Optimistic).then(|| SiteSolver::new(problem));
+        let solver = problem.needs_a_program(scenario).then(|| SiteSolver::new(problem));
         Self { problem, scenario, bounds, solver }
     }
 
@@ -77,7 +76,7 @@ impl<'a> Search<'a> {
     }
 }
 
-/// The nominal and guaranteed heights need no program, only the highest row.
+/// Asks a site that needs no program, only its highest row.
 pub(super) fn scan(problem: &Problem, scenario: Scenario, question: Question, ledger: &mut dyn Ledger) -> Verdict {
     let Question { foot, cutoff, .. } = question;
     let highest = |rows: &Rows| match scenario {
@@ -98,5 +97,6 @@ pub(super) fn scan(problem: &Problem, scenario: Scenario, question: Question, le
         height = with_rim;
         record(row);
     }
-    Verdict::Works(Found { foot, height: snap_to_zero(height), z: Vec::new() })
+    let z = if scenario == Scenario::Optimistic { problem.mid.clone() } else { Vec::new() };
+    Verdict::Works(Found { foot, height: snap_to_zero(height), z })
 }

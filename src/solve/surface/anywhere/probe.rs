@@ -18,9 +18,9 @@ pub(super) struct Probe<'a, 'b> {
 
 impl Probe<'_, '_> {
     pub fn ask(mut self, question: Question) -> Result<Verdict, SolveError> {
-        match self.scenario {
-            Scenario::Optimistic => SiteSolver::new(&self.problem.pinned(self.leans)).ask(question, &mut self),
-            scenario => Ok(scan(self.problem, scenario, question, &mut self)),
+        match self.problem.needs_a_program(self.scenario) {
+            true => SiteSolver::new(&self.problem.pinned(self.leans)).ask(question, &mut self),
+            false => Ok(scan(self.problem, self.scenario, question, &mut self)),
         }
     }
 }
