@@ -41,8 +41,9 @@ fn measure(scratch: &Scratch, runs: usize, prepare: &str, line: &str) -> Cost {
 }
 
 fn main() {
-    let sections: [(&str, fn()); 12] = [
+    let sections: [(&str, fn()); 13] = [
         ("tiles", tiles::against_highs),
+        ("whole", tiles::against_a_viewshed),
         ("kinds", tiles::kinds),
         ("anywhere", tiles::anywhere),
         ("threads", tiles::threads),

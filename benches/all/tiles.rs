@@ -40,7 +40,11 @@ fn surveys() -> impl Iterator<Item = Survey> {
 
 impl Survey {
     fn solve(&self, dem: &str, options: &str) -> (Cost, Vec<Row>) {
-        let line = format!("watchtower tiles {dem} --error error.tif {options} -o t.parquet -o t.csv --overwrite");
+        self.solve_with(dem, "error.tif", options)
+    }
+
+    fn solve_with(&self, dem: &str, error: &str, options: &str) -> (Cost, Vec<Row>) {
+        let line = format!("watchtower tiles {dem} --error {error} {options} -o t.parquet -o t.csv --overwrite");
         (measure(&self.scratch, 2, "", &line), self.scratch.csv("t.csv"))
     }
 
@@ -109,9 +113,23 @@ pub fn against_highs() {
     }
 }
 
+pub fn against_a_viewshed() {
+    let scratch = Scratch::with_real_data();
+    let dem = mirrored(&read(&scratch, "slovenia_1m", [0, 0], 1000), 4000, 4000);
+    dem.save(&scratch, "wide.tif");
+    scratch.shell("gdal_translate -ot Float32 wide.tif dem.tif").exits(0);
+    let gdal = format!("gdal_viewshed -ox {} -oz 15 dem.tif gdal.tif", dem.centre(2000, 2000).replace(',', " -oy "));
+    println!("| error, m | CPU, s | gdal_viewshed, s | ratio | km² per core-hour |\n| --- | --- | --- | --- | --- |");
+    for error in [0.196, 0.0] {
+        let line = format!("watchtower tiles dem.tif --error {error} --threads 1 -o t.parquet --overwrite");
+        let (ours, gdal) = (measure(&scratch, 2, "", &line).cpu, measure(&scratch, 5, "", &gdal).cpu);
+        println!("| {error} | {ours:.1} | {gdal:.2} | {:.1} | {:.0} |", ours / gdal, 16.0 * 3600.0 / ours);
+    }
+}
+
 pub fn kinds() {
     println!(
-        "| survey | nominal | guaranteed | a lake and 1% voids | 15% voids | size 256, per cell | size 512, per cell |\n| --- | --- | --- | --- | --- | --- | --- |"
+        "| survey | nominal | guaranteed | a lake and 1% voids | 15% voids | size 256, per cell | size 512, per cell | size 256 and errors of 1 m, per cell |\n| --- | --- | --- | --- | --- | --- | --- | --- |"
     );
     for survey in surveys() {
         let [optimistic, nominal, guaranteed] =
@@ -126,19 +144,21 @@ pub fn kinds() {
             survey.per_tile("voids.tif", "") / optimistic
         };
         let (voids, speckle) = (voided(12.0, 0.01), voided(0.0, 0.15));
-        let per_cell = |size: usize| {
+        let per_cell = |size: usize, error: &str| {
             let side = (survey.dem.rows - 1) / size * size;
-            let cpu =
-                |size: usize| survey.solve(survey.corner(side + 1), &format!("--threads 1 --tile-size {size}")).0.cpu;
-            if side == 0 { "too small".into() } else { format!("{:.2}", cpu(size) / cpu(64)) }
+            let cpu = |size: usize, error: &str| {
+                survey.solve_with(survey.corner(side + 1), error, &format!("--threads 1 --tile-size {size}")).0.cpu
+            };
+            if side == 0 { "too small".into() } else { format!("{:.2}", cpu(size, error) / cpu(64, "error.tif")) }
         };
         println!(
-            "| {} | {:.2} | {:.2} | {voids:.2} | {speckle:.2} | {} | {} |",
+            "| {} | {:.2} | {:.2} | {voids:.2} | {speckle:.2} | {} | {} | {} |",
             survey.name,
             nominal / optimistic,
             guaranteed / optimistic,
-            per_cell(256),
-            per_cell(512)
+            per_cell(256, "error.tif"),
+            per_cell(512, "error.tif"),
+            per_cell(256, "1")
         );
     }
 }
