@@ -17,7 +17,7 @@ use limits::{Limits, Pass};
 use rings::{Arc, Place, Rings};
 use trace::Trace;
 
-/// Inwards and outwards by turns. Half as many will do once the top has risen.
+/// Inwards and outwards by turns.
 const MOST_PASSES: usize = 8;
 /// As a share of a typical interval's width.
 const LEAST_NARROWING: f64 = 0.01;
@@ -58,7 +58,7 @@ impl<'a> Dense<'a> {
                 #[inline(always)]
                 || self.sweep(),
             );
-            if !has_narrowed && number > 0 || self.conflict.is_some() && 2 * (number + 1) >= MOST_PASSES {
+            if !has_narrowed && number > 0 {
                 break;
             }
         }
@@ -93,8 +93,11 @@ impl<'a> Dense<'a> {
     fn sweep(&mut self) -> bool {
         let (inner_arcs, mut narrowed) = (self.rings.arcs.len() - SECTORS.len(), Mask::NONE);
         let is_outwards = self.pass.number % 2 == 1;
-        for step in 0..inner_arcs {
-            let index = if is_outwards { step } else { inner_arcs - 1 - step };
+        // Once the top has risen, the sector that raised it is the one worth more passes.
+        let (first, stride) = self.conflict.map_or((0, 1), |(place, _)| (place.sector, SECTORS.len()));
+        let count = inner_arcs / stride;
+        for step in 0..count {
+            let index = first + stride * if is_outwards { step } else { count - 1 - step };
             let (inner, outer) = (self.rings.arcs[index], self.rings.arcs[index + SECTORS.len()]);
             if outer.len == 0 {
                 continue;
