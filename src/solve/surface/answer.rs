@@ -2,8 +2,8 @@
 
 use super::anywhere::Anywhere;
 use super::foot::Foot;
+use super::plane::Plane;
 use super::problem::Problem;
-use super::row::Row;
 use super::scheme;
 use super::search::Search;
 use super::site::{ACCURACY, Found, cutoff_for};
@@ -14,8 +14,8 @@ use crate::solve::{Scenario, SolveError, ZERO_HEIGHT};
 pub(super) struct Answer {
     pub found: Found,
     pub lower_bound: f64,
-    /// The rows of the proof at its foot, with their shares.
-    pub forcing: Vec<(Row, f64)>,
+    /// The planes of the proof at its foot, with their shares.
+    pub forcing: Vec<(Plane, f64)>,
 }
 
 pub(super) fn shortest(problem: &Problem, options: &Options, sites: Vec<u32>) -> Result<Answer, SolveError> {
@@ -76,7 +76,7 @@ fn on_a_vertex(search: &mut Search, method: Method, epsilon: f64) -> Result<Answ
             (found, lower_bound)
         }
     };
-    let forcing = search.bounds.strongest(found.foot.site()).map_or(Vec::new(), |cut| cut.rows.clone());
+    let forcing = search.bounds.strongest(found.foot.site()).map_or(Vec::new(), |cut| cut.planes.clone());
     Ok(Answer { found, lower_bound, forcing })
 }
 

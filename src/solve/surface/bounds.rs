@@ -3,8 +3,8 @@
 
 use super::cut::Cut;
 use super::foot::Foot;
+use super::plane::Plane;
 use super::problem::Problem;
-use super::row::Row;
 use super::site::Ledger;
 use super::vectors::widest;
 use crate::solve::Scenario;
@@ -129,7 +129,7 @@ impl<'a> Bounds<'a> {
 }
 
 impl Ledger for Bounds<'_> {
-    fn record(&mut self, foot: &Foot, proof: Vec<(Row, f64)>) -> f64 {
+    fn record(&mut self, foot: &Foot, proof: Vec<(Plane, f64)>) -> f64 {
         let cut = Cut::new(self.problem, self.scenario, foot.at, proof);
         let height = self.height_by(&cut, foot.site());
         self.cuts.push(cut);

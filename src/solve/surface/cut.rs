@@ -1,4 +1,4 @@
-//! A weighted mean of rows, which bounds the top from below at every site at once.
+//! A weighted mean of planes, which bounds the top from below at every site at once.
 //!
 //! With `g_i(p)` the mean's weight on vertex `i`, which is affine in the site `p`:
 //!
@@ -8,8 +8,8 @@
 //!
 //! That holds for any weights, so a bound never depends on the solver that found them being right.
 
+use super::plane::Plane;
 use super::problem::Problem;
-use super::row::Row;
 use crate::solve::Scenario;
 use crate::terrain::{Point, orient};
 
@@ -27,8 +27,8 @@ const BATCH: usize = 4;
 type Batch = [[f64; BATCH]; 3];
 
 pub(super) struct Cut {
-    /// The rows and their shares, which sum to one.
-    pub rows: Vec<(Row, f64)>,
+    /// The planes and their shares, which sum to one.
+    pub planes: Vec<(Plane, f64)>,
     pub origin: Point,
     on_midpoints: Affine,
     /// Those whose intervals count, ascending.
@@ -36,22 +36,23 @@ pub(super) struct Cut {
     /// `g_i × radius_i` for each of them, and zeros to fill the last batch.
     spreads: Vec<Batch>,
     spread_sign: f64,
-    /// The corners of the rim rows.
+    /// The corners of the rim planes.
     rim: Vec<[Point; 3]>,
 }
 
 impl Cut {
-    /// Takes rows of the site at `origin`, with positive weights. A guaranteed cut has one row.
-    pub fn new(problem: &Problem, scenario: Scenario, origin: Point, mut rows: Vec<(Row, f64)>) -> Self {
-        let total: f64 = rows.iter().map(|(_, weight)| weight).sum();
-        let mut terms: Vec<(u32, Affine)> = Vec::with_capacity(3 * rows.len());
+    /// Takes planes of the site at `origin`, with positive weights. A guaranteed cut has one plane.
+    pub fn new(problem: &Problem, scenario: Scenario, origin: Point, mut planes: Vec<(Plane, f64)>) -> Self {
+        let total: f64 = planes.iter().map(|(_, weight)| weight).sum();
+        let mut terms: Vec<(u32, Affine)> = Vec::with_capacity(3 * planes.len());
         let mut rim = Vec::new();
-        for (row, share) in &mut rows {
+        for (plane, share) in &mut planes {
             *share /= total;
-            terms
-                .extend(row.corners.into_iter().zip(row.affine(problem.mesh).map(|weight| weight.map(|w| w * *share))));
-            if row.is_rim {
-                rim.push(row.corners.map(|v| problem.mesh.point(v)));
+            terms.extend(
+                plane.corners.into_iter().zip(plane.affine(problem.mesh).map(|weight| weight.map(|w| w * *share))),
+            );
+            if plane.is_rim {
+                rim.push(plane.corners.map(|v| problem.mesh.point(v)));
             }
         }
         terms.sort_by_key(|&(vertex, _)| vertex);
@@ -63,14 +64,14 @@ impl Cut {
             Scenario::Nominal => 0.0,
             Scenario::Guaranteed => 1.0,
         };
-        let empty = Self { rows, origin, on_midpoints: [0.0; 3], vertices, spreads, spread_sign, rim };
+        let empty = Self { planes, origin, on_midpoints: [0.0; 3], vertices, spreads, spread_sign, rim };
         empty.with(problem, terms.chunk_by(|a, b| a.0 == b.0).map(sum))
     }
 
-    /// The same rows, with another `g_i` for each vertex in ascending order.
+    /// The same planes, with another `g_i` for each vertex in ascending order.
     pub fn reweighted(&self, problem: &Problem, weights: impl Iterator<Item = (u32, Affine)>) -> Self {
-        let (rows, rim, vertices, spreads) = (self.rows.clone(), self.rim.clone(), Vec::new(), Vec::new());
-        Self { rows, on_midpoints: [0.0; 3], vertices, spreads, rim, ..*self }.with(problem, weights)
+        let (planes, rim, vertices, spreads) = (self.planes.clone(), self.rim.clone(), Vec::new(), Vec::new());
+        Self { planes, on_midpoints: [0.0; 3], vertices, spreads, rim, ..*self }.with(problem, weights)
     }
 
     fn with(mut self, problem: &Problem, weights: impl Iterator<Item = (u32, Affine)>) -> Self {
@@ -89,7 +90,7 @@ impl Cut {
     /// The least top at `site`, which is at `at`; minus infinity where the cut says nothing.
     #[inline(always)]
     pub fn top(&self, site: u32, at: Point) -> f64 {
-        let moves_with_base = self.spread_sign > 0.0 && self.rows[0].0.corners.contains(&site);
+        let moves_with_base = self.spread_sign > 0.0 && self.planes[0].0.corners.contains(&site);
         if moves_with_base || !self.rim.iter().all(|corners| ray_crosses(corners, at)) {
             return f64::NEG_INFINITY;
         }

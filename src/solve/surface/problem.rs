@@ -1,7 +1,7 @@
 //! A surface prepared for solving: heights near zero, and what all sites share.
 
-use super::row::Row;
-use super::rows::Rows;
+use super::plane::Plane;
+use super::planes::Planes;
 use crate::solve::Scenario;
 use crate::terrain::each;
 use crate::terrain::{Mesh, Point, Surface, midpoints};
@@ -9,7 +9,7 @@ use crate::terrain::{Mesh, Point, Surface, midpoints};
 #[derive(Clone)]
 pub(super) struct Problem<'a> {
     pub mesh: &'a Mesh,
-    /// Subtracted from every height, so that rows lose no digits to the elevation.
+    /// Subtracted from every height, so that planes lose no digits to the elevation.
     pub datum: f64,
     pub low: Vec<f64>,
     pub mid: Vec<f64>,
@@ -33,7 +33,7 @@ impl<'a> Problem<'a> {
         let widest = widths().fold(0.0, f64::max);
         // Never zero, or rounding alone would count as narrowing an interval.
         let typical_width = (widths().sum::<f64>() / mesh.ground.len() as f64).max(1e-6);
-        let mid_planes = (0..mesh.triangles.len()).map(|triangle| plane(mesh, triangle, &mid)).collect();
+        let mid_planes = (0..mesh.triangles.len()).map(|triangle| plane_of(mesh, triangle, &mid)).collect();
         Self { mesh, datum, mid_planes, low, mid, high, widest, typical_width }
     }
 
@@ -45,7 +45,7 @@ impl<'a> Problem<'a> {
             let z = (self.mid[v] + lean * self.radius(vertex)).clamp(self.low[v], self.high[v]);
             (pinned.low[v], pinned.mid[v], pinned.high[v]) = (z, z, z);
             for &triangle in self.mesh.fan(vertex) {
-                pinned.mid_planes[triangle as usize] = plane(self.mesh, triangle as usize, &pinned.mid);
+                pinned.mid_planes[triangle as usize] = plane_of(self.mesh, triangle as usize, &pinned.mid);
             }
         }
         pinned
@@ -56,7 +56,7 @@ impl<'a> Problem<'a> {
         self.widest == 0.0
     }
 
-    /// Otherwise the highest row gives the height.
+    /// Otherwise the highest plane gives the height.
     pub fn needs_a_program(&self, scenario: Scenario) -> bool {
         scenario == Scenario::Optimistic && !self.is_precise()
     }
@@ -75,50 +75,50 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// Each triangle row's value on the midpoints: the fast way to scan all of them.
+    /// Each triangle plane's value on the midpoints: the fast way to scan all of them.
     #[inline]
     pub fn mid_values(&self, [x, y]: Point) -> impl Iterator<Item = f64> {
         self.mid_planes.iter().map(move |plane| plane[0] + plane[1] * x + plane[2] * y)
     }
 
-    /// Calls `visit` with each row whose value on the midpoints is above `top`.
+    /// Calls `visit` with each plane whose value on the midpoints is above `top`.
     #[inline]
-    pub fn violated_by_midpoints(&self, rows: &Rows, top: f64, mut visit: impl FnMut(u32)) {
-        for (index, value) in (0..).zip(self.mid_values(rows.foot.at)) {
+    pub fn violated_by_midpoints(&self, planes: &Planes, top: f64, mut visit: impl FnMut(u32)) {
+        for (index, value) in (0..).zip(self.mid_values(planes.foot.at)) {
             if value > top {
                 visit(index);
             }
         }
-        let rim = (self.mid_planes.len() as u32..).zip(&rows.rim);
-        rim.filter(|(_, row)| row.value(&self.mid) > top).for_each(|(index, _)| visit(index));
+        let rim = (self.mid_planes.len() as u32..).zip(&planes.rim);
+        rim.filter(|(_, plane)| plane.value(&self.mid) > top).for_each(|(index, _)| visit(index));
     }
 
-    /// The nominal height at the site of `rows`, and the row that forces it.
-    pub fn nominal(&self, rows: &Rows) -> (f64, Option<Row>) {
-        let base = rows.foot.interpolate(&self.mid);
+    /// The nominal height at the site of `planes`, and the plane that forces it.
+    pub fn nominal(&self, planes: &Planes) -> (f64, Option<Plane>) {
+        let base = planes.foot.interpolate(&self.mid);
         let (mut top, mut highest) = (base, None);
-        for (triangle, value) in self.mid_values(rows.foot.at).enumerate() {
-            if value > top && !rows.foot.is_in(self.mesh.triangles[triangle]) {
+        for (triangle, value) in self.mid_values(planes.foot.at).enumerate() {
+            if value > top && !planes.foot.is_in(self.mesh.triangles[triangle]) {
                 (top, highest) = (value, Some(triangle as u32));
             }
         }
-        let candidates = highest.map(|triangle| rows.get(triangle)).into_iter().chain(rows.rim.iter().copied());
-        let heights = candidates.map(|row| (row.value(&self.mid) - base, Some(row)));
+        let candidates = highest.map(|triangle| planes.get(triangle)).into_iter().chain(planes.rim.iter().copied());
+        let heights = candidates.map(|plane| (plane.value(&self.mid) - base, Some(plane)));
         heights.fold((0.0, None), |highest, next| if next.0 > highest.0 { next } else { highest })
     }
 
-    /// The guaranteed height at the site of `rows`, and the row that forces it.
-    pub fn guaranteed(&self, rows: &Rows) -> (f64, Option<Row>) {
+    /// The guaranteed height at the site of `planes`, and the plane that forces it.
+    pub fn guaranteed(&self, planes: &Planes) -> (f64, Option<Plane>) {
         if self.is_precise() {
-            return self.nominal(rows);
+            return self.nominal(planes);
         }
-        let (foot, base) = (&rows.foot, rows.foot.interpolate(&self.low));
-        let (top, row) = rows.highest(
+        let (foot, base) = (&planes.foot, planes.foot.interpolate(&self.low));
+        let (top, plane) = planes.highest(
             base,
             #[inline(always)]
-            |row, top| {
+            |plane, top| {
                 let term = |i: usize| {
-                    let (v, weight) = (row.corners[i] as usize, row.weights[i]);
+                    let (v, weight) = (plane.corners[i] as usize, plane.weights[i]);
                     let (at_low, at_high) = (weight * self.low[v], weight * self.high[v]);
                     if at_low > at_high { at_low } else { at_high }
                 };
@@ -127,17 +127,17 @@ impl<'a> Problem<'a> {
                     return at_most;
                 }
                 // A corner that is raised to hide something lifts the tower too, if that stands near it.
-                let (corners, z) = (row.corners, row.worst_heights(Some(foot), &self.low, &self.high));
+                let (corners, z) = (plane.corners, plane.worst_heights(Some(foot), &self.low, &self.high));
                 let lift = |i: usize| foot.weight_of(corners[i]) * (z[i] - self.low[corners[i] as usize]);
-                (0..3).map(|i| row.weights[i] * z[i] - lift(i)).sum()
+                (0..3).map(|i| plane.weights[i] * z[i] - lift(i)).sum()
             },
         );
-        (top - base, row)
+        (top - base, plane)
     }
 }
 
 #[inline]
-fn plane(mesh: &Mesh, triangle: usize, z: &[f64]) -> [f64; 3] {
+fn plane_of(mesh: &Mesh, triangle: usize, z: &[f64]) -> [f64; 3] {
     let (corners, inverse_area) = (mesh.triangles[triangle], mesh.inverse_area[triangle]);
     let [a, b, c] = each(corners, |v| mesh.point(v));
     let [za, zb, zc] = each(corners, |v| z[v as usize]);

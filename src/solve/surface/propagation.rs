@@ -1,23 +1,23 @@
-//! Narrows the intervals to what the rows imply, and raises the top where one would close.
+//! Narrows the intervals to what the planes imply, and raises the top where one would close.
 //!
-//! This is bound propagation, as in the presolve of a linear program. A row says `Σ w·z ≤ top`.
+//! This is bound propagation, as in the presolve of a linear program. A plane says `Σ w·z ≤ top`.
 //! With each corner at its kindest limit, low where `w > 0` and high elsewhere, the sum is as small
 //! as it can be, and one of two things follows:
 //!
 //! - It is still above the top. That is a *conflict*, and the top rises to meet it.
 //! - It leaves some *slack*. No corner can then be more than `slack / |w|` from its kindest limit,
-//!   which may narrow that corner's opposite limit, and puts the corner's other rows on the worklist.
+//!   which may narrow that corner's opposite limit, and puts the corner's other planes on the worklist.
 //!
 //! Each implied limit is kept as a linear function of the top, so it stays true when the top rises
-//! in mid-sweep. Each use of a row is logged as a [`Step`], so a conflict can be traced back to the
-//! rows that prove it.
+//! in mid-sweep. Each use of a plane is logged as a [`Step`], so a conflict can be traced back to the
+//! planes that prove it.
 //!
-//! A sweep costs time in proportion to the rows on the worklist. Chains of such steps find most of
-//! a site's height, but not all: they never combine two rows that share two corners.
+//! A sweep costs time in proportion to the planes on the worklist. Chains of such steps find most of
+//! a site's height, but not all: they never combine two planes that share two corners.
 
+use super::plane::Plane;
+use super::planes::Planes;
 use super::problem::Problem;
-use super::row::Row;
-use super::rows::Rows;
 use super::sweep::Sweep;
 use crate::terrain::each;
 
@@ -27,16 +27,16 @@ const GIVEN: Source = u32::MAX;
 
 /// A limit that gives way faster than this is of no use, and chains of them would overflow.
 const MOST_RELIEF: f64 = 100.0;
-/// A corner with a smaller share of a row's weight is rarely narrowed, and never by much that lasts.
+/// A corner with a smaller share of a plane's weight is rarely narrowed, and never by much that lasts.
 const LEAST_CORNER_SHARE: f64 = 0.25;
-/// Metres by which a row must miss the top for that to be more than rounding.
+/// Metres by which a plane must miss the top for that to be more than rounding.
 const LEAST_CONFLICT: f64 = 1e-9;
-/// A traced row is dropped when it has less than this, times the least share, of the heaviest's weight.
-const NEGLIGIBLE_ROW: f64 = 0.001;
+/// A traced plane is dropped when it has less than this, times the least share, of the heaviest's weight.
+const NEGLIGIBLE_PLANE: f64 = 0.001;
 
-/// Weights on rows and on limits that cannot all hold.
+/// Weights on planes and on limits that cannot all hold.
 pub(super) struct Conflict {
-    pub rows: Vec<(u32, f64)>,
+    pub planes: Vec<(u32, f64)>,
     pub limits: Vec<(Source, f64)>,
 }
 
@@ -56,10 +56,10 @@ impl Limit {
     }
 }
 
-/// A row with every corner at its kindest limit. It then asks that `at_zero ≤ relief × top`.
-struct KindestRow {
+/// A plane with every corner at its kindest limit. It then asks that `at_zero ≤ relief × top`.
+struct KindestPlane {
     index: u32,
-    row: Row,
+    plane: Plane,
     /// Per corner, the size of its weight and the limit that it is at.
     sizes: [f64; 3],
     limits: [Limit; 3],
@@ -67,7 +67,7 @@ struct KindestRow {
     relief: f64,
 }
 
-impl KindestRow {
+impl KindestPlane {
     #[inline]
     fn slack(&self, top: f64) -> f64 {
         self.relief * top - self.at_zero
@@ -85,7 +85,7 @@ impl KindestRow {
         size >= LEAST_CORNER_SHARE * total && self.relief < size * MOST_RELIEF
     }
 
-    /// The row solved for the opposite limit of `corner`.
+    /// The plane solved for the opposite limit of `corner`.
     #[inline]
     fn opposite_limit(&self, corner: usize, source: Source) -> Limit {
         let (per_size, own) = (1.0 / self.sizes[corner], self.limits[corner]);
@@ -99,13 +99,13 @@ fn width(one: Limit, other: Limit, top: f64) -> f64 {
     (one.relief + other.relief) * top - one.at_zero - other.at_zero
 }
 
-/// One use of a row: to imply a limit on one corner, or to raise the top.
+/// One use of a plane: to imply a limit on one corner, or to raise the top.
 #[derive(Clone, Copy)]
 struct Step {
-    row: u32,
+    plane: u32,
     /// The sources of the limits used, per corner.
     premises: [Source; 3],
-    /// The row's weight on the corner that it limits.
+    /// The plane's weight on the corner that it limits.
     divisor: f64,
 }
 
@@ -140,21 +140,21 @@ impl Propagation {
     }
 
     /// One sweep, cut short if the top reaches `enough`. Tells whether there was anything to do.
-    pub fn sweep(&mut self, rows: &Rows, sweep: &mut Sweep, enough: f64) -> bool {
+    pub fn sweep(&mut self, planes: &Planes, sweep: &mut Sweep, enough: f64) -> bool {
         if !sweep.turn() {
             return false;
         }
         while self.top < enough
             && let Some(index) = sweep.pop()
         {
-            let row = self.kindest_row(rows, index);
-            self.raise_top_to(&row);
+            let plane = self.kindest_plane(planes, index);
+            self.raise_top_to(&plane);
             for corner in 0..3 {
-                if self.narrow(&row, corner) {
-                    rows.touching(
-                        row.row.corners[corner],
+                if self.narrow(&plane, corner) {
+                    planes.touching(
+                        plane.plane.corners[corner],
                         #[inline(always)]
-                        |neighbour| sweep.push(rows, neighbour),
+                        |neighbour| sweep.push(planes, neighbour),
                     );
                 }
             }
@@ -164,45 +164,45 @@ impl Propagation {
     }
 
     #[inline(always)]
-    fn kindest_row(&self, rows: &Rows, index: u32) -> KindestRow {
-        let row = rows.get(index);
-        let limits = each([0, 1, 2], |i| self.limits[kindest(row.corners[i], row.weights[i])]);
-        let sizes = each(row.weights, f64::abs);
+    fn kindest_plane(&self, planes: &Planes, index: u32) -> KindestPlane {
+        let plane = planes.get(index);
+        let limits = each([0, 1, 2], |i| self.limits[kindest(plane.corners[i], plane.weights[i])]);
+        let sizes = each(plane.weights, f64::abs);
         let at_zero = sizes[0] * limits[0].at_zero + sizes[1] * limits[1].at_zero + sizes[2] * limits[2].at_zero;
         let relief = 1.0 + sizes[0] * limits[0].relief + sizes[1] * limits[1].relief + sizes[2] * limits[2].relief;
-        KindestRow { index, row, sizes, limits, at_zero, relief }
+        KindestPlane { index, plane, sizes, limits, at_zero, relief }
     }
 
     #[inline(always)]
-    fn raise_top_to(&mut self, row: &KindestRow) {
-        if row.at_zero > row.relief * (self.top + LEAST_CONFLICT) {
-            self.top = row.at_zero / row.relief;
+    fn raise_top_to(&mut self, plane: &KindestPlane) {
+        if plane.at_zero > plane.relief * (self.top + LEAST_CONFLICT) {
+            self.top = plane.at_zero / plane.relief;
             self.last_conflict = Some(self.steps.len());
-            self.steps.push(Step { row: row.index, premises: row.premises(), divisor: 1.0 });
+            self.steps.push(Step { plane: plane.index, premises: plane.premises(), divisor: 1.0 });
         }
     }
 
     /// Narrows the interval of one corner if that is worthwhile, and tells whether it was.
     #[inline(always)]
-    fn narrow(&mut self, row: &KindestRow, corner: usize) -> bool {
-        let opposite = kindest(row.row.corners[corner], row.row.weights[corner]) ^ 1;
-        let worthwhile_width = width(row.limits[corner], self.limits[opposite], self.top) - self.worthwhile;
-        let is_narrowed = row.slack(self.top) < row.sizes[corner] * worthwhile_width && row.has_hold_on(corner);
+    fn narrow(&mut self, plane: &KindestPlane, corner: usize) -> bool {
+        let opposite = kindest(plane.plane.corners[corner], plane.plane.weights[corner]) ^ 1;
+        let worthwhile_width = width(plane.limits[corner], self.limits[opposite], self.top) - self.worthwhile;
+        let is_narrowed = plane.slack(self.top) < plane.sizes[corner] * worthwhile_width && plane.has_hold_on(corner);
         if is_narrowed {
-            self.limits[opposite] = row.opposite_limit(corner, self.steps.len() as Source);
-            let mut premises = row.premises();
+            self.limits[opposite] = plane.opposite_limit(corner, self.steps.len() as Source);
+            let mut premises = plane.premises();
             premises[corner] = GIVEN;
-            self.steps.push(Step { row: row.index, premises, divisor: row.sizes[corner] });
+            self.steps.push(Step { plane: plane.index, premises, divisor: plane.sizes[corner] });
         }
         is_narrowed
     }
 
     /// What last raised the top, if anything did.
-    pub fn conflict(&self, rows: &Rows) -> Option<Conflict> {
+    pub fn conflict(&self, planes: &Planes) -> Option<Conflict> {
         let index = self.last_conflict?;
-        let (step, row) = (self.steps[index], rows.get(self.steps[index].row));
-        let premises = step.premises.into_iter().zip(row.weights.map(f64::abs));
-        Some(Conflict { rows: vec![(step.row, 1.0)], limits: premises.collect() })
+        let (step, plane) = (self.steps[index], planes.get(self.steps[index].plane));
+        let premises = step.premises.into_iter().zip(plane.weights.map(f64::abs));
+        Some(Conflict { planes: vec![(step.plane, 1.0)], limits: premises.collect() })
     }
 
     /// Each vertex's interval as narrowed for `top`.
@@ -223,9 +223,9 @@ impl Propagation {
         if implied.at(top) > given.at_zero { implied } else { given }
     }
 
-    /// Traces a conflict's limits back to rows. Those with less than `least_share` of the weight are
+    /// Traces a conflict's limits back to planes. Those with less than `least_share` of the weight are
     /// left out, which weakens the proof a little and shortens it a lot.
-    pub fn proof(&self, rows: &Rows, conflict: Conflict, least_share: f64) -> Vec<(Row, f64)> {
+    pub fn proof(&self, planes: &Planes, conflict: Conflict, least_share: f64) -> Vec<(Plane, f64)> {
         let mut demands = vec![0.0; self.steps.len()];
         let demand = |demands: &mut [f64], source: Source, amount: f64| {
             if source != GIVEN {
@@ -233,22 +233,22 @@ impl Propagation {
             }
         };
         conflict.limits.into_iter().for_each(|(source, amount)| demand(&mut demands, source, amount));
-        let mut weights = conflict.rows;
+        let mut weights = conflict.planes;
         let mut total: f64 = weights.iter().map(|&(_, weight)| weight).sum();
         let mut end = demands.len();
         while let Some(index) = demands[..end].iter().rposition(|&amount| amount > least_share * total) {
             let step = self.steps[index];
             let weight = demands[index] / step.divisor;
-            for (source, factor) in step.premises.into_iter().zip(rows.get(step.row).weights) {
+            for (source, factor) in step.premises.into_iter().zip(planes.get(step.plane).weights) {
                 demand(&mut demands, source, weight * factor.abs());
             }
-            weights.push((step.row, weight));
+            weights.push((step.plane, weight));
             (total, end) = (total + weight, index);
         }
         let heaviest = weights.iter().fold(0.0, |most: f64, &(_, weight)| most.max(weight));
-        weights.retain(|&(_, weight)| weight >= NEGLIGIBLE_ROW * least_share * heaviest);
+        weights.retain(|&(_, weight)| weight >= NEGLIGIBLE_PLANE * least_share * heaviest);
         weights.sort_by_key(|&(index, _)| index);
         let merged = weights.chunk_by(|a, b| a.0 == b.0);
-        merged.map(|uses| (rows.get(uses[0].0), uses.iter().map(|&(_, weight)| weight).sum())).collect()
+        merged.map(|uses| (planes.get(uses[0].0), uses.iter().map(|&(_, weight)| weight).sum())).collect()
     }
 }

@@ -4,9 +4,9 @@
 //! a lower bound, and it is the site's once the terrain round it can be made to fit.
 
 use super::interior::{Goal, Inequality, Program};
+use super::planes::Planes;
 use super::problem::Problem;
 use super::propagation::{Conflict, Propagation};
-use super::rows::Rows;
 
 const OUTSIDE: usize = usize::MAX;
 /// A narrower interval leaves no interior, and is treated as one height.
@@ -14,42 +14,47 @@ const NARROWEST: f64 = 1e-10;
 
 pub(super) struct Region {
     holds: Vec<bool>,
-    pub rows: Vec<u32>,
+    pub planes: Vec<u32>,
 }
 
 impl Region {
-    pub fn new(rows: &Rows) -> Self {
-        Self { holds: vec![false; rows.len()], rows: Vec::new() }
+    pub fn new(planes: &Planes) -> Self {
+        Self { holds: vec![false; planes.len()], planes: Vec::new() }
     }
 
-    /// Adds `seeds`, and the rows within `margin` steps of them.
-    pub fn grow(&mut self, rows: &Rows, seeds: Vec<u32>, margin: usize) {
-        let mut reached = vec![false; rows.len()];
+    /// Adds `seeds`, and the planes within `margin` steps of them.
+    pub fn grow(&mut self, planes: &Planes, seeds: Vec<u32>, margin: usize) {
+        let mut reached = vec![false; planes.len()];
         let mut front = seeds;
         for steps_left in (0..=margin).rev() {
             front.retain(|&index| !std::mem::replace(&mut reached[index as usize], true));
-            self.rows.extend(front.iter().filter(|&&index| !std::mem::replace(&mut self.holds[index as usize], true)));
+            self.planes
+                .extend(front.iter().filter(|&&index| !std::mem::replace(&mut self.holds[index as usize], true)));
             for index in std::mem::take(&mut front).into_iter().filter(|_| steps_left > 0) {
-                rows.get(index).corners.into_iter().for_each(|vertex| rows.touching(vertex, |next| front.push(next)));
+                planes
+                    .get(index)
+                    .corners
+                    .into_iter()
+                    .for_each(|vertex| planes.touching(vertex, |next| front.push(next)));
             }
         }
     }
 
     /// The region's movable vertices in reverse breadth-first order, which keeps the factor narrow.
-    fn ordered_vertices(&self, problem: &Problem, rows: &Rows) -> Vec<u32> {
+    fn ordered_vertices(&self, problem: &Problem, planes: &Planes) -> Vec<u32> {
         let mut settled: Vec<bool> = problem.low.iter().zip(&problem.high).map(|(l, h)| h - l < NARROWEST).collect();
         let mut order = Vec::new();
         let mut next = 0;
-        for root in (0..rows.len() as u32).filter(|&index| self.holds[index as usize]) {
+        for root in (0..planes.len() as u32).filter(|&index| self.holds[index as usize]) {
             let mut visit = |index: u32, order: &mut Vec<u32>| {
                 if self.holds[index as usize] {
-                    let corners = rows.get(index).corners.into_iter();
+                    let corners = planes.get(index).corners.into_iter();
                     order.extend(corners.filter(|&v| !std::mem::replace(&mut settled[v as usize], true)));
                 }
             };
             visit(root, &mut order);
             while let Some(&vertex) = order.get(next) {
-                rows.touching(vertex, |index| visit(index, &mut order));
+                planes.touching(vertex, |index| visit(index, &mut order));
                 next += 1;
             }
         }
@@ -61,28 +66,28 @@ impl Region {
     pub fn solve(
         &self,
         problem: &Problem,
-        rows: &Rows,
+        planes: &Planes,
         narrowed: &Propagation,
         z: &mut [f64],
         goal: &Goal,
     ) -> Option<(f64, Conflict)> {
-        let vertices = self.ordered_vertices(problem, rows);
+        let vertices = self.ordered_vertices(problem, planes);
         let mut variable_of = vec![OUTSIDE; z.len()];
         vertices.iter().enumerate().for_each(|(variable, &v)| variable_of[v as usize] = variable);
         let inequality = |&index: &u32| {
-            let row = rows.get(index);
-            let relief = 1.0 / row.leverage();
+            let plane = planes.get(index);
+            let relief = 1.0 / plane.leverage();
             let mut limit = 0.0;
-            let mut terms = [0, 1, 2].map(|i| (variable_of[row.corners[i] as usize], row.weights[i] * relief));
+            let mut terms = [0, 1, 2].map(|i| (variable_of[plane.corners[i] as usize], plane.weights[i] * relief));
             let first = terms.iter().map(|term| term.0).min().filter(|&first| first != OUTSIDE).unwrap_or(0);
-            for (term, vertex) in terms.iter_mut().zip(row.corners).filter(|(term, _)| term.0 == OUTSIDE) {
+            for (term, vertex) in terms.iter_mut().zip(plane.corners).filter(|(term, _)| term.0 == OUTSIDE) {
                 limit -= term.1 * problem.mid[vertex as usize];
                 *term = (first, 0.0);
             }
             terms.sort_by_key(|term| term.0);
             Inequality { variables: terms.map(|term| term.0), weights: terms.map(|term| term.1), relief, limit }
         };
-        let mut inequalities: Vec<Inequality> = self.rows.iter().map(inequality).collect();
+        let mut inequalities: Vec<Inequality> = self.planes.iter().map(inequality).collect();
         let mut sources = Vec::new();
         for (variable, &vertex) in vertices.iter().enumerate() {
             for (sign, limit) in narrowed.implied(vertex, goal.top) {
@@ -94,13 +99,13 @@ impl Region {
         let guess: Vec<f64> = vertices.iter().map(|&v| z[v as usize]).collect();
         let solution = Program { inequalities, intervals }.solve(&guess, goal)?;
         vertices.iter().zip(solution.z).for_each(|(&v, height)| z[v as usize] = height);
-        let (on_rows, on_limits) = solution.duals.split_at(self.rows.len());
+        let (on_planes, on_limits) = solution.duals.split_at(self.planes.len());
         let conflict = Conflict {
-            rows: self
-                .rows
+            planes: self
+                .planes
                 .iter()
-                .zip(on_rows)
-                .map(|(&index, dual)| (index, dual / rows.get(index).leverage()))
+                .zip(on_planes)
+                .map(|(&index, dual)| (index, dual / planes.get(index).leverage()))
                 .collect(),
             limits: sources.into_iter().zip(on_limits.iter().copied()).collect(),
         };

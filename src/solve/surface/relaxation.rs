@@ -1,43 +1,43 @@
 //! Looks for a terrain that a given top sees: heights `z` inside their narrowed intervals, with
-//! `weights · z ≤ top` for every row.
+//! `weights · z ≤ top` for every plane.
 //!
 //! This is the relaxation method for linear inequalities, of Agmon and of Motzkin and Schoenberg.
-//! It takes a violated row and moves that row's three corners until it holds, and nearly as far
+//! It takes a violated plane and moves that plane's three corners until it holds, and nearly as far
 //! again. The overshoot leaves room to spare, so the moves die out wherever the top has any.
 //!
-//! A sweep costs time in proportion to the rows on the worklist. Success is a terrain. Failure proves
-//! nothing: it marks where the top is *pinched*, that is, leaves the rows next to no room.
+//! A sweep costs time in proportion to the planes on the worklist. Success is a terrain. Failure proves
+//! nothing: it marks where the top is *pinched*, that is, leaves the planes next to no room.
 
+use super::plane::Plane;
+use super::planes::Planes;
 use super::problem::Problem;
-use super::row::Row;
-use super::rows::Rows;
 use super::worklist::Worklist;
 use crate::terrain::each;
 
-/// How far a step goes, where 1 just satisfies the row. At 2 or more the method need not converge.
+/// How far a step goes, where 1 just satisfies the plane. At 2 or more the method need not converge.
 const REFLECTION: f64 = 1.99;
 /// Sweeps without the list getting a tenth shorter, after which the rest is left.
 const PATIENCE: usize = 20;
-/// How far above the top a row may end, in metres.
+/// How far above the top a plane may end, in metres.
 const TOLERANCE: f64 = 1e-8;
 
 /// Where to start: as near to `earlier` as the narrowed intervals allow, or in their middle if that is empty.
-pub(super) fn start(problem: &Problem, rows: &Rows, intervals: &[[f64; 2]], earlier: &[f64]) -> Vec<f64> {
+pub(super) fn start(problem: &Problem, planes: &Planes, intervals: &[[f64; 2]], earlier: &[f64]) -> Vec<f64> {
     let mut z: Vec<f64> = match earlier.is_empty() {
         true => intervals.iter().map(|[low, high]| 0.5 * (low + high)).collect(),
         false => intervals.iter().zip(earlier).map(|(&[low, high], z)| z.max(low).min(high)).collect(),
     };
-    rows.foot.shares().for_each(|(v, _)| z[v] = problem.high[v]);
+    planes.foot.shares().for_each(|(v, _)| z[v] = problem.high[v]);
     z
 }
 
-/// Repairs `z` until `top` sees it, or until that stalls. Returns the rows that may still be violated.
-pub(super) fn relax(rows: &Rows, intervals: &[[f64; 2]], top: f64, z: &mut [f64]) -> Vec<u32> {
-    let mut worklist = Worklist::new(rows.len());
-    rows.each(
+/// Repairs `z` until `top` sees it, or until that stalls. Returns the planes that may still be violated.
+pub(super) fn relax(planes: &Planes, intervals: &[[f64; 2]], top: f64, z: &mut [f64]) -> Vec<u32> {
+    let mut worklist = Worklist::new(planes.len());
+    planes.each(
         #[inline(always)]
-        |index, row| {
-            if row.value(z) > top + TOLERANCE {
+        |index, plane| {
+            if plane.value(z) > top + TOLERANCE {
                 worklist.add(index)
             }
         },
@@ -45,19 +45,19 @@ pub(super) fn relax(rows: &Rows, intervals: &[[f64; 2]], top: f64, z: &mut [f64]
     let mut patience = Patience { shortest: usize::MAX, sweeps_without_gain: 0 };
     while patience.sweeps_without_gain < PATIENCE && patience.shortest > 0 {
         worklist.start_sweep();
-        while let Some(index) = worklist.next_row() {
-            let row = rows.get(index);
-            let excess = row.value(z) - top;
+        while let Some(index) = worklist.next_plane() {
+            let plane = planes.get(index);
+            let excess = plane.value(z) - top;
             if excess > TOLERANCE {
                 reflect(
-                    &row,
+                    &plane,
                     excess,
                     intervals,
                     z,
                     #[inline(always)]
-                    |vertex| rows.touching(vertex, |other| worklist.add(other)),
+                    |vertex| planes.touching(vertex, |other| worklist.add(other)),
                 );
-                if row.value(z) > top + TOLERANCE {
+                if plane.value(z) > top + TOLERANCE {
                     continue;
                 }
             }
@@ -65,26 +65,26 @@ pub(super) fn relax(rows: &Rows, intervals: &[[f64; 2]], top: f64, z: &mut [f64]
         }
         patience.note(worklist.len());
     }
-    worklist.into_rows()
+    worklist.into_planes()
 }
 
-/// Lowers the row's value by `REFLECTION × excess`, as far as the intervals allow. Each corner that
+/// Lowers the plane's value by `REFLECTION × excess`, as far as the intervals allow. Each corner that
 /// can still move does so in proportion to its weight and to the width of its interval.
 #[inline(always)]
-fn reflect(row: &Row, excess: f64, intervals: &[[f64; 2]], z: &mut [f64], mut moved: impl FnMut(u32)) {
+fn reflect(plane: &Plane, excess: f64, intervals: &[[f64; 2]], z: &mut [f64], mut moved: impl FnMut(u32)) {
     let moves = each([0, 1, 2], |i| {
-        let (v, weight) = (row.corners[i] as usize, row.weights[i]);
+        let (v, weight) = (plane.corners[i] as usize, plane.weights[i]);
         let [low, high] = intervals[v];
         let room = if weight > 0.0 { z[v] - low } else { high - z[v] };
         if room > 0.0 { weight * (high - low) } else { 0.0 }
     });
-    let value_per_step = moves[0] * row.weights[0] + moves[1] * row.weights[1] + moves[2] * row.weights[2];
+    let value_per_step = moves[0] * plane.weights[0] + moves[1] * plane.weights[1] + moves[2] * plane.weights[2];
     let step = REFLECTION * excess / value_per_step;
     for i in (0..3).filter(|&i| moves[i] != 0.0) {
-        let v = row.corners[i] as usize;
+        let v = plane.corners[i] as usize;
         let [low, high] = intervals[v];
         z[v] = (z[v] - step * moves[i]).max(low).min(high);
-        moved(row.corners[i]);
+        moved(plane.corners[i]);
     }
 }
 

@@ -1,4 +1,4 @@
-//! The rows that keep ground from hiding other ground across a void.
+//! The planes that keep ground from hiding other ground across a void.
 //!
 //! ```text
 //!   site ····ground···· vertex ~~~ void ~~~ | entry edge ····ground····
@@ -9,15 +9,15 @@
 //! edges follow from those and from the triangles between. Only a grid has voids, so the ray is
 //! walked a triangle at a time, and the cost is the width of the voids.
 
-use super::row::Row;
+use super::plane::Plane;
 use crate::terrain::{Mesh, Point, SECTORS, orient};
 
 /// A column and a row, which may be off the grid.
 type Cell = [isize; 2];
 
-pub(super) fn rim_rows(mesh: &Mesh, at: Point) -> Vec<Row> {
+pub(super) fn rim_planes(mesh: &Mesh, at: Point) -> Vec<Plane> {
     let Some(shape) = mesh.shape.filter(|_| !mesh.rim.is_empty()) else { return Vec::new() };
-    let (grid, mut rows) = (Grid { mesh, shape }, Vec::new());
+    let (grid, mut planes) = (Grid { mesh, shape }, Vec::new());
     let mut visited = vec![false; mesh.points.len()];
     for &vertex in mesh.rim.as_flattened() {
         let point = mesh.point(vertex);
@@ -30,11 +30,17 @@ pub(super) fn rim_rows(mesh: &Mesh, at: Point) -> Vec<Row> {
             let Some([a, b]) = grid.across_void(start, direction, SECTORS[sector]) else { continue };
             // Otherwise the first ground that the ray meets is the site.
             if orient(mesh.point(a), mesh.point(b), at) != 0.0 {
-                rows.push(Row::new(mesh, [vertex, a, b], 1.0 / orient(point, mesh.point(a), mesh.point(b)), at, true));
+                planes.push(Plane::new(
+                    mesh,
+                    [vertex, a, b],
+                    1.0 / orient(point, mesh.point(a), mesh.point(b)),
+                    at,
+                    true,
+                ));
             }
         }
     }
-    rows
+    planes
 }
 
 /// The one that holds a direction inside or along its first side.

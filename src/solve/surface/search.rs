@@ -4,9 +4,9 @@
 use super::bounds::Bounds;
 use super::foot::Foot;
 use super::lowering;
+use super::plane::Plane;
+use super::planes::Planes;
 use super::problem::Problem;
-use super::row::Row;
-use super::rows::Rows;
 use super::site::{ACCURACY, Found, LEAST_ALLOWANCE, Ledger, Question, SiteSolver, Verdict, cutoff_for};
 use crate::solve::{Scenario, SolveError, ZERO_HEIGHT, snap_to_zero};
 
@@ -53,9 +53,9 @@ impl<'a> Search<'a> {
         while let Some(candidate) = self.bounds.lowest(cutoff) {
             let (site, foot) = (candidate.site, Foot::on_vertex(self.problem.mesh, candidate.site));
             if lower_first && self.scenario == Scenario::Optimistic {
-                let rows = Rows::new(self.problem.mesh, foot);
-                if let Some(z) = lowering::lower(self.problem, &rows, self.problem.high[site as usize] + height) {
-                    return Ok(Some(Found::on(self.problem, &rows, z)));
+                let planes = Planes::new(self.problem.mesh, foot);
+                if let Some(z) = lowering::lower(self.problem, &planes, self.problem.high[site as usize] + height) {
+                    return Ok(Some(Found::on(self.problem, &planes, z)));
                 }
             }
             let question = Question { foot, floor: height, cutoff, allowance: LEAST_ALLOWANCE, may_leave: false };
@@ -76,26 +76,26 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Asks a site that needs no program, only its highest row.
+/// Asks a site that needs no program, only its highest plane.
 pub(super) fn scan(problem: &Problem, scenario: Scenario, question: Question, ledger: &mut dyn Ledger) -> Verdict {
     let Question { foot, cutoff, .. } = question;
-    let highest = |rows: &Rows| match scenario {
-        Scenario::Guaranteed => problem.guaranteed(rows),
-        _ => problem.nominal(rows),
+    let highest = |planes: &Planes| match scenario {
+        Scenario::Guaranteed => problem.guaranteed(planes),
+        _ => problem.nominal(planes),
     };
-    let mut record = |row: Row| ledger.record(&foot, vec![(row, 1.0)]);
-    // Triangles first: their cuts hold at every site, and a loser never needs its rim rows.
-    let mut rows = Rows::of_triangles(problem.mesh, foot);
-    let (mut height, row) = highest(&rows);
-    if row.is_some_and(|row| record(row) >= cutoff) {
+    let mut record = |plane: Plane| ledger.record(&foot, vec![(plane, 1.0)]);
+    // Triangles first: their cuts hold at every site, and a loser never needs its rim planes.
+    let mut planes = Planes::of_triangles(problem.mesh, foot);
+    let (mut height, plane) = highest(&planes);
+    if plane.is_some_and(|plane| record(plane) >= cutoff) {
         return Verdict::Bounded;
     }
-    rows.add_rim();
-    if !rows.rim.is_empty()
-        && let (with_rim, Some(row @ Row { is_rim: true, .. })) = highest(&rows)
+    planes.add_rim();
+    if !planes.rim.is_empty()
+        && let (with_rim, Some(plane @ Plane { is_rim: true, .. })) = highest(&planes)
     {
         height = with_rim;
-        record(row);
+        record(plane);
     }
     let z = if scenario == Scenario::Optimistic { problem.mid.clone() } else { Vec::new() };
     Verdict::Works(Found { foot, height: snap_to_zero(height), z })

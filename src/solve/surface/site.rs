@@ -10,11 +10,11 @@
 use super::dense::Dense;
 use super::foot::Foot;
 use super::interior::Goal;
+use super::plane::Plane;
+use super::planes::Planes;
 use super::problem::Problem;
 use super::propagation::Propagation;
 use super::region::Region;
-use super::row::Row;
-use super::rows::Rows;
 use super::sweep::Sweep;
 use super::{highs, relaxation};
 use crate::solve::{SolveError, ZERO_HEIGHT, snap_to_zero};
@@ -45,7 +45,7 @@ const PROPAGATION_OVERSHOOT: f64 = 1e-3;
 const INTERIOR_OVERSHOOT: f64 = 0.1;
 
 // How the allowance is spent, as shares of it.
-/// On each light row that is left out of a cut to shorten it.
+/// On each light plane that is left out of a cut to shorten it.
 const TRIMMING_SHARE: f64 = 0.01;
 /// On room for the terrain round the region to fit.
 const MARGIN_SHARE: f64 = 0.5;
@@ -71,13 +71,13 @@ pub(super) struct Found {
 
 impl Found {
     /// Measures the tower on the terrain itself, so that no solver's arithmetic is taken on trust.
-    pub fn on(problem: &Problem, rows: &Rows, mut z: Vec<f64>) -> Self {
+    pub fn on(problem: &Problem, planes: &Planes, mut z: Vec<f64>) -> Self {
         for ((z, low), high) in z.iter_mut().zip(&problem.low).zip(&problem.high) {
             *z = z.max(*low).min(*high);
         }
-        let foot = rows.foot;
+        let foot = planes.foot;
         foot.shares().for_each(|(v, _)| z[v] = problem.high[v]);
-        Self { foot, height: snap_to_zero(rows.top_needed(&z) - foot.interpolate(&z)), z }
+        Self { foot, height: snap_to_zero(planes.top_needed(&z) - foot.interpolate(&z)), z }
     }
 }
 
@@ -89,8 +89,8 @@ pub(super) enum Verdict {
 
 /// Where a site's proofs go.
 pub(super) trait Ledger {
-    /// Keeps weighted rows of the site at `foot`, and returns the height that they prove there.
-    fn record(&mut self, foot: &Foot, proof: Vec<(Row, f64)>) -> f64;
+    /// Keeps weighted planes of the site at `foot`, and returns the height that they prove there.
+    fn record(&mut self, foot: &Foot, proof: Vec<(Plane, f64)>) -> f64;
 
     /// Whether some other site may need less than `height`.
     fn has_rival_below(&mut self, height: f64) -> bool;
@@ -123,14 +123,14 @@ impl Question {
     }
 }
 
-/// Which rows a propagation starts from, cheapest first.
+/// Which planes a propagation starts from, cheapest first.
 #[derive(Clone, Copy, PartialEq)]
 enum Scope {
     /// Every triangle of a grid, in vectors. It takes the place of the next two, but leaves no narrowed intervals.
     Dense,
     /// The triangles that the midpoints violate most, which is enough to dismiss most sites.
     Glance,
-    /// Their cuts hold at every site, and a site that loses here never needs its rim rows.
+    /// Their cuts hold at every site, and a site that loses here never needs its rim planes.
     Triangles,
     All,
 }
@@ -159,15 +159,14 @@ impl<'a> SiteSolver<'a> {
     pub fn ask(&mut self, question: Question, ledger: &mut dyn Ledger) -> Result<Verdict, SolveError> {
         match self.ask_without_highs(question, ledger) {
             Some(verdict) => Ok(verdict),
-            None => {
-                solve_with_highs(self.problem, &Rows::new(self.problem.mesh, question.foot), ledger).map(Verdict::Works)
-            }
+            None => solve_with_highs(self.problem, &Planes::new(self.problem.mesh, question.foot), ledger)
+                .map(Verdict::Works),
         }
     }
 
     /// `None` when the stages run out of accuracy.
     pub fn ask_without_highs(&mut self, question: Question, ledger: &mut dyn Ledger) -> Option<Verdict> {
-        let mut rows = Rows::of_triangles(self.problem.mesh, question.foot);
+        let mut planes = Planes::of_triangles(self.problem.mesh, question.foot);
         let mut proven = question.floor;
         let has_rim = !self.problem.mesh.rim.is_empty();
         let is_dense = self.dense.is_some() && question.foot.vertex().is_some();
@@ -179,49 +178,55 @@ impl<'a> SiteSolver<'a> {
         ];
         for (scope, _) in stages.into_iter().filter(|&(_, applies)| applies) {
             if scope == Scope::All {
-                rows.add_rim();
+                planes.add_rim();
             }
-            let Some(proof) = self.propagate(&rows, &question, proven, scope) else { continue };
-            proven = proven.max(ledger.record(&rows.foot, proof));
+            let Some(proof) = self.propagate(&planes, &question, proven, scope) else { continue };
+            proven = proven.max(ledger.record(&planes.foot, proof));
             let has_risen = proven > question.floor + question.least_rise(scope);
             if proven >= question.cutoff || question.may_leave && has_risen {
                 return Some(Verdict::Bounded);
             }
         }
-        self.find_terrain(&rows, &question, proven, ledger)
+        self.find_terrain(&planes, &question, proven, ledger)
     }
 
-    fn base(&self, rows: &Rows) -> f64 {
-        rows.foot.interpolate(&self.problem.high)
+    fn base(&self, planes: &Planes) -> f64 {
+        planes.foot.interpolate(&self.problem.high)
     }
 
-    fn propagate(&mut self, rows: &Rows, question: &Question, proven: f64, scope: Scope) -> Option<Vec<(Row, f64)>> {
-        let top = self.base(rows) + question.trial(proven);
-        let enough = self.base(rows) + question.cutoff + PROPAGATION_OVERSHOOT;
+    fn propagate(
+        &mut self,
+        planes: &Planes,
+        question: &Question,
+        proven: f64,
+        scope: Scope,
+    ) -> Option<Vec<(Plane, f64)>> {
+        let top = self.base(planes) + question.trial(proven);
+        let enough = self.base(planes) + question.cutoff + PROPAGATION_OVERSHOOT;
         let least_share = self.least_share(question);
         let (seeds_above, least_narrowing, sweeps) = match scope {
-            Scope::Dense => return self.dense.as_mut()?.refute(rows.foot.site(), top, least_share),
+            Scope::Dense => return self.dense.as_mut()?.refute(planes.foot.site(), top, least_share),
             Scope::Glance => {
-                let nominal_top = rows.foot.interpolate(&self.problem.mid) + self.problem.nominal(rows).0;
+                let nominal_top = planes.foot.interpolate(&self.problem.mid) + self.problem.nominal(planes).0;
                 let halfway = 0.5 * (top + nominal_top);
                 (top.max(halfway), LEAST_NARROWING_AT_A_GLANCE, MOST_SWEEPS / 2)
             }
-            // Rows that cannot all hold include one that the midpoints violate.
+            // Planes that cannot all hold include one that the midpoints violate.
             Scope::Triangles | Scope::All => (top, LEAST_NARROWING, MOST_SWEEPS),
         };
         self.narrowed.start(top, least_narrowing * self.problem.typical_width);
-        self.sweep.reset(rows);
-        self.problem.violated_by_midpoints(rows, seeds_above, |index| self.sweep.push(rows, index));
+        self.sweep.reset(planes);
+        self.problem.violated_by_midpoints(planes, seeds_above, |index| self.sweep.push(planes, index));
         for done in 1..=sweeps {
-            let is_settled = !self.narrowed.sweep(rows, &mut self.sweep, enough);
+            let is_settled = !self.narrowed.sweep(planes, &mut self.sweep, enough);
             if is_settled || self.narrowed.top >= enough || self.narrowed.top > top && 2 * done >= MOST_SWEEPS {
                 break;
             }
         }
-        Some(self.narrowed.proof(rows, self.narrowed.conflict(rows)?, least_share))
+        Some(self.narrowed.proof(planes, self.narrowed.conflict(planes)?, least_share))
     }
 
-    /// A row with less of a proof's weight is left out of it.
+    /// A plane with less of a proof's weight is left out of it.
     fn least_share(&self, question: &Question) -> f64 {
         TRIMMING_SHARE * question.allowance / self.problem.widest.max(question.allowance)
     }
@@ -229,24 +234,24 @@ impl<'a> SiteSolver<'a> {
     /// Relaxation and the interior-point method by turns, on a growing region.
     fn find_terrain(
         &mut self,
-        rows: &Rows,
+        planes: &Planes,
         question: &Question,
         mut proven: f64,
         ledger: &mut dyn Ledger,
     ) -> Option<Verdict> {
-        let (base, allowance) = (self.base(rows), question.allowance);
+        let (base, allowance) = (self.base(planes), question.allowance);
         let mut top = base + question.trial(proven);
         let mut intervals = self.narrowed.intervals(top);
-        let mut z = relaxation::start(self.problem, rows, &intervals, &self.terrain);
-        let mut region = Region::new(rows);
+        let mut z = relaxation::start(self.problem, planes, &intervals, &self.terrain);
+        let mut region = Region::new(planes);
         for round in 1..=MOST_ROUNDS {
-            let pinched = relaxation::relax(rows, &intervals, top, &mut z);
+            let pinched = relaxation::relax(planes, &intervals, top, &mut z);
             self.terrain.clone_from(&z);
             if pinched.is_empty() {
-                let found = Found::on(self.problem, rows, z);
+                let found = Found::on(self.problem, planes, z);
                 return (found.height <= proven + allowance + ROUNDING).then_some(Verdict::Works(found));
             }
-            region.grow(rows, pinched, round * round);
+            region.grow(planes, pinched, round * round);
             let goal = Goal {
                 top,
                 margin: MARGIN_SHARE * allowance,
@@ -254,12 +259,12 @@ impl<'a> SiteSolver<'a> {
                 gap: GAP_SHARE * allowance,
                 undecided_below: base + ZERO_HEIGHT + GAP_SHARE * allowance,
             };
-            let (needed, conflict) = region.solve(self.problem, rows, &self.narrowed, &mut z, &goal)?;
+            let (needed, conflict) = region.solve(self.problem, planes, &self.narrowed, &mut z, &goal)?;
             if needed <= top {
                 continue;
             }
-            let proof = self.narrowed.proof(rows, conflict, self.least_share(question));
-            proven = proven.max(ledger.record(&rows.foot, proof));
+            let proof = self.narrowed.proof(planes, conflict, self.least_share(question));
+            proven = proven.max(ledger.record(&planes.foot, proof));
             let has_risen = proven > question.floor + allowance;
             if proven >= question.cutoff
                 || question.may_leave && has_risen && ledger.has_rival_below(proven - allowance)
@@ -273,10 +278,14 @@ impl<'a> SiteSolver<'a> {
     }
 }
 
-pub(super) fn solve_with_highs(problem: &Problem, rows: &Rows, ledger: &mut dyn Ledger) -> Result<Found, SolveError> {
-    let solution = highs::solve(problem, rows)?;
+pub(super) fn solve_with_highs(
+    problem: &Problem,
+    planes: &Planes,
+    ledger: &mut dyn Ledger,
+) -> Result<Found, SolveError> {
+    let solution = highs::solve(problem, planes)?;
     if !solution.proof.is_empty() {
-        ledger.record(&rows.foot, solution.proof);
+        ledger.record(&planes.foot, solution.proof);
     }
-    Ok(Found::on(problem, rows, solution.z))
+    Ok(Found::on(problem, planes, solution.z))
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::check::Claim;
-use super::rows::Rows;
+use super::planes::Planes;
 use super::*;
 use crate::terrain::Mesh;
 
@@ -31,8 +31,8 @@ fn check_guarantee(surface: &Surface, foot: &Foot, height: f64) -> Result<(), St
     check::check(surface, foot, [safe, Claim::SeesEveryTerrain { height }, safe])
 }
 
-fn rows_at<'a>(problem: &Problem<'a>, site: u32) -> Rows<'a> {
-    Rows::new(problem.mesh, Foot::on_vertex(problem.mesh, site))
+fn planes_at<'a>(problem: &Problem<'a>, site: u32) -> Planes<'a> {
+    Planes::new(problem.mesh, Foot::on_vertex(problem.mesh, site))
 }
 
 /// Walks the ray through every vertex, notes where it crosses the ground's edges, and returns the
@@ -61,7 +61,7 @@ fn top_by_ray_marching(surface: &Surface, foot: &Foot) -> f64 {
 }
 
 #[test]
-fn the_rows_and_the_checker_agree_with_ray_marching() {
+fn the_planes_and_the_checker_agree_with_ray_marching() {
     let mut random = Rng::with_seed(1);
     let mut decided_by_the_rim = 0;
     for _ in 0..8000 {
@@ -79,10 +79,10 @@ fn the_rows_and_the_checker_agree_with_ray_marching() {
         let triangle = mesh.triangles[random.usize(..mesh.triangles.len())];
         let foot = Foot::in_triangle(mesh, triangle, [a.min(b), (a - b).abs(), 1.0 - a.max(b)]);
         let (top, base) = (top_by_ray_marching(&surface, &foot), foot.interpolate(z));
-        assert!((Rows::new(mesh, foot).top_needed(z).max(base) - top).abs() < 1e-9);
+        assert!((Planes::new(mesh, foot).top_needed(z).max(base) - top).abs() < 1e-9);
         assert_eq!(check(&surface, &foot, top, z), Ok(()));
         assert!(check(&surface, &foot, top - 1e-4, z).is_err());
-        decided_by_the_rim += usize::from(Rows::of_triangles(mesh, foot).top_needed(z).max(base) < top - 1e-6);
+        decided_by_the_rim += usize::from(Planes::of_triangles(mesh, foot).top_needed(z).max(base) < top - 1e-6);
     }
     assert!(decided_by_the_rim > 50, "{decided_by_the_rim}");
 }
@@ -142,15 +142,15 @@ fn dense_propagation_proves_nearly_all_of_a_height_with_triangles_of_the_ground(
         let Ok(surface) = Surface::grid(rows, cols, low, high) else { continue };
         let (problem, mesh) = (Problem::new(&surface), &*surface.mesh);
         let (site, mut dense) = (random.choice(&mesh.ground).copied().unwrap(), dense::Dense::new(&problem).unwrap());
-        let (rows, base) = (Rows::of_triangles(mesh, Foot::on_vertex(mesh, site)), problem.high[site as usize]);
-        let least = rows.top_needed(&highs::solve(&problem, &rows).unwrap().z).max(base);
+        let (planes, base) = (Planes::of_triangles(mesh, Foot::on_vertex(mesh, site)), problem.high[site as usize]);
+        let least = planes.top_needed(&highs::solve(&problem, &planes).unwrap().z).max(base);
         assert!(dense.refute(site, least + 1e-3, 0.0).is_none());
 
         let mut top = base;
         for _ in 0..4 {
             let Some(proof) = dense.refute(site, top + 1e-3, 0.0) else { break };
-            assert!(proof.iter().all(|(row, _)| mesh.triangles.contains(&row.corners)));
-            let higher = cut::Cut::new(&problem, Scenario::Optimistic, rows.foot.at, proof).top(site, rows.foot.at);
+            assert!(proof.iter().all(|(plane, _)| mesh.triangles.contains(&plane.corners)));
+            let higher = cut::Cut::new(&problem, Scenario::Optimistic, planes.foot.at, proof).top(site, planes.foot.at);
             assert!(top < higher && higher <= least + 1e-7, "{top}, then {higher}, of {least}");
             top = higher;
         }
@@ -186,7 +186,7 @@ fn the_highs_fallback_finds_and_proves_the_same_height() {
         let (problem, site) = (Problem::new(&surface), surface.mesh.ground[0]);
         let usual = Search::new(&problem, Scenario::Optimistic, vec![site]).shortest(0.0).unwrap();
         let mut bounds = bounds::Bounds::new(&problem, Scenario::Optimistic, vec![site]);
-        let fallback = site::solve_with_highs(&problem, &rows_at(&problem, site), &mut bounds).unwrap();
+        let fallback = site::solve_with_highs(&problem, &planes_at(&problem, site), &mut bounds).unwrap();
         assert!((fallback.height - usual.height).abs() < 1e-6 && (bounds.at(site) - usual.height).abs() < 1e-6);
     }
 }
@@ -199,10 +199,10 @@ fn lowering_alone_often_succeeds_and_never_below_the_optimum() {
         let surface = random_grid(&mut random, 0.1, 2.0);
         let (problem, site) = (Problem::new(&surface), surface.mesh.ground[0]);
         let least = Search::new(&problem, Scenario::Optimistic, vec![site]).shortest(0.0).unwrap().height;
-        let (rows, base) = (rows_at(&problem, site), problem.high[site as usize]);
-        assert!(least == 0.0 || lowering::lower(&problem, &rows, base + least - 1e-3).is_none());
-        if let Some(z) = lowering::lower(&problem, &rows, base + 1.2 * least) {
-            assert!(rows.top_needed(&z) <= base + 1.2 * least + 1e-8);
+        let (planes, base) = (planes_at(&problem, site), problem.high[site as usize]);
+        assert!(least == 0.0 || lowering::lower(&problem, &planes, base + least - 1e-3).is_none());
+        if let Some(z) = lowering::lower(&problem, &planes, base + 1.2 * least) {
+            assert!(planes.top_needed(&z) <= base + 1.2 * least + 1e-8);
             successes += 1;
         }
     }
@@ -222,7 +222,7 @@ fn the_interior_point_method_finishes_gentle_slopes_without_highs() {
         let surface = Surface::grid(size, size, low, high).unwrap();
         let (problem, site) = (Problem::new(&surface), random.u32(..(size * size) as u32));
         let no_bounds = || bounds::Bounds::new(&problem, Scenario::Optimistic, vec![site]);
-        let least = site::solve_with_highs(&problem, &rows_at(&problem, site), &mut no_bounds()).unwrap().height;
+        let least = site::solve_with_highs(&problem, &planes_at(&problem, site), &mut no_bounds()).unwrap().height;
 
         let foot = Foot::on_vertex(problem.mesh, site);
         let question = site::Question { foot, floor: 0.0, cutoff: f64::INFINITY, allowance: 1e-6, may_leave: false };

@@ -2,13 +2,13 @@
 
 use super::answer::{self, Answer};
 use super::check::{Claim, check};
+use super::planes::Planes;
 use super::problem::Problem;
-use super::rows::Rows;
 use super::{Blocker, Options, Tower};
 use crate::solve::{Heights, Scenario, SolveError};
 use crate::terrain::{Surface, midpoints};
 
-/// Rows with less of a proof's weight are not worth a planner's look.
+/// Planes with less of a proof's weight are not worth a planner's look.
 const LEAST_SHARE: f64 = 1e-4;
 
 pub(super) fn complete(
@@ -19,9 +19,9 @@ pub(super) fn complete(
 ) -> Result<Tower, SolveError> {
     let Answer { found, lower_bound, forcing } = answer;
     let (scenario, foot) = (options.scenario, found.foot);
-    let (rows, site) = (Rows::new(problem.mesh, foot), foot.site() as usize);
-    let (nominal, nominal_row) = problem.nominal(&rows);
-    let (guaranteed, worst_row) = problem.guaranteed(&rows);
+    let (planes, site) = (Planes::new(problem.mesh, foot), foot.site() as usize);
+    let (nominal, nominal_plane) = problem.nominal(&planes);
+    let (guaranteed, worst_plane) = problem.guaranteed(&planes);
     let kindest = match scenario {
         Scenario::Optimistic => found,
         _ => answer::at(problem, Scenario::Optimistic, foot, options.epsilon)?.found,
@@ -44,22 +44,23 @@ pub(super) fn complete(
 
     let (mut terrain, forcing) = match scenario {
         Scenario::Optimistic => (kind, forcing),
-        Scenario::Nominal => (middle, Vec::from_iter(nominal_row.map(|row| (row, 1.0)))),
+        Scenario::Nominal => (middle, Vec::from_iter(nominal_plane.map(|plane| (plane, 1.0)))),
         Scenario::Guaranteed => {
             let mut worst = middle;
             foot.shares().for_each(|(v, _)| worst[v] = surface.low[v]);
-            if let Some(row) = worst_row {
-                let extremes = row.corners.into_iter().zip(row.worst_heights(Some(&foot), &surface.low, &surface.high));
+            if let Some(plane) = worst_plane {
+                let extremes =
+                    plane.corners.into_iter().zip(plane.worst_heights(Some(&foot), &surface.low, &surface.high));
                 extremes.for_each(|(v, z)| worst[v as usize] = z);
             }
-            (worst, Vec::from_iter(worst_row.map(|row| (row, 1.0))))
+            (worst, Vec::from_iter(worst_plane.map(|plane| (plane, 1.0))))
         }
     };
     copy_to_repeats(surface, &mut terrain);
     let mut blockers: Vec<Blocker> = forcing
         .into_iter()
         .filter(|&(_, share)| height > 0.0 && share >= LEAST_SHARE)
-        .map(|(row, share)| Blocker { corners: row.corners.map(|v| v as usize), share, across_void: row.is_rim })
+        .map(|(plane, share)| Blocker { corners: plane.corners.map(|v| v as usize), share, across_void: plane.is_rim })
         .collect();
     blockers.sort_by(|a, b| b.share.total_cmp(&a.share));
     let base = foot.interpolate(&terrain);

@@ -1,6 +1,6 @@
-//! A set of rows, taken in the order of their numbers, forwards and backwards by turns.
+//! A set of planes, taken in the order of their numbers, forwards and backwards by turns.
 //!
-//! It is a bit for each row, so adding one takes no branch. That suits relaxation, which adds many and needs no better order.
+//! It is a bit for each plane, so adding one takes no branch. That suits relaxation, which adds many and needs no better order.
 
 pub(super) struct Worklist {
     words: Vec<u64>,
@@ -11,18 +11,18 @@ pub(super) struct Worklist {
 }
 
 impl Worklist {
-    pub fn new(rows: usize) -> Self {
-        Self { words: vec![0; rows.div_ceil(64)], is_backwards: true, word: 0, ahead: 0 }
+    pub fn new(planes: usize) -> Self {
+        Self { words: vec![0; planes.div_ceil(64)], is_backwards: true, word: 0, ahead: 0 }
     }
 
     #[inline(always)]
-    pub fn add(&mut self, row: u32) {
-        self.words[row as usize / 64] |= 1 << (row % 64);
+    pub fn add(&mut self, plane: u32) {
+        self.words[plane as usize / 64] |= 1 << (plane % 64);
     }
 
     #[inline(always)]
-    pub fn remove(&mut self, row: u32) {
-        self.words[row as usize / 64] &= !(1 << (row % 64));
+    pub fn remove(&mut self, plane: u32) {
+        self.words[plane as usize / 64] &= !(1 << (plane % 64));
     }
 
     pub fn len(&self) -> usize {
@@ -34,9 +34,9 @@ impl Worklist {
         (self.word, self.ahead) = (if self.is_backwards { self.words.len() - 1 } else { 0 }, u64::MAX);
     }
 
-    /// The next row of this sweep. It stays in the set.
+    /// The next plane of this sweep. It stays in the set.
     #[inline(always)]
-    pub fn next_row(&mut self) -> Option<u32> {
+    pub fn next_plane(&mut self) -> Option<u32> {
         loop {
             let bits = self.words.get(self.word)? & self.ahead;
             if bits != 0 {
@@ -49,8 +49,8 @@ impl Worklist {
         }
     }
 
-    pub fn into_rows(mut self) -> Vec<u32> {
+    pub fn into_planes(mut self) -> Vec<u32> {
         self.start_sweep();
-        std::iter::from_fn(|| self.next_row()).collect()
+        std::iter::from_fn(|| self.next_plane()).collect()
     }
 }

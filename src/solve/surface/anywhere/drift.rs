@@ -1,11 +1,11 @@
 //! Lets a cut's shares follow the tower, so that the cut stays strong round the place where it was made.
 //!
-//! A good cut is *balanced*: on most vertices its rows' weights cancel, so their intervals cost it nothing. With fixed shares
+//! A good cut is *balanced*: on most vertices its planes' weights cancel, so their intervals cost it nothing. With fixed shares
 //! that balance is lost in proportion to the distance `d`. With shares `y + Y·d` it is lost only as `d²`, for the `Y` that
 //! changes shares and weights least in relation to their size:
 //!
 //! ```text
-//! (A y² Aᵀ + g²) u = ∇g,    Y = −y² Aᵀ u        A: each row's weights;  g = A y
+//! (A y² Aᵀ + g²) u = ∇g,    Y = −y² Aᵀ u        A: each plane's weights;  g = A y
 //! ```
 //!
 //! Any `Y` that sums to zero gives a true bound wherever no share is negative, so rounding here can only weaken it.
@@ -28,7 +28,7 @@ type Quadratic = [f64; 3];
 
 pub(super) struct Drift {
     origin: Point,
-    /// Per row.
+    /// Per plane.
     shares: Vec<Affine>,
     /// What the terms in `d²` can take off the top on any terrain. It is convex, so the bound stays concave.
     toll: Quadratic,
@@ -37,26 +37,26 @@ pub(super) struct Drift {
 impl Drift {
     /// The part of the new cut that is affine, and the rest.
     pub fn of(problem: &Problem, cut: &Cut) -> Option<(Cut, Self)> {
-        if cut.rows.len() < 2 {
+        if cut.planes.len() < 2 {
             return None;
         }
-        let mut vertices: Vec<u32> = cut.rows.iter().flat_map(|(row, _)| row.corners).collect();
+        let mut vertices: Vec<u32> = cut.planes.iter().flat_map(|(plane, _)| plane.corners).collect();
         vertices.sort_unstable();
         vertices.dedup();
         let number = |vertex: u32| vertices.partition_point(|&other| other < vertex);
-        let rows: Vec<Weighted> = (cut.rows.iter())
-            .map(|(row, share)| Weighted {
-                corners: row.corners.map(number),
-                weights: row.affine(problem.mesh),
+        let planes: Vec<Weighted> = (cut.planes.iter())
+            .map(|(plane, share)| Weighted {
+                corners: plane.corners.map(number),
+                weights: plane.affine(problem.mesh),
                 share: *share,
             })
             .collect();
         let radii: Vec<f64> = vertices.iter().map(|&v| problem.radius(v)).collect();
-        let shares = balancing(&rows, &radii)?;
+        let shares = balancing(&planes, &radii)?;
 
         let (mut affine, mut quadratic) = (vec![[0.0; 3]; vertices.len()], vec![[0.0; 3]; vertices.len()]);
-        for (row, &[share, by_x, by_y]) in rows.iter().zip(&shares) {
-            for (&corner, &[weight, east, south]) in row.corners.iter().zip(&row.weights) {
+        for (plane, &[share, by_x, by_y]) in planes.iter().zip(&shares) {
+            for (&corner, &[weight, east, south]) in plane.corners.iter().zip(&plane.weights) {
                 add(
                     &mut affine[corner],
                     1.0,
@@ -95,31 +95,35 @@ impl Drift {
     }
 }
 
-/// A row of the cut, with its vertices numbered from zero.
+/// A plane of the cut, with its vertices numbered from zero.
 struct Weighted {
     corners: [usize; 3],
     weights: [Affine; 3],
     share: f64,
 }
 
-/// Each row's share as the tower moves. `None` if the cut is too wide.
-fn balancing(rows: &[Weighted], radii: &[f64]) -> Option<Vec<Affine>> {
+/// Each plane's share as the tower moves. `None` if the cut is too wide.
+fn balancing(planes: &[Weighted], radii: &[f64]) -> Option<Vec<Affine>> {
     let mut firsts: Vec<usize> = (0..radii.len()).collect();
     let (mut net, mut gross) = (vec![[0.0; 3]; radii.len()], vec![0.0; radii.len()]);
-    for row in rows {
-        let first = row.corners.into_iter().min()?;
-        for (&corner, &weight) in row.corners.iter().zip(&row.weights) {
+    for plane in planes {
+        let first = plane.corners.into_iter().min()?;
+        for (&corner, &weight) in plane.corners.iter().zip(&plane.weights) {
             firsts[corner] = firsts[corner].min(first);
-            add(&mut net[corner], row.share, weight);
-            gross[corner] += row.share * row.weights.iter().map(|weight| weight[0].abs()).sum::<f64>();
+            add(&mut net[corner], plane.share, weight);
+            gross[corner] += plane.share * plane.weights.iter().map(|weight| weight[0].abs()).sum::<f64>();
         }
     }
     let mut matrix = Skyline::new(firsts, MOST_ENTRIES)?;
-    for row in rows {
+    for plane in planes {
         for (i, j) in
-            (0..3).flat_map(|i| (0..3).map(move |j| (i, j))).filter(|&(i, j)| row.corners[j] <= row.corners[i])
+            (0..3).flat_map(|i| (0..3).map(move |j| (i, j))).filter(|&(i, j)| plane.corners[j] <= plane.corners[i])
         {
-            matrix.add(row.corners[i], row.corners[j], row.share.powi(2) * row.weights[i][0] * row.weights[j][0]);
+            matrix.add(
+                plane.corners[i],
+                plane.corners[j],
+                plane.share.powi(2) * plane.weights[i][0] * plane.weights[j][0],
+            );
         }
     }
     for (vertex, &radius) in radii.iter().enumerate() {
@@ -132,14 +136,15 @@ fn balancing(rows: &[Weighted], radii: &[f64]) -> Option<Vec<Affine>> {
         matrix.add(vertex, vertex, leeway * leeway);
     }
     matrix.factorise();
-    let mut shares: Vec<Affine> = rows.iter().map(|row| [row.share, 0.0, 0.0]).collect();
+    let mut shares: Vec<Affine> = planes.iter().map(|plane| [plane.share, 0.0, 0.0]).collect();
     for axis in [1, 2] {
         let mut pull: Vec<f64> = net.iter().map(|weight| weight[axis]).collect();
         matrix.solve(&mut pull);
-        let rate =
-            |row: &Weighted| -row.share.powi(2) * (0..3).map(|i| row.weights[i][0] * pull[row.corners[i]]).sum::<f64>();
-        let total: f64 = rows.iter().map(rate).sum();
-        shares.iter_mut().zip(rows).for_each(|(share, row)| share[axis] = rate(row) - row.share * total);
+        let rate = |plane: &Weighted| {
+            -plane.share.powi(2) * (0..3).map(|i| plane.weights[i][0] * pull[plane.corners[i]]).sum::<f64>()
+        };
+        let total: f64 = planes.iter().map(rate).sum();
+        shares.iter_mut().zip(planes).for_each(|(share, plane)| share[axis] = rate(plane) - plane.share * total);
     }
     Some(shares)
 }
@@ -162,8 +167,8 @@ mod tests {
     use crate::solve::Scenario;
     use crate::solve::surface::foot::Foot;
     use crate::solve::surface::highs;
-    use crate::solve::surface::row::Row;
-    use crate::solve::surface::rows::Rows;
+    use crate::solve::surface::plane::Plane;
+    use crate::solve::surface::planes::Planes;
     use crate::terrain::{Surface, orient};
 
     #[test]
@@ -174,14 +179,14 @@ mod tests {
             let surface = Surface::grid(12, 12, low, high).unwrap();
             let (problem, mesh) = (Problem::new(&surface), &*surface.mesh);
             let foot = Foot::in_triangle(mesh, mesh.triangles[random.usize(..242)], [0.25, 0.35, 0.4]);
-            let proof = highs::solve(&problem, &Rows::new(mesh, foot)).unwrap().proof;
+            let proof = highs::solve(&problem, &Planes::new(mesh, foot)).unwrap().proof;
             let fixed = Cut::new(&problem, Scenario::Optimistic, foot.at, proof);
             let Some((cut, drift)) = Drift::of(&problem, &fixed) else { continue };
             let at = foot.at.map(|v| v + 0.2 * random.f64() - 0.1);
             if drift.reaches(&Piece::point(Foot { at, ..foot })) {
-                let moved = fixed.rows.iter().zip(&drift.shares).map(|((row, _), share)| {
-                    let [a, b, c] = row.corners.map(|v| mesh.point(v));
-                    (Row::new(mesh, row.corners, 1.0 / orient(a, b, c), at, false), read(share, drift.offset(at)))
+                let moved = fixed.planes.iter().zip(&drift.shares).map(|((plane, _), share)| {
+                    let [a, b, c] = plane.corners.map(|v| mesh.point(v));
+                    (Plane::new(mesh, plane.corners, 1.0 / orient(a, b, c), at, false), read(share, drift.offset(at)))
                 });
                 let proven = Cut::new(&problem, Scenario::Optimistic, at, moved.collect()).top_if_it_holds(at);
                 let claimed = cut.top_if_it_holds(at) - drift.toll(at);

@@ -1,8 +1,8 @@
 //! The search between vertices: branch and bound on pieces of triangles.
 //!
 //! It takes the piece with the lowest bound, and the place on it where the cuts leave most hope. If they ask much more of
-//! that place than of the piece, the piece is too large, and is cut in two. Otherwise the place is probed, which gives a
-//! tower or a new cut. On one terrain cuts are planes, so only a void's rim makes it cut a piece.
+//! that place than of the piece, the piece is too large, and is divided. Otherwise the place is probed, which gives a
+//! tower or a new cut. On one terrain cuts are affine, so only a void's rim makes it divide a piece.
 
 mod drift;
 mod game;
@@ -17,20 +17,20 @@ use std::collections::BinaryHeap;
 
 use super::cut::Cut;
 use super::foot::Foot;
+use super::plane::Plane;
 use super::problem::Problem;
-use super::row::Row;
 use super::site::{ACCURACY, Found, LEAST_ALLOWANCE, Question, Verdict, cutoff_for};
 use crate::solve::{Scenario, SolveError, snap_to_zero};
 use piece::Piece;
 use probe::Probe;
 use proofs::{Lowest, Proofs};
 
-// The search gives up after either, with a bound that is true but further off. Counts, unlike a clock, give the same row
+// The search gives up after either, with a bound that is true but further off. Counts, unlike a clock, give the same answer
 // on every machine.
 const MOST_PROBES: usize = 600;
-const MOST_CUTS_IN_TWO: usize = 6000;
+const MOST_DIVISIONS: usize = 6000;
 
-/// A piece is cut in two when that could close this share of its gap to the cutoff, since a probe costs much more.
+/// A piece is divided when that could close this share of its gap to the cutoff, since a probe costs much more.
 const GAIN_SHARE: f64 = 0.5;
 /// The share of epsilon that eases the finding of a terrain. The rest lets the bounds stop short.
 const ALLOWANCE_SHARE: f64 = 0.5;
@@ -41,7 +41,7 @@ const FIRST_NUDGE: f64 = 1e-8;
 struct Open {
     piece: Piece,
     bound: f64,
-    /// A rim row holds on its wedge's side but not just outside it, so the lowest place may be one that is only approached.
+    /// A rim plane holds on its wedge's side but not just outside it, so the lowest place may be one that is only approached.
     nudge: f64,
 }
 
@@ -54,13 +54,13 @@ pub(super) struct Anywhere<'a> {
     /// A tower this tall is of no use.
     cutoff: f64,
     probes: usize,
-    cuts_in_two: usize,
+    divisions: usize,
 }
 
 impl<'a> Anywhere<'a> {
     fn new(problem: &'a Problem<'a>, scenario: Scenario, cuts: Vec<Cut>, cutoff: f64) -> Self {
         let (proofs, open) = (Proofs::new(problem, scenario, cuts), BinaryHeap::new());
-        Self { problem, scenario, proofs, open, least_closed: f64::INFINITY, cutoff, probes: 0, cuts_in_two: 0 }
+        Self { problem, scenario, proofs, open, least_closed: f64::INFINITY, cutoff, probes: 0, divisions: 0 }
     }
 
     /// Looks for towers below `cutoff` between allowed vertices. `cuts` are from the search over those.
@@ -119,13 +119,13 @@ impl<'a> Anywhere<'a> {
         self.open.peek().map_or(f64::INFINITY, |open| open.bound).min(self.least_closed).max(0.0)
     }
 
-    pub fn forcing(&self, foot: Foot) -> Vec<(Row, f64)> {
+    pub fn forcing(&self, foot: Foot) -> Vec<(Plane, f64)> {
         self.proofs.forcing(foot)
     }
 
     /// Searches on until a probe finds a tower. One as short as `floor` is as good as any.
     fn next_tower(&mut self, floor: f64, allowance: f64) -> Result<Option<Found>, SolveError> {
-        while self.probes < MOST_PROBES && self.cuts_in_two < MOST_CUTS_IN_TWO {
+        while self.probes < MOST_PROBES && self.divisions < MOST_DIVISIONS {
             let Some((open, on_piece)) = self.most_hopeful() else { break };
             let foot = open.place(self.problem, &on_piece.shares);
             let at_foot = self.proofs.lowest(&Piece::point(foot), f64::INFINITY);
@@ -166,7 +166,7 @@ impl<'a> Anywhere<'a> {
 
     /// Brings a piece's bound nearer to what the cuts prove at its most hopeful place.
     fn divide(&mut self, open: Open, on_piece: &Lowest, at_foot: &Lowest) {
-        self.cuts_in_two += 1;
+        self.divisions += 1;
         let in_the_way = self.proofs.in_the_way(at_foot, &open.piece);
         let parts = match in_the_way.is_empty() {
             true => open.piece.halves(&on_piece.shares),

@@ -3,7 +3,7 @@
 use crate::solve::surface::foot::Foot;
 use crate::terrain::{Mesh, Point};
 
-/// A piece is cut no nearer to either end of a chord than this share of it.
+/// A piece is divided no nearer to either end of a chord than this share of it.
 const LEAST_SHARE: f64 = 0.25;
 /// What a corner with no share counts for in the choice of a chord.
 const LEAST_PULL: f64 = 0.01;
@@ -40,7 +40,7 @@ impl Piece {
         Foot::in_triangle(mesh, self.corners[0].corners, [0, 1, 2].map(weight))
     }
 
-    /// Cuts it across the chord that `shares` spreads most along, near their mean.
+    /// Divides it across the chord that `shares` spreads most along, near their mean.
     pub fn halves(&self, shares: &[f64]) -> Option<[Self; 2]> {
         let chord = |[a, b]: [usize; 2]| [0, 1].map(|axis| self.corners[b].at[axis] - self.corners[a].at[axis]);
         let pull = |corner: usize| shares[corner] + LEAST_PULL;
@@ -50,11 +50,11 @@ impl Piece {
         let (start, chord) = (self.corners[ends[0]].at, chord(ends));
         let along = |at: Point| dot([at[0] - start[0], at[1] - start[1]], chord) / dot(chord, chord);
         let mean: f64 = self.corners.iter().zip(shares).map(|(corner, share)| share * along(corner.at)).sum();
-        self.cut(|at| along(at) - mean.clamp(LEAST_SHARE, 1.0 - LEAST_SHARE))
+        self.divided(|at| along(at) - mean.clamp(LEAST_SHARE, 1.0 - LEAST_SHARE))
     }
 
     /// Its parts on either side of the line where the affine function `side` is zero, if that crosses it.
-    pub fn cut(&self, side: impl Fn(Point) -> f64) -> Option<[Self; 2]> {
+    pub fn divided(&self, side: impl Fn(Point) -> f64) -> Option<[Self; 2]> {
         let sides: Vec<f64> = self.corners.iter().map(|corner| side(corner.at)).collect();
         if sides.iter().all(|&side| side >= 0.0) || sides.iter().all(|&side| side <= 0.0) {
             return None;

@@ -2,8 +2,8 @@
 
 use super::proofs::Proofs;
 use crate::solve::surface::foot::Foot;
+use crate::solve::surface::plane::Plane;
 use crate::solve::surface::problem::Problem;
-use crate::solve::surface::row::Row;
 use crate::solve::surface::search::scan;
 use crate::solve::surface::site::{Ledger, Question, SiteSolver, Verdict};
 use crate::solve::{Scenario, SolveError};
@@ -27,7 +27,7 @@ impl Probe<'_, '_> {
 
 impl Ledger for Probe<'_, '_> {
     /// The cut is made on the intervals as given, so it holds wherever those vertices are.
-    fn record(&mut self, foot: &Foot, proof: Vec<(Row, f64)>) -> f64 {
+    fn record(&mut self, foot: &Foot, proof: Vec<(Plane, f64)>) -> f64 {
         self.proofs.add(proof, foot, self.leans)
     }
 

@@ -9,21 +9,21 @@ use super::wedge::Wedges;
 use crate::solve::Scenario;
 use crate::solve::surface::cut::Cut;
 use crate::solve::surface::foot::Foot;
+use crate::solve::surface::plane::Plane;
 use crate::solve::surface::problem::Problem;
-use crate::solve::surface::row::Row;
 use crate::terrain::orient;
 
 pub(super) struct Proof {
     claim: Claim,
-    /// One for each rim row.
+    /// One for each rim plane.
     pub wedges: Vec<Wedges>,
 }
 
 enum Claim {
     /// Of the optimistic scenario.
     OnAnyTerrain { cut: Cut, drift: Option<Drift> },
-    /// One row, on a terrain with these heights at its corners and the scenario's bases elsewhere.
-    OnOneTerrain { row: Row, heights: [f64; 3], scenario: Scenario },
+    /// One plane, on a terrain with these heights at its corners and the scenario's bases elsewhere.
+    OnOneTerrain { plane: Plane, heights: [f64; 3], scenario: Scenario },
 }
 
 /// A bound on the height at one place, over the vertices asked for: `at_middle + Σ slope × lean`.
@@ -40,15 +40,15 @@ impl Bound {
 }
 
 impl Proof {
-    /// From a cut that was made at `foot`, or on a vertex that is in none of its rows.
+    /// From a cut that was made at `foot`, or on a vertex that is in none of its planes.
     pub fn new(problem: &Problem, scenario: Scenario, cut: Cut, foot: Option<&Foot>) -> Self {
         let Problem { mesh, low, mid, high, .. } = problem;
-        let rim = cut.rows.iter().filter(|(row, _)| row.is_rim);
-        let wedges = rim.map(|(row, _)| Wedges(row.corners.map(|v| mesh.point(v)))).collect();
-        let on_one_terrain = |heights| Claim::OnOneTerrain { row: cut.rows[0].0, heights, scenario };
+        let rim = cut.planes.iter().filter(|(plane, _)| plane.is_rim);
+        let wedges = rim.map(|(plane, _)| Wedges(plane.corners.map(|v| mesh.point(v)))).collect();
+        let on_one_terrain = |heights| Claim::OnOneTerrain { plane: cut.planes[0].0, heights, scenario };
         let claim = match scenario {
-            Scenario::Nominal => on_one_terrain(cut.rows[0].0.corners.map(|v| mid[v as usize])),
-            Scenario::Guaranteed => on_one_terrain(cut.rows[0].0.worst_heights(foot, low, high)),
+            Scenario::Nominal => on_one_terrain(cut.planes[0].0.corners.map(|v| mid[v as usize])),
+            Scenario::Guaranteed => on_one_terrain(cut.planes[0].0.worst_heights(foot, low, high)),
             Scenario::Optimistic => Claim::OnAnyTerrain { cut, drift: None },
         };
         Self { claim, wedges }
@@ -81,13 +81,13 @@ impl Proof {
                 }
                 top - foot.interpolate(&problem.mid)
             }
-            Claim::OnOneTerrain { row, heights, scenario } => {
-                let height = |v: usize| match row.corners.iter().position(|&corner| corner as usize == v) {
+            Claim::OnOneTerrain { plane, heights, scenario } => {
+                let height = |v: usize| match plane.corners.iter().position(|&corner| corner as usize == v) {
                     Some(i) => heights[i],
                     None => problem.bases(*scenario)[v],
                 };
-                let [a, b, c] = row.corners.map(|v| problem.mesh.point(v));
-                let here = Row::new(problem.mesh, row.corners, 1.0 / orient(a, b, c), foot.at, row.is_rim);
+                let [a, b, c] = plane.corners.map(|v| problem.mesh.point(v));
+                let here = Plane::new(problem.mesh, plane.corners, 1.0 / orient(a, b, c), foot.at, plane.is_rim);
                 here.value_of(heights) - foot.shares().map(|(v, weight)| weight * height(v)).sum::<f64>()
             }
         };
@@ -101,10 +101,10 @@ impl Proof {
     }
 
     /// With their shares.
-    pub fn rows(&self) -> Vec<(Row, f64)> {
+    pub fn planes(&self) -> Vec<(Plane, f64)> {
         match &self.claim {
-            Claim::OnAnyTerrain { cut, .. } => cut.rows.clone(),
-            Claim::OnOneTerrain { row, .. } => vec![(*row, 1.0)],
+            Claim::OnAnyTerrain { cut, .. } => cut.planes.clone(),
+            Claim::OnOneTerrain { plane, .. } => vec![(*plane, 1.0)],
         }
     }
 }

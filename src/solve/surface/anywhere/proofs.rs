@@ -10,8 +10,8 @@ use super::wedge::Wedges;
 use crate::solve::Scenario;
 use crate::solve::surface::cut::Cut;
 use crate::solve::surface::foot::Foot;
+use crate::solve::surface::plane::Plane;
 use crate::solve::surface::problem::Problem;
-use crate::solve::surface::row::Row;
 
 /// The best bound on a piece, and where the cuts leave most hope.
 pub(super) struct Lowest {
@@ -42,10 +42,10 @@ impl<'a> Proofs<'a> {
         self.all.extend(Vec::from_iter(self.all.iter().filter_map(|proof| proof.drifting(self.problem))));
     }
 
-    /// Keeps weighted rows of a tower at `foot`, and returns the height that they prove there with these leans.
-    pub fn add(&mut self, rows: Vec<(Row, f64)>, foot: &Foot, leans: &[(u32, f64)]) -> f64 {
+    /// Keeps weighted planes of a tower at `foot`, and returns the height that they prove there with these leans.
+    pub fn add(&mut self, planes: Vec<(Plane, f64)>, foot: &Foot, leans: &[(u32, f64)]) -> f64 {
         let Self { problem, scenario, .. } = *self;
-        let proof = Proof::new(problem, scenario, Cut::new(problem, scenario, foot.at, rows), Some(foot));
+        let proof = Proof::new(problem, scenario, Cut::new(problem, scenario, foot.at, planes), Some(foot));
         let (movable, leans): (Vec<u32>, Vec<f64>) = leans.iter().copied().unzip();
         let height = proof.bound(problem, foot, &movable).at(leans.into_iter());
         self.all.extend(proof.drifting(problem).into_iter().chain([proof]));
@@ -118,12 +118,12 @@ impl<'a> Proofs<'a> {
         wedges.filter(|wedges| !wedges.hold(piece)).collect()
     }
 
-    /// The rows that force the height at `foot`, with their shares.
-    pub fn forcing(&self, foot: Foot) -> Vec<(Row, f64)> {
-        let mut rows = Vec::new();
+    /// The planes that force the height at `foot`, with their shares.
+    pub fn forcing(&self, foot: Foot) -> Vec<(Plane, f64)> {
+        let mut planes = Vec::new();
         for (index, share) in self.lowest(&Piece::point(foot), f64::INFINITY).mix {
-            rows.extend(self.all[index].rows().into_iter().map(|(row, own)| (row, share * own)));
+            planes.extend(self.all[index].planes().into_iter().map(|(plane, own)| (plane, share * own)));
         }
-        Row::merged(rows)
+        Plane::merged(planes)
     }
 }

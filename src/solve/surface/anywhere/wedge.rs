@@ -1,4 +1,4 @@
-//! Where a rim row holds: at the sites whose ray through its vertex crosses its edge.
+//! Where a rim plane holds: at the sites whose ray through its vertex crosses its edge.
 //!
 //! ```text
 //!   \              a ____
@@ -16,7 +16,7 @@ use crate::terrain::{Point, orient};
 /// More than the rounding of a piece's corner, and less than the least step of a foot.
 const ROUNDING: f64 = 4e-10;
 
-/// A rim row's vertex, and the ends of its edge.
+/// A rim plane's vertex, and the ends of its edge.
 #[derive(Clone)]
 pub(super) struct Wedges(pub [Point; 3]);
 
@@ -39,8 +39,8 @@ impl Wedges {
         })
     }
 
-    /// Cuts a piece along a side of the wedges, if one crosses it.
+    /// Divides a piece along a side of the wedges, if one crosses it.
     pub fn divide(&self, piece: &Piece) -> Option<[Piece; 2]> {
-        [1, 2].into_iter().find_map(|end| piece.cut(|at| self.weights(at)[end]))
+        [1, 2].into_iter().find_map(|end| piece.divided(|at| self.weights(at)[end]))
     }
 }

@@ -1,6 +1,6 @@
 //! The limits of one kind on all vertices, and how one arc's are narrowed from the arc beside it.
 //!
-//! Limits are on the slope of the sight line, `(z − top) / ring`, and a row then says that the slope does not fall along a ray.
+//! Limits are on the slope of the sight line, `(z − top) / ring`, and a plane then says that the slope does not fall along a ray.
 //! So floors pass outwards and ceilings inwards. A ceiling is stored negated, which makes the two alike. A vertex has a left and
 //! a right neighbour on the ring that the pass comes from, and two rules can narrow it:
 //!

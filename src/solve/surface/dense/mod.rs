@@ -1,6 +1,6 @@
 //! [Propagation](super::propagation) for a vertex of a grid, over all its triangles at once in `f32` vectors.
 //!
-//! The vertices of a [ring](rings) do not depend on each other, so a pass needs no worklist. It only proposes which rows to
+//! The vertices of a [ring](rings) do not depend on each other, so a pass needs no worklist. It only proposes which planes to
 //! combine. Their cut is computed afresh in `f64`, so no rounding here can make a bound wrong.
 
 mod lanes;
@@ -8,8 +8,8 @@ mod limits;
 mod rings;
 mod trace;
 
+use super::plane::Plane;
 use super::problem::Problem;
-use super::row::Row;
 use super::vectors::widest;
 use crate::terrain::{Mesh, SECTORS};
 use lanes::{LANES, Lanes, Mask};
@@ -50,7 +50,7 @@ impl<'a> Dense<'a> {
     }
 
     /// Weighted triangles that seem to need more than `top` at `site`, if it finds any.
-    pub fn refute(&mut self, site: u32, top: f64, least_share: f64) -> Option<Vec<(Row, f64)>> {
+    pub fn refute(&mut self, site: u32, top: f64, least_share: f64) -> Option<Vec<(Plane, f64)>> {
         self.start(site, top as f32);
         for number in 0..MOST_PASSES {
             self.pass.number = number;
@@ -64,7 +64,7 @@ impl<'a> Dense<'a> {
         }
         let (place, pass) = self.conflict?;
         let trace = Trace { mesh: self.mesh, rings: &self.rings, limits: [&self.ceilings, &self.floors] };
-        Some(trace.proof(place, pass, least_share)).filter(|rows| !rows.is_empty())
+        Some(trace.proof(place, pass, least_share)).filter(|planes| !planes.is_empty())
     }
 
     fn start(&mut self, site: u32, top: f32) {

@@ -1,10 +1,10 @@
-//! Follows a conflict back to the rows that prove it, and weighs those in `f64`.
+//! Follows a conflict back to the planes that prove it, and weighs those in `f64`.
 
 use std::collections::BTreeMap;
 
 use super::limits::{ASIDE, Limits};
 use super::rings::{Place, Rings};
-use crate::solve::surface::row::Row;
+use crate::solve::surface::plane::Plane;
 use crate::terrain::{Mesh, orient};
 
 /// One limit being narrowed. Steps are ordered as they were taken.
@@ -44,29 +44,29 @@ pub(super) struct Trace<'a> {
 }
 
 impl Trace<'_> {
-    /// The rows that closed an interval in a pass, less those with under `least_share` of the weight.
-    pub fn proof(&self, place: Place, pass: usize, least_share: f64) -> Vec<(Row, f64)> {
+    /// The planes that closed an interval in a pass, less those with under `least_share` of the weight.
+    pub fn proof(&self, place: Place, pass: usize, least_share: f64) -> Vec<(Plane, f64)> {
         let both_ends = [(place, Some(pass)), (place, pass.checked_sub(1))];
         let mut demands: BTreeMap<Step, f64> =
             both_ends.into_iter().filter_map(|end| Some((self.source(end)?, 1.0))).collect();
-        let (mut rows, mut total) = (Vec::new(), 0.0);
+        let (mut planes, mut total) = (Vec::new(), 0.0);
         while let Some((step, demand)) = demands.pop_last() {
             if demand <= least_share * total {
                 continue;
             }
             let premises = step.premises();
-            let row = self.row([step.place, premises[0].0, premises[1].0]);
-            let size = |place| row.terms().find(|term| term.0 == self.vertex(place)).map_or(0.0, |term| term.1.abs());
+            let plane = self.plane([step.place, premises[0].0, premises[1].0]);
+            let size = |place| plane.terms().find(|term| term.0 == self.vertex(place)).map_or(0.0, |term| term.1.abs());
             let weight = demand / size(step.place);
             for premise in premises {
                 if let Some(source) = self.source(premise) {
                     *demands.entry(source).or_default() += weight * size(premise.0);
                 }
             }
-            rows.push((row, weight));
+            planes.push((plane, weight));
             total += weight;
         }
-        if total.is_finite() { Row::merged(rows) } else { Vec::new() }
+        if total.is_finite() { Plane::merged(planes) } else { Vec::new() }
     }
 
     /// `None` if the limit is still the given one.
@@ -83,13 +83,13 @@ impl Trace<'_> {
     }
 
     /// With its corners in the mesh's order.
-    fn row(&self, places: [Place; 3]) -> Row {
+    fn plane(&self, places: [Place; 3]) -> Plane {
         let mut corners = places.map(|place| self.vertex(place));
         corners.sort_unstable();
         let [a, b, c] = corners.map(|v| self.mesh.point(v));
         if orient(a, b, c) < 0.0 {
             corners.swap(1, 2);
         }
-        Row::new(self.mesh, corners, 1.0, self.mesh.points[self.rings.site], false)
+        Plane::new(self.mesh, corners, 1.0, self.mesh.points[self.rings.site], false)
     }
 }

@@ -1,41 +1,41 @@
-//! All the rows of one site's linear program.
+//! All the planes of one site's linear program.
 
 use super::foot::Foot;
-use super::rim::rim_rows;
-use super::row::Row;
+use super::plane::Plane;
+use super::rim::rim_planes;
 use crate::terrain::Mesh;
 
-/// Triangle rows are numbered like the triangles and made on demand; rim rows follow them.
-pub(super) struct Rows<'a> {
+/// Triangle planes are numbered like the triangles and made on demand; rim planes follow them.
+pub(super) struct Planes<'a> {
     pub mesh: &'a Mesh,
     pub foot: Foot,
-    pub rim: Vec<Row>,
-    /// Per vertex, the first link of its list of rim rows; a link is `3 × row + corner`.
+    pub rim: Vec<Plane>,
+    /// Per vertex, the first link of its list of rim planes; a link is `3 × plane + corner`.
     first_link: Vec<u32>,
     next_link: Vec<u32>,
 }
 
 const END: u32 = u32::MAX;
 
-impl<'a> Rows<'a> {
-    /// The triangle rows alone, which give a lower bound where there are voids.
+impl<'a> Planes<'a> {
+    /// The triangle planes alone, which give a lower bound where there are voids.
     pub fn of_triangles(mesh: &'a Mesh, foot: Foot) -> Self {
         Self { mesh, foot, rim: Vec::new(), first_link: Vec::new(), next_link: Vec::new() }
     }
 
     pub fn new(mesh: &'a Mesh, foot: Foot) -> Self {
-        let mut rows = Self::of_triangles(mesh, foot);
-        rows.add_rim();
-        rows
+        let mut planes = Self::of_triangles(mesh, foot);
+        planes.add_rim();
+        planes
     }
 
     pub fn add_rim(&mut self) {
-        self.rim = rim_rows(self.mesh, self.foot.at);
+        self.rim = rim_planes(self.mesh, self.foot.at);
         if self.rim.is_empty() {
             return;
         }
         self.first_link = vec![END; self.mesh.points.len()];
-        let corners = self.rim.iter().flat_map(|row| row.corners).enumerate();
+        let corners = self.rim.iter().flat_map(|plane| plane.corners).enumerate();
         let link = |(link, v): (usize, u32)| std::mem::replace(&mut self.first_link[v as usize], link as u32);
         self.next_link = corners.map(link).collect();
     }
@@ -45,15 +45,15 @@ impl<'a> Rows<'a> {
     }
 
     #[inline(always)]
-    pub fn get(&self, index: u32) -> Row {
+    pub fn get(&self, index: u32) -> Plane {
         let index = index as usize;
         match self.mesh.triangles.get(index) {
-            Some(&corners) => Row::new(self.mesh, corners, self.mesh.inverse_area[index], self.foot.at, false),
+            Some(&corners) => Plane::new(self.mesh, corners, self.mesh.inverse_area[index], self.foot.at, false),
             None => self.rim[index - self.mesh.triangles.len()],
         }
     }
 
-    /// Roughly where a row is.
+    /// Roughly where a plane is.
     #[inline]
     pub fn centre(&self, index: u32) -> [f32; 2] {
         match self.mesh.centres.get(index as usize) {
@@ -62,36 +62,36 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// Every row but the triangles under the foot, which hold on any terrain.
-    pub fn iter(&self) -> impl Iterator<Item = Row> {
-        (0..self.len() as u32).map(|index| self.get(index)).filter(|row| !self.is_underfoot(row))
+    /// Every plane but the triangles under the foot, which hold on any terrain.
+    pub fn iter(&self) -> impl Iterator<Item = Plane> {
+        (0..self.len() as u32).map(|index| self.get(index)).filter(|plane| !self.is_underfoot(plane))
     }
 
-    fn is_underfoot(&self, row: &Row) -> bool {
-        !row.is_rim && self.foot.is_in(row.corners)
+    fn is_underfoot(&self, plane: &Plane) -> bool {
+        !plane.is_rim && self.foot.is_in(plane.corners)
     }
 
-    /// Calls `visit` with every row and its number.
+    /// Calls `visit` with every plane and its number.
     #[inline(always)]
-    pub fn each(&self, mut visit: impl FnMut(u32, &Row)) {
+    pub fn each(&self, mut visit: impl FnMut(u32, &Plane)) {
         for (index, (&corners, &inverse_area)) in (0..).zip(self.mesh.triangles.iter().zip(&self.mesh.inverse_area)) {
-            visit(index, &Row::new(self.mesh, corners, inverse_area, self.foot.at, false));
+            visit(index, &Plane::new(self.mesh, corners, inverse_area, self.foot.at, false));
         }
-        for (index, row) in (self.mesh.triangles.len() as u32..).zip(&self.rim) {
-            visit(index, row);
+        for (index, plane) in (self.mesh.triangles.len() as u32..).zip(&self.rim) {
+            visit(index, plane);
         }
     }
 
-    /// The highest value above `least` of the rows of [`Self::iter`], and its row. `value` is also given the highest so far,
+    /// The highest value above `least` of the planes of [`Self::iter`], and its plane. `value` is also given the highest so far,
     /// and need not be exact below that.
     #[inline(always)]
-    pub fn highest(&self, least: f64, value: impl Fn(&Row, f64) -> f64) -> (f64, Option<Row>) {
+    pub fn highest(&self, least: f64, value: impl Fn(&Plane, f64) -> f64) -> (f64, Option<Plane>) {
         let (mut top, mut highest) = (least, None);
         self.each(
             #[inline(always)]
-            |index, row| {
-                let value = value(row, top);
-                if value > top && !self.is_underfoot(row) {
+            |index, plane| {
+                let value = value(plane, top);
+                if value > top && !self.is_underfoot(plane) {
                     (top, highest) = (value, Some(index));
                 }
             },
@@ -99,7 +99,7 @@ impl<'a> Rows<'a> {
         (top, highest.map(|index| self.get(index)))
     }
 
-    /// Calls `visit` with each row that has `vertex` as a corner.
+    /// Calls `visit` with each plane that has `vertex` as a corner.
     #[inline(always)]
     pub fn touching(&self, vertex: u32, mut visit: impl FnMut(u32)) {
         for &triangle in self.mesh.fan(vertex) {
@@ -117,7 +117,7 @@ impl<'a> Rows<'a> {
         self.highest(
             f64::NEG_INFINITY,
             #[inline(always)]
-            |row, _| row.value(z),
+            |plane, _| plane.value(z),
         )
         .0
     }

@@ -1,4 +1,4 @@
-//! One row of a site's linear program. It says `weights · z ≤ top`.
+//! One constraint of a site's linear program: that the top is above a plane. It says `weights · z ≤ top`.
 
 use super::foot::Foot;
 use crate::terrain::{Mesh, Point, each, orient};
@@ -6,14 +6,14 @@ use crate::terrain::{Mesh, Point, each, orient};
 /// The plane through three vertices, read at the site: `weights` are the site's barycentric
 /// coordinates, so they sum to one.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Row {
+pub(super) struct Plane {
     pub corners: [u32; 3],
     pub weights: [f64; 3],
-    /// A rim row has its vertex first and its edge last. It holds only for some sites.
+    /// A rim plane has its vertex first and its edge last. It holds only for some sites.
     pub is_rim: bool,
 }
 
-impl Row {
+impl Plane {
     #[inline(always)]
     pub fn new(mesh: &Mesh, corners: [u32; 3], inverse_area: f64, site: Point, is_rim: bool) -> Self {
         let [a, b, c] = each(corners, |v| mesh.point(v));
@@ -54,16 +54,16 @@ impl Row {
         })
     }
 
-    /// By how much the row magnifies a change of height.
+    /// By how much the plane magnifies a change of height.
     #[inline]
     pub fn leverage(&self) -> f64 {
         self.weights[0].abs() + self.weights[1].abs() + self.weights[2].abs()
     }
 
-    /// Each row once, with the sum of its weights.
-    pub fn merged(mut rows: Vec<(Self, f64)>) -> Vec<(Self, f64)> {
-        rows.sort_by_key(|(row, _)| row.corners);
-        let uses = rows.chunk_by(|a, b| a.0.corners == b.0.corners);
+    /// Each plane once, with the sum of its weights.
+    pub fn merged(mut planes: Vec<(Self, f64)>) -> Vec<(Self, f64)> {
+        planes.sort_by_key(|(plane, _)| plane.corners);
+        let uses = planes.chunk_by(|a, b| a.0.corners == b.0.corners);
         uses.map(|uses| (uses[0].0, uses.iter().map(|&(_, weight)| weight).sum())).collect()
     }
 
