@@ -47,7 +47,7 @@ pub(super) fn join_errors(mut args: Vec<OsString>) -> Vec<OsString> {
     args
 }
 
-/// The shortest tower that sees all the ground, on elevation models with error bars.
+/// Plans towers that watch an elevation model, given its errors.
 #[derive(Parser)]
 #[command(
     name = "watchtower",
@@ -71,6 +71,9 @@ pub(super) struct Cli {
     /// Print only warnings and errors
     #[arg(short, long, global = true, display_order = 100)]
     pub quiet: bool,
+    /// Print lines such as `progress: 40%` on standard error, in place of the bar
+    #[arg(long, global = true, display_order = 100)]
+    pub progress: bool,
     /// Threads to solve on; it never changes a result [default: all cores]
     #[arg(long, global = true, value_name = "N", display_order = 100)]
     pub threads: Option<usize>,
@@ -122,6 +125,9 @@ pub(super) enum Command {
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(watchtower completions bash)")]
     Completions { shell: clap_complete::Shell },
+    /// Write a man page for each command, for packagers
+    #[command(hide = true)]
+    ManPages { folder: PathBuf },
 }
 
 #[derive(Args)]

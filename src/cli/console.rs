@@ -1,8 +1,8 @@
 //! What the user sees while a command runs, and the signals that stop it.
 
 use std::io::Write;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicI32, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -18,6 +18,8 @@ pub(super) struct Console {
     quiet: bool,
     /// Drawn only on a terminal.
     bar: ProgressBar,
+    /// With `--progress`, the percentage last printed.
+    percent: Option<Mutex<u64>>,
     signal: Arc<AtomicI32>,
 }
 
@@ -27,12 +29,12 @@ pub(super) fn printable(text: &str) -> String {
 }
 
 impl Console {
-    pub fn new(quiet: bool) -> Self {
-        let target = if quiet { ProgressDrawTarget::hidden() } else { ProgressDrawTarget::stderr() };
+    pub fn new(quiet: bool, prints_progress: bool) -> Self {
+        let target = if quiet || prints_progress { ProgressDrawTarget::hidden() } else { ProgressDrawTarget::stderr() };
         let style = ProgressStyle::with_template("{wide_bar} {pos}/{len}  {elapsed}, about {eta} left");
         let bar = ProgressBar::with_draw_target(Some(0), target)
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-        Self { quiet, bar, signal: Arc::default() }
+        Self { quiet, bar, percent: prints_progress.then(Mutex::default), signal: Arc::default() }
     }
 
     /// From here on, a signal cancels the job instead of killing it mid-write.
@@ -83,6 +85,13 @@ impl Observer for Console {
 
     fn finished(&self, units: usize) {
         self.bar.inc(units as u64);
+        if let Some(printed) = &self.percent {
+            let mut printed = printed.lock().unwrap_or_else(PoisonError::into_inner);
+            let percent = (100 * self.bar.position()).checked_div(self.bar.length().unwrap_or(0)).unwrap_or(0).min(100);
+            if std::mem::replace(&mut *printed, percent) != percent {
+                self.complain("progress", &format!("{percent}%"));
+            }
+        }
     }
 
     fn warning(&self, message: &str) {

@@ -29,7 +29,7 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse_from(args::join_errors(args::join_numbers(std::env::args_os().collect())));
     // GDAL's failures come back in our own messages, with a remedy; it need not print them too.
     gdal::config::set_error_handler(|_, _, _| {});
-    let console = Console::new(cli.quiet);
+    let console = Console::new(cli.quiet, cli.progress);
     let ending = dispatch(cli, &console);
     console.end_progress();
     ExitCode::from(match ending {
@@ -61,6 +61,9 @@ fn dispatch(Cli { command, threads, .. }: Cli, console: &Console) -> Result<Endi
             clap_complete::generate(shell, &mut Cli::command(), "watchtower", &mut script);
             print_result(&String::from_utf8_lossy(&script))
         }
+        Command::ManPages { folder } => clap_mangen::generate_to(Cli::command(), &folder)
+            .map(|()| Ending::Complete)
+            .map_err(|error| Error::output(&folder, error)),
     }
 }
 

@@ -166,7 +166,7 @@ impl Options for Input {
             ),
             Setting::new("src_crs", "CRS", src_crs, "The DEM's CRS, such as EPSG:32611 [default: from the file]"),
             Setting::new("bbox", "BOX", bbox, "Read only X_MIN,Y_MIN,X_MAX,Y_MAX, in the DEM's CRS"),
-            Setting::new("resolution", "METRES", resolution, "Coarsen by whole blocks to cells of about this size, or grid a cloud at it"),
+            Setting::new("resolution", "METRES", resolution, "Join whole cells into coarse ones of about this size, or grid a cloud at it"),
             Setting::new("max_cells", "N", max_cells, "Refuse a larger area"),
             Setting::new("band", "N", band, "The band that holds the heights [default: 1]"),
             Setting::new("z_axis", "WAY", z_axis, "`down` takes the values as depths, and turns them upright"),

@@ -145,7 +145,7 @@ impl Survey {
         let (errors, rule) = Errors::open(input, &dem, fine, unit.0, &mut warnings)?.unzip();
         let mut interval_rule = rule.unwrap_or_else(|| "none: pass --error to solve this survey".into());
         if block != [1, 1] {
-            interval_rule += &format!(", lowest to highest over blocks of {} x {} cells", block[0], block[1]);
+            interval_rule += &format!(", lowest to highest over each {} x {} cells", block[0], block[1]);
         }
         let error_band = errors.as_ref().and_then(|errors| errors.band_of(&dem));
         warnings.extend(checks::other_bands(&dem, error_band).filter(|_| input.band.is_none()));

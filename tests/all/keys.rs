@@ -103,7 +103,7 @@ fn each_key_does_and_records_what_its_flag_does() {
 #[test]
 fn flags_keys_and_recorded_parameters_have_the_same_names() {
     let scratch = survey();
-    let own_flags = ["output", "crs", "overwrite", "quiet", "threads", "help"];
+    let own_flags = ["output", "crs", "overwrite", "quiet", "progress", "threads", "help"];
     for (task, needed) in [("tiles", ""), ("transects", "along = \"rows\""), ("cover", "max_height = 90")] {
         scratch.write("p.toml", format!("[input]\ndem = \"dem.tif\"\nerror = 1\n[{task}]\n{needed}"));
         scratch.run("run p.toml").exits(0);

@@ -208,3 +208,15 @@ fn help_has_examples_and_completions_name_the_flags() {
     }
     scratch.shell("source <(watchtower completions bash); COMP_WORDS=(watchtower tiles --max-h); COMP_CWORD=2; _watchtower watchtower --max-h tiles; echo $COMPREPLY").says(&["--max-height"]);
 }
+
+#[test]
+fn progress_is_a_line_for_each_new_percentage() {
+    let scratch = Scratch::new();
+    Raster::hills(9, 17, 1).save(&scratch, "dem.tif");
+    let line = "tiles dem.tif --error 0.1 --tile-size 4 --quiet --overwrite -o t.csv";
+    let run = scratch.run(&format!("{line} --progress")).exits(0);
+    let percent = |line: &str| line.strip_prefix("progress: ").unwrap().strip_suffix('%').unwrap().parse().unwrap();
+    let percents: Vec<u32> = run.stderr.lines().map(percent).collect();
+    assert!(percents.is_sorted_by(|a, b| a < b) && percents.last() == Some(&100), "{percents:?}");
+    assert_eq!(scratch.run(line).exits(0).stderr, "");
+}

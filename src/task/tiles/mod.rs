@@ -18,7 +18,7 @@ use crate::solve::Scenario;
 use crate::solve::surface::{Base, Method};
 use crate::terrain::{Point, orient};
 
-/// A tile of this size takes about 500 MB on each thread.
+/// Each thread holds a whole tile, so this bounds the memory.
 const LARGEST_TILE_SIZE: usize = 1024;
 
 /// The options of `watchtower tiles`. Start from `Tiles::default()` and set fields.
