@@ -1,0 +1,178 @@
+"""Each command's parameters. `make test-qgis` holds them to the program's own flags and defaults."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .flags import (
+    Choice,
+    Cloud,
+    Count,
+    Crs,
+    Extent,
+    Flag,
+    Folder,
+    Mask,
+    Number,
+    Page,
+    Picture,
+    Place,
+    Raster,
+    Report,
+    Shapes,
+    Switch,
+)
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str
+    title: str
+    help: str
+    survey: Flag
+    flags: tuple[Flag, ...]
+    # Of its GeoPackage, from the bottom of the map up.
+    layers: tuple[str, ...] = ()
+
+
+def scenario(label: str, default: str) -> Choice:
+    return Choice("SCENARIO", label, default, among=("optimistic", "nominal", "guaranteed"))
+
+
+DEM = Raster("DEM", "Elevation model", is_required=True)
+ERRORS = (
+    Number("ERROR", "Error of every cell, in metres"),
+    Raster("ERROR_RASTER", "Or a raster of errors", flag="error"),
+    Number("ERROR_SCALE", "Error scale (1.96 makes 95% intervals of an RMSE)", 1),
+)
+SRC_CRS = Crs("SRC_CRS", "CRS of the survey, if its file is wrong", is_advanced=True)
+FOR_ALL = (
+    Choice("Z_UNIT", "Height unit, if the file is wrong", is_advanced=True, among=("m", "cm", "ft", "us-ft", "mm")),
+    SRC_CRS,
+    Number("MAX_CELLS", "Refuse more cells than", is_advanced=True),
+    Count("THREADS", "Threads", is_advanced=True),
+    Switch("OVERWRITE", "Replace outputs that exist", True, is_advanced=True),
+)
+FOR_A_DEM = (
+    Extent("BBOX", "Read only this extent", is_advanced=True),
+    Number("RESOLUTION", "Coarsen to cells of about, in metres", is_advanced=True),
+    Number("CURVATURE", "Coefficient of the Earth's curve (0 is flat)", 0.85714, is_advanced=True),
+    Count("BAND", "Band of the heights", is_advanced=True),
+    Count("ERROR_BAND", "Band of the errors", is_advanced=True),
+    Number("NODATA", "Value that marks a void", is_advanced=True),
+    Choice("Z_AXIS", "Which way the values grow", is_advanced=True, among=("up", "down")),
+    *FOR_ALL,
+)
+REPORTS = (
+    Crs("CRS", "CRS of the output", is_advanced=True),
+    Report("OUTPUT", "Towers", is_required=True),
+    Page("PAGE", "Map page"),
+)
+MINIMISED = scenario("Height to minimise", "optimistic")
+BASE = Choice("BASE", "Where a tower may stand", "vertex", among=("vertex", "anywhere"))
+SITES = Mask("SITES", "Land to build on")
+SIGHT = (Number("TARGET_HEIGHT", "Height of what must be seen, in metres", 0), Number("RANGE", "Range, in metres"))
+OF_HEIGHTS = (
+    "Each tower gets three heights: optimistic (on the kindest terrain within the errors), nominal (on the DEM as "
+    "given) and guaranteed (on every terrain). Do not build to an optimistic height."
+)
+
+COMMANDS = (
+    Command(
+        "cover",
+        "Plan a network of towers",
+        "Finds the few towers that watch a survey together. Give a height and a share to get the fewest towers; a "
+        "height and a number to see the most; or a number and a share to get the shortest height.",
+        DEM,
+        (
+            *ERRORS,
+            Number("MAX_HEIGHT", "Height of the new towers, in metres"),
+            Number("COVERAGE", "Percentage of the ground to see (95 if no number of towers is given)"),
+            Count("TOWERS", "Number of new towers"),
+            scenario("Scenario to reach that in", "nominal"),
+            *SIGHT,
+            SITES,
+            Mask("AREA", "Ground that must be seen"),
+            Shapes("EXISTING", "Towers that stand already, with a field height_m"),
+            Count("REDUNDANCY", "Towers that must see each cell", 1, is_advanced=True),
+            Number("EFFORT", "Effort", 1, is_advanced=True),
+            *FOR_A_DEM,
+            *REPORTS,
+            Picture("RASTER", "What the network sees"),
+        ),
+        ("unseen", "towers"),
+    ),
+    Command(
+        "viewshed",
+        "What given towers see",
+        "Shows which cells are seen on every terrain within the errors, on the DEM as given, and on at least one. "
+        "Bare ground is seldom seen for sure, so give the height of what must be seen.",
+        DEM,
+        (
+            *ERRORS,
+            Place("AT", "One tower"),
+            Shapes("FROM", "Or a layer of towers"),
+            Number("HEIGHT", "Height of every tower, in metres (or else the field height_m)"),
+            *SIGHT,
+            Choice("MODE", "What a cell holds", "class", among=("class", "count", "height")),
+            scenario("Scenario, for a count or a height", "nominal"),
+            *FOR_A_DEM,
+            Picture("OUTPUT", "Viewshed", is_required=True),
+        ),
+    ),
+    Command(
+        "tiles",
+        "Shortest tower of each tile",
+        f"Finds the shortest tower that sees all the ground of each tile. {OF_HEIGHTS}",
+        DEM,
+        (
+            *ERRORS,
+            Count("TILE_SIZE", "Tile size, in steps from cell to cell", 64),
+            MINIMISED,
+            Number("MAX_HEIGHT", "Split tiles until no tower is over, in metres"),
+            SITES,
+            BASE,
+            Count("MIN_TILE_SIZE", "Never split below, in steps", 4, is_advanced=True),
+            Number("EPSILON", "Metres above the optimum allowed", 0.01, is_advanced=True),
+            Choice("METHOD", "Method", "exact", is_advanced=True, among=("exact", "scheme")),
+            *FOR_A_DEM,
+            *REPORTS,
+            Folder("WITNESS", "Each tower's terrain", flag="witness"),
+        ),
+        ("tiles", "blockers", "towers"),
+    ),
+    Command(
+        "transects",
+        "Shortest tower of each line",
+        f"Finds the shortest tower that sees each straight segment from end to end. {OF_HEIGHTS}",
+        DEM,
+        (
+            *ERRORS,
+            Shapes("LINES", "Lines"),
+            Number("STEP", "Most metres between samples of a line", is_advanced=True),
+            Choice("ALONG", "Or the raster's own", among=("rows", "cols")),
+            Count("EVERY", "Take one of those in every"),
+            MINIMISED,
+            BASE,
+            *FOR_A_DEM,
+            *REPORTS,
+        ),
+        ("transects", "towers"),
+    ),
+    Command(
+        "grid",
+        "Point cloud to heights and errors",
+        "Grids the ground points of LAS, LAZ or COPC files. Band 1 is the elevation, and band 2 one standard "
+        "deviation, which the other algorithms use when they are given no error.",
+        Cloud("DEM", "Point cloud: a file, a folder or a pattern", is_required=True),
+        (
+            Number("RESOLUTION", "Cell size, in metres"),
+            Number("ERROR", "The survey's own vertical RMSE, in metres"),
+            Flag("CLASSES", "Classes that are ground (2,9 if empty)", is_advanced=True),
+            Number("MAX_GAP", "Void beyond this many metres from a ground point", is_advanced=True),
+            Flag("BBOX", "Grid only X_MIN,Y_MIN,X_MAX,Y_MAX, in the cloud's CRS", is_advanced=True),
+            *FOR_ALL,
+            Picture("OUTPUT", "Heights and errors", is_required=True),
+        ),
+    ),
+)
