@@ -10,18 +10,25 @@ export WATCHTOWER := $(abspath $(TARGET))/release/watchtower
 # Debian's GDAL, QGIS and Selenium bindings belong to the system's Python.
 PYTHON := /usr/bin/python3
 VENV := $(TARGET)/venv
+export WATCHTOWER_PACKAGES := $(abspath $(TARGET))/dist
 
-.PHONY: demo build test test-real test-readers test-qgis test-page test-slurm lint bench samples
+.PHONY: demo build package test test-real test-readers test-qgis test-page test-slurm test-package lint bench samples
 
 demo: build
 	@mkdir -p out
 	$(WATCHTOWER) tiles sample_rasters/synthetic_dem.tif --error sample_rasters/synthetic_std.tif \
 		--error-scale 1.96 --overwrite -o out/towers.parquet -o out/towers.geojson -o out/towers.gpkg -o out/towers.html
-	@echo "Open out/towers.html in a browser, or out/towers.gpkg in QGIS."
+	$(WATCHTOWER) cover sample_rasters/jacksboro_dem.tif --error 5 --max-height 30 --target-height 30 --range 15000 \
+		--overwrite -o out/cover.gpkg -o out/cover.html
+	@echo "Open out/cover.html and out/towers.html in a browser, or the .gpkg files beside them in QGIS."
 
 build:
 	@.ci/setup build
 	cargo build --release --locked
+
+package: build
+	@.ci/setup package
+	packaging/build.sh $(WATCHTOWER) $(WATCHTOWER_PACKAGES)
 
 test:
 	@.ci/setup build test
@@ -34,9 +41,10 @@ test-real:
 test-readers: build $(VENV)/ready
 	$(VENV)/bin/python -B tests/tools/readers.py
 
-test-qgis: build
+test-qgis: package
 	@.ci/setup qgis
 	QT_QPA_PLATFORM=offscreen $(PYTHON) -B tests/tools/qgis_layers.py
+	QT_QPA_PLATFORM=offscreen $(PYTHON) -B tests/tools/qgis_plugin.py
 
 test-page: build
 	@.ci/setup test page
@@ -46,15 +54,21 @@ test-slurm: build
 	@.ci/setup slurm
 	tests/tools/slurm.sh
 
+test-package: package
+	@.ci/setup manual
+	$(PYTHON) -B tests/tools/package.py
+
 lint: $(VENV)/ready
 	@.ci/setup build lint
 	cargo fmt --check
 	cargo clippy --release --locked --all-targets -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --release --locked --no-deps
-	shellcheck .ci/run .ci/setup pipelines/*.sh tests/tools/*.sh
-	$(VENV)/bin/ruff check --no-cache --line-length 120 sample_rasters tests/tools
-	$(VENV)/bin/ruff format --no-cache --line-length 120 --check sample_rasters/*.py tests/tools/*.py
+	shellcheck .ci/run .ci/setup packaging/*.sh pipelines/*.sh tests/tools/*.sh
+	$(VENV)/bin/ruff check --no-cache --line-length 120 qgis sample_rasters tests/tools
+	$(VENV)/bin/ruff format --no-cache --line-length 120 --check qgis/watchtower/*.py sample_rasters/*.py tests/tools/*.py
 	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir $(TARGET)/mypy sample_rasters/generate.py
+	$(VENV)/bin/mypy --strict --ignore-missing-imports --allow-subclassing-any --no-namespace-packages \
+		--cache-dir $(TARGET)/mypy qgis/watchtower
 	cat $(addprefix src/report/page/,data.js map.js table.js shortest.js main.js) | node --check
 	cat $(addprefix src/report/page/,data.js map.js table.js curve.js network.js main.js) | node --check
 

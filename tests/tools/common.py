@@ -16,6 +16,13 @@ PICTURES = BINARY.parents[1] / "pictures"
 PICTURES.mkdir(exist_ok=True)
 
 
+def packaged(pattern):
+    """What `make package` wrote for this version."""
+    version = subprocess.check_output([BINARY, "--version"], text=True).split()[1]
+    (file,) = Path(os.environ["WATCHTOWER_PACKAGES"]).glob(pattern.format(version=version))
+    return file
+
+
 class InScratch(unittest.TestCase):
     def setUp(self):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))

@@ -1,0 +1,231 @@
+"""The plugin, installed from its zip in a profile of its own: through qgis_process, and inside QGIS."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import unittest
+import zipfile
+from pathlib import Path
+from unittest import mock
+
+import qgis.utils
+from common import BINARY, DEM, PICTURES, REPOSITORY, InScratch, packaged
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsRasterLayer,
+    QgsSettings,
+    QgsVectorLayer,
+)
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import Qt
+
+SAMPLES = REPOSITORY / "sample_rasters"
+# Debian 12's wrapper passes an option that the program refuses.
+QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
+HOME = tempfile.TemporaryDirectory()
+PLUGINS = Path(HOME.name, ".local/share/QGIS/QGIS3/profiles/default/python/plugins")
+os.environ.update(HOME=HOME.name, XDG_RUNTIME_DIR=HOME.name, PATH=f"{BINARY.parent}:{os.defpath}")
+for variable in ["XDG_DATA_HOME", "XDG_CONFIG_HOME"]:
+    os.environ.pop(variable, None)
+application = QgsApplication([], True)
+
+
+def setUpModule():
+    global PLUGIN, processing
+    unittest.addModuleCleanup(HOME.cleanup)
+    with zipfile.ZipFile(packaged("watchtower-qgis-{version}.zip")) as archive:
+        archive.extractall(PLUGINS)
+    subprocess.run([QGIS_PROCESS, "plugins", "enable", "watchtower"], capture_output=True, check=True)
+    application.initQgis()
+    sys.path += [f"{application.pkgDataPath()}/python/plugins", str(PLUGINS)]
+    import processing
+    import watchtower
+
+    PLUGIN = watchtower.classFactory(None)
+    PLUGIN.initGui()
+
+
+class ThroughQgisProcess(InScratch):
+    def qgis(self, algorithm, succeeds=True, **parameters):
+        values = [f"{name}={value}" for name, value in parameters.items()]
+        command = [QGIS_PROCESS, "run", f"watchtower:{algorithm}", "--", *values]
+        run = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=False)
+        self.assertEqual(run.returncode == 0, succeeds, run.stdout + run.stderr)
+        return run.stdout + run.stderr
+
+    def assert_same_cells(self, *names):
+        checksums = [subprocess.check_output(["gdalinfo", "-json", "-checksum", self.folder / name]) for name in names]
+        ours, theirs = [[band["checksum"] for band in json.loads(info)["bands"]] for info in checksums]
+        self.assertEqual(ours, theirs)
+
+    def test_tiles(self):
+        dem = shutil.copy(DEM, self.folder / "-hills; $(touch owned) é.tif")
+        std, land = SAMPLES / "synthetic_std.tif", SAMPLES / "land.geojson"
+        options = {"ERROR_RASTER": std, "ERROR_SCALE": 1.96, "SCENARIO": "guaranteed", "SITES": land, "TILE_SIZE": 100}
+        log = self.qgis("tiles", DEM=dem, OUTPUT="q.csv", PAGE="q.html", WITNESS="w", BASE="anywhere", **options)
+        flags = ["--error", std, "--error-scale=1.96", "--scenario=guaranteed", "--sites", land, "--tile-size=100"]
+        self.watchtower("tiles", dem, *flags, "--base=anywhere", "-o", "w.csv")
+        self.assertEqual(self.rows("q.csv"), self.rows("w.csv"))
+        self.assertRegex(log, r"(?s)\.\.\.100 - done.*Solved +\d+ tiles of 100")
+        self.assertTrue((self.folder / "q.html").exists() and any((self.folder / "w").iterdir()))
+        self.assertFalse((self.folder / "owned").exists())
+
+    def test_transects(self):
+        track = SAMPLES / "track.geojson"
+        self.qgis("transects", DEM=DEM, ERROR=0.1, LINES=track, OUTPUT="q.csv")
+        self.qgis("transects", DEM=DEM, ERROR=0, ALONG="cols", EVERY=90, OUTPUT="along.csv")
+        self.watchtower("transects", DEM, "--error=0.1", "--lines", track, "-o", "w.csv")
+        self.assertEqual(self.rows("q.csv"), self.rows("w.csv"))
+        self.assertEqual([row["col"] for row in self.rows("along.csv")], ["0", "90", "180", "270", "360"])
+
+    def test_viewshed_converts_its_place_and_shows_warnings(self):
+        log = self.qgis("viewshed", DEM=DEM, ERROR=0.1, AT="-116.9955,37.043 [EPSG:4326]", HEIGHT=12, OUTPUT="q.tif")
+        (self.folder / "at.csv").write_text("lon,lat\n-116.9955,37.043\n")
+        self.watchtower("viewshed", DEM, "--error=0.1", "--from=at.csv", "--height=12", "-o", "w.tif")
+        self.assert_same_cells("q.tif", "w.tif")
+        self.assertRegex(log, "WARNING:.*--target-height")
+
+    def test_cover(self):
+        question = {"ERROR": 0.1, "MAX_HEIGHT": 9, "TOWERS": 3, "EFFORT": 0, "BBOX": "500100,500500,4099400,4099900"}
+        self.qgis("cover", DEM=DEM, OUTPUT="q.csv", RASTER="q.tif", **question)
+        flags = ["--error=0.1", "--max-height=9", "--towers=3", "--effort=0", "--bbox=500100,4099400,500500,4099900"]
+        self.watchtower("cover", DEM, *flags, "-o", "w.csv", "-o", "w.tif")
+        self.assertEqual(self.rows("q.csv"), self.rows("w.csv"))
+        self.assert_same_cells("q.tif", "w.tif")
+
+    def test_grid(self):
+        cloud = SAMPLES / "synthetic_cloud.las"
+        self.qgis("grid", DEM=cloud, ERROR=0.05, RESOLUTION=4, CLASSES=2, OUTPUT="q.tif")
+        self.watchtower("grid", cloud, "--error=0.05", "--resolution=4", "--classes=2", "-o", "w.tif")
+        self.assert_same_cells("q.tif", "w.tif")
+
+    def test_a_refusal_gives_its_cause(self):
+        self.assertIn("--tile-size 5000", self.qgis("tiles", False, DEM=DEM, ERROR=1, TILE_SIZE=5000, OUTPUT="q.csv"))
+        self.assertIn("15cm", self.qgis("tiles", False, DEM=DEM, ERROR="15cm", OUTPUT="q.csv").split("ERROR:")[-1])
+        self.assertIn("not both", self.qgis("tiles", False, DEM=DEM, ERROR=1, ERROR_RASTER=DEM, OUTPUT="q.csv"))
+        self.assertEqual(list(self.folder.iterdir()), [])
+
+
+class InsideQgis(InScratch):
+    def setUp(self):
+        super().setUp()
+        self.addCleanup(QgsProject.instance().clear)
+
+    def solve(self, algorithm, feedback=None, **parameters):
+        parameters = {"DEM": str(DEM), "ERROR": 0.1, "OUTPUT": f"{self.folder}/q.csv", **parameters}
+        return processing.run(f"watchtower:{algorithm}", parameters, feedback=feedback)
+
+    def refusal(self, algorithm, feedback=None, **parameters):
+        feedback = feedback or QgsProcessingFeedback()
+        with self.assertRaises(QgsProcessingException):
+            self.solve(algorithm, feedback, **parameters)
+        self.assertNotIn("Traceback", feedback.textLog())
+        return feedback.textLog()
+
+    def test_parameters_are_the_programs_flags_with_its_defaults_and_choices(self):
+        for algorithm in PLUGIN.provider.algorithms():
+            usage = " ".join(
+                subprocess.check_output([BINARY, algorithm.name(), "--help"], text=True)
+                .split("Example")[0]
+                .split("\n\n")[2:]
+            )
+            entries = re.split(r"^ +(?:-\w, )?--", usage, flags=re.MULTILINE)[1:]
+            flags = {entry.split()[0].upper().replace("-", "_"): " ".join(entry.split()) for entry in entries}
+            parameters = {parameter.name(): parameter for parameter in algorithm.parameterDefinitions()}
+            for_clouds = set() if algorithm.name() == "grid" else {"CLASSES", "MAX_GAP"}
+            self.assertEqual(set(flags) - set(parameters), {"HELP", "QUIET", "PROGRESS"} | for_clouds)
+            self.assertLessEqual(set(parameters) - set(flags), {"DEM", "ERROR_RASTER", "PAGE", "RASTER"})
+            for name, parameter in parameters.items():
+                if parameter.defaultValue() is not None and name != "OVERWRITE":
+                    self.assertIn(f"[default: {parameter.defaultValue()}]", flags[name])
+                if parameter.type() == "enum":
+                    self.assertIn(f"[possible values: {', '.join(parameter.options())}]", flags[name])
+        self.assertEqual(len(PLUGIN.provider.algorithms()), 5)
+        version = subprocess.check_output([BINARY, "--version"], text=True).split()[1]
+        self.assertIn(f"\nversion={version}\n", (PLUGINS / "watchtower/metadata.txt").read_text())
+
+    def test_layers_open_with_their_styles(self):
+        survey = {"DEM": str(DEM), "ERROR": 0.1}
+        processing.runAndLoadResults("watchtower:tiles", {**survey, "OUTPUT": "TEMPORARY_OUTPUT"})
+        layers = {layer.name(): layer for layer in QgsProject.instance().mapLayers().values()}
+        self.assertEqual(sorted(layers), ["blockers", "tiles", "towers"])
+        self.assertEqual(
+            (layers["towers"].renderer().type(), layers["towers"].labelsEnabled()), ("graduatedSymbol", True)
+        )
+        seen = {**survey, "FROM": layers["towers"], "RANGE": 50, "OUTPUT": f"{self.folder}/seen.tif"}
+        processing.runAndLoadResults("watchtower:viewshed", seen)
+        (raster,) = [layer for layer in QgsProject.instance().mapLayers().values() if isinstance(layer, QgsRasterLayer)]
+        self.assertEqual(raster.renderer().legendSymbologyItems()[-1][0], "surely seen (guaranteed)")
+
+    def test_the_dialogs_own_values_run(self):
+        # The dialog asks the main window only for its map and its active layer.
+        qgis.utils.iface = mock.Mock(**{"mapCanvas.return_value": QgsMapCanvas(), "activeLayer.return_value": None})
+        qgis.utils.iface.mainWindow.return_value = None
+        from processing.gui.AlgorithmDialog import AlgorithmDialog
+
+        QgsProject.instance().addMapLayer(QgsRasterLayer(str(DEM), "hills"))
+        dialog = AlgorithmDialog(application.processingRegistry().createAlgorithmById("watchtower:tiles"))
+        dialog.resize(1000, 900)
+        dialog.grab().save(str(PICTURES / "qgis-dialog.png"))
+        values = dialog.createProcessingParameters()
+        self.solve("tiles", **{**values, "ERROR": 0.1, "OUTPUT": f"{self.folder}/q.csv"})
+        self.watchtower("tiles", DEM, "--error=0.1", "-o", "w.csv")
+        self.assertEqual(self.rows("q.csv"), self.rows("w.csv"))
+
+    def test_a_layer_counts_as_it_is_in_the_project(self):
+        parcel = QgsFeature()
+        parcel.setGeometry(
+            QgsGeometry.fromWkt("POLYGON((500300 4099700,500320 4099700,500320 4099720,500300 4099700))")
+        )
+        drawn = QgsVectorLayer("Polygon?crs=EPSG:32611", "drawn", "memory")
+        drawn.dataProvider().addFeature(parcel)
+        self.solve("tiles", SITES=drawn, TILE_SIZE=500, ERROR=0)
+        self.assertAlmostEqual(float(self.rows("q.csv")[0]["x"]), 500310, delta=10)
+
+        dem = QgsRasterLayer(str(DEM))
+        dem.setCrs(QgsCoordinateReferenceSystem("EPSG:32612"))
+        self.solve("tiles", DEM=dem, ERROR=0, OUTPUT=f"{self.folder}/t.gpkg")
+        towers = QgsVectorLayer(f"{self.folder}/t.gpkg|layername=towers")
+        self.assertEqual(towers.crs().authid(), "EPSG:32612")
+
+        towers.setSubsetString("tile_row = 2 AND tile_col = 3")
+        question = {"DEM": dem, "EXISTING": towers, "MAX_HEIGHT": 5, "TOWERS": 1, "EFFORT": 0}
+        self.solve("cover", **question)
+        self.assertEqual([row["existing"] for row in self.rows("q.csv")], ["true", "false"])
+        self.assertIn(
+            "holds a layer that this run reads", self.refusal("cover", **question, OUTPUT=f"{self.folder}/t.gpkg")
+        )
+
+    def test_cancelling_stops_the_program_and_leaves_no_file(self):
+        feedback = QgsProcessingFeedback()
+        feedback.progressChanged.connect(
+            lambda percent: percent > 0 and feedback.cancel(), Qt.ConnectionType.DirectConnection
+        )
+        self.refusal("cover", feedback, MAX_HEIGHT=2, COVERAGE=100, EFFORT=50)
+        self.assertTrue(feedback.isCanceled())
+        self.assertEqual(list(self.folder.iterdir()), [])
+
+    def test_the_setting_names_the_program(self):
+        key = "Processing/Configuration/WATCHTOWER_PROGRAM"
+        self.addCleanup(QgsSettings().remove, key)
+        self.enterContext(mock.patch.dict(os.environ, PATH=str(self.folder)))
+        self.assertIn("not on the PATH", self.refusal("tiles"))
+        QgsSettings().setValue(key, str(DEM))
+        self.assertIn("is not a program", self.refusal("tiles"))
+        QgsSettings().setValue(key, str(BINARY))
+        self.solve("tiles")
+        self.assertEqual(len(self.rows("q.csv")), 42)
+
+
+if __name__ == "__main__":
+    unittest.main()
