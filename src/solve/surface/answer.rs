@@ -4,9 +4,9 @@ use super::anywhere::Anywhere;
 use super::foot::Foot;
 use super::plane::Plane;
 use super::problem::Problem;
+use super::question::{ACCURACY, Found, cutoff_for};
 use super::scheme;
 use super::search::Search;
-use super::site::{ACCURACY, Found, cutoff_for};
 use super::{Base, Method, Options};
 use crate::solve::{Scenario, SolveError, ZERO_HEIGHT};
 

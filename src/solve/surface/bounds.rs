@@ -5,7 +5,7 @@ use super::cut::Cut;
 use super::foot::Foot;
 use super::plane::Plane;
 use super::problem::Problem;
-use super::site::Ledger;
+use super::question::Ledger;
 use super::vectors::widest;
 use crate::solve::Scenario;
 

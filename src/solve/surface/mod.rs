@@ -32,6 +32,7 @@ mod plane;
 mod planes;
 mod problem;
 mod propagation;
+mod question;
 mod region;
 mod relaxation;
 mod rim;
@@ -105,7 +106,7 @@ impl Options {
     /// What to tell a user if the search between vertices gave up before it had proved `tower` the shortest.
     pub(crate) fn open_gap(&self, tower: &Tower) -> Option<String> {
         let gap = tower.height - tower.lower_bound;
-        (gap > self.epsilon_of_search().max(2.5 * site::ACCURACY)).then(|| {
+        (gap > self.epsilon_of_search().max(2.5 * question::ACCURACY)).then(|| {
             let decimals = (1.0 - gap.log10().floor()).max(2.0) as usize;
             format!(
                 "the gap stays open: this tower is checked, but one up to {gap:.decimals$} m shorter is not ruled out"

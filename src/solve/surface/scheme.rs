@@ -1,7 +1,7 @@
 //! The paper's additive approximation scheme: decide height zero, then double and bisect.
 
+use super::question::{ACCURACY, Found};
 use super::search::Search;
-use super::site::{ACCURACY, Found};
 use crate::solve::SolveError;
 
 /// A tower, and a height at most `epsilon` below it that no site beats.

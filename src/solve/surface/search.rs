@@ -7,7 +7,8 @@ use super::lowering;
 use super::plane::Plane;
 use super::planes::Planes;
 use super::problem::Problem;
-use super::site::{ACCURACY, Found, LEAST_ALLOWANCE, Ledger, Question, SiteSolver, Verdict, cutoff_for};
+use super::question::{ACCURACY, Found, LEAST_ALLOWANCE, Ledger, Question, Verdict, cutoff_for};
+use super::site::SiteSolver;
 use crate::solve::{Scenario, SolveError, ZERO_HEIGHT, snap_to_zero};
 
 pub(super) struct Search<'a> {

@@ -225,9 +225,10 @@ fn the_interior_point_method_finishes_gentle_slopes_without_highs() {
         let least = site::solve_with_highs(&problem, &planes_at(&problem, site), &mut no_bounds()).unwrap().height;
 
         let foot = Foot::on_vertex(problem.mesh, site);
-        let question = site::Question { foot, floor: 0.0, cutoff: f64::INFINITY, allowance: 1e-6, may_leave: false };
+        let question =
+            question::Question { foot, floor: 0.0, cutoff: f64::INFINITY, allowance: 1e-6, may_leave: false };
         let mut bounds = no_bounds();
-        let Some(site::Verdict::Works(found)) =
+        let Some(question::Verdict::Works(found)) =
             site::SiteSolver::new(&problem).ask_without_highs(question, &mut bounds)
         else {
             panic!("it fell back to HiGHS on {size} x {size} cells");

@@ -19,7 +19,7 @@ use super::cut::Cut;
 use super::foot::Foot;
 use super::plane::Plane;
 use super::problem::Problem;
-use super::site::{ACCURACY, Found, LEAST_ALLOWANCE, Question, Verdict, cutoff_for};
+use super::question::{ACCURACY, Found, LEAST_ALLOWANCE, Question, Verdict, cutoff_for};
 use crate::solve::{Scenario, SolveError, snap_to_zero};
 use piece::Piece;
 use probe::Probe;

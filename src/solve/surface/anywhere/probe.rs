@@ -4,8 +4,9 @@ use super::proofs::Proofs;
 use crate::solve::surface::foot::Foot;
 use crate::solve::surface::plane::Plane;
 use crate::solve::surface::problem::Problem;
+use crate::solve::surface::question::{Ledger, Question, Verdict};
 use crate::solve::surface::search::scan;
-use crate::solve::surface::site::{Ledger, Question, SiteSolver, Verdict};
+use crate::solve::surface::site::SiteSolver;
 use crate::solve::{Scenario, SolveError};
 
 pub(super) struct Probe<'a, 'b> {
