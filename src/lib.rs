@@ -1,4 +1,4 @@
-//! The shortest tower that sees all the ground, on elevation models with error bars.
+//! Plans towers that watch an elevation model, given its errors.
 //!
 //! Each cell of a DEM is an interval of possible heights. A tower's height then depends on the
 //! [scenario](solve::Scenario): the kindest terrain in the intervals, their midpoints, or every terrain.

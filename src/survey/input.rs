@@ -67,7 +67,7 @@ pub struct Input {
     pub src_crs: Option<String>,
     /// Reads only `[x_min, y_min, x_max, y_max]`, in the DEM's CRS.
     pub bbox: Option<[f64; 4]>,
-    /// Coarsens the survey by whole blocks to cells of about this many metres. A cloud is gridded at it.
+    /// Joins whole cells into coarse ones of about this many metres. A cloud is gridded at it.
     pub resolution: Option<f64>,
     /// A larger area is refused.
     pub max_cells: u64,

@@ -9,6 +9,7 @@ mod datums;
 mod discovery;
 mod gridding;
 mod keys;
+mod manual;
 mod many_files;
 mod meaning;
 mod overwriting;

@@ -1,0 +1,11 @@
+<PAMDataset>
+  <PAMRasterBand band="1">
+    <Metadata>
+      <MDI key="STATISTICS_MAXIMUM">359.4345703125</MDI>
+      <MDI key="STATISTICS_MEAN">323.15563390179</MDI>
+      <MDI key="STATISTICS_MINIMUM">304.73046875</MDI>
+      <MDI key="STATISTICS_STDDEV">10.698186523049</MDI>
+      <MDI key="STATISTICS_VALID_PERCENT">95.45</MDI>
+    </Metadata>
+  </PAMRasterBand>
+</PAMDataset>

@@ -1,0 +1,11 @@
+<PAMDataset>
+  <PAMRasterBand band="1">
+    <Metadata>
+      <MDI key="STATISTICS_MAXIMUM">0.1552734375</MDI>
+      <MDI key="STATISTICS_MEAN">0.060653871469489</MDI>
+      <MDI key="STATISTICS_MINIMUM">0.0302734375</MDI>
+      <MDI key="STATISTICS_STDDEV">0.029702051192281</MDI>
+      <MDI key="STATISTICS_VALID_PERCENT">95.45</MDI>
+    </Metadata>
+  </PAMRasterBand>
+</PAMDataset>
