@@ -1,6 +1,6 @@
 //! What release de443f6 stored and accepted, from `tests/releases/`. Later releases may only add to it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 
 use gdal::vector::LayerAccess;
@@ -21,6 +21,31 @@ fn released() -> Scratch {
 /// What differs from one run to the next.
 const INCIDENTAL: [&str; 5] = ["version", "finished_unix", "seconds", "cached", "fingerprint"];
 
+/// A tile's optimistic height was promised only to within the default epsilon, and many terrains serve as its witness.
+fn leeway(place: &str) -> f64 {
+    match place.rsplit('/').next() {
+        Some("height_m" | "optimistic_m" | "top_m") if place.contains("towers.") => 0.01,
+        // The width of its intervals.
+        Some("terrain") if place.starts_with("witness") => 0.4,
+        _ => 1e-12,
+    }
+}
+
+/// Where a sight line runs along an edge, the triangle on either side is the same blocker.
+fn share_an_edge(now: &Value, then: &Value) -> bool {
+    let [now, then] = [now, then].map(|shape| BTreeSet::from_iter(shape.as_str().unwrap().split(['(', ',', ')'])));
+    now.intersection(&then).filter(|corner| corner.starts_with(char::is_numeric)).count() >= 2
+}
+
+/// Also from a typed value's debug text, such as `Float64(2.5)`.
+fn number(value: &Value) -> Option<f64> {
+    value.as_f64().or_else(|| value.as_str()?.rsplit('(').next()?.trim_end_matches(')').parse().ok())
+}
+
+fn type_of(value: &Value) -> Option<&str> {
+    value.as_str().map(|text| text.rsplit_once('(').map_or("", |(kind, _)| kind))
+}
+
 /// Every member of `then` is in `now`, with the same value.
 #[track_caller]
 fn assert_keeps(now: &Value, then: &Value, place: &str) {
@@ -37,7 +62,11 @@ fn assert_keeps(now: &Value, then: &Value, place: &str) {
             assert_eq!(now.len(), then.len(), "{place}");
             now.iter().zip(then).for_each(|(now, then)| assert_keeps(now, then, place));
         }
-        _ => assert_eq!(now, then, "{place}"),
+        _ if place.ends_with("/blockers") => assert!(share_an_edge(now, then), "{place}: {then} became {now}"),
+        _ => {
+            let is_near = number(now).zip(number(then)).is_some_and(|(now, then)| (now - then).abs() <= leeway(place));
+            assert!(now == then || is_near && type_of(now) == type_of(then), "{place}: {then} became {now}");
+        }
     }
 }
 
@@ -84,7 +113,7 @@ fn content(scratch: &Scratch, name: &str) -> Value {
         "tif" => {
             let dataset = Dataset::open(path).unwrap();
             let heights = dataset.rasterband(1).unwrap().read_band_as::<f64>().unwrap();
-            json!([provenance(&dataset), dataset.geo_transform().unwrap(), heights.data()])
+            json!({"claim": provenance(&dataset), "grid": dataset.geo_transform().unwrap(), "terrain": heights.data()})
         }
         _ => scratch.json(name),
     }
