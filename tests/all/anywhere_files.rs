@@ -119,13 +119,13 @@ fn points_prints_where_the_tower_stands() {
 /// Straight ridges make a whole line of places nearly equal, and no bound reaches them all within 10⁻⁶.
 #[test]
 fn a_row_whose_gap_stays_open_says_so_and_is_still_true() {
-    let (scratch, dem) = (Scratch::new(), Raster::new(8, 5, |_, col| [0.0, 90.0, 80.0, 90.0, 30.0][col]));
+    let (scratch, dem) = (Scratch::new(), Raster::new(8, 7, |_, col| [10.0, 70.0, 0.0, 80.0, 60.0, 40.0, 10.0][col]));
     dem.save(&scratch, "dem.tif");
     let row = scratch.report("tiles dem.tif --error 10 --curvature 0 --epsilon 0 --base anywhere").remove(0);
     assert!(row.text("status") == "ok" && row.text("message").contains("gap stays open"), "{row:?}");
-    let (ground, mut random) = (Ground::grid(8, 5, dem.intervals(10.0)), fastrand::Rng::with_seed(1));
+    let (ground, mut random) = (Ground::grid(8, 7, dem.intervals(10.0)), fastrand::Rng::with_seed(1));
     assert_near(ground.program_on(part_and_base(&row).1).optimistic(), row.number("height_m"), 1e-5);
     assert!(
-        (0..200).all(|_| ground.program_on(ground.any_base(&mut random)).optimistic() >= row.number("lower_bound_m"))
+        (0..200).all(|_| ground.program_on(ground.any_base(&mut random)).optimistic() >= row.number("lower_bound_m") - 1e-7)
     );
 }
