@@ -1,6 +1,7 @@
 //! GeoParquet 1.1 through polars: WKB points, and the CRS as PROJJSON.
 
 use std::fs::File;
+use std::io::BufWriter;
 use std::path::Path;
 
 use polars::io::parquet::write::{BatchedWriter, KeyValueMetadata};
@@ -44,7 +45,7 @@ impl Group {
 struct Parquet<'a> {
     header: &'a Header,
     group: Group,
-    out: BatchedWriter<File>,
+    out: BatchedWriter<BufWriter<File>>,
 }
 
 pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
@@ -81,7 +82,9 @@ pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writ
         ("geo".into(), geo.to_string()),
         ("watchtower".into(), header.provenance.to_string()),
     ]);
-    let writer = ParquetWriter::new(File::create(path)?).set_parallel(false).with_key_value_metadata(Some(metadata));
+    // polars writes its headers a byte at a time, and flushes at the end.
+    let file = BufWriter::new(File::create(path)?);
+    let writer = ParquetWriter::new(file).set_parallel(false).with_key_value_metadata(Some(metadata));
     Ok(Box::new(Parquet { header, group, out: writer.batched(&schema)? }))
 }
 
