@@ -57,7 +57,7 @@ fn every_format_has_the_result_and_the_geopackage_the_unseen_ground() {
     let west = ((theirs.transform[0] - own.transform[0]) / 10.0) as usize;
     own.part([0, 11], [west, west + theirs.cols - 1]).assert_near(&theirs.values, 0.0);
 
-    scratch.shell("gdal_rasterize -l unseen -burn 1 -te 500000 3999880 505300 4000000 -tr 10 10 c.gpkg u.tif").exits(0);
+    scratch.shell("gdal_rasterize -l unseen -burn 1 -a_nodata 9 -init 0 -te 500000 3999880 505300 4000000 -tr 10 10 c.gpkg u.tif").exits(0);
     let unseen = own.map(|_, col, class| f64::from(col >= 20 && class < 2.0));
     Raster::load(&scratch, "u.tif").assert_near(&unseen.values, 0.0);
     let package = Dataset::open(scratch.path("c.gpkg")).unwrap();

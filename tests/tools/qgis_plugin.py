@@ -30,11 +30,12 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import Qt
 
 SAMPLES = REPOSITORY / "sample_rasters"
-# Debian 12's wrapper passes an option that the program refuses.
-QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
+# Of the QGIS that this Python belongs to. Debian 12's wrapper passes an option that the program refuses.
+PROGRAMS = Path(sys.executable).parent
+QGIS_PROCESS = shutil.which("qgis_process.bin", path=PROGRAMS) or PROGRAMS / "qgis_process"
 HOME = tempfile.TemporaryDirectory()
 PLUGINS = Path(HOME.name, ".local/share/QGIS/QGIS3/profiles/default/python/plugins")
-os.environ.update(HOME=HOME.name, XDG_RUNTIME_DIR=HOME.name, PATH=f"{BINARY.parent}:{os.defpath}")
+os.environ.update(HOME=HOME.name, XDG_RUNTIME_DIR=HOME.name, PATH=f"{BINARY.parent}:{PROGRAMS}:{os.defpath}")
 for variable in ["XDG_DATA_HOME", "XDG_CONFIG_HOME"]:
     os.environ.pop(variable, None)
 application = QgsApplication([], True)
