@@ -5,8 +5,9 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
+use super::maker::{Maker, maker_of};
 use super::name::{Name, has_wildcard};
-use super::open::{self, Maker, maker_of};
+use super::open;
 use super::vsi;
 use crate::error::{Error, Result};
 
