@@ -166,7 +166,8 @@ impl Job {
             return Ok(());
         }
         let named = [options::files(&self.input), options::files(&self.task)].concat();
-        let inputs: Inputs = named.iter().flat_map(|input| Sources::of(input).files).collect();
+        let mut inputs = Inputs::default();
+        inputs.extend(named.iter().map(|input| Sources::of(input)));
         existing.iter().try_for_each(|path| inputs.check_target(path, self.overwrite))
     }
 }

@@ -68,10 +68,12 @@ pub(super) fn entry(path: &Path) -> String {
 }
 
 /// The files of an input, without hashing any.
-pub(super) fn files_of(path: &Path, cache: &Cache) -> Vec<PathBuf> {
+pub(super) fn sources_of(path: &Path, cache: &Cache) -> Sources {
     match cache.get::<Fingerprint>(&entry(path), 0).filter(Fingerprint::is_current) {
-        Some(known) => known.members.into_iter().map(|member| member.path).collect(),
-        None => Sources::of(path).files.into_iter().collect(),
+        Some(Fingerprint { members, unknown, .. }) => {
+            Sources { files: members.into_iter().map(|member| member.path).collect(), unknown, is_partial: false }
+        }
+        None => Sources::of(path),
     }
 }
 

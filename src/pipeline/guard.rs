@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::cache::Cache;
 use super::discover::Listed;
-use super::fingerprint::files_of;
+use super::fingerprint::sources_of;
 use super::spec::Pipeline;
 use crate::error::Result;
 use crate::named::Named;
@@ -60,8 +60,8 @@ impl Pipeline {
         let cache = Cache::read_only(&self.dir);
         let named: HashSet<PathBuf> =
             names.par_iter().flat_map_iter(|name| Vec::from_iter(self.pair(name).files())).collect();
-        let files: Vec<PathBuf> = named.par_iter().flat_map_iter(|input| files_of(input, &cache)).collect();
-        let inputs: Inputs = files.into_iter().chain([self.path.clone()]).collect();
+        let mut inputs = Inputs::from_iter([self.path.clone()]);
+        inputs.extend(named.par_iter().map(|input| sources_of(input, &cache)).collect::<Vec<_>>());
         existing.iter().try_for_each(|file| inputs.check_target(file, true))
     }
 }

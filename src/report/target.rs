@@ -8,10 +8,15 @@ use std::path::{Path, PathBuf};
 
 use super::is_raster;
 use crate::error::{Error, Result};
-use crate::survey::{has_content, with_suffix};
+use crate::survey::{Maker, Sources, has_content, maker_of, with_suffix};
 
 /// The files that a run reads, known by device and inode, so that no other name for one escapes.
-pub(crate) struct Inputs(HashSet<(u64, u64)>);
+#[derive(Default)]
+pub(crate) struct Inputs {
+    files: HashSet<(u64, u64)>,
+    /// Why there may be more, if there may.
+    unknown: Option<String>,
+}
 
 fn identity(path: &Path) -> Option<(u64, u64)> {
     path.metadata().ok().map(|file| (file.dev(), file.ino()))
@@ -23,7 +28,16 @@ pub(crate) fn is_same_file(one: &Path, other: &Path) -> bool {
 
 impl FromIterator<PathBuf> for Inputs {
     fn from_iter<I: IntoIterator<Item = PathBuf>>(files: I) -> Self {
-        Self(files.into_iter().filter_map(|file| identity(&file)).collect())
+        Self { files: files.into_iter().filter_map(|file| identity(&file)).collect(), unknown: None }
+    }
+}
+
+impl Extend<Sources> for Inputs {
+    fn extend<I: IntoIterator<Item = Sources>>(&mut self, all: I) {
+        for Sources { files, unknown, .. } in all {
+            self.files.extend(files.iter().filter_map(|file| identity(file)));
+            self.unknown = self.unknown.take().or(unknown);
+        }
     }
 }
 
@@ -32,16 +46,24 @@ fn refusal(target: &Path, cause: impl Into<String>) -> Result<()> {
 }
 
 impl Inputs {
-    /// Refuses a target that is one of these, a folder, or a file that may not be replaced.
+    /// Refuses a target that is one of these or may be, a folder, or a file that may not be replaced.
     pub fn check_target(&self, target: &Path, overwrite: bool) -> Result<()> {
         match identity(target) {
             None => Ok(()),
-            Some(file) if self.0.contains(&file) => {
+            Some(file) if self.files.contains(&file) => {
                 refusal(target, "it is an input of this run; choose another name or folder")
             }
             Some(_) if !target.is_file() => refusal(target, "it exists and is not a regular file; choose another name"),
             Some(_) if !overwrite => refusal(target, "it exists; pass --overwrite to replace it"),
-            Some(_) => Ok(()),
+            Some(_) => match &self.unknown {
+                Some(why) if matches!(maker_of(target), Maker::Another | Maker::Gridding) => refusal(
+                    target,
+                    format!(
+                        "it is a raster that may be an input of this run, since {why}; choose another name, or delete it"
+                    ),
+                ),
+                _ => Ok(()),
+            },
         }
     }
 }

@@ -44,6 +44,28 @@ fn an_input_is_safe_however_it_is_named() {
 }
 
 #[test]
+fn no_raster_of_the_users_is_replaced_while_some_inputs_cannot_be_listed() {
+    let scratch = with_dem();
+    scratch
+        .shell(
+            "gdal_translate -of MRF -co COMPRESS=NONE dem.tif s.mrf && gdal_translate -ot Float32 dem.tif towers.gpkg",
+        )
+        .exits(0);
+    let (viewshed, words) = ("viewshed s.mrf --error 1 --at 500050,3999950 --height 5", ["may be an input", "MRF"]);
+    scratch.refuses(&format!("{viewshed} -o dem.tif --overwrite"), &words);
+    scratch.write(
+        "p.toml",
+        "[input]\ndem = 's.mrf'\nerror = 1\n[tiles]\nwitness = 'w'\n[output]\ndir = '.'\nformats = ['gpkg', 'csv']",
+    );
+    scratch.refuses("run p.toml", &words);
+    scratch.shell("rm towers.gpkg").exits(0);
+    for _night in 0..2 {
+        scratch.run(&format!("{viewshed} -o seen.tif --overwrite")).exits(0);
+        scratch.run("run p.toml").exits(0);
+    }
+}
+
+#[test]
 fn a_pipeline_refuses_to_replace_its_inputs() {
     let scratch = with_dem();
     scratch.write("transects.csv", "id,WKT\n1,\"LINESTRING(500010 3999990,500100 3999900)\"\n");
