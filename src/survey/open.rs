@@ -74,7 +74,20 @@ fn prefixed(prefix: &str, path: &Path) -> PathBuf {
     name.into()
 }
 
+/// GDAL 3.12 writes an `.aux.xml` beside a GeoPackage that is closed with its metadata unread, as one is that has
+/// no raster to open. A pipeline would take that for a change of its input.
 pub(super) fn try_open(name: &Path, kind: GdalOpenFlags) -> Result<Dataset, String> {
+    let is_raster_wanted = kind.bits() == GdalOpenFlags::GDAL_OF_RASTER.bits();
+    let may_lack_one = is_raster_wanted && has_extension(name, "gpkg");
+    let dataset = open_quietly(name, if may_lack_one { kind | GdalOpenFlags::GDAL_OF_VECTOR } else { kind })?;
+    if dataset.driver().short_name() == "GPKG" {
+        dataset.metadata_domain("");
+    }
+    let has_raster = || dataset.raster_count() > 0 || dataset.metadata_domain("SUBDATASETS").is_some();
+    if may_lack_one && !has_raster() { Err("it holds no raster".into()) } else { Ok(dataset) }
+}
+
+fn open_quietly(name: &Path, kind: GdalOpenFlags) -> Result<Dataset, String> {
     // The wrapper would mangle a name that is not UTF-8.
     let name = CString::new(name.as_os_str().as_bytes()).map_err(|error| error.to_string())?;
     let flags = (kind | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR).bits();

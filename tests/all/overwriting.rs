@@ -101,6 +101,18 @@ fn a_pipelines_own_outputs_are_no_surveys() {
 }
 
 #[test]
+fn reading_a_geopackage_leaves_nothing_beside_it() {
+    let scratch = with_dem();
+    scratch.shell("gdal_translate -ot Float32 -mo A=b dem.tif dem.gpkg").exits(0);
+    scratch.run("tiles dem.tif --error 1 -o land.gpkg").exits(0);
+    write_pipeline(&scratch, "dem.gpkg", "sites = 'land.gpkg'");
+    scratch.run("run p.toml").exits(0).says(&["1 solved"]);
+    scratch.run("run p.toml").exits(0).says(&["1 cached"]);
+    scratch.refuses("info land.gpkg", &["give a raster"]);
+    assert!(!scratch.path("dem.gpkg.aux.xml").exists() && !scratch.path("land.gpkg.aux.xml").exists());
+}
+
+#[test]
 fn a_refused_run_leaves_no_folder() {
     let scratch = with_dem();
     Raster::new(9, 9, |_, _| f64::NAN).save(&scratch, "void.tif");
