@@ -43,6 +43,9 @@ struct Source {
 /// How many VRTs may lie behind one another. One may even name itself.
 const DEEPEST: usize = 4;
 
+/// Drivers that join other rasters, and do not say which.
+const INDEXES: [&str; 4] = ["GTI", "GDALG", "STACIT", "STACTA"];
+
 /// A sign that a band may not hold the heights that were surveyed.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Guise {
@@ -93,6 +96,13 @@ impl Layer {
         let described = |band| dataset.rasterband(band).and_then(|band| band.description()).unwrap_or_default();
         let (band_names, guise, driver) =
             ((1..=count).map(described).collect(), guise_of(&dataset, band), dataset.driver().short_name());
+        if INDEXES.contains(&driver.as_str()) {
+            warnings.push(format!(
+                "{} is a {driver} index, which hides its files' height units and may fill the gaps between them with 0; \
+                 give their folder or a VRT of them, or check --z-unit and --nodata",
+                path.display()
+            ));
+        }
         let unit = dataset.rasterband(band).map(|band| band.unit()).ok().filter(|unit| !unit.is_empty());
         let (mut crs, prj) = (dataset.spatial_ref().ok().as_ref().and_then(Crs::new), Prj::beside(&own_name));
         let listed = if driver == "VRT" && depth < DEEPEST { vrt::sources(&dataset, &name) } else { Vec::new() };
