@@ -215,6 +215,7 @@ pub(crate) fn check_crs(survey: &Description, dem: &Path, formats: &[Format], cr
     for (target, purpose) in [(wgs84.as_ref(), "GeoJSON"), (crs, "--crs")] {
         let Some(target) = target else { continue };
         let own = survey.crs_for(dem, purpose)?;
+        own.check_download(target, &survey.grid)?;
         if own.converter(target)?(survey.grid.position(survey.grid.centre()))[0].is_nan() {
             let cause =
                 format!("its coordinates in {} have no place in {}; check --src-crs and --crs", own.name, target.name);

@@ -42,6 +42,27 @@ impl Context {
         // SAFETY: the context is live, and the text outlives the call.
         self.keep(unsafe { proj_sys::proj_create(self.handle, text.as_ptr()) })
     }
+
+    /// With a conversion as its last object, unless PROJ finds no way.
+    fn converting(mut self, from: &str, to: &str) -> Option<Self> {
+        let (from, to, handle) = (self.crs(from)?, self.crs(to)?, self.handle);
+        // SAFETY: all are live objects of this context.
+        unsafe {
+            let way = self.keep(proj_sys::proj_create_crs_to_crs_from_pj(handle, from, to, null_mut(), null()))?;
+            self.keep(proj_sys::proj_normalize_for_visualization(handle, way))?;
+        }
+        Some(self)
+    }
+
+    fn convert(&self, [x, y]: Point, epoch: f64) -> Point {
+        let Some(&way) = self.objects.last() else { return [x, y] };
+        // SAFETY: the object is live, a context is not shared among threads, and the union is four numbers.
+        let [x, y, ..] = unsafe {
+            proj_sys::proj_errno_reset(way);
+            proj_sys::proj_trans(way, proj_sys::PJ_DIRECTION_PJ_FWD, PJ_COORD { v: [x, y, 0.0, epoch] }).v
+        };
+        if x.is_finite() && y.is_finite() { [x, y] } else { [f64::NAN; 2] }
+    }
 }
 
 impl Drop for Context {
@@ -77,29 +98,13 @@ impl Converter {
         let context = match found {
             Some(context) => context,
             None if are_same() => None,
-            None => {
-                let mut context = Context::new();
-                let (from, to, handle) = (context.crs(from)?, context.crs(to)?, context.handle);
-                // SAFETY: all are live objects of this context.
-                unsafe {
-                    let way =
-                        context.keep(proj_sys::proj_create_crs_to_crs_from_pj(handle, from, to, null_mut(), null()))?;
-                    context.keep(proj_sys::proj_normalize_for_visualization(handle, way))?;
-                }
-                Some(context)
-            }
+            None => Some(Context::new().converting(from, to)?),
         };
         Some(Self { key, context, epoch: epoch.unwrap_or(f64::INFINITY) })
     }
 
-    pub fn convert(&self, [x, y]: Point) -> Point {
-        let Some(&way) = self.context.as_ref().and_then(|context| context.objects.last()) else { return [x, y] };
-        // SAFETY: the object is live, a converter is not shared among threads, and the union is four numbers.
-        let [x, y, ..] = unsafe {
-            proj_sys::proj_errno_reset(way);
-            proj_sys::proj_trans(way, proj_sys::PJ_DIRECTION_PJ_FWD, PJ_COORD { v: [x, y, 0.0, self.epoch] }).v
-        };
-        if x.is_finite() && y.is_finite() { [x, y] } else { [f64::NAN; 2] }
+    pub fn convert(&self, point: Point) -> Point {
+        self.context.as_ref().map_or(point, |context| context.convert(point, self.epoch))
     }
 }
 
@@ -107,6 +112,19 @@ impl Drop for Converter {
     fn drop(&mut self) {
         idle().entry(std::mem::take(&mut self.key)).or_default().push(self.context.take());
     }
+}
+
+/// Whether the point needs a grid that PROJ is set to download, and cannot. A conversion says so only once, and then
+/// takes a coarser way, so this makes one of its own.
+pub(super) fn fails_to_download(from: &str, to: &str, point: Point) -> bool {
+    // SAFETY: the context is live.
+    let may_download = |context: &Context| unsafe { proj_sys::proj_context_is_network_enabled(context.handle) != 0 };
+    let context = Some(Context::new()).filter(may_download).and_then(|context| context.converting(from, to));
+    context.is_some_and(|context| {
+        // SAFETY: as above.
+        context.convert(point, f64::INFINITY)[0].is_nan()
+            && unsafe { proj_sys::proj_context_errno(context.handle) } == proj_sys::PROJ_ERR_OTHER_NETWORK_ERROR as i32
+    })
 }
 
 /// One way between two CRSs.

@@ -5,9 +5,10 @@ use std::ffi::{CStr, c_char};
 use gdal::spatial_ref::{AxisMappingStrategy, SpatialRef};
 use serde::{Deserialize, Serialize};
 
-use super::convert::Converter;
+use super::Grid;
+use super::convert::{Converter, fails_to_download};
 use super::open::gdal_cause;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 use crate::terrain::Point;
 
 /// The horizontal part of a CRS, as text so that it can cross threads and be cached.
@@ -115,6 +116,18 @@ impl Crs {
             Some(turn) if (x - near).abs() > 0.5 * turn => [x - turn * ((x - near) / turn).round(), y],
             _ => [x, y],
         }
+    }
+
+    /// Refuses a conversion of `grid` that needs a download and cannot have it. That would pass for a place off the map.
+    pub fn check_download(&self, target: &Self, grid: &Grid) -> Result<()> {
+        require(
+            !fails_to_download(&self.wkt, &target.wkt, grid.position(grid.centre())),
+            format!(
+                "PROJ cannot download the grid of the datum shift between {} and {}; install it with projsync, or set \
+                 PROJ_NETWORK=OFF for a coarser shift",
+                self.name, target.name
+            ),
+        )
     }
 
     /// A point that has no place in `target` becomes NaN.

@@ -30,6 +30,7 @@ impl<'a> Footprint<'a> {
     pub fn new(survey: &'a Description, crs: Option<&Crs>) -> Result<Self> {
         const STEPS: usize = 32;
         let (grid, own) = (&survey.grid, survey.crs.as_ref());
+        own.zip(crs).map_or(Ok(()), |(own, crs)| own.check_download(crs, grid))?;
         let converter = |pair: Option<(&Crs, &Crs)>| -> Result<Box<dyn Fn(Point) -> Point>> {
             Ok(match pair {
                 Some((from, to)) => Box::new(from.converter(to)?),

@@ -23,6 +23,7 @@ impl Overlay {
     /// `what` names the layer's role in messages.
     pub fn new(layer: Mosaic, onto: Grid, dem: &Mosaic, what: &str, warnings: &mut Vec<String>) -> Result<Self> {
         let systems = dem.crs.clone().zip(layer.crs.clone());
+        systems.iter().try_for_each(|(own, other)| own.check_download(other, &onto))?;
         let mut overlay = Self { layer, onto, systems, shift: None };
         let layer = &mut overlay.layer;
         warnings.append(&mut layer.warnings);

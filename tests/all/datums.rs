@@ -43,6 +43,23 @@ fn a_rough_shift_is_named_with_its_accuracy_and_a_good_one_is_not() {
 }
 
 #[test]
+fn a_grid_that_cannot_be_downloaded_is_named_as_the_cause() {
+    let server = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let network = format!("PROJ_NETWORK=ON PROJ_NETWORK_ENDPOINT=http://{}", server.local_addr().unwrap());
+    std::thread::spawn(move || server.incoming().for_each(drop));
+    let scratch = Scratch::new();
+    at(&scratch, "EPSG:27700", [4e5, 3e5], 1.0);
+    scratch.write("at.csv", "lon,lat\n-2.00135,52.59778\n");
+    scratch.write("at.json", r#"{"type": "Point", "coordinates": [-2.00135, 52.59778]}"#);
+    scratch.shell("gdalwarp -t_srs EPSG:4326 dem.tif other.tif").exits(0);
+    for args in ["0 -o t.geojson", "0 --sites at.csv", "0 --sites at.json", "0 --sites other.tif", "other.tif"] {
+        let line = format!("no_proxy=127.0.0.1 {network} watchtower tiles dem.tif -o t.csv --error {args}");
+        scratch.shell(&line).exits(2).says(&["cannot download", "projsync", "PROJ_NETWORK=OFF"]);
+    }
+    scratch.shell(&format!("{network} watchtower tiles dem.tif --error 0 -o t.csv")).exits(0);
+}
+
+#[test]
 fn a_coordinate_epoch_is_used_and_kept() {
     let scratch = Scratch::new();
     at(&scratch, "EPSG:9000", [135.0, -25.0], 1e-5);
