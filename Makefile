@@ -12,7 +12,7 @@ PYTHON := /usr/bin/python3
 VENV := $(TARGET)/venv
 export WATCHTOWER_PACKAGES := $(abspath $(TARGET))/dist
 
-.PHONY: demo build package test test-real test-readers test-qgis test-page test-slurm test-package lint bench samples
+.PHONY: demo build package test test-real test-readers test-qgis test-page test-slurm test-newest test-package lint bench samples
 
 demo: build
 	@mkdir -p out
@@ -53,6 +53,11 @@ test-page: build
 test-slurm: build
 	@.ci/setup slurm
 	tests/tools/slurm.sh
+
+# Not part of CI: it needs micromamba, and a second build.
+test-newest: package
+	@.ci/setup test
+	tests/tools/newest.sh $(abspath $(TARGET))/newest
 
 test-package: package
 	@.ci/setup manual
