@@ -117,6 +117,9 @@ impl Drop for Converter {
 /// Whether the point needs a grid that PROJ is set to download, and cannot. A conversion says so only once, and then
 /// takes a coarser way, so this makes one of its own.
 pub(super) fn fails_to_download(from: &str, to: &str, point: Point) -> bool {
+    if from == to {
+        return false;
+    }
     // SAFETY: the context is live.
     let may_download = |context: &Context| unsafe { proj_sys::proj_context_is_network_enabled(context.handle) != 0 };
     let context = Some(Context::new()).filter(may_download).and_then(|context| context.converting(from, to));
