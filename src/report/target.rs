@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::is_raster;
 use crate::error::{Error, Result};
-use crate::survey::{Maker, Sources, has_content, maker_of, with_suffix};
+use crate::survey::{Sources, has_content, is_users_data, with_suffix};
 
 /// The files that a run reads, known by device and inode, so that no other name for one escapes.
 #[derive(Default)]
@@ -56,11 +56,9 @@ impl Inputs {
             Some(_) if !target.is_file() => refusal(target, "it exists and is not a regular file; choose another name"),
             Some(_) if !overwrite => refusal(target, "it exists; pass --overwrite to replace it"),
             Some(_) => match &self.unknown {
-                Some(why) if matches!(maker_of(target), Maker::Another | Maker::Gridding) => refusal(
+                Some(why) if is_users_data(target) => refusal(
                     target,
-                    format!(
-                        "it is a raster that may be an input of this run, since {why}; choose another name, or delete it"
-                    ),
+                    format!("it may be an input of this run, since {why}; choose another name, or delete it"),
                 ),
                 _ => Ok(()),
             },

@@ -1,7 +1,8 @@
-//! Tells watchtower's own rasters from its users'.
+//! Tells watchtower's own files from its users'.
 
 use std::path::Path;
 
+use gdal::vector::LayerAccess;
 use gdal::{GdalOpenFlags, Metadata};
 
 use super::open::try_open;
@@ -23,5 +24,20 @@ pub(crate) fn maker_of(path: &Path) -> Maker {
         Some(provenance) if is_gridding(&provenance) => Maker::Gridding,
         Some(_) => Maker::Task,
         None => Maker::Another,
+    }
+}
+
+/// Whether GDAL reads it as a raster or as shapes, and it is no task's result.
+pub(crate) fn is_users_data(path: &Path) -> bool {
+    match maker_of(path) {
+        Maker::Task => false,
+        Maker::Gridding | Maker::Another => true,
+        Maker::NoRaster => try_open(path, GdalOpenFlags::GDAL_OF_VECTOR).is_ok_and(|file| {
+            file.layers().next().is_some_and(|mut layer| {
+                // A CSV report records no maker, but every report has these columns, unless it is GeoJSON with no rows.
+                let is_report = ["survey", "height_m"].iter().all(|column| layer.defn().field_index(column).is_ok());
+                !is_report && layer.features().next().is_some()
+            })
+        }),
     }
 }

@@ -43,7 +43,7 @@ pub(crate) use crs::Crs;
 pub(crate) use delivery::{is_cloud, listed, survey_name};
 pub(crate) use grid::{Grid, Window};
 pub use input::{Input, Uncertainty};
-pub(crate) use maker::{Maker, maker_of};
+pub(crate) use maker::{Maker, is_users_data, maker_of};
 pub(crate) use name::{Name, has_wildcard};
 pub(crate) use open::strictly;
 pub(crate) use relief::Relief;

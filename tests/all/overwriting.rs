@@ -66,6 +66,21 @@ fn no_raster_of_the_users_is_replaced_while_some_inputs_cannot_be_listed() {
 }
 
 #[test]
+fn nor_are_the_users_shapes_though_every_kind_of_report_is() {
+    let scratch = with_dem();
+    scratch.write("land.csv", "id,WKT\n1,\"POINT(500010 3999990)\"\n");
+    let copies = "ogr2ogr land.gpkg land.csv && ogr2ogr land.geojson land.csv";
+    scratch.shell(&format!("gdal_translate -of MRF -co COMPRESS=NONE dem.tif s.mrf && {copies}")).exits(0);
+    for file in ["land.csv", "land.gpkg", "land.geojson"] {
+        scratch.refuses(&format!("tiles s.mrf --error 1 -o {file} --overwrite"), &[file, "may be an input"]);
+    }
+    let outputs = "-o t.csv -o t.gpkg -o t.geojson -o t.parquet -o t.html --overwrite";
+    for task in ["tiles", "transects --along rows", "cover --max-height 30", "tiles"] {
+        scratch.run(&format!("{task} s.mrf --error 1 {outputs}")).exits(0);
+    }
+}
+
+#[test]
 fn a_pipeline_refuses_to_replace_its_inputs() {
     let scratch = with_dem();
     scratch.write("transects.csv", "id,WKT\n1,\"LINESTRING(500010 3999990,500100 3999900)\"\n");

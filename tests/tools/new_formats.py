@@ -38,6 +38,13 @@ class NewFormats(InScratch):
             self.assertIn("may be an input", said)
         self.assertEqual((self.folder / "dem.tif").read_bytes(), before)
 
+    def test_the_table_of_an_index_is_not_replaced(self):
+        self.shell("gdaltindex table.gpkg dem.tif")
+        xml = "<GDALTileIndexDataset><IndexDataset>table.gpkg</IndexDataset></GDALTileIndexDataset>"
+        (self.folder / "all.gti").write_text(xml)
+        said = self.watchtower("tiles", "all.gti", "--error=0", "-o", "table.gpkg", "--overwrite", status=2)
+        self.assertIn("may be an input", said)
+
     def test_s102_depths_are_turned_upright_with_their_errors(self):
         heights = gdal.Open(self.folder / "dem.tif").ReadAsArray()[::-1]
         cells = np.empty((65, 65), dtype=[("depth", "f4"), ("uncertainty", "f4")])
