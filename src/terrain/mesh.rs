@@ -61,11 +61,9 @@ impl Mesh {
             fan_starts[v] += fan_starts[v - 1];
         }
         let mut fans = vec![0; triangles.len() * 3];
-        for (triangle, corners) in triangles.iter().enumerate() {
-            for &corner in corners {
-                fan_starts[corner as usize] -= 1;
-                fans[fan_starts[corner as usize] as usize] = triangle as u32;
-            }
+        for (corner, &vertex) in (0..).zip(triangles.as_flattened()) {
+            fan_starts[vertex as usize] -= 1;
+            fans[fan_starts[vertex as usize] as usize] = corner;
         }
         let centres = triangles.iter().map(|&corners| centre(each(corners, |v| points[v as usize]))).collect();
         let extent = |axis: usize| {
@@ -151,7 +149,13 @@ impl Mesh {
 
     /// The triangles that have `vertex` as a corner.
     #[inline]
-    pub fn fan(&self, vertex: u32) -> &[u32] {
+    pub fn fan(&self, vertex: u32) -> impl Iterator<Item = u32> {
+        self.corners_at(vertex).iter().map(|corner| corner / 3)
+    }
+
+    /// Where `vertex` stands among the triangles' corners, each as `3 × triangle + corner`.
+    #[inline]
+    pub fn corners_at(&self, vertex: u32) -> &[u32] {
         let v = vertex as usize;
         &self.fans[self.fan_starts[v] as usize..self.fan_starts[v + 1] as usize]
     }
@@ -163,7 +167,7 @@ impl Mesh {
 
     /// How many triangles share the edge from `a` to `b`.
     fn sides(&self, a: u32, b: u32) -> usize {
-        self.fan(a).iter().filter(|&&t| self.triangles[t as usize].contains(&b)).count()
+        self.fan(a).filter(|&t| self.triangles[t as usize].contains(&b)).count()
     }
 
     /// How many times longer than wide a triangle is.
@@ -173,7 +177,7 @@ impl Mesh {
     }
 
     pub fn is_on_hull(&self, vertex: u32) -> bool {
-        let mut neighbours = self.fan(vertex).iter().flat_map(|&triangle| self.triangles[triangle as usize]);
+        let mut neighbours = self.fan(vertex).flat_map(|triangle| self.triangles[triangle as usize]);
         neighbours.any(|other| other != vertex && self.sides(vertex, other) == 1)
     }
 }

@@ -93,7 +93,7 @@ impl Surface {
         if mesh.triangles.is_empty() {
             return Err(TerrainError::Collinear);
         }
-        if let Some(&lost) = distinct.iter().find(|&&v| mesh.fan(v).is_empty()) {
+        if let Some(&lost) = distinct.iter().find(|&&v| mesh.corners_at(v).is_empty()) {
             return Err(TerrainError::TooClose(lost as usize));
         }
         Ok(Self { mesh: Arc::new(mesh), low, high, repeats })

@@ -71,7 +71,7 @@ fn clears_worst(surface: &Surface, lowest_top: f64, corners: [u32; 3], weights: 
 /// The foot's position, once it is seen to lie in a triangle of the ground.
 fn position(mesh: &Mesh, foot: &Foot) -> Result<Point, String> {
     let total: f64 = foot.shares().map(|(_, weight)| weight).sum();
-    let is_on_ground = mesh.fan(foot.site()).iter().any(|&triangle| foot.is_in(mesh.triangles[triangle as usize]));
+    let is_on_ground = mesh.fan(foot.site()).any(|triangle| foot.is_in(mesh.triangles[triangle as usize]));
     if total != 1.0 || !is_on_ground {
         return Err("the tower does not stand on the ground".into());
     }

@@ -102,7 +102,7 @@ impl<'a> Planes<'a> {
     /// Calls `visit` with each plane that has `vertex` as a corner.
     #[inline(always)]
     pub fn touching(&self, vertex: u32, mut visit: impl FnMut(u32)) {
-        for &triangle in self.mesh.fan(vertex) {
+        for triangle in self.mesh.fan(vertex) {
             visit(triangle);
         }
         let mut link = self.first_link.get(vertex as usize).copied().unwrap_or(END);

@@ -44,7 +44,7 @@ impl<'a> Problem<'a> {
             let v = vertex as usize;
             let z = (self.mid[v] + lean * self.radius(vertex)).clamp(self.low[v], self.high[v]);
             (pinned.low[v], pinned.mid[v], pinned.high[v]) = (z, z, z);
-            for &triangle in self.mesh.fan(vertex) {
+            for triangle in self.mesh.fan(vertex) {
                 pinned.mid_planes[triangle as usize] = plane_of(self.mesh, triangle as usize, &pinned.mid);
             }
         }

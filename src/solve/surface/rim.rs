@@ -70,7 +70,7 @@ impl Grid<'_> {
 
     /// Three such cells that make a triangle make one of the ground.
     fn is_ground(&self, cell: Cell) -> bool {
-        self.vertex(cell).is_some_and(|vertex| !self.mesh.fan(vertex).is_empty())
+        self.vertex(cell).is_some_and(|vertex| !self.mesh.corners_at(vertex).is_empty())
     }
 
     /// The edge at which a ray meets ground again, if it leaves the ground at its start.
@@ -101,7 +101,7 @@ impl Grid<'_> {
                 }
             };
             let vertex = self.vertex(passed)?;
-            if let Some(&triangle) = self.mesh.fan(vertex).first() {
+            if let Some(triangle) = self.mesh.fan(vertex).next() {
                 let is_off_ray = |&corner: &u32| side(self.mesh.point(corner).map(|at| at as isize)) != 0.0;
                 return Some([vertex, self.mesh.triangles[triangle as usize].into_iter().find(is_off_ray)?]);
             }
