@@ -9,7 +9,7 @@ use crate::survey::Input;
 use crate::task::Task;
 
 /// Raise it with any change that could alter a saved row, so that no stale one is reused.
-const SOLVER_VERSION: u32 = 2;
+const SOLVER_VERSION: u32 = 3;
 
 pub(super) struct Identity {
     /// Per task, its entry in the cache.

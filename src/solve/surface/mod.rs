@@ -28,6 +28,7 @@ mod foot;
 mod highs;
 mod interior;
 mod lowering;
+mod matrix;
 mod plane;
 mod planes;
 mod problem;
@@ -45,6 +46,7 @@ mod sweep;
 mod tests;
 mod tower;
 mod vectors;
+mod visit;
 mod worklist;
 
 pub use super::profile::Base;

@@ -10,17 +10,12 @@ pub(super) struct Planes<'a> {
     pub mesh: &'a Mesh,
     pub foot: Foot,
     pub rim: Vec<Plane>,
-    /// Per vertex, the first link of its list of rim planes; a link is `3 × plane + corner`.
-    first_link: Vec<u32>,
-    next_link: Vec<u32>,
 }
-
-const END: u32 = u32::MAX;
 
 impl<'a> Planes<'a> {
     /// The triangle planes alone, which give a lower bound where there are voids.
     pub fn of_triangles(mesh: &'a Mesh, foot: Foot) -> Self {
-        Self { mesh, foot, rim: Vec::new(), first_link: Vec::new(), next_link: Vec::new() }
+        Self { mesh, foot, rim: Vec::new() }
     }
 
     pub fn new(mesh: &'a Mesh, foot: Foot) -> Self {
@@ -31,13 +26,6 @@ impl<'a> Planes<'a> {
 
     pub fn add_rim(&mut self) {
         self.rim = rim_planes(self.mesh, self.foot.at);
-        if self.rim.is_empty() {
-            return;
-        }
-        self.first_link = vec![END; self.mesh.points.len()];
-        let corners = self.rim.iter().flat_map(|plane| plane.corners).enumerate();
-        let link = |(link, v): (usize, u32)| std::mem::replace(&mut self.first_link[v as usize], link as u32);
-        self.next_link = corners.map(link).collect();
     }
 
     pub fn len(&self) -> usize {
@@ -97,19 +85,6 @@ impl<'a> Planes<'a> {
             },
         );
         (top, highest.map(|index| self.get(index)))
-    }
-
-    /// Calls `visit` with each plane that has `vertex` as a corner.
-    #[inline(always)]
-    pub fn touching(&self, vertex: u32, mut visit: impl FnMut(u32)) {
-        for triangle in self.mesh.fan(vertex) {
-            visit(triangle);
-        }
-        let mut link = self.first_link.get(vertex as usize).copied().unwrap_or(END);
-        while link != END {
-            visit(self.mesh.triangles.len() as u32 + link / 3);
-            link = self.next_link[link as usize];
-        }
     }
 
     /// The lowest top that sees the terrain `z`, apart from the triangles under the foot.

@@ -6,7 +6,7 @@
 //!
 //! - It is still above the top. That is a *conflict*, and the top rises to meet it.
 //! - It leaves some *slack*. No corner can then be more than `slack / |w|` from its kindest limit,
-//!   which may narrow that corner's opposite limit, and puts the corner's other planes on the worklist.
+//!   which may narrow that corner's opposite limit, and puts the planes that use it on the worklist.
 //!
 //! Each implied limit is kept as a linear function of the top, so it stays true when the top rises
 //! in mid-sweep. Each use of a plane is logged as a [`Step`], so a conflict can be traced back to the
@@ -15,8 +15,8 @@
 //! A sweep costs time in proportion to the planes on the worklist. Chains of such steps find most of
 //! a site's height, but not all: they never combine two planes that share two corners.
 
+use super::matrix::Matrix;
 use super::plane::Plane;
-use super::planes::Planes;
 use super::problem::Problem;
 use super::sweep::Sweep;
 use crate::terrain::each;
@@ -140,21 +140,27 @@ impl Propagation {
     }
 
     /// One sweep, cut short if the top reaches `enough`. Tells whether there was anything to do.
-    pub fn sweep(&mut self, planes: &Planes, sweep: &mut Sweep, enough: f64) -> bool {
+    pub fn sweep(&mut self, matrix: &Matrix, sweep: &mut Sweep, enough: f64) -> bool {
         if !sweep.turn() {
             return false;
         }
         while self.top < enough
             && let Some(index) = sweep.pop()
         {
-            let plane = self.kindest_plane(planes, index);
+            let plane = self.kindest_plane(matrix, index);
             self.raise_top_to(&plane);
             for corner in 0..3 {
                 if self.narrow(&plane, corner) {
-                    planes.touching(
+                    // Only a plane that weighs the vertex the other way is at the limit that moved.
+                    let own = plane.plane.weights[corner];
+                    matrix.touching(
                         plane.plane.corners[corner],
                         #[inline(always)]
-                        |neighbour| sweep.push(planes, neighbour),
+                        |other, weight| {
+                            if weight * own < 0.0 {
+                                sweep.push(matrix.planes, other)
+                            }
+                        },
                     );
                 }
             }
@@ -164,8 +170,8 @@ impl Propagation {
     }
 
     #[inline(always)]
-    fn kindest_plane(&self, planes: &Planes, index: u32) -> KindestPlane {
-        let plane = planes.get(index);
+    fn kindest_plane(&self, matrix: &Matrix, index: u32) -> KindestPlane {
+        let plane = matrix.plane(index);
         let limits = each([0, 1, 2], |i| self.limits[kindest(plane.corners[i], plane.weights[i])]);
         let sizes = each(plane.weights, f64::abs);
         let at_zero = sizes[0] * limits[0].at_zero + sizes[1] * limits[1].at_zero + sizes[2] * limits[2].at_zero;
@@ -198,9 +204,9 @@ impl Propagation {
     }
 
     /// What last raised the top, if anything did.
-    pub fn conflict(&self, planes: &Planes) -> Option<Conflict> {
+    pub fn conflict(&self, matrix: &Matrix) -> Option<Conflict> {
         let index = self.last_conflict?;
-        let (step, plane) = (self.steps[index], planes.get(self.steps[index].plane));
+        let (step, plane) = (self.steps[index], matrix.plane(self.steps[index].plane));
         let premises = step.premises.into_iter().zip(plane.weights.map(f64::abs));
         Some(Conflict { planes: vec![(step.plane, 1.0)], limits: premises.collect() })
     }
@@ -225,7 +231,7 @@ impl Propagation {
 
     /// Traces a conflict's limits back to planes. Those with less than `least_share` of the weight are
     /// left out, which weakens the proof a little and shortens it a lot.
-    pub fn proof(&self, planes: &Planes, conflict: Conflict, least_share: f64) -> Vec<(Plane, f64)> {
+    pub fn proof(&self, matrix: &Matrix, conflict: Conflict, least_share: f64) -> Vec<(Plane, f64)> {
         let mut demands = vec![0.0; self.steps.len()];
         let demand = |demands: &mut [f64], source: Source, amount: f64| {
             if source != GIVEN {
@@ -239,7 +245,7 @@ impl Propagation {
         while let Some(index) = demands[..end].iter().rposition(|&amount| amount > least_share * total) {
             let step = self.steps[index];
             let weight = demands[index] / step.divisor;
-            for (source, factor) in step.premises.into_iter().zip(planes.get(step.plane).weights) {
+            for (source, factor) in step.premises.into_iter().zip(matrix.plane(step.plane).weights) {
                 demand(&mut demands, source, weight * factor.abs());
             }
             weights.push((step.plane, weight));
@@ -249,6 +255,6 @@ impl Propagation {
         weights.retain(|&(_, weight)| weight >= NEGLIGIBLE_PLANE * least_share * heaviest);
         weights.sort_by_key(|&(index, _)| index);
         let merged = weights.chunk_by(|a, b| a.0 == b.0);
-        merged.map(|uses| (planes.get(uses[0].0), uses.iter().map(|&(_, weight)| weight).sum())).collect()
+        merged.map(|uses| (matrix.plane(uses[0].0), uses.iter().map(|&(_, weight)| weight).sum())).collect()
     }
 }

@@ -4,7 +4,7 @@
 //! a lower bound, and it is the site's once the terrain round it can be made to fit.
 
 use super::interior::{Goal, Inequality, Program};
-use super::planes::Planes;
+use super::matrix::Matrix;
 use super::problem::Problem;
 use super::propagation::{Conflict, Propagation};
 
@@ -18,43 +18,43 @@ pub(super) struct Region {
 }
 
 impl Region {
-    pub fn new(planes: &Planes) -> Self {
-        Self { holds: vec![false; planes.len()], planes: Vec::new() }
+    pub fn new(matrix: &Matrix) -> Self {
+        Self { holds: vec![false; matrix.len()], planes: Vec::new() }
     }
 
     /// Adds `seeds`, and the planes within `margin` steps of them.
-    pub fn grow(&mut self, planes: &Planes, seeds: Vec<u32>, margin: usize) {
-        let mut reached = vec![false; planes.len()];
+    pub fn grow(&mut self, matrix: &Matrix, seeds: Vec<u32>, margin: usize) {
+        let mut reached = vec![false; matrix.len()];
         let mut front = seeds;
         for steps_left in (0..=margin).rev() {
             front.retain(|&index| !std::mem::replace(&mut reached[index as usize], true));
             self.planes
                 .extend(front.iter().filter(|&&index| !std::mem::replace(&mut self.holds[index as usize], true)));
             for index in std::mem::take(&mut front).into_iter().filter(|_| steps_left > 0) {
-                planes
-                    .get(index)
+                matrix
+                    .plane(index)
                     .corners
                     .into_iter()
-                    .for_each(|vertex| planes.touching(vertex, |next| front.push(next)));
+                    .for_each(|vertex| matrix.touching(vertex, |next, _| front.push(next)));
             }
         }
     }
 
     /// The region's movable vertices in reverse breadth-first order, which keeps the factor narrow.
-    fn ordered_vertices(&self, problem: &Problem, planes: &Planes) -> Vec<u32> {
+    fn ordered_vertices(&self, problem: &Problem, matrix: &Matrix) -> Vec<u32> {
         let mut settled: Vec<bool> = problem.low.iter().zip(&problem.high).map(|(l, h)| h - l < NARROWEST).collect();
         let mut order = Vec::new();
         let mut next = 0;
-        for root in (0..planes.len() as u32).filter(|&index| self.holds[index as usize]) {
+        for root in (0..matrix.len() as u32).filter(|&index| self.holds[index as usize]) {
             let mut visit = |index: u32, order: &mut Vec<u32>| {
                 if self.holds[index as usize] {
-                    let corners = planes.get(index).corners.into_iter();
+                    let corners = matrix.plane(index).corners.into_iter();
                     order.extend(corners.filter(|&v| !std::mem::replace(&mut settled[v as usize], true)));
                 }
             };
             visit(root, &mut order);
             while let Some(&vertex) = order.get(next) {
-                planes.touching(vertex, |index| visit(index, &mut order));
+                matrix.touching(vertex, |index, _| visit(index, &mut order));
                 next += 1;
             }
         }
@@ -66,16 +66,16 @@ impl Region {
     pub fn solve(
         &self,
         problem: &Problem,
-        planes: &Planes,
+        matrix: &Matrix,
         narrowed: &Propagation,
         z: &mut [f64],
         goal: &Goal,
     ) -> Option<(f64, Conflict)> {
-        let vertices = self.ordered_vertices(problem, planes);
+        let vertices = self.ordered_vertices(problem, matrix);
         let mut variable_of = vec![OUTSIDE; z.len()];
         vertices.iter().enumerate().for_each(|(variable, &v)| variable_of[v as usize] = variable);
         let inequality = |&index: &u32| {
-            let plane = planes.get(index);
+            let plane = matrix.plane(index);
             let relief = 1.0 / plane.leverage();
             let mut limit = 0.0;
             let mut terms = [0, 1, 2].map(|i| (variable_of[plane.corners[i] as usize], plane.weights[i] * relief));
@@ -105,7 +105,7 @@ impl Region {
                 .planes
                 .iter()
                 .zip(on_planes)
-                .map(|(&index, dual)| (index, dual / planes.get(index).leverage()))
+                .map(|(&index, dual)| (index, dual / matrix.plane(index).leverage()))
                 .collect(),
             limits: sources.into_iter().zip(on_limits.iter().copied()).collect(),
         };

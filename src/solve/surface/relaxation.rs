@@ -5,9 +5,10 @@
 //! It takes a violated plane and moves that plane's three corners until it holds, and nearly as far
 //! again. The overshoot leaves room to spare, so the moves die out wherever the top has any.
 //!
-//! A sweep costs time in proportion to the planes on the worklist. Success is a terrain. Failure proves
+//! Each move updates the excess of the planes round it, so a sweep visits only violated ones. Success is a terrain. Failure proves
 //! nothing: it marks where the top is *pinched*, that is, leaves the planes next to no room.
 
+use super::matrix::Matrix;
 use super::plane::Plane;
 use super::planes::Planes;
 use super::problem::Problem;
@@ -31,47 +32,37 @@ pub(super) fn start(problem: &Problem, planes: &Planes, intervals: &[[f64; 2]], 
     z
 }
 
-/// Repairs `z` until `top` sees it, or until that stalls. Returns the planes that may still be violated.
-pub(super) fn relax(planes: &Planes, intervals: &[[f64; 2]], top: f64, z: &mut [f64]) -> Vec<u32> {
-    let mut worklist = Worklist::new(planes.len());
-    planes.each(
-        #[inline(always)]
-        |index, plane| {
-            if plane.value(z) > top + TOLERANCE {
-                worklist.add(index)
-            }
-        },
-    );
+/// Repairs `z` until `top` sees it, or until that stalls. Returns the planes that are still violated.
+pub(super) fn relax(matrix: &Matrix, intervals: &[[f64; 2]], top: f64, z: &mut [f64]) -> Vec<u32> {
+    let mut excesses = matrix.excesses(z, top);
+    let mut violated = Worklist::of(&excesses, |excess| excess > TOLERANCE);
     let mut patience = Patience { shortest: usize::MAX, sweeps_without_gain: 0 };
     while patience.sweeps_without_gain < PATIENCE && patience.shortest > 0 {
-        worklist.start_sweep();
-        while let Some(index) = worklist.next_plane() {
-            let plane = planes.get(index);
-            let excess = plane.value(z) - top;
-            if excess > TOLERANCE {
-                reflect(
-                    &plane,
-                    excess,
-                    intervals,
-                    z,
-                    #[inline(always)]
-                    |vertex| planes.touching(vertex, |other| worklist.add(other)),
-                );
-                if plane.value(z) > top + TOLERANCE {
-                    continue;
-                }
-            }
-            worklist.remove(index);
+        violated.start_sweep();
+        while let Some(index) = violated.next_plane() {
+            reflect(
+                &matrix.plane(index),
+                excesses[index as usize],
+                intervals,
+                z,
+                #[inline(always)]
+                |vertex, rise| {
+                    matrix.touching(vertex, |other, weight| {
+                        excesses[other as usize] += weight * rise;
+                        violated.set(other, excesses[other as usize] > TOLERANCE);
+                    })
+                },
+            );
         }
-        patience.note(worklist.len());
+        patience.note(violated.len());
     }
-    worklist.into_planes()
+    violated.into_planes()
 }
 
 /// Lowers the plane's value by `REFLECTION × excess`, as far as the intervals allow. Each corner that
-/// can still move does so in proportion to its weight and to the width of its interval.
+/// can still move does so in proportion to its weight and to the width of its interval, and `moved` is told how far it rose.
 #[inline(always)]
-fn reflect(plane: &Plane, excess: f64, intervals: &[[f64; 2]], z: &mut [f64], mut moved: impl FnMut(u32)) {
+fn reflect(plane: &Plane, excess: f64, intervals: &[[f64; 2]], z: &mut [f64], mut moved: impl FnMut(u32, f64)) {
     let moves = each([0, 1, 2], |i| {
         let (v, weight) = (plane.corners[i] as usize, plane.weights[i]);
         let [low, high] = intervals[v];
@@ -83,8 +74,9 @@ fn reflect(plane: &Plane, excess: f64, intervals: &[[f64; 2]], z: &mut [f64], mu
     for i in (0..3).filter(|&i| moves[i] != 0.0) {
         let v = plane.corners[i] as usize;
         let [low, high] = intervals[v];
-        z[v] = (z[v] - step * moves[i]).max(low).min(high);
-        moved(plane.corners[i]);
+        let height = (z[v] - step * moves[i]).max(low).min(high);
+        moved(plane.corners[i], height - z[v]);
+        z[v] = height;
     }
 }
 

@@ -160,6 +160,25 @@ fn dense_propagation_proves_nearly_all_of_a_height_with_triangles_of_the_ground(
 }
 
 #[test]
+fn the_matrix_reads_the_same_by_vertex_as_by_plane() {
+    let mut random = Rng::with_seed(8);
+    for _ in 0..200 {
+        let surface = random_grid(&mut random, 0.15, 1.0);
+        let site = random.choice(&surface.mesh.ground).copied().unwrap();
+        let planes = Planes::new(&surface.mesh, Foot::on_vertex(&surface.mesh, site));
+        let (matrix, mut sums) = (matrix::Matrix::new(&planes), vec![0.0; planes.len()]);
+        for &vertex in &surface.mesh.ground {
+            matrix.touching(vertex, |index, weight| sums[index as usize] += weight * surface.low[vertex as usize]);
+        }
+        for (index, excess) in matrix.excesses(&surface.low, 1.0).into_iter().enumerate() {
+            let value = planes.get(index as u32).value(&surface.low);
+            assert!((sums[index] - value).abs() < 1e-9 && excess == value - 1.0);
+            assert_eq!(matrix.plane(index as u32).value(&surface.low), value);
+        }
+    }
+}
+
+#[test]
 fn vector_instructions_change_no_bit() {
     let mut random = Rng::with_seed(6);
     for round in 0..60 {

@@ -1,6 +1,6 @@
 //! A set of planes, taken in the order of their numbers, forwards and backwards by turns.
 //!
-//! It is a bit for each plane, so adding one takes no branch. That suits relaxation, which adds many and needs no better order.
+//! It is a bit for each plane, so setting one takes no branch. That suits relaxation, which sets many and needs no better order.
 
 pub(super) struct Worklist {
     words: Vec<u64>,
@@ -11,18 +11,16 @@ pub(super) struct Worklist {
 }
 
 impl Worklist {
-    pub fn new(planes: usize) -> Self {
-        Self { words: vec![0; planes.div_ceil(64)], is_backwards: true, word: 0, ahead: 0 }
+    /// The planes whose value passes a test.
+    pub fn of(values: &[f64], is_wanted: impl Fn(f64) -> bool) -> Self {
+        let word = |values: &[f64]| values.iter().rfold(0, |bits, &value| 2 * bits + u64::from(is_wanted(value)));
+        Self { words: values.chunks(64).map(word).collect(), is_backwards: true, word: 0, ahead: 0 }
     }
 
     #[inline(always)]
-    pub fn add(&mut self, plane: u32) {
-        self.words[plane as usize / 64] |= 1 << (plane % 64);
-    }
-
-    #[inline(always)]
-    pub fn remove(&mut self, plane: u32) {
-        self.words[plane as usize / 64] &= !(1 << (plane % 64));
+    pub fn set(&mut self, plane: u32, is_in: bool) {
+        let word = &mut self.words[plane as usize / 64];
+        *word = *word & !(1 << (plane % 64)) | u64::from(is_in) << (plane % 64);
     }
 
     pub fn len(&self) -> usize {
