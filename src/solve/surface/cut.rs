@@ -44,28 +44,33 @@ impl Cut {
     /// Takes planes of the site at `origin`, with positive weights. A guaranteed cut has one plane.
     pub fn new(problem: &Problem, scenario: Scenario, origin: Point, mut planes: Vec<(Plane, f64)>) -> Self {
         let total: f64 = planes.iter().map(|(_, weight)| weight).sum();
-        let mut terms: Vec<(u32, Affine)> = Vec::with_capacity(3 * planes.len());
-        let mut rim = Vec::new();
+        let mut vertices = Vec::with_capacity(3 * planes.len());
+        let mut places = vec![u32::MAX; problem.mesh.points.len()];
+        let corners = planes.iter().flat_map(|(plane, _)| plane.corners);
+        vertices.extend(corners.filter(|&v| std::mem::replace(&mut places[v as usize], 0) != 0));
+        vertices.sort_unstable();
+        (0..).zip(&vertices).for_each(|(place, &v)| places[v as usize] = place);
+        let (mut sums, mut rim) = (vec![[0.0; 3]; vertices.len()], Vec::new());
         for (plane, share) in &mut planes {
             *share /= total;
-            terms.extend(
-                plane.corners.into_iter().zip(plane.affine(problem.mesh).map(|weight| weight.map(|w| w * *share))),
-            );
+            for (vertex, weight) in plane.corners.iter().zip(&plane.affine(problem.mesh)) {
+                let sum = &mut sums[places[*vertex as usize] as usize];
+                (0..3).for_each(|k| sum[k] += weight[k] * *share);
+            }
             if plane.is_rim {
                 rim.push(plane.corners.map(|v| problem.mesh.point(v)));
             }
         }
-        terms.sort_by_key(|&(vertex, _)| vertex);
-        let sum =
-            |group: &[(u32, Affine)]| (group[0].0, [0, 1, 2].map(|k| group.iter().map(|(_, term)| term[k]).sum()));
-        let (vertices, spreads) = (Vec::new(), Vec::new());
+        let weights = vertices.into_iter().zip(sums);
+        let (vertices, spreads) =
+            (Vec::with_capacity(weights.len()), Vec::with_capacity(weights.len().div_ceil(BATCH)));
         let spread_sign = match scenario {
             Scenario::Optimistic => -1.0,
             Scenario::Nominal => 0.0,
             Scenario::Guaranteed => 1.0,
         };
         let empty = Self { planes, origin, on_midpoints: [0.0; 3], vertices, spreads, spread_sign, rim };
-        empty.with(problem, terms.chunk_by(|a, b| a.0 == b.0).map(sum))
+        empty.with(problem, weights)
     }
 
     /// The same planes, with another `g_i` for each vertex in ascending order.

@@ -45,10 +45,11 @@ impl Plane {
     }
 
     /// Each weight, and its change per unit of x and of y that the site moves.
+    #[inline]
     pub fn affine(&self, mesh: &Mesh) -> [[f64; 3]; 3] {
-        let points = self.corners.map(|v| mesh.point(v));
+        let points = each(self.corners, |v| mesh.point(v));
         let per_area = 1.0 / orient(points[0], points[1], points[2]);
-        [0, 1, 2].map(|i| {
+        each([0, 1, 2], |i| {
             let (from, to) = (points[(i + 1) % 3], points[(i + 2) % 3]);
             [self.weights[i], (from[1] - to[1]) * per_area, (to[0] - from[0]) * per_area]
         })
@@ -62,7 +63,7 @@ impl Plane {
 
     /// Each plane once, with the sum of its weights.
     pub fn merged(mut planes: Vec<(Self, f64)>) -> Vec<(Self, f64)> {
-        planes.sort_by_key(|(plane, _)| plane.corners);
+        planes.sort_by_key(|(plane, _)| plane.corners.iter().fold(0, |key, &v| key << 32 | u128::from(v)));
         let uses = planes.chunk_by(|a, b| a.0.corners == b.0.corners);
         uses.map(|uses| (uses[0].0, uses.iter().map(|&(_, weight)| weight).sum())).collect()
     }
