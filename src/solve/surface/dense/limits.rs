@@ -38,6 +38,14 @@ pub(super) struct Pass {
     pub worthwhile: f32,
 }
 
+impl Pass {
+    /// Where a pass has its bits in [`Limits::rules`].
+    #[inline(always)]
+    pub fn shift(number: usize) -> usize {
+        number / 2 * 2
+    }
+}
+
 pub(super) struct Outcome {
     pub narrowed: Mask,
     pub has_conflict: bool,
@@ -70,12 +78,19 @@ impl Limit {
 }
 
 impl Limits {
-    pub fn reset(&mut self, slots: usize) {
-        self.values.clear();
+    /// Leaves all but the unused slots at either end to be given.
+    pub fn resize(&mut self, slots: usize) {
         self.values.resize(slots, f32::NAN);
+        self.values[slots - 2 * LANES..].fill(f32::NAN);
         self.rates.resize(slots, 0.0);
-        self.rules.clear();
         self.rules.resize(slots, 0);
+    }
+
+    #[inline(always)]
+    pub fn give(&mut self, slot: usize, values: Lanes, rate: f32) {
+        values.store(&mut self.values, slot);
+        Lanes::all(rate).store(&mut self.rates, slot);
+        self.rules[slot..slot + LANES].fill(0);
     }
 
     #[inline(always)]
@@ -113,7 +128,7 @@ impl Limits {
             new.value.store(&mut self.values, slot);
             new.rate.store(&mut self.rates, slot);
             for (lane, rules) in self.rules[slot..slot + LANES].iter_mut().enumerate() {
-                *rules |= (by_straight.0[lane] & STRAIGHT | by_aside.0[lane] & ASIDE) << (pass.number / 2 * 2);
+                *rules |= (by_straight.0[lane] & STRAIGHT | by_aside.0[lane] & ASIDE) << Pass::shift(pass.number);
             }
             narrowed = narrowed.or(by_straight).or(by_aside);
             crossed = crossed.or((new.at(rise) + opposite.load(slot).at(rise)).above(Lanes::all(LEAST_CONFLICT)));

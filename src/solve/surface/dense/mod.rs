@@ -5,6 +5,7 @@
 
 mod lanes;
 mod limits;
+mod lines;
 mod rings;
 mod trace;
 
@@ -14,8 +15,9 @@ use super::vectors::widest;
 use crate::terrain::{Mesh, SECTORS};
 use lanes::{LANES, Lanes, Mask};
 use limits::{Limits, Pass};
+use lines::Lines;
 use rings::{Arc, Place, Rings};
-use trace::Trace;
+use trace::{Demands, Trace};
 
 /// Inwards and outwards by turns.
 const MOST_PASSES: usize = 8;
@@ -24,12 +26,13 @@ const LEAST_NARROWING: f64 = 0.01;
 
 pub(super) struct Dense<'a> {
     mesh: &'a Mesh,
-    shape: [usize; 2],
-    intervals: Vec<[f32; 2]>,
+    /// For each sector and the one opposite.
+    lines: [Lines; 3],
     rings: Rings,
     floors: Limits,
     ceilings: Limits,
     pass: Pass,
+    demands: Demands,
     /// Where, and in which pass, the top last rose.
     conflict: Option<(Place, usize)>,
 }
@@ -37,21 +40,26 @@ pub(super) struct Dense<'a> {
 impl<'a> Dense<'a> {
     /// `None` unless the mesh is a grid.
     pub fn new(problem: &Problem<'a>) -> Option<Self> {
+        let shape = problem.mesh.shape?;
+        let rings = Rings::new(shape);
         Some(Self {
             mesh: problem.mesh,
-            shape: problem.mesh.shape?,
-            intervals: problem.low.iter().zip(&problem.high).map(|(&low, &high)| [low as f32, high as f32]).collect(),
-            rings: Rings::default(),
+            lines: [0, 1, 2].map(|sector| Lines::new(problem, rings.stride(sector))),
+            rings,
             floors: Limits::default(),
             ceilings: Limits::default(),
             pass: Pass { number: 0, rise: 0.0, worthwhile: (LEAST_NARROWING * problem.typical_width) as f32 },
+            demands: Demands::default(),
             conflict: None,
         })
     }
 
     /// Weighted triangles that seem to need more than `top` at `site`, if it finds any.
     pub fn refute(&mut self, site: u32, top: f64, least_share: f64) -> Option<Vec<(Plane, f64)>> {
-        self.start(site, top as f32);
+        widest(
+            #[inline(always)]
+            || self.start(site, top as f32),
+        );
         for number in 0..MOST_PASSES {
             self.pass.number = number;
             let has_narrowed = widest(
@@ -63,27 +71,35 @@ impl<'a> Dense<'a> {
             }
         }
         let (place, pass) = self.conflict?;
-        let trace = Trace { mesh: self.mesh, rings: &self.rings, limits: [&self.ceilings, &self.floors] };
-        Some(trace.proof(place, pass, least_share)).filter(|planes| !planes.is_empty())
+        let trace = Trace {
+            mesh: self.mesh,
+            rings: &self.rings,
+            limits: [&self.ceilings, &self.floors],
+            demands: &mut self.demands,
+            least_share,
+            planes: Vec::with_capacity(128),
+            total: 0.0,
+        };
+        Some(trace.proof(place, pass)).filter(|planes| !planes.is_empty())
     }
 
+    #[inline(always)]
     fn start(&mut self, site: u32, top: f32) {
-        self.rings.lay_out(self.shape, site as usize);
+        self.rings.lay_out(site as usize);
         (self.pass.rise, self.conflict) = (0.0, None);
-        let Self { rings, floors, ceilings, intervals, .. } = self;
-        floors.reset(rings.slots);
-        ceilings.reset(rings.slots);
+        let Self { rings, floors, ceilings, lines, .. } = self;
+        floors.resize(rings.slots);
+        ceilings.resize(rings.slots);
+        let top = Lanes::all(top);
         for arc in rings.arcs.iter().filter(|arc| arc.len > 0) {
-            let (mut vertex, stride) = (rings.vertex(arc.first), rings.stride(arc.first.sector));
-            let (per_ring, slots) = (1.0 / arc.first.ring as f32, arc.slot..arc.slot + arc.len);
-            for (floor, ceiling) in floors.values[slots.clone()].iter_mut().zip(&mut ceilings.values[slots.clone()]) {
-                let [low, high] = intervals[vertex];
-                (*floor, *ceiling) = ((low - top) * per_ring, (top - high) * per_ring);
-                vertex = vertex.wrapping_add_signed(stride);
-            }
-            for slot in slots.step_by(LANES) {
-                Lanes::all(-per_ring).store(&mut floors.rates, slot);
-                Lanes::all(per_ring).store(&mut ceilings.rates, slot);
+            let lines = &lines[arc.first.sector % 3];
+            let (first, per_ring) = (lines.position(rings.vertex(arc.first)), 1.0 / arc.first.ring as f32);
+            for offset in (0..arc.len + 1).step_by(LANES) {
+                let [low, high] = lines.load(first + offset);
+                let is_used = Lanes::all((arc.len - offset) as i32 as f32).above(Lanes::COUNTING);
+                let scale = is_used.choose(Lanes::all(per_ring), Lanes::all(f32::NAN));
+                floors.give(arc.slot + offset, (low - top) * scale, -per_ring);
+                ceilings.give(arc.slot + offset, (top - high) * scale, per_ring);
             }
         }
     }

@@ -16,14 +16,24 @@
 //! Each place on the grid gets a *slot*, so that an arc is contiguous and has an unused slot at each end. A vertex between two
 //! sectors has a slot in both. They narrow apart, which loses next to nothing.
 
+use std::array::from_fn;
+
 use super::lanes::LANES;
 use crate::terrain::SECTORS;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 pub(super) struct Place {
     pub ring: usize,
     pub sector: usize,
     pub along: usize,
+}
+
+impl Place {
+    /// Twice the area of its triangle with the site and another place of its sector.
+    #[inline]
+    pub fn area_with(self, other: Self) -> f64 {
+        (self.ring * other.along).abs_diff(self.along * other.ring) as i64 as f64
+    }
 }
 
 /// The part of one ring that is in one sector and on the grid.
@@ -35,22 +45,33 @@ pub(super) struct Arc {
     pub slot: usize,
 }
 
-#[derive(Default)]
 pub(super) struct Rings {
     /// Ring by ring from the first, one for each sector. Some are empty.
     pub arcs: Vec<Arc>,
     /// With room to read whole vectors past the last arc.
     pub slots: usize,
     pub site: usize,
+    shape: [usize; 2],
     /// Per sector, the change of a vertex's number along its two sides.
     steps: [[isize; 2]; 6],
 }
 
+/// A sector's sides, in the order that makes the numbers of the vertices rise along an arc.
+fn sides(sector: usize) -> [[isize; 2]; 2] {
+    let [one, other] = SECTORS[sector];
+    if (one[1], one[0]) < (other[1], other[0]) { [one, other] } else { [other, one] }
+}
+
 impl Rings {
-    pub fn lay_out(&mut self, shape: [usize; 2], site: usize) {
+    pub fn new(shape: [usize; 2]) -> Self {
+        let steps = from_fn(|sector| sides(sector).map(|[x, y]| x + y * shape[0] as isize));
+        Self { arcs: Vec::new(), slots: 0, site: 0, shape, steps }
+    }
+
+    pub fn lay_out(&mut self, site: usize) {
         self.site = site;
-        self.steps = SECTORS.map(|sides| sides.map(|[x, y]| x + y * shape[0] as isize));
-        let reaches = SECTORS.map(|sides| Reach::of(sides, shape, [site % shape[0], site / shape[0]]));
+        let cell = [site % self.shape[0], site / self.shape[0]];
+        let reaches: [_; 6] = from_fn(|sector| Reach::of(sides(sector), self.shape, cell));
         self.arcs.clear();
         self.slots = LANES;
         for ring in 1..=reaches.iter().map(|reach| reach.in_all).max().unwrap_or(0) {
@@ -64,19 +85,25 @@ impl Rings {
         self.slots += 2 * LANES;
     }
 
+    pub fn count(&self) -> usize {
+        self.arcs.len() / SECTORS.len()
+    }
+
+    #[inline]
     pub fn slot(&self, place: Place) -> usize {
         let arc = &self.arcs[SECTORS.len() * (place.ring - 1) + place.sector];
         arc.slot + place.along - arc.first.along
     }
 
+    #[inline]
     pub fn vertex(&self, Place { ring, sector, along }: Place) -> usize {
         let [one, other] = self.steps[sector];
         self.site.wrapping_add_signed((ring - along) as isize * one + along as isize * other)
     }
 
     /// The change of a vertex's number from one place to the next.
-    pub fn stride(&self, sector: usize) -> isize {
-        self.steps[sector][1] - self.steps[sector][0]
+    pub fn stride(&self, sector: usize) -> usize {
+        self.steps[sector][1].abs_diff(self.steps[sector][0])
     }
 }
 

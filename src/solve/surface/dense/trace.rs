@@ -1,39 +1,22 @@
 //! Follows a conflict back to the planes that prove it, and weighs those in `f64`.
+//!
+//! The passes are undone in reverse. Each limit carries a *demand*, the weight that the proof puts on it. The step that narrowed
+//! it turns that into a weight on its plane, and into demands on the plane's other corners.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 
-use super::limits::{ASIDE, Limits};
+use super::limits::{ASIDE, Limits, Pass};
 use super::rings::{Place, Rings};
 use crate::solve::surface::plane::Plane;
-use crate::terrain::{Mesh, orient};
+use crate::terrain::{Mesh, each, orient};
 
-/// One limit being narrowed. Steps are ordered as they were taken.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Step {
-    pass: usize,
-    /// The ring, negated on the way inwards.
-    progress: isize,
-    place: Place,
-    is_aside: bool,
-}
-
-/// A limit as it stood in one pass, which also says which kind it is. `None` is before the first.
-type Premise = (Place, Option<usize>);
-
-impl Step {
-    /// The limits at the other two corners of its triangle.
-    fn premises(&self) -> [Premise; 2] {
-        let (Place { ring, along, .. }, is_outwards) = (self.place, self.pass % 2 == 1);
-        let (from_ring, right, on_left) =
-            if is_outwards { (ring - 1, along, along) } else { (ring + 1, along + 1, ring - along) };
-        let neighbour = |along| (Place { ring: from_ring, along, ..self.place }, Some(self.pass));
-        let sibling = |along| (Place { along, ..self.place }, self.pass.checked_sub(1));
-        match (self.is_aside, 2 * on_left > ring) {
-            (false, _) => [neighbour(right - 1), neighbour(right)],
-            (true, true) => [neighbour(right - 1), sibling(along - 1)],
-            (true, false) => [neighbour(right), sibling(along + 1)],
-        }
-    }
+/// Holds only buffers between proofs.
+#[derive(Default)]
+pub(super) struct Demands {
+    /// Per slot, on its ceiling and on its floor. All are zero between proofs.
+    amounts: Vec<[f64; 2]>,
+    /// Per ring, a span of places outside which there is no demand.
+    spans: Vec<Range<usize>>,
 }
 
 pub(super) struct Trace<'a> {
@@ -41,55 +24,82 @@ pub(super) struct Trace<'a> {
     pub rings: &'a Rings,
     /// Those of even passes, and of odd ones.
     pub limits: [&'a Limits; 2],
+    pub demands: &'a mut Demands,
+    /// A plane with less of the weight is left out.
+    pub least_share: f64,
+    pub planes: Vec<(Plane, f64)>,
+    pub total: f64,
 }
 
 impl Trace<'_> {
-    /// The planes that closed an interval in a pass, less those with under `least_share` of the weight.
-    pub fn proof(&self, place: Place, pass: usize, least_share: f64) -> Vec<(Plane, f64)> {
-        let both_ends = [(place, Some(pass)), (place, pass.checked_sub(1))];
-        let mut demands: BTreeMap<Step, f64> =
-            both_ends.into_iter().filter_map(|end| Some((self.source(end)?, 1.0))).collect();
-        let (mut planes, mut total) = (Vec::new(), 0.0);
-        while let Some((step, demand)) = demands.pop_last() {
-            if demand <= least_share * total {
-                continue;
-            }
-            let premises = step.premises();
-            let plane = self.plane([step.place, premises[0].0, premises[1].0]);
-            let size = |place| plane.terms().find(|term| term.0 == self.vertex(place)).map_or(0.0, |term| term.1.abs());
-            let weight = demand / size(step.place);
-            for premise in premises {
-                if let Some(source) = self.source(premise) {
-                    *demands.entry(source).or_default() += weight * size(premise.0);
+    /// The planes that closed the interval at `closed` in the pass `last`.
+    pub fn proof(mut self, closed: Place, last: usize) -> Vec<(Plane, f64)> {
+        let count = self.rings.count();
+        self.demands.amounts.resize(self.rings.slots.max(self.demands.amounts.len()), [0.0; 2]);
+        self.demands.spans.resize(count + 1, usize::MAX..0);
+        (0..2).for_each(|kind| self.demand(closed, kind, 1.0));
+        for pass in (0..=last).rev() {
+            for step in 0..count {
+                let ring = if pass % 2 == 1 { count - step } else { step + 1 };
+                for along in self.demands.spans[ring].clone() {
+                    self.undo(Place { ring, along, ..closed }, pass);
                 }
             }
-            planes.push((plane, weight));
-            total += weight;
         }
-        if total.is_finite() { Plane::merged(planes) } else { Vec::new() }
+        for (ring, span) in self.demands.spans.drain(..).enumerate() {
+            span.for_each(|along| self.demands.amounts[self.rings.slot(Place { ring, along, ..closed })] = [0.0; 2]);
+        }
+        if self.total.is_finite() { Plane::merged(self.planes) } else { Vec::new() }
     }
 
-    /// `None` if the limit is still the given one.
-    fn source(&self, (place, pass): Premise) -> Option<Step> {
-        let (kind, latest) = (pass? % 2, pass? / 2);
-        let so_far = self.limits[kind].rules[self.rings.slot(place)] & (u32::MAX >> (30 - 2 * latest));
-        let shift = so_far.checked_ilog2()? / 2 * 2;
-        let progress = if kind == 1 { place.ring as isize } else { -(place.ring as isize) };
-        Some(Step { pass: shift as usize + kind, progress, place, is_aside: so_far >> shift & ASIDE != 0 })
+    #[inline(always)]
+    fn demand(&mut self, place: Place, kind: usize, amount: f64) {
+        self.demands.amounts[self.rings.slot(place)][kind] += amount;
+        let span = &mut self.demands.spans[place.ring];
+        *span = span.start.min(place.along)..span.end.max(place.along + 1);
     }
 
-    fn vertex(&self, place: Place) -> u32 {
-        self.rings.vertex(place) as u32
+    #[inline(always)]
+    fn undo(&mut self, place: Place, pass: usize) {
+        let (slot, kind) = (self.rings.slot(place), pass % 2);
+        let rules = self.limits[kind].rules[slot] >> Pass::shift(pass) & 3;
+        let demand = self.demands.amounts[slot][kind];
+        if rules == 0 || demand <= self.least_share * self.total {
+            return;
+        }
+        self.demands.amounts[slot][kind] = 0.0;
+        let is_aside = rules & ASIDE != 0;
+        let [one, other] = premises(place, kind == 1, is_aside);
+        let weight = demand / one.area_with(other);
+        self.demand(one, kind, weight * place.area_with(other));
+        self.demand(other, kind ^ usize::from(is_aside), weight * place.area_with(one));
+        self.planes.push((self.plane([place, one, other]), weight));
+        self.total += weight;
     }
 
     /// With its corners in the mesh's order.
     fn plane(&self, places: [Place; 3]) -> Plane {
-        let mut corners = places.map(|place| self.vertex(place));
-        corners.sort_unstable();
-        let [a, b, c] = corners.map(|v| self.mesh.point(v));
+        let [a, b, c] = each(places, |place| self.rings.vertex(place) as u32);
+        let (first, last) = (a.min(b).min(c), a.max(b).max(c));
+        let mut corners = [first, a ^ b ^ c ^ first ^ last, last];
+        let [a, b, c] = each(corners, |v| self.mesh.point(v));
         if orient(a, b, c) < 0.0 {
             corners.swap(1, 2);
         }
         Plane::new(self.mesh, corners, 1.0, self.mesh.points[self.rings.site], false)
+    }
+}
+
+/// The other two corners of the triangle that narrowed a place: a neighbour, and then a neighbour or a sibling.
+#[inline(always)]
+fn premises(place: Place, is_outwards: bool, is_aside: bool) -> [Place; 2] {
+    let Place { ring, along, .. } = place;
+    let (from_ring, right, on_left) =
+        if is_outwards { (ring - 1, along, along) } else { (ring + 1, along + 1, ring - along) };
+    let neighbour = |along| Place { ring: from_ring, along, ..place };
+    match (is_aside, 2 * on_left > ring) {
+        (false, _) => [neighbour(right - 1), neighbour(right)],
+        (true, true) => [neighbour(right - 1), Place { along: along - 1, ..place }],
+        (true, false) => [neighbour(right), Place { along: along + 1, ..place }],
     }
 }
