@@ -23,6 +23,8 @@ use trace::{Demands, Trace};
 const MOST_PASSES: usize = 8;
 /// As a share of a typical interval's width.
 const LEAST_NARROWING: f64 = 0.01;
+/// The share of the top's rise that a pass must add to earn another.
+const LEAST_GAIN: f32 = 0.05;
 
 pub(super) struct Dense<'a> {
     mesh: &'a Mesh,
@@ -62,11 +64,13 @@ impl<'a> Dense<'a> {
         );
         for number in 0..MOST_PASSES {
             self.pass.number = number;
+            let rise_before = self.pass.rise;
             let has_narrowed = widest(
                 #[inline(always)]
                 || self.sweep(),
             );
-            if !has_narrowed && number > 0 {
+            let has_stalled = self.pass.rise - rise_before < LEAST_GAIN * self.pass.rise;
+            if number > 0 && (has_stalled || !has_narrowed) {
                 break;
             }
         }
