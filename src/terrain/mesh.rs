@@ -16,6 +16,13 @@ pub(crate) const SECTORS: [[[isize; 2]; 2]; 6] = [
     [[0, -1], [1, 0]],
 ];
 
+/// The one of [`SECTORS`] that holds a direction inside or along its first side.
+#[inline]
+pub(crate) fn sector_of([x, y]: Point) -> usize {
+    let (half, [x, y]) = if y > 0.0 || y == 0.0 && x > 0.0 { (0, [x, y]) } else { (3, [-x, -y]) };
+    half + usize::from(y >= x) + usize::from(x <= 0.0)
+}
+
 /// Twice the signed area of `a b c`. Exact on a grid, whose coordinates are small integers.
 #[inline]
 pub(crate) fn orient(a: Point, b: Point, c: Point) -> f64 {

@@ -10,7 +10,7 @@ mod surface;
 
 pub use heightfield::Heightfield;
 pub(crate) use heightfield::{Middles, NEIGHBOURS, Radius};
-pub(crate) use mesh::{GridMeshes, Mesh, Point, SECTORS, orient};
+pub(crate) use mesh::{GridMeshes, Mesh, Point, SECTORS, orient, sector_of};
 pub use profile::Profile;
 pub use surface::Surface;
 

@@ -10,7 +10,7 @@
 //! walked a triangle at a time, and the cost is the width of the voids.
 
 use super::plane::Plane;
-use crate::terrain::{Mesh, Point, SECTORS, orient};
+use crate::terrain::{Mesh, Point, SECTORS, orient, sector_of};
 
 /// A column and a row, which may be off the grid.
 type Cell = [isize; 2];
@@ -41,12 +41,6 @@ pub(super) fn rim_planes(mesh: &Mesh, at: Point) -> Vec<Plane> {
         }
     }
     planes
-}
-
-/// The one that holds a direction inside or along its first side.
-fn sector_of([x, y]: Point) -> usize {
-    let (half, [x, y]) = if y > 0.0 || y == 0.0 && x > 0.0 { (0, [x, y]) } else { (3, [-x, -y]) };
-    half + usize::from(y >= x) + usize::from(x <= 0.0)
 }
 
 fn sum(a: Cell, b: Cell) -> Cell {
