@@ -47,6 +47,7 @@ enum Scope {
 
 pub(super) struct SiteSolver<'a> {
     problem: &'a Problem<'a>,
+    /// Made when it is first of use.
     dense: Option<Dense<'a>>,
     narrowed: Propagation,
     sweep: Sweep,
@@ -56,13 +57,7 @@ pub(super) struct SiteSolver<'a> {
 
 impl<'a> SiteSolver<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
-        Self {
-            problem,
-            dense: Dense::new(problem),
-            narrowed: Propagation::new(problem),
-            sweep: Sweep::default(),
-            terrain: Vec::new(),
-        }
+        Self { problem, dense: None, narrowed: Propagation::new(problem), sweep: Sweep::default(), terrain: Vec::new() }
     }
 
     /// Adds what it proves to `ledger`.
@@ -82,6 +77,9 @@ impl<'a> SiteSolver<'a> {
             return Some(Verdict::Bounded);
         }
         planes.add_rim();
+        if !planes.rim.is_empty() && self.is_dismissed_by_dense(&planes, &mut visit) == Some(true) {
+            return Some(Verdict::Bounded);
+        }
         let matrix = Matrix::new(&planes);
         if self.is_dismissed_by_propagation(&matrix, &mut visit, Scope::All) {
             return Some(Verdict::Bounded);
@@ -91,9 +89,8 @@ impl<'a> SiteSolver<'a> {
 
     /// Their cuts hold at every site, and a site that loses here never needs its rim planes.
     fn is_dismissed_by_triangles(&mut self, planes: &Planes, visit: &mut Visit) -> bool {
-        if let (Some(dense), Some(site)) = (&mut self.dense, planes.foot.vertex()) {
-            let proof = dense.refute(site, visit.trial_top(), visit.least_share);
-            return visit.is_ended_by(proof, 0.0);
+        if let Some(is_dismissed) = self.is_dismissed_by_dense(planes, visit) {
+            return is_dismissed;
         }
         let (may_leave, has_rim) = (visit.question.may_leave, !planes.mesh.rim.is_empty());
         if !may_leave && !has_rim {
@@ -102,6 +99,14 @@ impl<'a> SiteSolver<'a> {
         let matrix = Matrix::new(planes);
         may_leave && self.is_dismissed_by_propagation(&matrix, visit, Scope::Glance)
             || has_rim && self.is_dismissed_by_propagation(&matrix, visit, Scope::All)
+    }
+
+    /// `None` unless the foot is a vertex of a grid.
+    fn is_dismissed_by_dense(&mut self, planes: &Planes, visit: &mut Visit) -> Option<bool> {
+        let (site, shape) = planes.foot.vertex().zip(planes.mesh.shape)?;
+        let dense = self.dense.get_or_insert_with(|| Dense::new(self.problem, shape));
+        let proof = dense.refute(site, &planes.rim, visit.trial_top(), visit.least_share);
+        Some(visit.is_ended_by(proof, 0.0))
     }
 
     fn is_dismissed_by_propagation(&mut self, matrix: &Matrix, visit: &mut Visit, scope: Scope) -> bool {

@@ -132,31 +132,46 @@ fn an_affine_map_of_the_mesh_changes_no_height() {
     }
 }
 
-#[test]
-fn dense_propagation_proves_nearly_all_of_a_height_with_triangles_of_the_ground() {
+/// The height that dense propagation proves at one site of each of many grids, and the height that HiGHS needs there, in all.
+fn dense_against_highs(void_share: f64, with_rim: bool) -> [f64; 2] {
     let (mut random, mut proven, mut needed) = (Rng::with_seed(7), 0.0, 0.0);
-    for _ in 0..300 {
-        let (rows, cols, void_share) = (random.usize(2..22), random.usize(2..22), 0.1 * f64::from(random.u8(..2)));
+    for _ in 0..200 {
+        let (rows, cols) = (random.usize(2..22), random.usize(2..22));
         let height = |_| if random.f64() < void_share { f64::NAN } else { 1.5 * random.f64() };
         let (low, high) = (0..rows * cols).map(height).map(|z| (z, z + 1.0)).unzip();
         let Ok(surface) = Surface::grid(rows, cols, low, high) else { continue };
         let (problem, mesh) = (Problem::new(&surface), &*surface.mesh);
-        let (site, mut dense) = (random.choice(&mesh.ground).copied().unwrap(), dense::Dense::new(&problem).unwrap());
-        let (planes, base) = (Planes::of_triangles(mesh, Foot::on_vertex(mesh, site)), problem.high[site as usize]);
+        let site = random.choice(&mesh.ground).copied().unwrap();
+        let (planes, base) = (planes_at(&problem, site), problem.high[site as usize]);
         let least = planes.top_needed(&highs::solve(&problem, &planes).unwrap().z).max(base);
-        assert!(dense.refute(site, least + 1e-3, 0.0).is_none());
+        let (mut dense, rim) =
+            (dense::Dense::new(&problem, [cols, rows]), if with_rim { &planes.rim[..] } else { &[] });
+        assert!(dense.refute(site, rim, least + 1e-3, 0.0).is_none());
 
         let mut top = base;
         for _ in 0..4 {
-            let Some(proof) = dense.refute(site, top + 1e-3, 0.0) else { break };
-            assert!(proof.iter().all(|(plane, _)| mesh.triangles.contains(&plane.corners)));
+            let Some(proof) = dense.refute(site, rim, top + 1e-3, 0.0) else { break };
+            assert!(proof.iter().all(|(plane, _)| plane.is_rim || mesh.triangles.contains(&plane.corners)));
             let higher = cut::Cut::new(&problem, Scenario::Optimistic, planes.foot.at, proof).top(site, planes.foot.at);
             assert!(top < higher && higher <= least + 1e-7, "{top}, then {higher}, of {least}");
             top = higher;
         }
         (proven, needed) = (proven + top - base, needed + least - base);
     }
-    assert!(proven > 0.99 * needed && needed > 100.0, "{proven} of {needed}");
+    assert!(needed > 50.0, "{needed}");
+    [proven, needed]
+}
+
+#[test]
+fn dense_propagation_proves_nearly_all_of_a_height() {
+    let [proven, needed] = dense_against_highs(0.0, false);
+    assert!(proven > 0.99 * needed, "{proven} of {needed}");
+}
+
+#[test]
+fn dense_propagation_proves_across_voids_what_triangles_alone_cannot() {
+    let [[by_triangles, _], [proven, needed]] = [false, true].map(|with_rim| dense_against_highs(0.25, with_rim));
+    assert!(by_triangles < 0.95 * needed && proven > 0.98 * needed, "{by_triangles}, then {proven}, of {needed}");
 }
 
 #[test]

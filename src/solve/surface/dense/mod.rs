@@ -3,6 +3,7 @@
 //! The vertices of a [ring](rings) do not depend on each other, so a pass needs no worklist. It only proposes which planes to
 //! combine. Their cut is computed afresh in `f64`, so no rounding here can make a bound wrong.
 
+mod bridges;
 mod lanes;
 mod limits;
 mod lines;
@@ -13,6 +14,7 @@ use super::plane::Plane;
 use super::problem::Problem;
 use super::vectors::widest;
 use crate::terrain::{Mesh, SECTORS};
+use bridges::Bridges;
 use lanes::{LANES, Lanes, Mask};
 use limits::{Limits, Pass};
 use lines::Lines;
@@ -33,6 +35,7 @@ pub(super) struct Dense<'a> {
     rings: Rings,
     floors: Limits,
     ceilings: Limits,
+    bridges: Bridges,
     pass: Pass,
     demands: Demands,
     /// Where, and in which pass, the top last rose.
@@ -40,28 +43,29 @@ pub(super) struct Dense<'a> {
 }
 
 impl<'a> Dense<'a> {
-    /// `None` unless the mesh is a grid.
-    pub fn new(problem: &Problem<'a>) -> Option<Self> {
-        let shape = problem.mesh.shape?;
+    /// `shape` is that of the problem's grid.
+    pub fn new(problem: &Problem<'a>, shape: [usize; 2]) -> Self {
         let rings = Rings::new(shape);
-        Some(Self {
+        Self {
             mesh: problem.mesh,
             lines: [0, 1, 2].map(|sector| Lines::new(problem, rings.stride(sector))),
             rings,
             floors: Limits::default(),
             ceilings: Limits::default(),
+            bridges: Bridges::default(),
             pass: Pass { number: 0, rise: 0.0, worthwhile: (LEAST_NARROWING * problem.typical_width) as f32 },
             demands: Demands::default(),
             conflict: None,
-        })
+        }
     }
 
-    /// Weighted triangles that seem to need more than `top` at `site`, if it finds any.
-    pub fn refute(&mut self, site: u32, top: f64, least_share: f64) -> Option<Vec<(Plane, f64)>> {
+    /// Weighted planes, among the triangles and `rim`, that seem to need more than `top` at `site`, if it finds any.
+    pub fn refute(&mut self, site: u32, rim: &[Plane], top: f64, least_share: f64) -> Option<Vec<(Plane, f64)>> {
         widest(
             #[inline(always)]
             || self.start(site, top as f32),
         );
+        self.bridges.build(self.mesh, &self.rings, rim);
         for number in 0..MOST_PASSES {
             self.pass.number = number;
             let rise_before = self.pass.rise;
@@ -79,6 +83,8 @@ impl<'a> Dense<'a> {
             mesh: self.mesh,
             rings: &self.rings,
             limits: [&self.ceilings, &self.floors],
+            bridges: &self.bridges,
+            rim,
             demands: &mut self.demands,
             least_share,
             planes: Vec::with_capacity(128),
@@ -115,23 +121,28 @@ impl<'a> Dense<'a> {
         let is_outwards = self.pass.number % 2 == 1;
         // Once the top has risen, the sector that raised it is the one worth more passes.
         let (first, stride) = self.conflict.map_or((0, 1), |(place, _)| (place.sector, SECTORS.len()));
-        let count = inner_arcs / stride;
+        let (count, mut has_bridged) = (inner_arcs / stride, false);
         for step in 0..count {
             let index = first + stride * if is_outwards { step } else { count - 1 - step };
             let (inner, outer) = (self.rings.arcs[index], self.rings.arcs[index + SECTORS.len()]);
             if outer.len == 0 {
                 continue;
             }
-            let (arc, outcome) = match is_outwards {
-                true => (outer, self.floors.narrow::<true>(&self.ceilings, outer, inner, self.pass)),
-                false => (inner, self.ceilings.narrow::<false>(&self.floors, inner, outer, self.pass)),
+            let Self { floors, ceilings, bridges, pass, .. } = self;
+            // Bridges go first, so that the arc's search for conflicts covers them too.
+            let (arc, outcome) = if is_outwards {
+                has_bridged |= bridges.narrow(floors, ceilings, outer.first, *pass);
+                (outer, floors.narrow::<true>(ceilings, outer, inner, *pass))
+            } else {
+                has_bridged |= bridges.narrow(ceilings, floors, inner.first, *pass);
+                (inner, ceilings.narrow::<false>(floors, inner, outer, *pass))
             };
             narrowed = narrowed.or(outcome.narrowed);
             if outcome.has_conflict {
                 self.raise_top(arc);
             }
         }
-        narrowed.any()
+        narrowed.any() || has_bridged
     }
 
     /// Until no interval of the arc is closed.

@@ -19,7 +19,7 @@
 use std::array::from_fn;
 
 use super::lanes::LANES;
-use crate::terrain::SECTORS;
+use crate::terrain::{Mesh, Point, SECTORS};
 
 #[derive(Clone, Copy)]
 pub(super) struct Place {
@@ -29,6 +29,12 @@ pub(super) struct Place {
 }
 
 impl Place {
+    /// The number of its arc.
+    #[inline]
+    pub fn arc(self) -> usize {
+        SECTORS.len() * (self.ring - 1) + self.sector
+    }
+
     /// Twice the area of its triangle with the site and another place of its sector.
     #[inline]
     pub fn area_with(self, other: Self) -> f64 {
@@ -91,7 +97,7 @@ impl Rings {
 
     #[inline]
     pub fn slot(&self, place: Place) -> usize {
-        let arc = &self.arcs[SECTORS.len() * (place.ring - 1) + place.sector];
+        let arc = &self.arcs[place.arc()];
         arc.slot + place.along - arc.first.along
     }
 
@@ -99,6 +105,21 @@ impl Rings {
     pub fn vertex(&self, Place { ring, sector, along }: Place) -> usize {
         let [one, other] = self.steps[sector];
         self.site.wrapping_add_signed((ring - along) as isize * one + along as isize * other)
+    }
+
+    /// Where a vertex is, seen from the site.
+    #[inline]
+    pub fn offset(&self, mesh: &Mesh, vertex: u32) -> Point {
+        let (point, site) = (mesh.point(vertex), mesh.points[self.site]);
+        [point[0] - site[0], point[1] - site[1]]
+    }
+
+    /// The place at an [offset](Self::offset), which must be in `sector`.
+    #[inline]
+    pub fn place(&self, [x, y]: Point, sector: usize) -> Place {
+        let steps_off = |side: [isize; 2]| (side[0] * y as i32 as isize - side[1] * x as i32 as isize).unsigned_abs();
+        let [along, back] = sides(sector).map(steps_off);
+        Place { ring: along + back, sector, along }
     }
 
     /// The change of a vertex's number from one place to the next.

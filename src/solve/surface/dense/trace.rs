@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::bridges::{Bridge, Bridges};
 use super::limits::{ASIDE, Limits, Pass};
 use super::rings::{Place, Rings};
 use crate::solve::surface::plane::Plane;
@@ -24,6 +25,8 @@ pub(super) struct Trace<'a> {
     pub rings: &'a Rings,
     /// Those of even passes, and of odd ones.
     pub limits: [&'a Limits; 2],
+    pub bridges: &'a Bridges,
+    pub rim: &'a [Plane],
     pub demands: &'a mut Demands,
     /// A plane with less of the weight is left out.
     pub least_share: f64,
@@ -41,8 +44,14 @@ impl Trace<'_> {
         for pass in (0..=last).rev() {
             for step in 0..count {
                 let ring = if pass % 2 == 1 { count - step } else { step + 1 };
+                if self.demands.spans[ring].is_empty() {
+                    continue;
+                }
                 for along in self.demands.spans[ring].clone() {
                     self.undo(Place { ring, along, ..closed }, pass);
+                }
+                for bridge in self.bridges.used(Place { ring, ..closed }, pass) {
+                    self.undo_bridge(bridge, closed.sector, pass);
                 }
             }
         }
@@ -59,22 +68,44 @@ impl Trace<'_> {
         *span = span.start.min(place.along)..span.end.max(place.along + 1);
     }
 
+    /// Clears the demand on the limit that a pass narrowed, unless it is too small to follow.
+    #[inline(always)]
+    fn take_demand(&mut self, slot: usize, pass: usize) -> Option<f64> {
+        let demand = &mut self.demands.amounts[slot][pass % 2];
+        (*demand > self.least_share * self.total).then(|| std::mem::take(demand))
+    }
+
+    #[inline(always)]
+    fn add(&mut self, plane: Plane, weight: f64) {
+        self.planes.push((plane, weight));
+        self.total += weight;
+    }
+
     #[inline(always)]
     fn undo(&mut self, place: Place, pass: usize) {
         let (slot, kind) = (self.rings.slot(place), pass % 2);
         let rules = self.limits[kind].rules[slot] >> Pass::shift(pass) & 3;
-        let demand = self.demands.amounts[slot][kind];
-        if rules == 0 || demand <= self.least_share * self.total {
+        if rules == 0 {
             return;
         }
-        self.demands.amounts[slot][kind] = 0.0;
+        let Some(demand) = self.take_demand(slot, pass) else { return };
         let is_aside = rules & ASIDE != 0;
         let [one, other] = premises(place, kind == 1, is_aside);
         let weight = demand / one.area_with(other);
         self.demand(one, kind, weight * place.area_with(other));
         self.demand(other, kind ^ usize::from(is_aside), weight * place.area_with(one));
-        self.planes.push((self.plane([place, one, other]), weight));
-        self.total += weight;
+        self.add(self.plane([place, one, other]), weight);
+    }
+
+    fn undo_bridge(&mut self, bridge: &Bridge, sector: usize, pass: usize) {
+        let Some(demand) = self.take_demand(bridge.slot as usize, pass) else { return };
+        let (plane, corner) = (self.rim[bridge.plane as usize], usize::from(bridge.corner));
+        let weight = demand / plane.weights[corner].abs();
+        for (vertex, on_vertex) in plane.terms().filter(|&(vertex, _)| vertex != plane.corners[corner]) {
+            let place = self.rings.place(self.rings.offset(self.mesh, vertex), sector);
+            self.demand(place, usize::from(on_vertex > 0.0), weight * on_vertex.abs());
+        }
+        self.add(plane, weight);
     }
 
     /// With its corners in the mesh's order.
