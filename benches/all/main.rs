@@ -26,16 +26,26 @@ struct Cost {
     megabytes: f64,
 }
 
+/// The CPU seconds of every process that has ended so far. `time` rounds its two parts down to 10 ms, which would flatter a short run.
+fn cpu_of_children() -> f64 {
+    // SAFETY: the record holds only numbers, and the call only fills it.
+    let usage = unsafe {
+        let mut usage = std::mem::zeroed();
+        assert_eq!(libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage), 0);
+        usage
+    };
+    [usage.ru_utime, usage.ru_stime].iter().map(|time| time.tv_sec as f64 + 1e-6 * time.tv_usec as f64).sum()
+}
+
 /// The fastest of `runs` runs of a shell line, each after `prepare`.
 fn measure(scratch: &Scratch, runs: usize, prepare: &str, line: &str) -> Cost {
     let once = |_| {
         scratch.shell(prepare).exits(0);
-        let start = Instant::now();
-        let mut command = scratch.command(&format!("exec /usr/bin/time -o cost -f '%U %S %M' {line}"));
+        let (start, cpu_before) = (Instant::now(), cpu_of_children());
+        let mut command = scratch.command(&format!("exec /usr/bin/time -o peak -f %M {line}"));
         assert!(command.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap().success(), "{line}");
-        let wall = start.elapsed().as_secs_f64();
-        let used: Vec<f64> = scratch.read("cost").split_whitespace().map(|word| word.parse().unwrap()).collect();
-        Cost { wall, cpu: used[0] + used[1], megabytes: used[2] / 1024.0 }
+        let (wall, cpu) = (start.elapsed().as_secs_f64(), cpu_of_children() - cpu_before);
+        Cost { wall, cpu, megabytes: scratch.read("peak").trim().parse::<f64>().unwrap() / 1024.0 }
     };
     (0..runs).map(once).min_by(|a, b| a.wall.total_cmp(&b.wall)).unwrap()
 }

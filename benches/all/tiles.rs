@@ -102,9 +102,14 @@ pub fn against_highs() {
         "| survey | tiles | A, ms | B, ms | A / B | scheme, ms a tile | gdal_viewshed, ms a site |\n| --- | --- | --- | --- | --- | --- | --- |"
     );
     for survey in surveys() {
-        let (cost, rows) = survey.solve("dem.tif", "--threads 1");
-        let a = 1e3 * cost.cpu / rows.len() as f64;
-        let b = rows.iter().map(|row| survey.highs(row)).sum::<f64>() / rows.len() as f64;
+        let rows = survey.solve("dem.tif", "").1;
+        // By turns, and the least of each, so that a busy spell on the machine favours neither.
+        let (mut a, mut by_tile) = (f64::INFINITY, vec![f64::INFINITY; rows.len()]);
+        for _ in 0..3 {
+            a = a.min(survey.per_tile("dem.tif", ""));
+            by_tile.iter_mut().zip(&rows).for_each(|(least, row)| *least = least.min(survey.highs(row)));
+        }
+        let b = by_tile.iter().sum::<f64>() / rows.len() as f64;
         let scheme = survey.per_tile(survey.corner(193), "--method scheme");
         let (x, y) = (rows[0].text("x"), rows[0].text("y"));
         let viewshed = 1e3
