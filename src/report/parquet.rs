@@ -4,8 +4,13 @@ use std::fs::File;
 use std::io::BufWriter;
 use std::path::Path;
 
-use polars::io::parquet::write::{BatchedWriter, KeyValueMetadata};
-use polars::prelude::{ArrowDataType, CompatLevel, DataFrame, IntoColumn, NamedFrom, ParquetWriter, SchemaExt, Series};
+use polars::prelude::{ArrowDataType, ArrowSchema, CompatLevel, DataType, NamedFrom, PolarsError, Series};
+use polars_parquet::parquet::error::ParquetError;
+use polars_parquet::write::{
+    CompressedPage, CompressionOptions, Compressor, DynIter, DynStreamingIterator, Encoding, FallibleStreamingIterator,
+    FileWriter, KeyValue, ParquetType, StatisticsOptions, Version, WriteOptions, array_to_pages,
+    schema_to_metadata_key, to_nested, to_parquet_leaves,
+};
 use serde_json::json;
 
 use super::geometry::{Shape, placer, wkb};
@@ -29,8 +34,7 @@ struct Group {
 }
 
 impl Group {
-    fn take_frame(&mut self) -> Result<DataFrame, Failure> {
-        let height = self.points.len();
+    fn take_columns(&mut self) -> Vec<Series> {
         let series = self.columns.iter_mut().map(|(name, pending)| match pending {
             Pending::Text(_, values) => Series::new((*name).into(), std::mem::take(values)),
             Pending::Integer(_, values) => Series::new((*name).into(), std::mem::take(values)),
@@ -38,14 +42,19 @@ impl Group {
             Pending::Real(_, values) => Series::new((*name).into(), std::mem::take(values)),
         });
         let geometry = Series::new("geometry".into(), std::mem::take(&mut self.points));
-        Ok(DataFrame::new(height, series.chain([geometry]).map(IntoColumn::into_column).collect())?)
+        series.chain([geometry]).collect()
     }
 }
 
 struct Parquet<'a> {
     header: &'a Header,
     group: Group,
-    out: BatchedWriter<BufWriter<File>>,
+    out: FileWriter<BufWriter<File>>,
+    metadata: Vec<KeyValue>,
+}
+
+fn schema(columns: &[Series], level: CompatLevel) -> ArrowSchema {
+    columns.iter().map(|column| column.field().to_arrow(level)).collect()
 }
 
 pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
@@ -56,7 +65,7 @@ pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writ
         Getter::Real(get) => (name, Pending::Real(get, Vec::new())),
     };
     let mut group = Group { columns: header.layout.columns.iter().map(pending).collect(), points: Vec::new() };
-    let schema = group.take_frame()?.schema().clone();
+    let columns = group.take_columns();
     // A missing `crs` would mean WGS 84; null means unknown.
     let crs = header.crs.as_ref().map(|crs| crs.projjson()).transpose()?;
     let mut geo = json!({
@@ -68,7 +77,7 @@ pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writ
         geo["columns"]["geometry"]["epoch"] = year.into();
     }
     // polars would declare view types, which the Arrow in many QGIS installs predates.
-    let mut arrow = schema.to_arrow(CompatLevel::oldest());
+    let mut arrow = schema(&columns, CompatLevel::oldest());
     for field in arrow.iter_values_mut() {
         match field.dtype {
             ArrowDataType::LargeUtf8 => field.dtype = ArrowDataType::Utf8,
@@ -76,16 +85,44 @@ pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writ
             _ => {}
         }
     }
-    let plain = polars_parquet::write::schema_to_metadata_key(&arrow);
-    let metadata = KeyValueMetadata::from_static(vec![
-        (plain.key, plain.value.unwrap_or_default()),
-        ("geo".into(), geo.to_string()),
-        ("watchtower".into(), header.provenance.to_string()),
-    ]);
+    let metadata = vec![
+        schema_to_metadata_key(&arrow),
+        KeyValue::new("geo".into(), geo.to_string()),
+        KeyValue::new("watchtower".into(), header.provenance.to_string()),
+    ];
+    let (statistics, compression) = (StatisticsOptions::default(), CompressionOptions::Zstd(None));
+    let options = WriteOptions { statistics, compression, version: Version::V1, data_page_size: None };
     // polars writes its headers a byte at a time, and flushes at the end.
     let file = BufWriter::new(File::create(path)?);
-    let writer = ParquetWriter::new(file).set_parallel(false).with_key_value_metadata(Some(metadata));
-    Ok(Box::new(Parquet { header, group, out: writer.batched(&schema)? }))
+    let out = FileWriter::try_new(file, schema(&columns, CompatLevel::newest()), options)?;
+    Ok(Box::new(Parquet { header, group, out, metadata }))
+}
+
+/// polars' writer of whole frames would fill 8 MB with zeros for a column of nulls, which takes as long as three tiles.
+fn pages(
+    column: &Series,
+    kind: &ParquetType,
+    options: WriteOptions,
+) -> Result<DynStreamingIterator<'static, CompressedPage, PolarsError>, PolarsError> {
+    let array = column.to_arrow(0, CompatLevel::newest());
+    let (leaf, nesting) = (to_parquet_leaves(kind.clone()).remove(0), to_nested(&*array, kind)?.remove(0));
+    let has_text = column.dtype() == &DataType::String && column.null_count() < column.len();
+    let encoding = if has_text { Encoding::RleDictionary } else { Encoding::Plain };
+    let pages = array_to_pages(&*array, leaf, &nesting, options, encoding)?;
+    let pages = pages.map(|page| page.map_err(ParquetError::from));
+    Ok(DynStreamingIterator::new(Compressor::new(pages, options.compression, Vec::new()).map_err(PolarsError::from)))
+}
+
+impl Parquet<'_> {
+    fn write_group(&mut self) -> Result<(), Failure> {
+        let rows = self.group.points.len();
+        if rows > 0 {
+            let (kinds, options) = (self.out.parquet_schema().fields().to_vec(), self.out.options());
+            let columns = self.group.take_columns().into_iter().zip(kinds);
+            self.out.write(rows as u64, DynIter::new(columns.map(|(column, kind)| pages(&column, &kind, options))))?;
+        }
+        Ok(())
+    }
 }
 
 impl Writer for Parquet<'_> {
@@ -104,15 +141,15 @@ impl Writer for Parquet<'_> {
             let point = record.site.map(|site| place(site.cell)).transpose()?;
             self.group.points.push(point.map(|point| wkb(Shape::Point, &[vec![point]])));
             if self.group.points.len() == ROWS_PER_GROUP {
-                self.out.write_batch(&self.group.take_frame()?)?;
+                self.write_group()?;
             }
         }
         Ok(())
     }
 
     fn finish(mut self: Box<Self>, _notes: &[SurveyNote]) -> Result<(), Failure> {
-        self.out.write_batch(&self.group.take_frame()?)?;
-        self.out.finish()?;
+        self.write_group()?;
+        self.out.end(Some(self.metadata))?;
         Ok(())
     }
 }
