@@ -1,21 +1,26 @@
 //! Lower bounds on every site's height, raised lazily: a cut is read at a site only while that
-//! site could still have the lowest bound.
+//! site could still have the lowest bound. On a grid, a [`Lattice`] spares most sites any reading.
 
 use super::cut::Cut;
 use super::foot::Foot;
+use super::lattice::Lattice;
 use super::plane::Plane;
 use super::problem::Problem;
 use super::question::Ledger;
 use super::vectors::widest;
 use crate::solve::Scenario;
 
+/// So many sites are passed over at once if none of them is below the limit.
+const RUN: usize = 32;
+
 pub(super) struct Bounds<'a> {
     problem: &'a Problem<'a>,
     scenario: Scenario,
     bases: &'a [f64],
     cuts: Vec<Cut>,
-    sites: Vec<u32>,
-    /// Not clamped at zero, so that among sites that may need no tower the likeliest comes first.
+    lattice: Option<Lattice>,
+    /// Per vertex, and infinite for one that is out of the running. Not clamped at zero, so that among sites that may need
+    /// no tower the likeliest comes first.
     heights: Vec<f64>,
     cuts_read: Vec<u32>,
     /// Recent leaders. Starting from them spares most sites a reading.
@@ -29,21 +34,21 @@ pub(super) struct Candidate {
     pub site: u32,
     /// Never negative.
     pub bound: f64,
-    index: usize,
 }
 
 impl<'a> Bounds<'a> {
     pub fn new(problem: &'a Problem<'a>, scenario: Scenario, sites: Vec<u32>) -> Self {
-        let count = sites.len();
+        let mut heights = vec![f64::INFINITY; problem.mesh.points.len()];
+        sites.iter().for_each(|&site| heights[site as usize] = f64::NEG_INFINITY);
         Self {
             problem,
             scenario,
             bases: problem.bases(scenario),
             cuts: Vec::new(),
-            sites,
-            heights: vec![f64::NEG_INFINITY; count],
-            cuts_read: vec![0; count],
-            leaders: vec![count / 2],
+            lattice: problem.mesh.shape.filter(|_| sites.len() > 1).and_then(Lattice::new),
+            cuts_read: vec![0; heights.len()],
+            heights,
+            leaders: Vec::from_iter(sites.get(sites.len() / 2).map(|&site| site as usize)),
             least_closed: f64::INFINITY,
         }
     }
@@ -58,17 +63,17 @@ impl<'a> Bounds<'a> {
         self.cuts.iter().fold(0.0, |most, cut| most.max(self.height_by(cut, site)))
     }
 
-    /// Reads cuts at a site until its bound reaches `limit`; tells whether it stayed below.
+    /// Reads cuts at a site until its bound reaches `limit`. If it stays below, the site leads, and sets the limit.
     #[inline(always)]
-    fn stays_below(&mut self, index: usize, limit: f64) -> bool {
-        while self.heights[index] < limit {
-            let Some(cut) = self.cuts.get(self.cuts_read[index] as usize) else {
-                return true;
+    fn challenge(&mut self, site: usize, limit: &mut f64) {
+        while self.heights[site] < *limit {
+            let Some(cut) = self.cuts.get(self.cuts_read[site] as usize) else {
+                *limit = self.heights[site];
+                return self.leaders.push(site);
             };
-            self.heights[index] = self.heights[index].max(self.height_by(cut, self.sites[index]));
-            self.cuts_read[index] += 1;
+            self.heights[site] = self.heights[site].max(self.height_by(cut, site as u32));
+            self.cuts_read[site] += 1;
         }
-        false
     }
 
     /// The open site with the lowest bound, if that is below `limit`.
@@ -81,33 +86,27 @@ impl<'a> Bounds<'a> {
 
     #[inline(always)]
     fn find_lowest(&mut self, mut limit: f64) -> Option<Candidate> {
-        let mut leaders = Vec::new();
         let earlier = std::mem::take(&mut self.leaders);
         // Every 37th site first: a coarse look finds a low limit before the full pass.
-        let coarse = (0..self.sites.len()).step_by(37);
-        for index in earlier.into_iter().rev().take(8).chain(coarse) {
-            if self.stays_below(index, limit) {
-                limit = self.heights[index];
-                leaders.push(index);
+        let coarse = (0..self.heights.len()).step_by(37);
+        for site in earlier.into_iter().rev().take(8).chain(coarse) {
+            self.challenge(site, &mut limit);
+        }
+        for start in (0..self.heights.len()).step_by(RUN) {
+            let run = start..self.heights.len().min(start + RUN);
+            // No early exit, so that it is a few vector instructions.
+            if self.heights[run.clone()].iter().fold(false, |any, &height| any | (height < limit)) {
+                for site in run {
+                    self.challenge(site, &mut limit);
+                }
             }
         }
-        let mut from = 0;
-        while let Some(skipped) = self.heights[from..].iter().position(|&height| height < limit) {
-            let index = from + skipped;
-            if self.stays_below(index, limit) {
-                limit = self.heights[index];
-                leaders.push(index);
-            }
-            from = index + 1;
-        }
-        self.leaders = leaders;
-        let index = *self.leaders.last()?;
-        Some(Candidate { site: self.sites[index], bound: limit.max(0.0), index })
+        Some(Candidate { site: *self.leaders.last()? as u32, bound: limit.max(0.0) })
     }
 
     /// Takes a site out of the running.
     pub fn close(&mut self, candidate: Candidate) {
-        self.heights[candidate.index] = f64::INFINITY;
+        self.heights[candidate.site as usize] = f64::INFINITY;
         self.least_closed = self.least_closed.min(self.at(candidate.site));
     }
 
@@ -132,6 +131,19 @@ impl Ledger for Bounds<'_> {
     fn record(&mut self, foot: &Foot, proof: Vec<(Plane, f64)>) -> f64 {
         let cut = Cut::new(self.problem, self.scenario, foot.at, proof);
         let height = self.height_by(&cut, foot.site());
+        if let Some(lattice) = self.lattice.as_ref().filter(|_| cut.is_concave()) {
+            widest(
+                #[inline(always)]
+                || {
+                    lattice.raise(
+                        &mut self.heights,
+                        self.bases,
+                        #[inline(always)]
+                        |at| cut.top_if_it_holds(at),
+                    )
+                },
+            );
+        }
         self.cuts.push(cut);
         height
     }

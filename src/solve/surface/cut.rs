@@ -92,6 +92,11 @@ impl Cut {
         self
     }
 
+    /// Whether its top is a concave function of the site, everywhere.
+    pub fn is_concave(&self) -> bool {
+        self.spread_sign <= 0.0 && self.rim.is_empty()
+    }
+
     /// The least top at `site`, which is at `at`; minus infinity where the cut says nothing.
     #[inline(always)]
     pub fn top(&self, site: u32, at: Point) -> f64 {

@@ -27,6 +27,7 @@ mod dense;
 mod foot;
 mod highs;
 mod interior;
+mod lattice;
 mod lowering;
 mod matrix;
 mod plane;

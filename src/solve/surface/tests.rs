@@ -194,6 +194,30 @@ fn the_matrix_reads_the_same_by_vertex_as_by_plane() {
 }
 
 #[test]
+fn sites_come_in_the_order_of_what_all_cuts_prove() {
+    let mut random = Rng::with_seed(9);
+    for scenario in [Scenario::Optimistic, Scenario::Nominal, Scenario::Guaranteed].repeat(6) {
+        let (rows, cols, void_share) = (random.usize(15..40), random.usize(15..40), 0.1 * f64::from(random.u8(..2)));
+        let height = |_| if random.f64() < void_share { f64::NAN } else { 2.0 * random.f64() };
+        let (low, high) = (0..rows * cols).map(height).map(|z| (z, z + 1.0)).unzip();
+        let surface = Surface::grid(rows, cols, low, high).unwrap();
+        let problem = Problem::new(&surface);
+        let sites = Vec::from_iter(surface.mesh.ground.iter().copied().filter(|_| random.u8(..4) > 0));
+        let mut search = Search::new(&problem, scenario, sites.clone());
+        let winner = search.shortest(0.01).unwrap().foot.site();
+        let (mut seen, mut last) = (vec![winner], 0.0);
+        while let Some(next) = search.bounds.lowest(f64::INFINITY) {
+            assert!(next.bound >= last && (next.bound - search.bounds.at(next.site)).abs() < 1e-9, "{scenario}");
+            search.bounds.close(next);
+            seen.push(next.site);
+            last = next.bound;
+        }
+        // The search itself closed the few sites that it finished.
+        assert!(seen.iter().all(|site| sites.contains(site)) && seen.len() + 5 > sites.len());
+    }
+}
+
+#[test]
 fn vector_instructions_change_no_bit() {
     let mut random = Rng::with_seed(6);
     for round in 0..60 {
