@@ -13,7 +13,8 @@
 //! gentle slopes a simplex needs thousands of dense pivots. It stops at its [`Goal`], which is seldom
 //! the optimum, and it may fail to rounding, so callers check what it returns.
 
-use super::skyline::Skyline;
+use super::inequalities::Inequalities;
+use super::skyline::{Skyline, dot};
 
 /// Several times what a well-conditioned program needs.
 const MOST_ITERATIONS: usize = 60;
@@ -26,39 +27,9 @@ const STEP_SHARE: f64 = 0.99;
 /// Metres by which the first top clears every inequality at least.
 const FIRST_CLEARANCE: f64 = 0.1;
 
-/// `Σ weight × z[variable] - relief × top ≤ limit`. Unused terms have weight zero.
-pub(super) struct Inequality {
-    /// Ascending.
-    pub variables: [usize; 3],
-    pub weights: [f64; 3],
-    /// How fast a rising top eases it.
-    pub relief: f64,
-    pub limit: f64,
-}
-
-impl Inequality {
-    /// Its left-hand side.
-    #[inline]
-    fn value(&self, x: &[f64]) -> f64 {
-        let [a, b, c] = self.variables;
-        self.weights[0] * x[a] + self.weights[1] * x[b] + self.weights[2] * x[c] - self.relief * x[x.len() - 1]
-    }
-
-    /// Adds a multiple of its coefficients to `total`.
-    #[inline]
-    fn add_to(&self, total: &mut [f64], factor: f64) {
-        (0..3).for_each(|i| total[self.variables[i]] += factor * self.weights[i]);
-        total[total.len() - 1] -= factor * self.relief;
-    }
-
-    pub fn single(variable: usize, weight: f64, relief: f64, limit: f64) -> Self {
-        Self { variables: [variable; 3], weights: [weight, 0.0, 0.0], relief, limit }
-    }
-}
-
 pub(super) struct Program {
     /// Each has a positive relief.
-    pub inequalities: Vec<Inequality>,
+    pub inequalities: Inequalities,
     /// Per variable; none has zero width.
     pub intervals: Vec<[f64; 2]>,
 }
@@ -97,8 +68,8 @@ impl Program {
         let given = self.inequalities.len();
         let x = self.first_point(guess, goal);
         for (variable, &[low, high]) in self.intervals.iter().enumerate() {
-            let ends = [(1.0, high), (-1.0, -low)];
-            self.inequalities.extend(ends.map(|(weight, end)| Inequality::single(variable, weight, 0.0, end)));
+            self.inequalities.push_single(variable, 1.0, 0.0, high);
+            self.inequalities.push_single(variable, -1.0, 0.0, -low);
         }
         let mut newton = Newton::new(&self.inequalities, x.len())?;
         let mut point = Iterate::at(x, &self.inequalities);
@@ -116,7 +87,8 @@ impl Program {
     fn first_point(&self, guess: &[f64], goal: &Goal) -> Vec<f64> {
         let centred = guess.iter().zip(&self.intervals).map(|(z, [low, high])| 0.5 * z + 0.25 * (low + high));
         let mut x: Vec<f64> = centred.chain([0.0]).collect();
-        let needs = self.inequalities.iter().map(|each| (each.value(&x) - each.limit) / each.relief);
+        let slacks = self.inequalities.slacks(&x);
+        let needs = slacks.iter().zip(&self.inequalities.reliefs).map(|(slack, relief)| -slack / relief);
         let needed = needs.fold(goal.top, f64::max);
         x[self.intervals.len()] = needed + 0.5 * (needed - goal.top) + FIRST_CLEARANCE;
         x
@@ -125,11 +97,8 @@ impl Program {
     /// The top that the first inequalities need, summed with `duals` as weights, on the kindest heights.
     fn proven(&self, duals: &[f64]) -> f64 {
         let mut total = vec![0.0; self.intervals.len() + 1];
-        let mut limit = 0.0;
-        for (inequality, &dual) in self.inequalities.iter().zip(duals) {
-            inequality.add_to(&mut total, dual);
-            limit += dual * inequality.limit;
-        }
+        self.inequalities.add_weighted(duals, &mut total);
+        let limit = dot(duals, &self.inequalities.limits[..duals.len()]);
         let least: f64 = total.iter().zip(&self.intervals).map(|(w, [low, high])| (w * low).min(w * high)).sum();
         (limit - least) / total[self.intervals.len()]
     }
@@ -146,22 +115,21 @@ struct Iterate {
 
 impl Iterate {
     /// With equal products. `x` is feasible and steps keep it so; only the duals start infeasible.
-    fn at(x: Vec<f64>, inequalities: &[Inequality]) -> Self {
-        let slacks: Vec<f64> = inequalities.iter().map(|each| each.limit - each.value(&x)).collect();
-        let product = 1.0 / inequalities.iter().zip(&slacks).map(|(each, slack)| each.relief / slack).sum::<f64>();
+    fn at(x: Vec<f64>, inequalities: &Inequalities) -> Self {
+        let slacks = inequalities.slacks(&x);
+        let product = 1.0 / inequalities.reliefs.iter().zip(&slacks).map(|(relief, slack)| relief / slack).sum::<f64>();
         Self { x, duals: slacks.iter().map(|slack| product / slack).collect(), slacks }
     }
 
     /// The sum of the products `slack × dual` after a step.
-    fn products_after(&self, step: &Self, lengths: Lengths) -> f64 {
-        let slack = |i: usize| self.slacks[i] + lengths.primal * step.slacks[i];
-        let dual = |i: usize| self.duals[i] + lengths.dual * step.duals[i];
-        (0..self.slacks.len()).map(|i| slack(i) * dual(i)).sum()
+    fn products_after(&self, step: &Self, Lengths { primal, dual }: Lengths) -> f64 {
+        let with = |slacks: &[f64]| dot(slacks, &self.duals) + dual * dot(slacks, &step.duals);
+        (with(&self.slacks) + primal * with(&step.slacks)).max(0.0)
     }
 }
 
 /// How much of a step to take in `x` and the slacks, and in the duals.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Lengths {
     primal: f64,
     dual: f64,
@@ -169,7 +137,7 @@ struct Lengths {
 
 /// Computes steps, in buffers that serve every iteration.
 struct Newton<'a> {
-    inequalities: &'a [Inequality],
+    inequalities: &'a Inequalities,
     /// `Aᵀ D A`, and then its factor.
     matrix: Skyline,
     /// The diagonal of `D`.
@@ -178,13 +146,8 @@ struct Newton<'a> {
 }
 
 impl<'a> Newton<'a> {
-    fn new(inequalities: &'a [Inequality], unknowns: usize) -> Option<Self> {
-        // The top is in every inequality, so it comes last, where its full row adds no fill.
-        let mut firsts: Vec<usize> = (0..unknowns - 1).chain([0]).collect();
-        for each in inequalities {
-            each.variables.iter().for_each(|&v| firsts[v] = firsts[v].min(each.variables[0]));
-        }
-        let matrix = Skyline::new(firsts, MOST_ENTRIES)?;
+    fn new(inequalities: &'a Inequalities, unknowns: usize) -> Option<Self> {
+        let matrix = Skyline::new(inequalities.outline(unknowns), MOST_ENTRIES)?;
         Some(Self { inequalities, matrix, ratios: Vec::new(), step: Iterate::default() })
     }
 
@@ -194,7 +157,7 @@ impl<'a> Newton<'a> {
         let count = self.inequalities.len();
         let mut aims = vec![0.0; count];
         let predicted = self.find_step(point, &aims);
-        let products = point.products_after(&self.step, Lengths::default());
+        let products = dot(&point.slacks, &point.duals);
         let target = (point.products_after(&self.step, predicted) / products).powi(3) * products / count as f64;
         (0..count).for_each(|i| aims[i] = (target - self.step.slacks[i] * self.step.duals[i]) / point.slacks[i]);
         let corrected = self.find_step(point, &aims);
@@ -210,16 +173,7 @@ impl<'a> Newton<'a> {
     fn factorise(&mut self, point: &Iterate) {
         self.ratios.clear();
         self.ratios.extend(point.duals.iter().zip(&point.slacks).map(|(dual, slack)| dual / slack));
-        let top = self.matrix.len() - 1;
-        self.matrix.clear();
-        for (Inequality { variables, weights, relief, .. }, &ratio) in self.inequalities.iter().zip(&self.ratios) {
-            for i in (0..3).filter(|&i| weights[i] != 0.0) {
-                let weight = ratio * weights[i];
-                (0..=i).for_each(|j| self.matrix.add(variables[i], variables[j], weight * weights[j]));
-                self.matrix.add(top, variables[i], -weight * relief);
-            }
-            self.matrix.add(top, top, ratio * relief * relief);
-        }
+        self.inequalities.square(&self.ratios, &mut self.matrix);
         self.matrix.factorise();
     }
 
@@ -228,13 +182,15 @@ impl<'a> Newton<'a> {
         let Iterate { x, slacks, duals } = &mut self.step;
         x.clear();
         x.resize(self.matrix.len() - 1, 0.0);
-        x.push(-1.0);
-        self.inequalities.iter().zip(aims).filter(|(_, aim)| **aim != 0.0).for_each(|(each, aim)| each.add_to(x, -aim));
+        // It solves for minus the step, which is what the slacks move by.
+        x.push(1.0);
+        self.inequalities.add_weighted(aims, x);
         self.matrix.solve(x);
-        slacks.clear();
-        slacks.extend(self.inequalities.iter().map(|each| -each.value(x)));
+        self.inequalities.multiply(x, slacks);
+        x.iter_mut().for_each(|by| *by = -*by);
         duals.clear();
-        duals.extend((0..aims.len()).map(|i| aims[i] - point.duals[i] - self.ratios[i] * slacks[i]));
+        let rows = aims.iter().zip(&point.duals).zip(self.ratios.iter().zip(&*slacks));
+        duals.extend(rows.map(|((aim, dual), (ratio, by))| aim - dual - ratio * by));
         Lengths { primal: longest(&point.slacks, slacks), dual: longest(&point.duals, duals) }
     }
 }

@@ -26,6 +26,7 @@ mod cut;
 mod dense;
 mod foot;
 mod highs;
+mod inequalities;
 mod interior;
 mod lattice;
 mod lowering;

@@ -3,7 +3,8 @@
 //! The rest of the surface speaks only through the narrowed intervals, so the region's optimum is
 //! a lower bound, and it is the site's once the terrain round it can be made to fit.
 
-use super::interior::{Goal, Inequality, Program};
+use super::inequalities::{Inequalities, Sum};
+use super::interior::{Goal, Program};
 use super::matrix::Matrix;
 use super::problem::Problem;
 use super::propagation::{Conflict, Propagation};
@@ -74,7 +75,8 @@ impl Region {
         let vertices = self.ordered_vertices(problem, matrix);
         let mut variable_of = vec![OUTSIDE; z.len()];
         vertices.iter().enumerate().for_each(|(variable, &v)| variable_of[v as usize] = variable);
-        let inequality = |&index: &u32| {
+        let mut inequalities = Inequalities::default();
+        for &index in &self.planes {
             let plane = matrix.plane(index);
             let relief = 1.0 / plane.leverage();
             let mut limit = 0.0;
@@ -85,13 +87,13 @@ impl Region {
                 *term = (first, 0.0);
             }
             terms.sort_by_key(|term| term.0);
-            Inequality { variables: terms.map(|term| term.0), weights: terms.map(|term| term.1), relief, limit }
-        };
-        let mut inequalities: Vec<Inequality> = self.planes.iter().map(inequality).collect();
+            let sum = Sum { variables: terms.map(|term| term.0), weights: terms.map(|term| term.1) };
+            inequalities.push_triple(sum, relief, limit);
+        }
         let mut sources = Vec::new();
         for (variable, &vertex) in vertices.iter().enumerate() {
             for (sign, limit) in narrowed.implied(vertex, goal.top) {
-                inequalities.push(Inequality::single(variable, -sign, limit.relief, -limit.at_zero));
+                inequalities.push_single(variable, -sign, limit.relief, -limit.at_zero);
                 sources.push(limit.source);
             }
         }
