@@ -41,7 +41,7 @@ impl Lattice {
 
 /// Fills `values` along one row.
 #[inline(always)]
-fn interpolate(values: &mut [f64], cols: &[usize], row: usize, concave: impl Fn([f64; 2]) -> f64) {
+fn interpolate(values: &mut [f64], cols: &[usize], row: usize, concave: &impl Fn([f64; 2]) -> f64) {
     values[0] = concave([0.0, row as f64]);
     for &[first, last] in cols.array_windows() {
         let west = values[first];
