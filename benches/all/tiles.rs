@@ -38,14 +38,17 @@ fn surveys() -> impl Iterator<Item = Survey> {
     })
 }
 
+fn tiles_line(dem: &str, error: &str, options: &str) -> String {
+    format!("watchtower tiles {dem} --error {error} {options} -o t.parquet -o t.csv --overwrite")
+}
+
 impl Survey {
     fn solve(&self, dem: &str, options: &str) -> (Cost, Vec<Row>) {
         self.solve_with(dem, "error.tif", options)
     }
 
     fn solve_with(&self, dem: &str, error: &str, options: &str) -> (Cost, Vec<Row>) {
-        let line = format!("watchtower tiles {dem} --error {error} {options} -o t.parquet -o t.csv --overwrite");
-        (measure(&self.scratch, 2, "", &line), self.scratch.csv("t.csv"))
+        (measure(&self.scratch, 2, "", &tiles_line(dem, error, options)), self.scratch.csv("t.csv"))
     }
 
     /// CPU milliseconds per tile, from the start of the process to its end.
@@ -103,13 +106,14 @@ pub fn against_highs() {
     );
     for survey in surveys() {
         let rows = survey.solve("dem.tif", "").1;
-        // By turns, and the least of each, so that a busy spell on the machine favours neither.
-        let (mut a, mut by_tile) = (f64::INFINITY, vec![f64::INFINITY; rows.len()]);
-        for _ in 0..3 {
-            a = a.min(survey.per_tile("dem.tif", ""));
-            by_tile.iter_mut().zip(&rows).for_each(|(least, row)| *least = least.min(survey.highs(row)));
+        // By turns, mean against mean. A least time would favour whichever is short enough to fit in a quiet spell.
+        let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+        for turn in rows.chunks(rows.len() / 15) {
+            let cpu = measure(&survey.scratch, 1, "", &tiles_line("dem.tif", "error.tif", "--threads 1")).cpu;
+            ours.push(1e3 * cpu / rows.len() as f64);
+            theirs.extend(turn.iter().map(|row| survey.highs(row)));
         }
-        let b = by_tile.iter().sum::<f64>() / rows.len() as f64;
+        let [a, b] = [ours, theirs].map(|times| times.iter().sum::<f64>() / times.len() as f64);
         let scheme = survey.per_tile(survey.corner(193), "--method scheme");
         let (x, y) = (rows[0].text("x"), rows[0].text("y"));
         let viewshed = 1e3
