@@ -12,6 +12,8 @@ use crate::solve::Scenario;
 
 /// So many sites are passed over at once if none of them is below the limit.
 const RUN: usize = 32;
+/// After so many cuts, too few sites are in the running to be worth a pass over them all.
+const CUTS_ON_THE_LATTICE: usize = 12;
 
 pub(super) struct Bounds<'a> {
     problem: &'a Problem<'a>,
@@ -131,7 +133,9 @@ impl Ledger for Bounds<'_> {
     fn record(&mut self, foot: &Foot, proof: Vec<(Plane, f64)>) -> f64 {
         let cut = Cut::new(self.problem, self.scenario, foot.at, proof);
         let height = self.height_by(&cut, foot.site());
-        if let Some(lattice) = self.lattice.as_ref().filter(|_| cut.is_concave()) {
+        if let Some(lattice) =
+            self.lattice.as_ref().filter(|_| cut.is_concave() && self.cuts.len() < CUTS_ON_THE_LATTICE)
+        {
             widest(
                 #[inline(always)]
                 || {
