@@ -19,11 +19,10 @@ const END: u32 = u32::MAX;
 
 impl<'a> Matrix<'a> {
     pub fn new(planes: &'a Planes<'a>) -> Self {
-        let mut weights = Vec::with_capacity(planes.len());
-        planes.each(
-            #[inline(always)]
-            |_, plane| weights.push(plane.weights),
-        );
+        let (mesh, mut weights) = (planes.mesh, Vec::with_capacity(planes.len()));
+        let triangles = mesh.triangles.iter().zip(&mesh.inverse_area);
+        weights.extend(triangles.map(|(&corners, &by)| Plane::new(mesh, corners, by, planes.foot.at, false).weights));
+        weights.extend(planes.rim.iter().map(|plane| plane.weights));
         let first_entry = 3 * planes.mesh.triangles.len() as u32;
         let mut first_on_rim = vec![END; if planes.rim.is_empty() { 0 } else { planes.mesh.points.len() }];
         let entries = (first_entry..).zip(planes.rim.iter().flat_map(|plane| plane.corners));

@@ -101,6 +101,10 @@ impl Limits {
     /// Narrows `arc` from the arc `from`, which is on the ring before it in the direction of the pass.
     #[inline(always)]
     pub fn narrow<const OUTWARDS: bool>(&mut self, opposite: &Self, arc: Arc, from: Arc, pass: Pass) -> Outcome {
+        // Knowing this, the compiler checks each index once.
+        let slots = self.values.len();
+        assert!(self.rates.len() == slots && self.rules.len() == slots);
+        assert!(opposite.values.len() == slots && opposite.rates.len() == slots);
         let [ring, from_ring] = [Lanes::all(arc.first.ring as f32), Lanes::all(from.first.ring as f32)];
         let (one, rise) = (Lanes::all(1.0), Lanes::all(pass.rise));
         let per_ring = one / ring;
