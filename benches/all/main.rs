@@ -14,7 +14,6 @@ mod tiles;
 mod viewshed;
 
 use std::process::Stdio;
-use std::time::Instant;
 
 use support::Scratch;
 
@@ -26,26 +25,19 @@ struct Cost {
     megabytes: f64,
 }
 
-/// The CPU seconds of every process that has ended so far. `time` rounds its two parts down to 10 ms, which would flatter a short run.
-fn cpu_of_children() -> f64 {
-    // SAFETY: the record holds only numbers, and the call only fills it.
-    let usage = unsafe {
-        let mut usage = std::mem::zeroed();
-        assert_eq!(libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage), 0);
-        usage
-    };
-    [usage.ru_utime, usage.ru_stime].iter().map(|time| time.tv_sec as f64 + 1e-6 * time.tv_usec as f64).sum()
-}
-
 /// The fastest of `runs` runs of a shell line, each after `prepare`.
 fn measure(scratch: &Scratch, runs: usize, prepare: &str, line: &str) -> Cost {
+    // The shell times the line alone, and to the millisecond. `/usr/bin/time` rounds down to ten, which would flatter a short run.
+    scratch.write("timed.sh", format!("TIMEFORMAT='%3R %3U %3S'\ntime {line} 2>/dev/null"));
     let once = |_| {
         scratch.shell(prepare).exits(0);
-        let (start, cpu_before) = (Instant::now(), cpu_of_children());
-        let mut command = scratch.command(&format!("exec /usr/bin/time -o peak -f %M {line}"));
-        assert!(command.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap().success(), "{line}");
-        let (wall, cpu) = (start.elapsed().as_secs_f64(), cpu_of_children() - cpu_before);
-        Cost { wall, cpu, megabytes: scratch.read("peak").trim().parse::<f64>().unwrap() / 1024.0 }
+        let mut command = scratch.command("exec /usr/bin/time -f %M bash timed.sh");
+        let output = command.stdout(Stdio::null()).output().unwrap();
+        assert!(output.status.success(), "{line}");
+        let text = String::from_utf8(output.stderr).unwrap().replace(',', ".");
+        let used = Vec::from_iter(text.split_whitespace().map(|word| word.parse::<f64>().unwrap()));
+        let [wall, user, system, kilobytes] = used[..] else { panic!("{text}") };
+        Cost { wall, cpu: user + system, megabytes: kilobytes / 1024.0 }
     };
     (0..runs).map(once).min_by(|a, b| a.wall.total_cmp(&b.wall)).unwrap()
 }
