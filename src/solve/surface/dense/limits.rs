@@ -47,7 +47,7 @@ impl Pass {
 }
 
 pub(super) struct Outcome {
-    pub narrowed: Mask,
+    pub has_narrowed: bool,
     pub has_conflict: bool,
 }
 
@@ -138,6 +138,6 @@ impl Limits {
             crossed = crossed.or((new.at(rise) + opposite.load(slot).at(rise)).above(Lanes::all(LEAST_CONFLICT)));
             along = along + Lanes::all(LANES as f32);
         }
-        Outcome { narrowed, has_conflict: crossed.any() }
+        Outcome { has_narrowed: narrowed.any(), has_conflict: crossed.any() }
     }
 }

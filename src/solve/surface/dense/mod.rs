@@ -15,7 +15,7 @@ use super::problem::Problem;
 use super::vectors::widest;
 use crate::terrain::{Mesh, SECTORS};
 use bridges::Bridges;
-use lanes::{LANES, Lanes, Mask};
+use lanes::{LANES, Lanes};
 use limits::{Limits, Pass};
 use lines::Lines;
 use rings::{Arc, Place, Rings};
@@ -37,6 +37,8 @@ pub(super) struct Dense<'a> {
     ceilings: Limits,
     bridges: Bridges,
     pass: Pass,
+    /// Per arc, the last pass that narrowed it, or else the first.
+    narrowed_in: Vec<usize>,
     demands: Demands,
     /// Where, and in which pass, the top last rose.
     conflict: Option<(Place, usize)>,
@@ -54,6 +56,7 @@ impl<'a> Dense<'a> {
             ceilings: Limits::default(),
             bridges: Bridges::default(),
             pass: Pass { number: 0, rise: 0.0, worthwhile: (LEAST_NARROWING * problem.typical_width) as f32 },
+            narrowed_in: Vec::new(),
             demands: Demands::default(),
             conflict: None,
         }
@@ -71,7 +74,7 @@ impl<'a> Dense<'a> {
             let rise_before = self.pass.rise;
             let has_narrowed = widest(
                 #[inline(always)]
-                || self.sweep(),
+                || if number % 2 == 1 { self.sweep::<true>() } else { self.sweep::<false>() },
             );
             let has_stalled = self.pass.rise - rise_before < LEAST_GAIN * self.pass.rise;
             if number > 0 && (has_stalled || !has_narrowed) {
@@ -97,6 +100,8 @@ impl<'a> Dense<'a> {
     fn start(&mut self, site: u32, top: f32) {
         self.rings.lay_out(site as usize);
         (self.pass.rise, self.conflict) = (0.0, None);
+        self.narrowed_in.clear();
+        self.narrowed_in.resize(self.rings.arcs.len(), 0);
         let Self { rings, floors, ceilings, lines, .. } = self;
         floors.resize(rings.slots);
         ceilings.resize(rings.slots);
@@ -116,33 +121,36 @@ impl<'a> Dense<'a> {
 
     /// Tells whether it narrowed anything.
     #[inline(always)]
-    fn sweep(&mut self) -> bool {
-        let (inner_arcs, mut narrowed) = (self.rings.arcs.len() - SECTORS.len(), Mask::NONE);
-        let is_outwards = self.pass.number % 2 == 1;
+    fn sweep<const OUTWARDS: bool>(&mut self) -> bool {
+        let (number, inner_arcs) = (self.pass.number, self.rings.arcs.len() - SECTORS.len());
         // Once the top has risen, the sector that raised it is the one worth more passes.
         let (first, stride) = self.conflict.map_or((0, 1), |(place, _)| (place.sector, SECTORS.len()));
-        let (count, mut has_bridged) = (inner_arcs / stride, false);
+        let (count, mut has_narrowed) = (inner_arcs / stride, false);
         for step in 0..count {
-            let index = first + stride * if is_outwards { step } else { count - 1 - step };
-            let (inner, outer) = (self.rings.arcs[index], self.rings.arcs[index + SECTORS.len()]);
-            if outer.len == 0 {
+            let inner = first + stride * if OUTWARDS { step } else { count - 1 - step };
+            let (to, from) = if OUTWARDS { (inner + SECTORS.len(), inner) } else { (inner, inner + SECTORS.len()) };
+            let (arc, from_arc) = (self.rings.arcs[to], self.rings.arcs[from]);
+            if arc.len == 0 || from_arc.len == 0 {
                 continue;
             }
-            let Self { floors, ceilings, bridges, pass, .. } = self;
+            let Self { floors, ceilings, bridges, pass, narrowed_in, .. } = self;
+            let (limits, opposite) = if OUTWARDS { (floors, ceilings) } else { (ceilings, floors) };
             // Bridges go first, so that the arc's search for conflicts covers them too.
-            let (arc, outcome) = if is_outwards {
-                has_bridged |= bridges.narrow(floors, ceilings, outer.first, *pass);
-                (outer, floors.narrow::<true>(ceilings, outer, inner, *pass))
-            } else {
-                has_bridged |= bridges.narrow(ceilings, floors, inner.first, *pass);
-                (inner, ceilings.narrow::<false>(floors, inner, outer, *pass))
-            };
-            narrowed = narrowed.or(outcome.narrowed);
+            let has_bridged = bridges.narrow(limits, opposite, arc.first, *pass);
+            // An arc narrows from the arc before it and from its own opposite limits. The first two passes take every arc.
+            let has_new_premises = has_bridged | (narrowed_in[from] == number) | (narrowed_in[to] + 1 == number);
+            if !has_new_premises {
+                continue;
+            }
+            let outcome = limits.narrow::<OUTWARDS>(opposite, arc, from_arc, *pass);
+            let is_narrowed = has_bridged | outcome.has_narrowed;
+            narrowed_in[to] = std::hint::select_unpredictable(is_narrowed, number, narrowed_in[to]);
+            has_narrowed |= is_narrowed;
             if outcome.has_conflict {
                 self.raise_top(arc);
             }
         }
-        narrowed.any() || has_bridged
+        has_narrowed
     }
 
     /// Until no interval of the arc is closed.
