@@ -22,6 +22,7 @@ mod real_clouds;
 mod refusals;
 mod release;
 mod release_api;
+mod release_api_0_2;
 mod resume;
 mod shapes;
 mod staleness;
