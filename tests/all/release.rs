@@ -1,146 +1,32 @@
-//! What release de443f6 stored and accepted, from `tests/releases/`. Later releases may only add to it.
+//! What each release stored and accepted, from `tests/releases/`. Later releases may only add to it.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::fs::File;
-
-use gdal::vector::LayerAccess;
-use gdal::{Dataset, Metadata};
-use polars::prelude::{ParquetReader, SerReader};
-use serde_json::{Value, json};
+use std::collections::BTreeMap;
 
 use crate::support::Scratch;
+use crate::support::raster::Raster;
+use crate::support::stored::assert_same_files;
 
-/// The release's folder as `then`, and a copy to work in as `now`.
-fn released() -> Scratch {
-    let scratch = Scratch::new();
-    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/releases/de443f6");
-    scratch.shell(&format!("cp -r '{folder}' then && cp -r then now")).exits(0);
+/// A release's folder as `then`, and a copy to work in as `now`.
+fn released(name: &str) -> Scratch {
+    let (scratch, root) = (Scratch::new(), env!("CARGO_MANIFEST_DIR"));
+    scratch.shell(&format!("cp -r '{root}/tests/releases/{name}' then && cp -r then now")).exits(0);
     scratch
 }
 
-/// What differs from one run to the next.
-const INCIDENTAL: [&str; 5] = ["version", "finished_unix", "seconds", "cached", "fingerprint"];
+const FORMATS: [&str; 4] = ["parquet", "geojson", "gpkg", "csv"];
 
-/// A tile's optimistic height was promised only to within the default epsilon, and many terrains serve as its witness.
-fn leeway(place: &str) -> f64 {
-    match place.rsplit('/').next() {
-        Some("height_m" | "optimistic_m" | "top_m") if place.contains("towers.") => 0.01,
-        // The width of its intervals.
-        Some("terrain") if place.starts_with("witness") => 0.4,
-        _ => 1e-12,
-    }
-}
-
-/// Where a sight line runs along an edge, the triangle on either side is the same blocker.
-fn share_an_edge(now: &Value, then: &Value) -> bool {
-    let [now, then] = [now, then].map(|shape| BTreeSet::from_iter(shape.as_str().unwrap().split(['(', ',', ')'])));
-    now.intersection(&then).filter(|corner| corner.starts_with(char::is_numeric)).count() >= 2
-}
-
-/// Also from a typed value's debug text, such as `Float64(2.5)`.
-fn number(value: &Value) -> Option<f64> {
-    value.as_f64().or_else(|| value.as_str()?.rsplit('(').next()?.trim_end_matches(')').parse().ok())
-}
-
-fn type_of(value: &Value) -> Option<&str> {
-    value.as_str().map(|text| text.rsplit_once('(').map_or("", |(kind, _)| kind))
-}
-
-/// Every member of `then` is in `now`, with the same value.
-#[track_caller]
-fn assert_keeps(now: &Value, then: &Value, place: &str) {
-    match (now, then) {
-        (Value::Object(now), Value::Object(then)) => {
-            for (key, then) in then {
-                let now = now.get(key).unwrap_or_else(|| panic!("{place} has lost {key}"));
-                if !INCIDENTAL.contains(&key.as_str()) {
-                    assert_keeps(now, then, &format!("{place}/{key}"));
-                }
-            }
-        }
-        (Value::Array(now), Value::Array(then)) => {
-            assert_eq!(now.len(), then.len(), "{place}");
-            now.iter().zip(then).for_each(|(now, then)| assert_keeps(now, then, place));
-        }
-        _ if place.ends_with("/blockers") => assert!(share_an_edge(now, then), "{place}: {then} became {now}"),
-        _ => {
-            let is_near = number(now).zip(number(then)).is_some_and(|(now, then)| (now - then).abs() <= leeway(place));
-            assert!(now == then || is_near && type_of(now) == type_of(then), "{place}: {then} became {now}");
-        }
-    }
-}
-
-fn parsed(text: &str) -> Value {
-    serde_json::from_str(text).unwrap()
-}
-
-/// A stored file's content, whatever its format.
-fn content(scratch: &Scratch, name: &str) -> Value {
-    let path = scratch.path(name);
-    let provenance = |dataset: &Dataset| parsed(&dataset.metadata_item("watchtower", "").unwrap());
-    match name.rsplit('.').next().unwrap() {
-        "csv" => scratch.csv(name).iter().map(|row| json!(row.0)).collect(),
-        "parquet" => {
-            let mut reader = ParquetReader::new(File::open(path).unwrap());
-            let entries = reader.get_metadata().unwrap().key_value_metadata.clone().unwrap();
-            let entry = |key: &str| parsed(entries.iter().find(|e| e.key == key).unwrap().value.as_ref().unwrap());
-            let mut geo = entry("geo");
-            // The rest of a CRS's text depends on the version of PROJ.
-            geo["columns"]["geometry"]["crs"] = geo["columns"]["geometry"]["crs"]["id"].clone();
-            let mut content = json!({"geo": geo, "watchtower": entry("watchtower")});
-            for column in reader.finish().unwrap().columns() {
-                let values = (0..column.len()).map(|row| format!("{:?}", column.get(row).unwrap()));
-                content[column.name().as_str()] = values.collect();
-            }
-            content
-        }
-        "gpkg" => {
-            let dataset = Dataset::open(path).unwrap();
-            let mut content = json!({"watchtower": provenance(&dataset)});
-            for mut layer in dataset.layers() {
-                let name = layer.name();
-                let features = layer.features().map(|feature| {
-                    let fields = feature.fields().map(|(name, value)| (name, format!("{value:?}")));
-                    // SAFETY: the feature is live. The wrapper would hand out a null geometry as a real one.
-                    let has_shape = unsafe { !gdal_sys::OGR_F_GetGeometryRef(feature.c_feature()).is_null() };
-                    let shape = has_shape.then(|| feature.geometry().unwrap().wkt().unwrap());
-                    json!([fields.collect::<BTreeMap<_, _>>(), shape])
-                });
-                content[name] = features.collect();
-            }
-            content
-        }
-        "tif" => {
-            let dataset = Dataset::open(path).unwrap();
-            let heights = dataset.rasterband(1).unwrap().read_band_as::<f64>().unwrap();
-            json!({"claim": provenance(&dataset), "grid": dataset.geo_transform().unwrap(), "terrain": heights.data()})
-        }
-        _ => scratch.json(name),
-    }
-}
-
-#[track_caller]
-fn assert_same_files(scratch: &Scratch, names: impl IntoIterator<Item = String>) {
-    for name in names {
-        let [now, then] = ["now", "then"].map(|folder| content(scratch, &format!("{folder}/{name}")));
-        assert_keeps(&now, &then, &name);
-    }
-}
-
-fn pipeline_files() -> impl Iterator<Item = String> {
-    let formats = ["parquet", "geojson", "gpkg", "csv"];
-    let reports =
-        formats.into_iter().flat_map(|format| ["towers", "transects"].map(|stem| format!("out/{stem}.{format}")));
+fn pipeline_files(stems: [&str; 2]) -> impl Iterator<Item = String> {
+    let reports = FORMATS.into_iter().flat_map(move |format| stems.map(|stem| format!("out/{stem}.{format}")));
     reports.chain(["out/manifest.json".into()])
 }
 
 /// That release misread some files, so none of its saved rows is trusted.
 #[test]
-fn its_cache_and_manifest_open_and_its_surveys_are_solved_again_alike() {
-    let scratch = released();
+fn the_first_releases_cache_and_manifest_open_and_its_surveys_are_solved_again_alike() {
+    let scratch = released("de443f6");
     assert_eq!(scratch.run("run now/nightly.toml --dry-run").exits(0).stdout, "changed    north\nchanged    south\n");
     scratch.shell("rm now/out/t*; watchtower run now/nightly.toml").exits(0).says(&["2 solved, 0 cached"]);
-    assert_same_files(&scratch, pipeline_files());
+    assert_same_files(&scratch, pipeline_files(["towers", "transects"]));
     scratch.run("run now/nightly.toml").exits(0).says(&["0 solved, 2 cached"]);
     scratch
         .shell("cp -r then again; cd again; rm archive/north*; cp archive/south_std.tif archive/south_dem.tif")
@@ -149,11 +35,40 @@ fn its_cache_and_manifest_open_and_its_surveys_are_solved_again_alike() {
 }
 
 #[test]
-fn its_commands_still_give_its_files() {
-    let scratch = released();
+fn the_first_releases_commands_still_give_its_files() {
+    let scratch = released("de443f6");
     scratch.shell("cd now; rm -r out witness single.csv *.json; bash commands.sh").exits(0).says(&["2 solved"]);
     let others = ["single.csv", "witness/south_dem_r0_c0.tif", "profile.json", "points.json"].map(String::from);
-    assert_same_files(&scratch, pipeline_files().chain(others));
+    assert_same_files(&scratch, pipeline_files(["towers", "transects"]).chain(others));
+}
+
+/// This fails when a cache key changes. If that was meant, expect its surveys to be solved again instead.
+#[test]
+fn the_cache_of_0_2_0_gives_its_reports_without_solving() {
+    let scratch = released("0.2.0");
+    scratch.shell("rm now/out/*.*; watchtower run now/nightly.toml").exits(0).says(&["0 solved, 2 cached"]);
+    assert_same_files(&scratch, pipeline_files(["towers", "cover"]));
+}
+
+#[test]
+fn the_commands_of_0_2_0_still_give_its_files() {
+    let scratch = released("0.2.0");
+    scratch.shell("cd now; rm -r out *.tif* *.qml *.gpkg *.csv; bash commands.sh").exits(0).says(&["2 solved"]);
+    let others = ["grid.tif", "anywhere.csv", "network.gpkg", "network.tif", "class.tif", "count.tif", "height.tif"];
+    assert_same_files(&scratch, pipeline_files(["towers", "cover"]).chain(others.map(String::from)));
+}
+
+#[test]
+fn the_grid_and_the_reports_of_0_2_0_serve_as_inputs() {
+    let scratch = released("0.2.0");
+    let seen = FORMATS.map(|format| {
+        scratch
+            .run(&format!("viewshed then/grid.tif --from then/out/cover.{format} --mode count -o {format}.tif"))
+            .exits(0)
+            .says(&["5 towers"]);
+        Raster::load(&scratch, &format!("{format}.tif"))
+    });
+    seen[1..].iter().for_each(|other| other.assert_near(&seen[0].values, 0.0));
 }
 
 /// Per flag in a command's help, its value's name and its bracketed default and choices.
@@ -177,16 +92,17 @@ pub fn flags(help: &str) -> BTreeMap<String, Vec<String>> {
 }
 
 #[test]
-fn its_flags_keep_their_defaults_and_choices() {
-    let scratch = released();
-    let mut count = 0;
-    for command in ["tiles", "transects", "profile", "points", "info", "run", "merge", "completions"] {
-        let now = flags(&scratch.run(&format!("{command} -h")).exits(0).stdout);
-        for (flag, notes) in flags(&scratch.read(&format!("then/{command}.help"))) {
-            let kept = now.get(&flag).unwrap_or_else(|| panic!("{command} has lost --{flag}"));
-            assert!(notes.iter().all(|note| kept.contains(note)), "{command} --{flag}: {notes:?} became {kept:?}");
-            count += 1;
+fn flags_keep_their_defaults_and_choices() {
+    for (release, flag_count) in [("de443f6", 85), ("0.2.0", 184)] {
+        let (scratch, mut count) = (released(release), 0);
+        for command in scratch.shell("basename -s .help then/*.help").stdout.lines() {
+            let now = flags(&scratch.run(&format!("{command} -h")).exits(0).stdout);
+            for (flag, notes) in flags(&scratch.read(&format!("then/{command}.help"))) {
+                let kept = now.get(&flag).unwrap_or_else(|| panic!("{command} has lost --{flag}"));
+                assert!(notes.iter().all(|note| kept.contains(note)), "{command} --{flag}: {notes:?} became {kept:?}");
+                count += 1;
+            }
         }
+        assert_eq!(count, flag_count);
     }
-    assert_eq!(count, 85);
 }

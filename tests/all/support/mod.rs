@@ -8,6 +8,7 @@ pub mod oracle;
 pub mod raster;
 pub mod sample;
 pub mod sight;
+pub mod stored;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

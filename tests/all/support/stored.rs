@@ -1,0 +1,123 @@
+//! Compares what a release stored with what is written today, in any format.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::File;
+
+use gdal::vector::LayerAccess;
+use gdal::{Dataset, Metadata};
+use polars::prelude::{ParquetReader, SerReader};
+use serde_json::{Value, json};
+
+use super::Scratch;
+
+/// What differs from one run to the next.
+const INCIDENTAL: [&str; 5] = ["version", "finished_unix", "seconds", "cached", "fingerprint"];
+
+/// A tile's optimistic height was promised only to within the default epsilon, and many terrains serve as its witness.
+fn leeway(place: &str) -> f64 {
+    match place.rsplit('/').next() {
+        Some("height_m" | "optimistic_m" | "top_m") if place.contains("towers.") => 0.01,
+        // A place between vertices is the answer of a small linear program.
+        _ if place.starts_with("anywhere") => 1e-4,
+        // The width of its intervals.
+        Some("terrain") if place.starts_with("witness") => 0.4,
+        _ => 1e-12,
+    }
+}
+
+/// Where a sight line runs along an edge, the triangle on either side is the same blocker.
+fn share_an_edge(now: &Value, then: &Value) -> bool {
+    let [now, then] = [now, then].map(|shape| BTreeSet::from_iter(shape.as_str().unwrap().split(['(', ',', ')'])));
+    now.intersection(&then).filter(|corner| corner.starts_with(char::is_numeric)).count() >= 2
+}
+
+/// Also from a typed value's debug text, such as `Float64(2.5)`.
+fn number(value: &Value) -> Option<f64> {
+    value.as_f64().or_else(|| value.as_str()?.rsplit('(').next()?.trim_end_matches(')').parse().ok())
+}
+
+fn type_of(value: &Value) -> Option<&str> {
+    value.as_str().map(|text| text.rsplit_once('(').map_or("", |(kind, _)| kind))
+}
+
+/// Every member of `then` is in `now`, with the same value.
+#[track_caller]
+fn assert_keeps(now: &Value, then: &Value, place: &str) {
+    match (now, then) {
+        (Value::Object(now), Value::Object(then)) => {
+            for (key, then) in then {
+                let now = now.get(key).unwrap_or_else(|| panic!("{place} has lost {key}"));
+                if !INCIDENTAL.contains(&key.as_str()) {
+                    assert_keeps(now, then, &format!("{place}/{key}"));
+                }
+            }
+        }
+        (Value::Array(now), Value::Array(then)) => {
+            assert_eq!(now.len(), then.len(), "{place}");
+            now.iter().zip(then).for_each(|(now, then)| assert_keeps(now, then, place));
+        }
+        _ if place.ends_with("/blockers") => assert!(share_an_edge(now, then), "{place}: {then} became {now}"),
+        _ => {
+            let is_near = number(now).zip(number(then)).is_some_and(|(now, then)| (now - then).abs() <= leeway(place));
+            assert!(now == then || is_near && type_of(now) == type_of(then), "{place}: {then} became {now}");
+        }
+    }
+}
+
+fn parsed(text: &str) -> Value {
+    serde_json::from_str(text).unwrap()
+}
+
+/// A stored file's content, whatever its format.
+fn content(scratch: &Scratch, name: &str) -> Value {
+    let path = scratch.path(name);
+    let provenance = |dataset: &Dataset| parsed(&dataset.metadata_item("watchtower", "").unwrap());
+    match name.rsplit('.').next().unwrap() {
+        "csv" => scratch.csv(name).iter().map(|row| json!(row.0)).collect(),
+        "parquet" => {
+            let mut reader = ParquetReader::new(File::open(path).unwrap());
+            let entries = reader.get_metadata().unwrap().key_value_metadata.clone().unwrap();
+            let entry = |key: &str| parsed(entries.iter().find(|e| e.key == key).unwrap().value.as_ref().unwrap());
+            let mut geo = entry("geo");
+            // The rest of a CRS's text depends on the version of PROJ.
+            geo["columns"]["geometry"]["crs"] = geo["columns"]["geometry"]["crs"]["id"].clone();
+            let mut content = json!({"geo": geo, "watchtower": entry("watchtower")});
+            for column in reader.finish().unwrap().columns() {
+                let values = (0..column.len()).map(|row| format!("{:?}", column.get(row).unwrap()));
+                content[column.name().as_str()] = values.collect();
+            }
+            content
+        }
+        "gpkg" => {
+            let dataset = Dataset::open(path).unwrap();
+            let mut content = json!({"watchtower": provenance(&dataset)});
+            for mut layer in dataset.layers() {
+                let name = layer.name();
+                let features = layer.features().map(|feature| {
+                    let fields = feature.fields().map(|(name, value)| (name, format!("{value:?}")));
+                    // SAFETY: the feature is live. The wrapper would hand out a null geometry as a real one.
+                    let has_shape = unsafe { !gdal_sys::OGR_F_GetGeometryRef(feature.c_feature()).is_null() };
+                    let shape = has_shape.then(|| feature.geometry().unwrap().wkt().unwrap());
+                    json!([fields.collect::<BTreeMap<_, _>>(), shape])
+                });
+                content[name] = features.collect();
+            }
+            content
+        }
+        "tif" => {
+            let dataset = Dataset::open(path).unwrap();
+            let heights = dataset.rasterband(1).unwrap().read_band_as::<f64>().unwrap();
+            json!({"claim": provenance(&dataset), "grid": dataset.geo_transform().unwrap(), "terrain": heights.data()})
+        }
+        _ => scratch.json(name),
+    }
+}
+
+/// Each of these files says in the folder `now` all that it said in `then`.
+#[track_caller]
+pub fn assert_same_files(scratch: &Scratch, names: impl IntoIterator<Item = String>) {
+    for name in names {
+        let [now, then] = ["now", "then"].map(|folder| content(scratch, &format!("{folder}/{name}")));
+        assert_keeps(&now, &then, &name);
+    }
+}
