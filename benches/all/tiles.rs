@@ -57,6 +57,15 @@ impl Survey {
         1e3 * cost.cpu / rows.len() as f64
     }
 
+    /// The CPU time of a run as a multiple of the default's, by turns.
+    fn against_default(&self, dem: &str, options: &str) -> f64 {
+        let cpu = |dem: &str, options: &str| {
+            measure(&self.scratch, 1, "", &tiles_line(dem, "error.tif", &format!("--threads 1 {options}"))).cpu
+        };
+        let (own, default): (Vec<f64>, Vec<f64>) = (0..6).map(|_| (cpu(dem, options), cpu("dem.tif", ""))).unzip();
+        own.iter().sum::<f64>() / default.iter().sum::<f64>()
+    }
+
     /// The first `side` rows and columns, as a file.
     fn corner(&self, side: usize) -> &'static str {
         Raster { transform: self.dem.transform, ..self.dem.part([0, side - 1], [0, side - 1]) }
@@ -141,8 +150,8 @@ pub fn kinds() {
         "| survey | nominal | guaranteed | a lake and 1% voids | 15% voids | size 256, per cell | size 512, per cell | size 256 and errors of 1 m, per cell |\n| --- | --- | --- | --- | --- | --- | --- | --- |"
     );
     for survey in surveys() {
-        let [optimistic, nominal, guaranteed] =
-            SCENARIOS.map(|scenario| survey.per_tile("dem.tif", &format!("--scenario {scenario}")));
+        let [nominal, guaranteed] =
+            ["--scenario nominal", "--scenario guaranteed"].map(|options| survey.against_default("dem.tif", options));
         let voided = |lake_radius: f64, lost_share: f64| {
             let mut random = fastrand::Rng::with_seed(1);
             let values = Raster::new(survey.dem.rows, survey.dem.cols, |row, col| {
@@ -150,7 +159,7 @@ pub fn kinds() {
                 if is_lake || random.f64() < lost_share { f64::NAN } else { survey.dem.at(row, col) }
             });
             Raster { transform: survey.dem.transform, ..values }.save(&survey.scratch, "voids.tif");
-            survey.per_tile("voids.tif", "") / optimistic
+            survey.against_default("voids.tif", "")
         };
         let (voids, speckle) = (voided(12.0, 0.01), voided(0.0, 0.15));
         let per_cell = |size: usize, error: &str| {
@@ -161,10 +170,8 @@ pub fn kinds() {
             if side == 0 { "too small".into() } else { format!("{:.2}", cpu(size, error) / cpu(64, "error.tif")) }
         };
         println!(
-            "| {} | {:.2} | {:.2} | {voids:.2} | {speckle:.2} | {} | {} | {} |",
+            "| {} | {nominal:.2} | {guaranteed:.2} | {voids:.2} | {speckle:.2} | {} | {} | {} |",
             survey.name,
-            nominal / optimistic,
-            guaranteed / optimistic,
             per_cell(256, "error.tif"),
             per_cell(512, "error.tif"),
             per_cell(256, "1")
