@@ -11,6 +11,9 @@ use super::rings::{Place, Rings};
 use crate::solve::surface::plane::Plane;
 use crate::terrain::{Mesh, each, orient};
 
+/// Reversed, so that the first demand sets both ends.
+const NO_PLACES: Range<usize> = Range { start: usize::MAX, end: 0 };
+
 /// Holds only buffers between proofs.
 #[derive(Default)]
 pub(super) struct Demands {
@@ -39,7 +42,7 @@ impl Trace<'_> {
     pub fn proof(mut self, closed: Place, last: usize) -> Vec<(Plane, f64)> {
         let count = self.rings.count();
         self.demands.amounts.resize(self.rings.slots.max(self.demands.amounts.len()), [0.0; 2]);
-        self.demands.spans.resize(count + 1, usize::MAX..0);
+        self.demands.spans.resize(count + 1, NO_PLACES);
         (0..2).for_each(|kind| self.demand(closed, kind, 1.0));
         for pass in (0..=last).rev() {
             for step in 0..count {
