@@ -58,8 +58,52 @@ fn patches(mut piece: Buffer<u8>, [col, row]: [usize; 2]) -> Result<Vec<Patch>, 
         Vec::from_iter((0..ring.point_count()).map(|index| ring.get_point(index as i32)).map(|(x, y, _)| [x, y]))
     };
     let patch = |polygon: &Geometry| Patch {
-        rings: (0..polygon.geometry_count()).map(|ring| points(&polygon.get_geometry(ring))).collect(),
+        rings: (0..polygon.geometry_count()).map(|ring| wound(points(&polygon.get_geometry(ring)), ring > 0)).collect(),
         cells: polygon.area(),
     };
-    Ok(layer.features().filter_map(|feature| feature.geometry().map(patch)).collect())
+    let mut patches: Vec<_> = layer.features().filter_map(|feature| feature.geometry().map(patch)).collect();
+    // The order that GDAL gives depends on its version.
+    patches.sort_by_cached_key(|patch| patch.rings[0].iter().map(|&[col, row]| [row, col].map(corner_index)).min());
+    Ok(patches)
+}
+
+/// Corners lie halfway between cell positions.
+fn corner_index(position: f64) -> usize {
+    (position + 0.5) as usize
+}
+
+/// Counter-clockwise on the map, or clockwise for a hole. GDAL 3.6 winds both alike.
+fn wound(mut ring: Vec<Point>, is_hole: bool) -> Vec<Point> {
+    // Rows count downwards, so a positive area in cells is clockwise on the map.
+    let area: f64 = ring.windows(2).map(|edge| (edge[1][1] - edge[0][1]) * edge[0][0]).sum();
+    if (area > 0.0) != is_hole {
+        ring.reverse();
+    }
+    ring
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// `#` is unseen.
+    fn drawn(rows: &[&str]) -> Vec<Patch> {
+        let cells = rows.concat().bytes().map(|cell| u8::from(cell == b'#')).collect();
+        patches(Buffer::new((rows[0].len(), rows.len()), cells), [0, 0]).unwrap()
+    }
+
+    #[test]
+    fn patches_come_in_the_order_of_their_first_cells() {
+        let found = drawn(&["#.#.#", "#...#", "###.#", "....#", "##.##"]);
+        assert_eq!(Vec::from_iter(found.iter().map(|patch| patch.cells)), [5.0, 1.0, 6.0, 2.0]);
+        let found = drawn(&["#.#.#", "#...#", "#####"]);
+        assert_eq!(Vec::from_iter(found.iter().map(|patch| patch.cells)), [9.0, 1.0]);
+    }
+
+    #[test]
+    fn a_hole_winds_against_its_outline() {
+        let outline = [[-0.5, -0.5], [-0.5, 2.5], [2.5, 2.5], [2.5, -0.5], [-0.5, -0.5]];
+        let hole = [[0.5, 0.5], [1.5, 0.5], [1.5, 1.5], [0.5, 1.5], [0.5, 0.5]];
+        assert_eq!(drawn(&["###", "#.#", "###"])[0].rings, [outline, hole]);
+    }
 }
