@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::support::Scratch;
 use crate::support::raster::Raster;
-use crate::support::stored::assert_same_files;
+use crate::support::stored::{assert_as_good_networks, assert_same_files};
 
 /// A release's folder as `then`, and a copy to work in as `now`.
 fn released(name: &str) -> Scratch {
@@ -15,9 +15,12 @@ fn released(name: &str) -> Scratch {
 
 const FORMATS: [&str; 4] = ["parquet", "geojson", "gpkg", "csv"];
 
-fn pipeline_files(stems: [&str; 2]) -> impl Iterator<Item = String> {
-    let reports = FORMATS.into_iter().flat_map(move |format| stems.map(|stem| format!("out/{stem}.{format}")));
-    reports.chain(["out/manifest.json".into()])
+/// Each of `names` that has no extension stands for a report in every format.
+fn files(names: &str) -> impl Iterator<Item = String> {
+    names.split_whitespace().flat_map(|name| match name.contains('.') {
+        true => vec![name.to_owned()],
+        false => FORMATS.map(|format| format!("{name}.{format}")).into(),
+    })
 }
 
 /// That release misread some files, so none of its saved rows is trusted.
@@ -26,7 +29,7 @@ fn the_first_releases_cache_and_manifest_open_and_its_surveys_are_solved_again_a
     let scratch = released("de443f6");
     assert_eq!(scratch.run("run now/nightly.toml --dry-run").exits(0).stdout, "changed    north\nchanged    south\n");
     scratch.shell("rm now/out/t*; watchtower run now/nightly.toml").exits(0).says(&["2 solved, 0 cached"]);
-    assert_same_files(&scratch, pipeline_files(["towers", "transects"]));
+    assert_same_files(&scratch, files("out/towers out/transects out/manifest.json"));
     scratch.run("run now/nightly.toml").exits(0).says(&["0 solved, 2 cached"]);
     scratch
         .shell("cp -r then again; cd again; rm archive/north*; cp archive/south_std.tif archive/south_dem.tif")
@@ -38,8 +41,8 @@ fn the_first_releases_cache_and_manifest_open_and_its_surveys_are_solved_again_a
 fn the_first_releases_commands_still_give_its_files() {
     let scratch = released("de443f6");
     scratch.shell("cd now; rm -r out witness single.csv *.json; bash commands.sh").exits(0).says(&["2 solved"]);
-    let others = ["single.csv", "witness/south_dem_r0_c0.tif", "profile.json", "points.json"].map(String::from);
-    assert_same_files(&scratch, pipeline_files(["towers", "transects"]).chain(others));
+    assert_same_files(&scratch, files("out/towers out/transects out/manifest.json"));
+    assert_same_files(&scratch, files("single.csv witness/south_dem_r0_c0.tif profile.json points.json"));
 }
 
 /// This fails when a cache key changes. If that was meant, expect its surveys to be solved again instead.
@@ -47,15 +50,27 @@ fn the_first_releases_commands_still_give_its_files() {
 fn the_cache_of_0_2_0_gives_its_reports_without_solving() {
     let scratch = released("0.2.0");
     scratch.shell("rm now/out/*.*; watchtower run now/nightly.toml").exits(0).says(&["0 solved, 2 cached"]);
-    assert_same_files(&scratch, pipeline_files(["towers", "cover"]));
+    assert_same_files(&scratch, files("out/towers out/cover out/manifest.json"));
+    assert_eq!(scratch.run("run now/more.toml --dry-run").exits(0).stdout, "cached     hills\n");
+    scratch.shell("rm now/more/*.*; watchtower run now/more.toml").exits(0).says(&["0 solved, 1 cached"]);
+    assert_same_files(&scratch, files("more/towers more/transects more/cover more/manifest.json"));
 }
 
 #[test]
 fn the_commands_of_0_2_0_still_give_its_files() {
     let scratch = released("0.2.0");
-    scratch.shell("cd now; rm -r out *.tif* *.qml *.gpkg *.csv; bash commands.sh").exits(0).says(&["2 solved"]);
-    let others = ["grid.tif", "anywhere.csv", "network.gpkg", "network.tif", "class.tif", "count.tif", "height.tif"];
-    assert_same_files(&scratch, pipeline_files(["towers", "cover"]).chain(others.map(String::from)));
+    scratch
+        .shell("cd now; rm -r out more *.tif* *.qml *.gpkg anywhere.csv; bash commands.sh && bash more.sh")
+        .exits(0)
+        .says(&["2 solved"]);
+    assert_same_files(&scratch, files("out/towers more/towers more/transects more/points.json anywhere.csv grid.tif"));
+    assert_same_files(&scratch, files("class.tif count.tif height.tif class.tif.aux.xml network.tif.aux.xml"));
+    assert_same_files(&scratch, files("class.qml count.qml height.qml network.qml"));
+    assert_as_good_networks(&scratch, files("out/cover out/manifest.json more/cover more/manifest.json"));
+    assert_as_good_networks(&scratch, files("more/shortest.geojson network.gpkg network.tif"));
+    // Whichever towers were chosen, the raster is what they see.
+    scratch.run("viewshed now/archive/hills.tif --error 0.2 --from now/network.gpkg -o seen.tif").exits(0);
+    Raster::load(&scratch, "now/network.tif").assert_near(&Raster::load(&scratch, "seen.tif").values, 0.0);
 }
 
 #[test]

@@ -107,3 +107,15 @@ fn a_tower_stands_between_vertices_as_released() {
     assert!((height - 1.0).abs() < 1e-6 && (col - 1.5).abs() < 1e-6);
     assert!((shares.iter().map(|share| share.1).sum::<f64>() - 1.0).abs() < 1e-12);
 }
+
+#[test]
+fn a_network_that_a_program_serialised_is_read_back() {
+    let stored = serde_json::json!({
+        "towers": 3, "existing": 1, "height": 8.0, "reached": true, "ground": 900.0, "optimistic": 99.0, "nominal": 96.0,
+        "guaranteed": 80.0, "lower_bound": 2, "is_bound_over_all_sites": false,
+    });
+    let network: Network = serde_json::from_value(stored.clone()).unwrap();
+    assert_eq!((network.towers, network.lower_bound, network.nominal), (3, Some(2), 96.0));
+    let written = serde_json::to_value(network).unwrap();
+    assert!(stored.as_object().unwrap().iter().all(|(key, value)| written[key] == *value));
+}

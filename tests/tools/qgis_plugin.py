@@ -155,6 +155,17 @@ class InsideQgis(InScratch):
         version = subprocess.check_output([BINARY, "--version"], text=True).split()[1]
         self.assertIn(f"\nversion={version}\n", (PLUGINS / "watchtower/metadata.txt").read_text())
 
+    def test_released_parameters_keep_their_defaults_and_choices(self):
+        released = json.loads((REPOSITORY / "tests/releases/0.2.0/plugin.json").read_text())
+        for name, parameters in released.items():
+            now = {own.name(): own for own in PLUGIN.provider.algorithm(name).parameterDefinitions()}
+            for key, then in parameters.items():
+                self.assertEqual(now[key].defaultValue(), then["default"], key)
+                self.assertLessEqual(set(then["choices"]), set(getattr(now[key], "options", list)()), key)
+            needed = {key for key, own in now.items() if not own.flags() & own.Flag.FlagOptional and own.defaultValue() is None}
+            self.assertLessEqual(needed, {key for key, then in parameters.items() if then["required"]})
+        self.assertEqual(len(released), 5)
+
     def test_layers_open_with_their_styles(self):
         survey = {"DEM": str(DEM), "ERROR": 0.1}
         processing.runAndLoadResults("watchtower:tiles", {**survey, "OUTPUT": "TEMPORARY_OUTPUT"})

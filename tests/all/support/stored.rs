@@ -106,9 +106,24 @@ fn content(scratch: &Scratch, name: &str) -> Value {
         }
         "tif" => {
             let dataset = Dataset::open(path).unwrap();
-            let heights = dataset.rasterband(1).unwrap().read_band_as::<f64>().unwrap();
-            json!({"claim": provenance(&dataset), "grid": dataset.geo_transform().unwrap(), "terrain": heights.data()})
+            let band = |band: gdal::raster::RasterBand| {
+                let colours = band
+                    .color_table()
+                    .map(|table| Vec::from_iter((0..4).map(|value| format!("{:?}", table.entry(value)))));
+                let label = format!(
+                    "{:?} {:?} {:?} {}",
+                    band.description(),
+                    band.band_type(),
+                    band.no_data_value(),
+                    band.unit()
+                );
+                json!({"label": label, "colours": colours, "terrain": band.read_band_as::<f64>().unwrap().data()})
+            };
+            let bands = Value::from_iter(dataset.rasterbands().flatten().map(band));
+            let crs = dataset.spatial_ref().unwrap().authority().unwrap();
+            json!({"claim": provenance(&dataset), "grid": dataset.geo_transform().unwrap(), "crs": crs, "bands": bands})
         }
+        "qml" | "xml" => json!(scratch.read(name)),
         _ => scratch.json(name),
     }
 }
@@ -119,5 +134,61 @@ pub fn assert_same_files(scratch: &Scratch, names: impl IntoIterator<Item = Stri
     for name in names {
         let [now, then] = ["now", "then"].map(|folder| content(scratch, &format!("{folder}/{name}")));
         assert_keeps(&now, &then, &name);
+    }
+}
+
+/// Every member of `then` is in `now`, and is of the same type. A list's first item stands for the rest.
+#[track_caller]
+fn assert_keeps_form(now: &Value, then: &Value, place: &str) {
+    match (now, then) {
+        (_, Value::Object(then)) if place.ends_with("/result") => assert_no_worse(now, then, place),
+        _ if place.ends_with("/parameters") || place.ends_with("/grid") => assert_keeps(now, then, place),
+        (Value::Object(now), Value::Object(then)) => {
+            for (key, then) in then {
+                let now = now.get(key).unwrap_or_else(|| panic!("{place} has lost {key}"));
+                assert_keeps_form(now, then, &format!("{place}/{key}"));
+            }
+        }
+        (Value::Array(now), Value::Array(then)) if place.ends_with("/surveys") => {
+            assert_eq!(now.len(), then.len(), "{place}");
+            now.iter().zip(then).for_each(|(now, then)| assert_keeps_form(now, then, place));
+        }
+        (Value::Array(now), Value::Array(then)) => {
+            now.first().zip(then.first()).into_iter().for_each(|(now, then)| assert_keeps_form(now, then, place));
+        }
+        _ => {
+            let kind = std::mem::discriminant;
+            let is_typed = |value: &Value| number(value).is_some();
+            assert!(
+                kind(now) == kind(then) && (!is_typed(then) || type_of(now) == type_of(then)),
+                "{place}: {then} became {now}"
+            );
+        }
+    }
+}
+
+/// It reaches the same goal with no more towers, and none taller. Where the goal is the most ground, it sees as much.
+#[track_caller]
+fn assert_no_worse(now: &Value, then: &serde_json::Map<String, Value>, place: &str) {
+    let is_for_most_ground = place.starts_with("out/");
+    for (key, then) in then {
+        let (own, released) = (now[key].as_f64(), then.as_f64());
+        let is_kept = match key.as_str() {
+            "towers" | "height_m" => own.is_some() && own <= released,
+            "nominal_pct" if is_for_most_ground => own >= released,
+            "optimistic_pct" | "nominal_pct" | "guaranteed_pct" => own.is_some(),
+            "lower_bound" => own.is_some() && own <= now["towers"].as_f64(),
+            _ => now[key] == *then,
+        };
+        assert!(is_kept, "{place}/{key}: {then} became {}", now[key]);
+    }
+}
+
+/// As [`assert_same_files`], for the files of a search, which may come to choose other towers.
+#[track_caller]
+pub fn assert_as_good_networks(scratch: &Scratch, names: impl IntoIterator<Item = String>) {
+    for name in names {
+        let [now, then] = ["now", "then"].map(|folder| content(scratch, &format!("{folder}/{name}")));
+        assert_keeps_form(&now, &then, &name);
     }
 }
