@@ -4,9 +4,9 @@ use super::options::Gridding;
 use super::spill::Spill;
 use crate::error::{Error, Result};
 use crate::solve::gridding::{self, Block, Body, Cell, Rules};
-use crate::survey::{Frame, Grid, LONGEST_SIDE, Window};
+use crate::survey::{Frame, LONGEST_SIDE};
 use crate::task::Progress;
-use crate::terrain::Point;
+use crate::terrain::{Grid, Point, Window};
 
 /// A larger block is halved. A smaller would spend most of its time on its margin.
 const USUAL_POINTS: f64 = 400_000.0;

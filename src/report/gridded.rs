@@ -10,7 +10,8 @@ use super::raster::{PATCH, failed, patch_options, set_metres};
 use super::staging::Staging;
 use crate::error::Result;
 use crate::solve::gridding::Cell;
-use crate::survey::{Crs, Grid, Window, strictly};
+use crate::survey::{Crs, strictly};
+use crate::terrain::{Grid, Window};
 
 const BANDS: [&str; 2] = ["elevation", "uncertainty"];
 

@@ -12,7 +12,8 @@ use serde_json::Value;
 use super::legend::{self, Legend};
 use super::staging::Staging;
 use crate::error::{Error, Result};
-use crate::survey::{Description, Window, strictly};
+use crate::survey::{Description, strictly};
+use crate::terrain::Window;
 
 /// The side of a patch, which is one of the file's stored blocks.
 pub(crate) const PATCH: usize = 256;

@@ -11,7 +11,8 @@ use super::raster::set_metres;
 use super::{FORMAT_VERSION, Site, TilePart};
 use crate::error::{Error, Result};
 use crate::solve::Scenario;
-use crate::survey::{Description, Window, strictly};
+use crate::survey::{Description, strictly};
+use crate::terrain::Window;
 
 /// `SURVEY_rROW_cCOL.tif`, with `_pPART` for the parts after a tile's first.
 fn file_name(survey: &str, TilePart { tile, part, .. }: &TilePart) -> String {

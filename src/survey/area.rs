@@ -1,9 +1,9 @@
 //! Which of a DEM's cells are solved, and in what blocks.
 
 use super::mosaic::Mosaic;
-use super::{Input, LONGEST_SIDE, Window};
+use super::{Input, LONGEST_SIDE};
 use crate::error::{Error, Result};
-use crate::terrain::{Point, extent};
+use crate::terrain::{Point, Window, extent};
 
 /// The most cells along one side of a `--resolution` block.
 const LARGEST_BLOCK: f64 = 1000.0;

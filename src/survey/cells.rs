@@ -1,7 +1,8 @@
 //! Turns a window of a survey into intervals.
 
-use super::{Survey, Tally, Window};
+use super::{Survey, Tally};
 use crate::error::Result;
+use crate::terrain::Window;
 
 /// The most cells of the DEM held at once while coarsening.
 const MOST_CELLS: usize = 1 << 21;

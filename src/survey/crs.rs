@@ -5,11 +5,10 @@ use std::ffi::{CStr, c_char};
 use gdal::spatial_ref::{AxisMappingStrategy, SpatialRef};
 use serde::{Deserialize, Serialize};
 
-use super::Grid;
 use super::convert::{Converter, fails_to_download};
 use super::open::gdal_cause;
 use crate::error::{Error, Result, require};
-use crate::terrain::Point;
+use crate::terrain::{Grid, Point};
 
 /// The horizontal part of a CRS, as text so that it can cross threads and be cached.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -2,8 +2,9 @@
 
 use super::mosaic::Mosaic;
 use super::overlay::Overlay;
-use super::{Grid, Input, Uncertainty, Window, units};
+use super::{Input, Uncertainty, units};
 use crate::error::{Error, Result, shown};
+use crate::terrain::{Grid, Window};
 
 pub(super) enum Errors {
     /// In metres, scaled.

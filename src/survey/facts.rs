@@ -10,9 +10,9 @@ impl Survey {
         let [[west, south], [east, north]] = grid.bounds();
         let cells = dem.first().stored();
         let turns = [
-            (cells.layout.transposed, ", stored transposed"),
-            (cells.layout.flip_rows, ", stored south-up"),
-            (cells.layout.flip_cols, ", stored east to west"),
+            (cells.orientation.transposed, ", stored transposed"),
+            (cells.orientation.flip_rows, ", stored south-up"),
+            (cells.orientation.flip_cols, ", stored east to west"),
         ];
         let stored: String = turns.iter().filter(|turn| turn.0).map(|turn| turn.1).collect();
         let mut voids: Vec<String> = cells

@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 
 use super::errors::Errors;
-use super::{Survey, Tally, Window};
+use super::{Survey, Tally};
 use crate::error::Result;
-use crate::terrain::{Heightfield, Middles, Radius};
+use crate::terrain::{Heightfield, Middles, Radius, Window};
 
 /// Cells read at a time: few enough for the steps of reading to stay in the CPU's cache.
 const STRIP_CELLS: usize = 1 << 12;

@@ -4,9 +4,9 @@
 //! at all. So a shape is first cut to a box round the survey, in its own CRS, and only then are its edges
 //! divided and converted. In degrees that box recurs with every turn round the Earth.
 
-use super::{Crs, Description, Grid};
+use super::{Crs, Description};
 use crate::error::Result;
-use crate::terrain::{Point, extent};
+use crate::terrain::{Grid, Point, extent};
 
 /// By what share of its size the box reaches beyond the survey.
 const MARGIN: f64 = 0.1;

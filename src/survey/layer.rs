@@ -10,8 +10,9 @@ use super::prj::Prj;
 use super::stored::Stored;
 use super::tidy::{self, Text, Tidied};
 use super::units::Declared;
-use super::{Crs, Grid, Window, open, vrt};
+use super::{Crs, open, vrt};
 use crate::error::{Error, Result};
+use crate::terrain::{Grid, Window};
 
 pub(super) struct Layer {
     /// As the user gave it.

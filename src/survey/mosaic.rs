@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use super::Crs;
 use super::delivery::Delivery;
 use super::layer::{Guise, Layer};
 use super::stored::Stored;
 use super::units::Declared;
-use super::{Crs, Grid, Window};
 use crate::error::{Error, Result};
+use crate::terrain::{Grid, Window};
 
 /// By what part of a cell a file's corners may miss the grid. The rest is rounding in the files.
 const HAIR: f64 = 0.02;

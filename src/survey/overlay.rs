@@ -1,9 +1,9 @@
 //! A second raster, the error or a site mask, read on the DEM's grid.
 
+use super::Crs;
 use super::mosaic::Mosaic;
-use super::{Crs, Grid, Window};
 use crate::error::{Error, Result};
-use crate::terrain::{Point, extent};
+use crate::terrain::{Grid, Point, Window, extent};
 
 /// Grids that agree to this part of a cell are the same; the rest is rounding in the files.
 const HAIR: f64 = 1e-3;

@@ -3,8 +3,9 @@
 use base64::Engine;
 use serde::{Deserialize, Serialize};
 
-use super::{Survey, Window};
+use super::Survey;
 use crate::error::{Error, Result};
+use crate::terrain::Window;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Relief {

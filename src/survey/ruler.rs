@@ -1,51 +1,11 @@
 //! Ground distance between cells. It matters only for curvature, steps and resolution.
 
-use super::{Crs, Grid};
+use super::Crs;
 use crate::error::Result;
-use crate::solve::viewshed::{EARTH_RADIUS, Lengths};
-use crate::terrain::Point;
+use crate::terrain::{EARTH_RADIUS, Grid, Metric, Point};
 
 /// A projection that is truer to scale than this, as survey grids are, is taken at its word.
 const TRUE_TO_SCALE: f64 = 0.002;
-
-/// Lengths near one place.
-#[derive(Clone, Copy)]
-pub(crate) struct Metric {
-    pub lengths: Lengths,
-    radius: f64,
-}
-
-impl Metric {
-    fn new(col_step: [f64; 3], row_step: [f64; 3], radius: f64) -> Self {
-        let dot = |a: [f64; 3], b: [f64; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-        let (col_col, col_row, row_row) = (dot(col_step, col_step), dot(col_step, row_step), dot(row_step, row_step));
-        Self { lengths: Lengths { col_col, col_row, row_row }, radius }
-    }
-
-    fn squared(&self, [cols, rows]: Point) -> f64 {
-        let Lengths { col_col, col_row, row_row } = self.lengths;
-        col_col * cols * cols + 2.0 * col_row * cols * rows + row_row * rows * rows
-    }
-
-    pub fn metres(&self, offset: Point) -> f64 {
-        self.squared(offset).sqrt()
-    }
-
-    /// A cell's width and height in metres.
-    pub fn cell_size(&self) -> Point {
-        [self.lengths.col_col.sqrt(), self.lengths.row_row.sqrt()]
-    }
-
-    /// How far the Earth's curve lowers the ground at `offset` cells from here.
-    pub fn drop(&self, curvature: f64, offset: Point) -> f64 {
-        curvature * self.squared(offset) / (2.0 * self.radius)
-    }
-
-    /// The same per square metre of squared distance.
-    pub fn drop_per_area(&self, curvature: f64) -> f64 {
-        curvature / (2.0 * self.radius)
-    }
-}
 
 pub(super) struct Ruler {
     crs: Option<Crs>,

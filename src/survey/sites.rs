@@ -7,9 +7,9 @@ use super::name::Name;
 use super::overlay::Overlay;
 use super::towers::is_table;
 use super::vector::{Polygons, Shape, spatial_layers};
-use super::{Survey, Window, open};
+use super::{Survey, open};
 use crate::error::{Error, Result};
-use crate::terrain::{Point, extent};
+use crate::terrain::{Point, Window, extent};
 
 pub(crate) struct Sites(Mask);
 

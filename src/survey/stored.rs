@@ -5,11 +5,10 @@ use std::path::{Path, PathBuf};
 use gdal::Dataset;
 use gdal::raster::{ColorInterpretation, GdalDataType};
 
-use super::grid::Layout;
 use super::open::{self, gdal_cause, strictly};
 use super::readers::Readers;
-use super::{Grid, Window};
 use crate::error::{Error, Result};
+use crate::terrain::{Grid, Orientation, Window};
 
 /// Nothing measures this much: it is a float's extreme, standing for nodata whether tagged or not.
 const EXTREME: f64 = 1e30;
@@ -24,7 +23,7 @@ pub(super) struct Stored {
     band: usize,
     pub grid: Grid,
     pub is_georeferenced: bool,
-    pub layout: Layout,
+    pub orientation: Orientation,
     pub data_type: GdalDataType,
     /// The stored values that mark a void.
     pub nodata: Vec<f64>,
@@ -64,7 +63,7 @@ impl Stored {
         open::check_length(path, &dataset, cell_bytes.into())?;
         let transform = dataset.geo_transform().ok().filter(|t| *t != [0.0, 1.0, 0.0, 0.0, 0.0, 1.0]);
         let (cols, rows) = dataset.raster_size();
-        let (grid, layout) = Grid::north_up(transform.unwrap_or([0.0, 1.0, 0.0, 0.0, 0.0, -1.0]), rows, cols);
+        let (grid, orientation) = Grid::north_up(transform.unwrap_or([0.0, 1.0, 0.0, 0.0, 0.0, -1.0]), rows, cols);
         if !grid.determinant().is_normal() || !grid.origin.iter().all(|v| v.is_finite()) {
             return Err(Error::input(path, "its geotransform gives cells no size or place; repair it with gdal_edit"));
         }
@@ -81,7 +80,7 @@ impl Stored {
             band,
             grid,
             is_georeferenced: transform.is_some(),
-            layout,
+            orientation,
             data_type: source.band_type(),
             nodata: Vec::new(),
             scale: source.scale().unwrap_or(1.0),
@@ -109,13 +108,13 @@ impl Stored {
     /// Where a north-up window inside the raster is in the file.
     pub fn as_stored(&self, window: Window) -> Window {
         let Window { mut row, mut col, rows, cols } = window;
-        if self.layout.flip_rows {
+        if self.orientation.flip_rows {
             row = self.grid.rows as i64 - rows as i64 - row;
         }
-        if self.layout.flip_cols {
+        if self.orientation.flip_cols {
             col = self.grid.cols as i64 - cols as i64 - col;
         }
-        if self.layout.transposed {
+        if self.orientation.transposed {
             Window { row: col, col: row, rows: cols, cols: rows }
         } else {
             Window { row, col, rows, cols }
@@ -128,9 +127,9 @@ impl Stored {
         if inside.len() == 0 {
             return Ok(vec![f64::NAN; window.len()]);
         }
-        let (Layout { transposed, flip_rows, flip_cols }, stored) = (self.layout, self.as_stored(inside));
+        let (Orientation { transposed, flip_rows, flip_cols }, stored) = (self.orientation, self.as_stored(inside));
         let values = self.read_stored(stored)?;
-        if inside == window && self.layout == Layout::default() {
+        if inside == window && self.orientation == Orientation::default() {
             return Ok(values);
         }
         let value = |[col, row]: [i64; 2]| {
@@ -145,7 +144,7 @@ impl Stored {
     /// which is faster than taking fresh pages.
     fn ends_a_run_of_strips(&self, window: Window, (block_cols, block_rows): (usize, usize)) -> bool {
         const RUN_ROWS: usize = 64;
-        let is_strip = block_rows == 1 && block_cols == self.grid.cols && !self.layout.transposed;
+        let is_strip = block_rows == 1 && block_cols == self.grid.cols && !self.orientation.transposed;
         is_strip && window.cols == block_cols && (window.row as usize + window.rows) % RUN_ROWS < window.rows
     }
 

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use gdal::{Dataset, Metadata};
 use gdal_sys::{CPLXMLNode, CPLXMLNodeType};
 
-use super::Window;
 use super::name::Name;
+use crate::terrain::Window;
 
 /// The elements of a raster or vector VRT that name another dataset.
 const SOURCE_ELEMENTS: [&str; 3] = ["SourceFilename", "SourceDataset", "SrcDataSource"];

@@ -5,8 +5,8 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::solve::Scenario;
 use crate::solve::viewshed::View;
-use crate::survey::{GivenTower, Metric, Survey, Window};
-use crate::terrain::{Heightfield, Point};
+use crate::survey::{GivenTower, Survey};
+use crate::terrain::{Heightfield, Metric, Point, Window};
 
 /// A wide interval hides bare ground from a guaranteed view, since any cell may sink behind its neighbour.
 pub(super) fn low_target_warning(field: &Heightfield, target_height: f64) -> Option<String> {
@@ -56,7 +56,7 @@ impl Lookout {
 
     /// The rectangle of the survey's cells that holds all within range.
     pub fn reach(&self, survey: &Survey, range: Option<f64>) -> Window {
-        let (grid, reach) = (survey.grid(), range.map_or([usize::MAX; 2], |metres| self.metric.lengths.reach(metres)));
+        let (grid, reach) = (survey.grid(), range.map_or([usize::MAX; 2], |metres| self.metric.reach(metres)));
         let reach = [reach[0].min(grid.cols), reach[1].min(grid.rows)];
         Window::between(self.cell, self.cell).grown(reach).clipped(grid.rows, grid.cols)
     }
@@ -69,7 +69,7 @@ impl Lookout {
             target_height: looking.target_height,
             scenario,
             range: looking.range.unwrap_or(f64::INFINITY),
-            lengths: self.metric.lengths,
+            metric: self.metric,
             drop_per_area: self.metric.drop_per_area(looking.curvature),
         }
     }

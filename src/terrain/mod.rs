@@ -3,14 +3,18 @@
 //!
 //! Each is validated once, by its constructor, so the solvers never meet a bad number.
 
+mod grid;
 mod heightfield;
 mod mesh;
+mod metric;
 mod profile;
 mod surface;
 
+pub(crate) use grid::{Grid, Orientation, Window};
 pub use heightfield::Heightfield;
 pub(crate) use heightfield::{Middles, NEIGHBOURS, Radius};
 pub(crate) use mesh::{GridMeshes, Mesh, Point, SECTORS, orient, sector_of};
+pub(crate) use metric::{EARTH_RADIUS, Metric, squared_range};
 pub use profile::Profile;
 pub use surface::Surface;
 

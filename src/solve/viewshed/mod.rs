@@ -36,11 +36,11 @@ mod view;
 mod wedge;
 
 pub use sweep::Sweep;
-pub(crate) use view::{EARTH_RADIUS, GRAZE, Lengths, View};
+pub(crate) use view::{GRAZE, View};
 pub(crate) use wedge::Wedge;
 
 use super::{Scenario, SolveError};
-use crate::terrain::Heightfield;
+use crate::terrain::{Heightfield, Metric};
 
 /// How a tower looks. Start from `Options::default()` and set fields. Lengths are in metres.
 #[derive(Clone, Debug, PartialEq)]
@@ -74,9 +74,9 @@ impl Options {
         if ![width, length].into_iter().all(|side| is_length(side) && side > 0.0) || !curvature.is_finite() {
             return Err(SolveError::InvalidOption("the cell size must be above zero, and the curvature finite".into()));
         }
-        let lengths = Lengths { col_col: width * width, col_row: 0.0, row_row: length * length };
-        let (range, drop_per_area) = (range.unwrap_or(f64::INFINITY), curvature / (2.0 * EARTH_RADIUS));
-        let view = View { site, height, target_height, scenario, range, lengths, drop_per_area };
+        let metric = Metric::of_cell_size([width, length]);
+        let (range, drop_per_area) = (range.unwrap_or(f64::INFINITY), metric.drop_per_area(curvature));
+        let view = View { site, height, target_height, scenario, range, metric, drop_per_area };
         if field.is_ground(site) { Ok(view) } else { Err(SolveError::NoSite) }
     }
 }

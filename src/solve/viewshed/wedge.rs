@@ -16,8 +16,8 @@
 
 use std::ops::Range;
 
-use super::view::{View, squared_range};
-use crate::terrain::{Heightfield, NEIGHBOURS};
+use super::view::View;
+use crate::terrain::{Heightfield, NEIGHBOURS, squared_range};
 
 /// The most targets in one ring of a wedge. With the cells beside them, they fit the bits of a `u64`.
 const WIDEST: usize = 59;
@@ -112,7 +112,7 @@ impl Sector {
             tower: [(view.site % field.cols) as isize, (view.site / field.cols) as isize],
             outwards,
             sideways,
-            squares: [view.lengths.dot(out, out), 2.0 * view.lengths.dot(out, side), view.lengths.dot(side, side)],
+            squares: [view.metric.dot(out, out), 2.0 * view.metric.dot(out, side), view.metric.dot(side, side)],
             squared_range: squared_range(view.range),
         }
     }

@@ -5,11 +5,11 @@ use gdal::spatial_ref::SpatialRef;
 use super::header::Header;
 use super::keys::Keys;
 use crate::error::{Error, Result};
-use crate::solve::viewshed::EARTH_RADIUS;
 use crate::survey::checks::NO_CRS;
 use crate::survey::prj::Prj;
 use crate::survey::units::{self, Declared};
 use crate::survey::{Crs, Input};
+use crate::terrain::EARTH_RADIUS;
 
 const WKT: u16 = 2112;
 

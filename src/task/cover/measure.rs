@@ -10,9 +10,9 @@ use crate::error::{Error, Result};
 use crate::report::{NO_GROUND, OUTSIDE_AREA, Picture, Role, class_of};
 use crate::solve::Scenario;
 use crate::solve::cover::{Cell, CellSet, Mask, cells_of};
-use crate::survey::Window;
 use crate::task::lookout::Lookout;
 use crate::task::seen::SCENARIOS;
+use crate::terrain::Window;
 
 /// In the pictures of all the towers' own views together, and in one.
 const MOST_PIXELS: usize = 1 << 25;

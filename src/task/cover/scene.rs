@@ -4,10 +4,10 @@ use crate::error::Result;
 use crate::solve::Scenario;
 use crate::solve::cover::{Cell, CellSet, Lattice, Mask, SIDE, Stopped};
 use crate::solve::viewshed::{Sweep, View, Wedge};
-use crate::survey::{Metric, Survey, Tally, Window};
+use crate::survey::{Survey, Tally};
 use crate::task::lookout::{Looking, Lookout};
 use crate::task::observer::Progress;
-use crate::terrain::Heightfield;
+use crate::terrain::{Heightfield, Metric, Window};
 
 pub(super) struct Scene<'a> {
     pub survey: &'a Survey,
@@ -42,7 +42,7 @@ impl<'a> Scene<'a> {
         let ground = Mask::of(lattice.squares(), ground.map(|place| lattice.cell(place)));
         let (metric, mut is_uniform) = (survey.metric(grid.centre())?, true);
         for corner in grid.corners() {
-            is_uniform &= survey.metric(corner)?.lengths == metric.lengths;
+            is_uniform &= survey.metric(corner)? == metric;
         }
         Ok((Self { survey, field, lattice, ground, looking, progress, metric, is_uniform }, tally))
     }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::scene::{Buffers, Scene, whole};
 use crate::solve::Scenario;
 use crate::solve::cover::{Cell, CellSet, Eyes, Problem, Stopped};
-use crate::solve::viewshed::{GRAZE, Lengths};
+use crate::solve::viewshed::GRAZE;
 use crate::task::lookout::{Looking, Lookout};
 
 /// Of progress, in one search.
@@ -25,13 +25,9 @@ pub(super) struct Sweeper<'a> {
 impl Sweeper<'_> {
     /// At most by what share any tower in reach measures squared lengths otherwise than this one does.
     fn distortion(&self, here: &Lookout) -> f64 {
-        let (reach, own) = (here.reach(self.scene.survey, self.scene.looking.range), here.metric.lengths);
+        let (reach, own) = (here.reach(self.scene.survey, self.scene.looking.range), here.metric);
         let [east, south] = [reach.col + reach.cols as i64, reach.row + reach.rows as i64];
-        let change = |corner| {
-            let Lengths { col_col, col_row, row_row } = self.scene.metric_at(corner).lengths;
-            let along = (col_col / own.col_col - 1.0).abs().max((row_row / own.row_row - 1.0).abs());
-            along + (col_row - own.col_row).abs() / own.cell_area()
-        };
+        let change = |corner| own.distortion(&self.scene.metric_at(corner));
         let corners = [[reach.col, reach.row], [east, reach.row], [reach.col, south], [east, south]];
         if self.scene.is_uniform { 0.0 } else { SCALE_JUMP + 2.0 * corners.map(change).into_iter().fold(0.0, f64::max) }
     }

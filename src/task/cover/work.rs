@@ -13,10 +13,11 @@ use crate::report::{
 };
 use crate::solve::cover::{self, Answer, Mask, Needs, Obstacle, Problem, Question};
 use crate::solve::{Heights, Scenario};
-use crate::survey::{Sites, Survey, Window};
+use crate::survey::{Sites, Survey};
 use crate::task::lookout::{Looking, Lookout, Placed, low_target_warning};
 use crate::task::seen::Seen;
 use crate::task::work::{Batch, Context, Outlets, Work};
+use crate::terrain::Window;
 
 /// The survey is held whole, at up to 40 bytes a cell.
 const MOST_CELLS: usize = 64_000_000;
@@ -40,7 +41,7 @@ pub(super) struct CoverWork<'a> {
 impl<'a> CoverWork<'a> {
     pub fn new(options: &'a Cover, Context { survey, warnings, .. }: Context<'a, '_>) -> Result<Self> {
         let (grid, dem) = (survey.grid(), survey.dem_path());
-        let (cols, rows, lengths) = (grid.cols, grid.rows, survey.metric(grid.centre())?.lengths);
+        let (cols, rows, lengths) = (grid.cols, grid.rows, survey.metric(grid.centre())?);
         if cols * rows > MOST_CELLS {
             let remedy = "coarsen it with --resolution, or take a part with --bbox";
             return Err(Error::input(
@@ -118,7 +119,7 @@ impl<'a> CoverWork<'a> {
         if let Some(towers) = towers {
             return Ok(Question::Shortest { towers, spare: wanted - needed, tallest: height });
         }
-        let circle = std::f64::consts::PI * range.unwrap_or(f64::INFINITY).powi(2) / scene.metric.lengths.cell_area();
+        let circle = std::f64::consts::PI * range.unwrap_or(f64::INFINITY).powi(2) / scene.metric.cell_area();
         let circles = (redundancy * needed) as f64 / circle.max(1.0);
         if circles > MOST_CIRCLES + self.existing.len() as f64 {
             let cause = format!(
@@ -220,7 +221,7 @@ impl Work for CoverWork<'_> {
         let Measured { towers, seen, classes } = measurer.measure(&towers, self.existing.len())?;
         painter.map_or(Ok(()), |painter| self.paint(painter, &classes))?;
 
-        let (own, cell_area) = (seen[usize::from(class_of(scenario)) - 1], scene.metric.lengths.cell_area());
+        let (own, cell_area) = (seen[usize::from(class_of(scenario)) - 1], scene.metric.cell_area());
         let percent = |seen: usize| 100.0 * seen as f64 / cells as f64;
         batch.warnings.extend(self.shortfall(&answer, percent(own), cells));
         let [optimistic, nominal, guaranteed] = seen.map(percent);

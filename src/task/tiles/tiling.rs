@@ -1,7 +1,7 @@
 //! How a survey is cut into tiles.
 
 use crate::report::TileNumber;
-use crate::survey::{Grid, Window};
+use crate::terrain::{Grid, Window};
 
 /// The tiles of a grid, numbered in reading order.
 #[derive(Clone, Copy)]

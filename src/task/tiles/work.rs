@@ -10,9 +10,9 @@ use crate::report::{Blocker, Place, Record, Site, Status, TileNumber, TilePart};
 use crate::solve::SolveError;
 use crate::solve::split::{Fit, Part, Span, split};
 use crate::solve::surface::{self, Options, Tower};
-use crate::survey::{Intervals, Sites, Survey, Window};
+use crate::survey::{Intervals, Sites, Survey};
 use crate::task::work::{Batch, Context, Outlets, Work, guarded};
-use crate::terrain::{GridMeshes, Surface, TerrainError};
+use crate::terrain::{GridMeshes, Surface, TerrainError, Window};
 
 pub(super) struct TileWork<'a> {
     survey: &'a Survey,

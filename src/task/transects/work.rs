@@ -4,9 +4,9 @@ use super::{Along, Transects};
 use crate::error::{Error, Result};
 use crate::report::{Place, Record, Site, Status};
 use crate::solve::profile;
-use crate::survey::{Grid, Intervals, LONGEST_SIDE, Metric, Survey, Tally, Window};
+use crate::survey::{Intervals, LONGEST_SIDE, Survey, Tally};
 use crate::task::work::{Batch, Context, Outlets, Work, guarded};
-use crate::terrain::{Point, Profile, TerrainError, extent};
+use crate::terrain::{Grid, Metric, Point, Profile, TerrainError, Window, extent};
 
 /// Samples read at a time from each transect of a batch.
 const STRETCH: usize = 64;

@@ -4,10 +4,9 @@ use super::answers::{Answers, of_height};
 use super::{Viewshed, ViewshedMode};
 use crate::report::{NODATA, PATCH};
 use crate::solve::viewshed::GRAZE;
-use crate::survey::Window;
 use crate::task::lookout::Lookout;
 use crate::task::seen::Seen;
-use crate::terrain::Heightfield;
+use crate::terrain::{Heightfield, Window};
 
 /// One patch of the raster, in rows of [`PATCH`] cells.
 pub(super) struct Patch {
@@ -45,7 +44,7 @@ impl Patch {
         let Some(range) = range else { return self.is_in_range.fill(true) };
         let [col, row] = [tower.cell[0] - self.window.col, tower.cell[1] - self.window.row];
         for (line, cells) in (0..).zip(self.is_in_range.chunks_mut(PATCH)) {
-            if let Some([first, last]) = tower.metric.lengths.span(range, (line - row) as f64) {
+            if let Some([first, last]) = tower.metric.span(range, (line - row) as f64) {
                 let [start, end] = [col + first, col + last + 1].map(|edge| edge.clamp(0, PATCH as i64) as usize);
                 cells[start..end.max(start)].fill(true);
             }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::report::{Canvas, PATCH};
-use crate::survey::Window;
+use crate::terrain::Window;
 
 /// The most cells in range of one tower. They take up to 20 bytes each.
 pub(super) const MOST_CELLS: usize = 200_000_000;

@@ -13,12 +13,12 @@ use crate::named::Named;
 use crate::report::Canvas;
 use crate::solve::Scenario;
 use crate::solve::viewshed::{Sweep, Wedge};
-use crate::survey::{Survey, Window};
+use crate::survey::Survey;
 use crate::task::lookout::{Looking, Lookout, Placed, low_target_warning};
 use crate::task::observer::Progress;
 use crate::task::seen::Seen;
 use crate::task::work::{Batch, Context, Outlets, Work};
-use crate::terrain::Heightfield;
+use crate::terrain::{Heightfield, Window};
 
 pub(super) struct ViewshedWork<'a> {
     survey: &'a Survey,
@@ -136,7 +136,7 @@ impl Work for ViewshedWork<'_> {
                     window.col as f64 + 0.5 * (window.cols - 1) as f64,
                     window.row as f64 + 0.5 * (window.rows - 1) as f64,
                 ];
-                patch.add_areas_to(&mut seen, options, self.survey.metric(centre)?.lengths.cell_area());
+                patch.add_areas_to(&mut seen, options, self.survey.metric(centre)?.cell_area());
                 painter.map_or(Ok(()), |painter| painter.paint(at, &patch.values(options.mode)))?;
             }
         }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::terrain::{Point, extent};
+use super::{Point, extent};
 
 /// A rectangle of cells. It may reach outside its raster.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -92,7 +92,7 @@ pub(crate) struct Grid {
 
 /// How a raster's stored order differs from north-up: transposed first, then flipped.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Layout {
+pub(crate) struct Orientation {
     pub transposed: bool,
     pub flip_rows: bool,
     pub flip_cols: bool,
@@ -101,7 +101,7 @@ pub(super) struct Layout {
 impl Grid {
     /// The north-up view of a stored raster. GDAL's transform is always to a cell's corner, even for
     /// pixel-is-point files, so the only shift is the half cell to its centre.
-    pub(super) fn north_up(transform: [f64; 6], rows: usize, cols: usize) -> (Self, Layout) {
+    pub(crate) fn north_up(transform: [f64; 6], rows: usize, cols: usize) -> (Self, Orientation) {
         let [x, col_x, row_x, y, col_y, row_y] = transform;
         let mut grid = Self { rows, cols, origin: [x, y], col_step: [col_x, col_y], row_step: [row_x, row_y] };
         grid.origin = grid.position([0.5, 0.5]);
@@ -119,7 +119,7 @@ impl Grid {
         if flip_rows {
             (grid.origin, grid.row_step) = (grid.position([0.0, grid.rows as f64 - 1.0]), grid.row_step.map(|v| -v));
         }
-        (grid, Layout { transposed, flip_rows, flip_cols })
+        (grid, Orientation { transposed, flip_rows, flip_cols })
     }
 
     pub fn determinant(&self) -> f64 {
