@@ -3,7 +3,6 @@
 mod area;
 mod cells;
 mod checks;
-mod cloud;
 mod convert;
 mod crs;
 mod datum;
@@ -13,6 +12,7 @@ mod facts;
 mod field;
 mod footprint;
 mod input;
+mod las;
 mod layer;
 mod maker;
 mod mosaic;
@@ -37,10 +37,10 @@ mod vsi;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use cells::Intervals;
-pub(crate) use cloud::{Cloud, Frame};
 pub(crate) use crs::Crs;
 pub(crate) use delivery::{is_cloud, listed, survey_name};
 pub use input::{Input, Uncertainty};
+pub(crate) use las::{Cloud, Frame};
 pub(crate) use maker::{Maker, is_users_data, maker_of};
 pub(crate) use name::{Name, has_wildcard};
 pub(crate) use open::strictly;
