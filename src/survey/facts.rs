@@ -1,6 +1,8 @@
 //! A survey in words.
 
-use super::{Description, Survey, tidy, units};
+use super::crs::units;
+use super::gdal::tidy;
+use super::{Description, Survey};
 use crate::error::shown;
 
 impl Survey {

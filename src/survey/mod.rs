@@ -1,61 +1,40 @@
 //! Files in, intervals out. Every rule about units, CRSs, nodata and grids is applied here, once.
 
-mod area;
-mod cells;
-mod checks;
-mod convert;
 mod crs;
-mod datum;
-mod delivery;
-mod errors;
 mod facts;
-mod field;
-mod footprint;
+mod files;
+mod gdal;
 mod input;
+mod intervals;
 mod las;
-mod layer;
-mod maker;
-mod mosaic;
-mod name;
-mod open;
-mod overlay;
-mod prj;
-mod readers;
-mod relief;
-mod ruler;
-mod sites;
-mod sources;
-mod stored;
-mod tally;
-mod tidy;
-mod towers;
-mod units;
-mod vector;
-mod vrt;
-mod vsi;
+mod raster;
+mod shapes;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use cells::Intervals;
 pub(crate) use crs::Crs;
-pub(crate) use delivery::{is_cloud, listed, survey_name};
+pub use crs::units::{ZAxis, ZUnit};
+pub(crate) use files::delivery::{is_cloud, listed, survey_name};
+pub(crate) use files::sources::{Sources, has_content, with_suffix, write_ahead_log};
+pub(crate) use gdal::maker::{Maker, is_users_data, maker_of};
+pub(crate) use gdal::name::{Name, has_wildcard};
+pub(crate) use gdal::open::strictly;
 pub use input::{Input, Uncertainty};
+pub(crate) use intervals::cells::Intervals;
+pub(crate) use intervals::relief::Relief;
+pub(crate) use intervals::tally::Tally;
 pub(crate) use las::{Cloud, Frame};
-pub(crate) use maker::{Maker, is_users_data, maker_of};
-pub(crate) use name::{Name, has_wildcard};
-pub(crate) use open::strictly;
-pub(crate) use relief::Relief;
-pub(crate) use sites::Sites;
-pub(crate) use sources::{Sources, has_content, with_suffix, write_ahead_log};
-pub(crate) use tally::Tally;
-pub(crate) use towers::GivenTower;
-pub use units::{ZAxis, ZUnit};
+pub(crate) use shapes::sites::Sites;
+pub(crate) use shapes::towers::GivenTower;
 
 use crate::error::{Error, Result};
 use crate::terrain::{Grid, Metric, Point, Window};
-use errors::Errors;
-use mosaic::Mosaic;
-use ruler::Ruler;
+use crs::ruler::Ruler;
+use crs::units;
+use intervals::area;
+use intervals::errors::Errors;
+use raster::checks;
+use raster::mosaic::Mosaic;
 
 /// Keeps one row or column, which a transect holds whole, to a few hundred megabytes.
 pub(crate) const LONGEST_SIDE: usize = 2_000_000;

@@ -5,9 +5,9 @@ use gdal::spatial_ref::SpatialRef;
 use super::header::Header;
 use super::keys::Keys;
 use crate::error::{Error, Result};
-use crate::survey::checks::NO_CRS;
-use crate::survey::prj::Prj;
-use crate::survey::units::{self, Declared};
+use crate::survey::crs::prj::Prj;
+use crate::survey::crs::units::{self, Declared};
+use crate::survey::raster::checks::NO_CRS;
 use crate::survey::{Crs, Input};
 use crate::terrain::EARTH_RADIUS;
 

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use laz::LazVlr;
 
 use crate::error::{Error, Result};
-use crate::survey::{open, vsi};
+use crate::survey::gdal::{open, vsi};
 
 /// No survey's coordinate is larger, in any unit.
 const FARTHEST: f64 = 1e10;

@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use gdal::GdalOpenFlags;
 
 use super::header::Header;
-use crate::survey::{Crs, open};
+use crate::survey::Crs;
+use crate::survey::gdal::open;
 
 /// The TIFF tags, whose numbers the LAS records share.
 const DIRECTORY: u16 = 34735;

@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 pub(crate) use frame::Frame;
 
 use super::Input;
-use super::delivery::Delivery;
+use super::files::delivery::Delivery;
 use crate::error::{Error, Result};
 use crate::solve::gridding::Spot;
 use decoder::Decoder;

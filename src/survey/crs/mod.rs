@@ -1,0 +1,163 @@
+//! Coordinate reference systems: read by GDAL, converted by PROJ, always with x (longitude) first.
+
+mod convert;
+mod datum;
+pub(super) mod prj;
+pub(super) mod ruler;
+pub(super) mod units;
+
+use std::ffi::{CStr, c_char};
+
+use gdal::spatial_ref::{AxisMappingStrategy, SpatialRef};
+use serde::{Deserialize, Serialize};
+
+use super::gdal::open::gdal_cause;
+use crate::error::{Error, Result, require};
+use crate::terrain::{Grid, Point};
+use convert::{Converter, fails_to_download};
+
+/// The horizontal part of a CRS, as text so that it can cross threads and be cached.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Crs {
+    pub name: String,
+    pub(super) wkt: String,
+    /// The year to which coordinates in a dynamic CRS refer.
+    #[serde(default)]
+    pub epoch: Option<f64>,
+    /// Metres per unit of x and y, unless they are angles.
+    pub map_unit: Option<f64>,
+    /// Radians per unit of x and y, if they are angles.
+    pub angle_unit: Option<f64>,
+    /// Metres per unit of the vertical CRS that came with it.
+    pub height_unit: Option<f64>,
+    /// Whether that vertical CRS counts downwards.
+    pub is_depth: bool,
+    /// False for a local grid, which converts to nothing else.
+    pub is_on_earth: bool,
+}
+
+impl Crs {
+    /// Reads a user's definition, given for `option`.
+    pub fn parse(definition: &str, option: &str) -> Result<Self> {
+        super::gdal::open::prepare_gdal();
+        let refuse =
+            |cause: String| Error::Options(format!("{option} {definition:?}: {cause}; give one such as EPSG:32611"));
+        let text = definition.trim();
+        let text = if text.parse::<u32>().is_ok() { format!("EPSG:{text}") } else { text.to_owned() };
+        let parsed = SpatialRef::from_definition(&text).map_err(|_| refuse("not a CRS that GDAL knows".into()))?;
+        Self::new(&parsed).ok_or_else(|| refuse("not a CRS with an x and a y".into()))
+    }
+
+    pub fn wgs84() -> Result<Self> {
+        Self::parse("EPSG:4326", "the CRS")
+    }
+
+    pub fn new(full: &SpatialRef) -> Option<Self> {
+        let flat = full.clone();
+        let mut height_unit = None;
+        if full.is_compound() {
+            // SAFETY: both handles are live for the calls, and a null name pointer is allowed.
+            unsafe {
+                let unit =
+                    gdal_sys::OSRGetTargetLinearUnits(full.to_c_hsrs(), c"VERT_CS".as_ptr(), std::ptr::null_mut());
+                height_unit = (unit > 0.0).then_some(unit);
+                gdal_sys::OSRDemoteTo2D(flat.to_c_hsrs(), std::ptr::null());
+            }
+        }
+        let third_axis = if full.is_compound() || full.axes_count() < 3 { None } else { third_axis(full) };
+        // Every 3D geographic CRS says metres, whatever its user's heights are in.
+        height_unit = height_unit.or(third_axis.as_ref().and_then(|axis| axis["unit"]["conversion_factor"].as_f64()));
+        let is_on_earth = flat.is_geographic() || flat.is_projected();
+        if !is_on_earth && !flat.is_local() {
+            return None;
+        }
+        let code = flat.authority().map_or(String::new(), |code| format!(" ({code})"));
+        Some(Self {
+            name: format!("{}{code}", flat.name().unwrap_or_else(|| "unnamed".into())),
+            wkt: wkt2(&flat)?,
+            // SAFETY: the handle is live.
+            epoch: Some(unsafe { gdal_sys::OSRGetCoordinateEpoch(full.to_c_hsrs()) }).filter(|&year| year > 0.0),
+            map_unit: (!flat.is_geographic()).then(|| flat.linear_units()),
+            angle_unit: flat.is_geographic().then(|| flat.angular_units()),
+            height_unit,
+            is_depth: third_axis.is_some_and(|axis| axis["direction"] == "down")
+                || full.is_compound()
+                    && full
+                        .axis_orientation("VERT_CS", 0)
+                        .is_ok_and(|way| way == gdal_sys::OGRAxisOrientation::OAO_Down),
+            is_on_earth,
+        })
+    }
+
+    pub fn spatial_ref(&self) -> Result<SpatialRef> {
+        let mut parsed = SpatialRef::from_wkt(&self.wkt).map_err(|error| self.unusable(gdal_cause(&error)))?;
+        parsed.set_axis_mapping_strategy(AxisMappingStrategy::TraditionalGisOrder);
+        // SAFETY: the handle is live, and 0 means none.
+        unsafe { gdal_sys::OSRSetCoordinateEpoch(parsed.to_c_hsrs(), self.epoch.unwrap_or(0.0)) };
+        Ok(parsed)
+    }
+
+    pub fn projjson(&self) -> Result<serde_json::Value> {
+        let text = self.spatial_ref()?.to_projjson().map_err(|error| self.unusable(gdal_cause(&error)))?;
+        serde_json::from_str(&text).map_err(|error| self.unusable(error.to_string()))
+    }
+
+    fn unusable(&self, cause: String) -> Error {
+        Error::Options(format!("the CRS {} cannot be used: {cause}; override it with --src-crs", self.name))
+    }
+
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.wkt == other.wkt || matches!((self.spatial_ref(), other.spatial_ref()), (Ok(a), Ok(b)) if a == b)
+    }
+
+    /// The x of one trip round the Earth, if x is an angle.
+    pub fn full_turn(&self) -> Option<f64> {
+        self.angle_unit.map(|radians| (std::f64::consts::TAU / radians * 1e6).round() / 1e6)
+    }
+
+    /// Moves a longitude by whole turns to lie nearest to `near`.
+    pub fn wrap(&self, [x, y]: Point, near: f64) -> Point {
+        match self.full_turn() {
+            Some(turn) if (x - near).abs() > 0.5 * turn => [x - turn * ((x - near) / turn).round(), y],
+            _ => [x, y],
+        }
+    }
+
+    /// Refuses a conversion of `grid` that needs a download and cannot have it. That would pass for a place off the map.
+    pub fn check_download(&self, target: &Self, grid: &Grid) -> Result<()> {
+        require(
+            !fails_to_download(&self.wkt, &target.wkt, grid.position(grid.centre())),
+            format!(
+                "PROJ cannot download the grid of the datum shift between {} and {}; install it with projsync, or set \
+                 PROJ_NETWORK=OFF for a coarser shift",
+                self.name, target.name
+            ),
+        )
+    }
+
+    /// A point that has no place in `target` becomes NaN.
+    pub fn converter(&self, target: &Self) -> Result<impl Fn(Point) -> Point + use<>> {
+        let converter = Converter::new(&self.wkt, &target.wkt, self.epoch.or(target.epoch), || self.is_same(target))
+            .ok_or_else(|| self.unusable(format!("PROJ finds no way from it to {}", target.name)))?;
+        Ok(move |point| converter.convert(point))
+    }
+}
+
+/// As PROJJSON, in which only a unit other than the metre has a factor.
+fn third_axis(spatial_ref: &SpatialRef) -> Option<serde_json::Value> {
+    let whole: serde_json::Value = serde_json::from_str(&spatial_ref.to_projjson().ok()?).ok()?;
+    whole.get("source_crs").unwrap_or(&whole)["coordinate_system"]["axis"].get(2).cloned()
+}
+
+/// The `gdal` crate exports only WKT 1, which loses datum ensembles and some projections.
+fn wkt2(spatial_ref: &SpatialRef) -> Option<String> {
+    let options = [c"FORMAT=WKT2_2019".as_ptr(), std::ptr::null()];
+    let mut text: *mut c_char = std::ptr::null_mut();
+    // SAFETY: the options end in a null; GDAL allocates `text`, which is copied and then freed once.
+    unsafe {
+        let status = gdal_sys::OSRExportToWktEx(spatial_ref.to_c_hsrs(), &mut text, options.as_ptr());
+        let wkt = (status == 0 && !text.is_null()).then(|| CStr::from_ptr(text).to_string_lossy().into_owned());
+        gdal_sys::VSIFree(text.cast());
+        wkt
+    }
+}

@@ -1,0 +1,4 @@
+//! Which files an input stands for, and which others reading it depends on.
+
+pub(super) mod delivery;
+pub(super) mod sources;

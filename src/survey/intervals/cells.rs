@@ -1,0 +1,116 @@
+//! Turns a window of a survey into intervals.
+
+use crate::error::Result;
+use crate::survey::{Survey, Tally};
+use crate::terrain::Window;
+
+/// The most cells of the DEM held at once while coarsening.
+const MOST_CELLS: usize = 1 << 21;
+
+/// Row-major, in metres; both NaN in a void.
+#[derive(Default)]
+pub(crate) struct Intervals {
+    pub low: Vec<f64>,
+    pub high: Vec<f64>,
+    /// The DEM's own height, which is the middle.
+    pub ground: Vec<f64>,
+}
+
+impl Intervals {
+    /// Whether some triangle of a grid `cols` wide has three corners with a height.
+    pub fn has_ground(&self, cols: usize) -> bool {
+        let has = |index: usize| !self.low[index].is_nan();
+        let mut squares = (0..self.low.len().saturating_sub(cols + 1)).filter(|index| index % cols < cols - 1);
+        squares.any(|index| has(index) && has(index + cols + 1) && (has(index + 1) || has(index + cols)))
+    }
+
+    pub fn push(&mut self, low: f64, ground: f64, high: f64) {
+        self.low.push(low);
+        self.ground.push(ground);
+        self.high.push(high);
+    }
+}
+
+impl Survey {
+    /// Reads `window`, and counts into `tally` the first `[cols, rows]` of it that `counted` gives:
+    /// neighbouring windows share their borders, which must count once.
+    pub fn read(&self, window: Window, counted: [usize; 2], tally: &mut Tally) -> Result<Intervals> {
+        if self.block == [1, 1] {
+            return self.read_fine(window, counted, tally);
+        }
+        let [block_cols, block_rows] = self.block;
+        let blocks_at_once = (MOST_CELLS / (block_cols * block_rows)).max(1);
+        let mut coarse = Intervals::default();
+        for row in 0..window.rows {
+            for first in (0..window.cols).step_by(blocks_at_once) {
+                let blocks = blocks_at_once.min(window.cols - first);
+                let strip = Window {
+                    row: (window.row + row as i64) * block_rows as i64,
+                    col: (window.col + first as i64) * block_cols as i64,
+                    rows: block_rows,
+                    cols: blocks * block_cols,
+                };
+                let strip = strip.clipped(self.area.rows, self.area.cols);
+                let counted_rows = if row < counted[1] { block_rows } else { 0 };
+                let fine =
+                    self.read_fine(strip, [counted[0].saturating_sub(first) * block_cols, counted_rows], tally)?;
+                for block in 0..blocks {
+                    let cols = block * block_cols..((block + 1) * block_cols).min(strip.cols);
+                    let cells = (0..strip.rows).flat_map(|row| cols.clone().map(move |col| row * strip.cols + col));
+                    let (mut low, mut high, mut count) = (f64::NAN, f64::NAN, 0);
+                    for index in cells.filter(|&index| !fine.low[index].is_nan()) {
+                        (low, high, count) = (low.min(fine.low[index]), high.max(fine.high[index]), count + 1);
+                    }
+                    let void = if 2 * count < block_cols * block_rows { f64::NAN } else { 0.0 };
+                    coarse.push(low + void, 0.5 * (low + high) + void, high + void);
+                }
+            }
+        }
+        Ok(coarse)
+    }
+
+    /// The DEM's own cells, in a window counted from the corner of `--bbox`.
+    pub(crate) fn read_heights(&self, window: Window) -> Result<Vec<f64>> {
+        self.dem.read(Window { row: window.row + self.area.row, col: window.col + self.area.col, ..window })
+    }
+
+    /// The middles and the radii of a window's intervals, which cost fewer passes than their ends.
+    pub(crate) fn read_middles(&self, window: Window, tally: &mut Tally) -> Result<[Vec<f64>; 2]> {
+        if self.block != [1, 1] {
+            let Intervals { low, high, ground } = self.read(window, [window.cols, window.rows], tally)?;
+            return Ok([ground, low.iter().zip(high).map(|(low, high)| 0.5 * (high - low)).collect()]);
+        }
+        let voids = tally.without_error;
+        let [mut heights, errors] = self.read_with_errors(window, [window.cols, window.rows], tally)?;
+        if self.unit.0 != 1.0 || tally.without_error > voids {
+            heights.iter_mut().zip(&errors).for_each(|(height, error)| *height = *height * self.unit.0 + 0.0 * error);
+        }
+        Ok([heights, errors])
+    }
+
+    fn read_fine(&self, window: Window, counted: [usize; 2], tally: &mut Tally) -> Result<Intervals> {
+        let ([heights, errors], unit) = (self.read_with_errors(window, counted, tally)?, self.unit.0);
+        let end = |sign: f64| heights.iter().zip(&errors).map(|(height, error)| height * unit + sign * error).collect();
+        Ok(Intervals { low: end(-1.0), ground: end(0.0), high: end(1.0) })
+    }
+
+    /// Heights in the DEM's unit, and errors in metres.
+    fn read_with_errors(&self, window: Window, counted: [usize; 2], tally: &mut Tally) -> Result<[Vec<f64>; 2]> {
+        let heights = self.read_heights(window)?;
+        let errors = match &self.errors {
+            Some(errors) if heights.iter().any(|height| !height.is_nan()) => errors.read(window, &heights)?,
+            _ => vec![0.0; heights.len()],
+        };
+        let (unit, cols) = (self.unit.0, counted[0].min(window.cols));
+        // A single column is one run, not many of one cell.
+        let (stride, run, runs) = if window.cols == 1 {
+            (window.rows, cols * counted[1].min(window.rows), 1)
+        } else {
+            (window.cols, cols, counted[1])
+        };
+        for (heights, errors) in heights.chunks(stride).zip(errors.chunks(stride)).take(runs) {
+            tally.count(&heights[..run], unit, &errors[..run]);
+        }
+        Ok([heights, errors])
+    }
+}

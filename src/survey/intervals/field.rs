@@ -1,0 +1,68 @@
+//! A large window of a survey as a [`Heightfield`], read on all threads.
+
+use rayon::prelude::*;
+
+use super::errors::Errors;
+use crate::error::Result;
+use crate::survey::{Survey, Tally};
+use crate::terrain::{Heightfield, Middles, Radius, Window};
+
+/// Cells read at a time: few enough for the steps of reading to stay in the CPU's cache.
+const STRIP_CELLS: usize = 1 << 12;
+/// Rows read by one thread in a run, so that two seldom decode the same stored block.
+const BAND_ROWS: usize = 256;
+
+impl Survey {
+    /// `check` is called often, and stops the reading with its error.
+    pub fn read_field(&self, window: Window, check: impl Fn() -> Result<()> + Sync) -> Result<(Heightfield, Tally)> {
+        let constant = match self.errors {
+            Some(Errors::Constant(radius)) if self.block == [1, 1] => Some(radius),
+            _ => None,
+        };
+        let mut radii = vec![0.0; if constant.is_some() { 0 } else { window.len() }];
+        let (middles, tally) = if self.dem.is_narrow() && self.unit.0 == 1.0 && self.block == [1, 1] {
+            self.read_bands(window, &mut radii, |z| z as f32, check)
+                .map(|(middles, tally)| (Middles::Narrow(middles), tally))?
+        } else {
+            self.read_bands(window, &mut radii, |z| z, check).map(|(middles, tally)| (Middles::Wide(middles), tally))?
+        };
+        let may_have_voids = tally.without_height + tally.without_error > 0 || self.block != [1, 1];
+        let radius = constant.map_or(Radius::PerCell(radii), Radius::Constant);
+        Ok((Heightfield::from_middles(window.rows, window.cols, middles, radius, may_have_voids), tally))
+    }
+
+    /// Returns the middles, and fills in `radii` unless it is empty.
+    fn read_bands<T: Copy + Send>(
+        &self,
+        window: Window,
+        radii: &mut [f64],
+        store: impl Fn(f64) -> T + Sync,
+        check: impl Fn() -> Result<()> + Sync,
+    ) -> Result<(Vec<T>, Tally)> {
+        let (mut middles, band_cells) = (vec![store(0.0); window.len()], BAND_ROWS * window.cols);
+        let mut radius_bands = radii.chunks_mut(band_cells);
+        let bands =
+            Vec::from_iter(middles.chunks_mut(band_cells).map(|band| (band, radius_bands.next().unwrap_or_default())));
+        let read_band = |(number, (middles, radii)): (usize, (&mut [T], &mut [f64]))| {
+            let (mut tally, strip_rows) = (Tally::default(), (STRIP_CELLS / window.cols).max(1));
+            for (strip, middles) in middles.chunks_mut(strip_rows * window.cols).enumerate() {
+                check()?;
+                let row = window.row + (number * BAND_ROWS + strip * strip_rows) as i64;
+                let strip_window = Window { row, rows: middles.len() / window.cols, ..window };
+                let [own_middles, own_radii] = self.read_middles(strip_window, &mut tally)?;
+                middles.iter_mut().zip(own_middles).for_each(|(middle, z)| *middle = store(z));
+                radii
+                    .iter_mut()
+                    .skip(strip * strip_rows * window.cols)
+                    .zip(own_radii)
+                    .for_each(|(radius, own)| *radius = own);
+            }
+            Ok(tally)
+        };
+        let mut tally = Tally::default();
+        for of_band in bands.into_par_iter().enumerate().map(read_band).collect::<Vec<Result<Tally>>>() {
+            tally.add(&of_band?);
+        }
+        Ok((middles, tally))
+    }
+}

@@ -1,0 +1,210 @@
+//! One raster band, and all that its file says of what the numbers mean.
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use gdal::raster::{ColorInterpretation, GdalDataType};
+use gdal::{Dataset, Metadata};
+
+use super::stored::Stored;
+use crate::error::{Error, Result};
+use crate::survey::Crs;
+use crate::survey::crs::prj::Prj;
+use crate::survey::crs::units::Declared;
+use crate::survey::gdal::tidy::{self, Text, Tidied};
+use crate::survey::gdal::{open, vrt};
+use crate::terrain::{Grid, Window};
+
+pub(crate) struct Layer {
+    /// As the user gave it.
+    pub path: PathBuf,
+    pub grid: Grid,
+    pub crs: Option<Crs>,
+    pub driver: String,
+    pub unit: String,
+    /// The description of each of the file's bands.
+    pub band_names: Vec<String>,
+    pub band: usize,
+    pub guise: Option<Guise>,
+    pub warnings: Vec<String>,
+    stored: Stored,
+    /// The copy that is read in the file's place, if it needs one.
+    tidied: Option<Tidied>,
+    /// Of a VRT.
+    sources: Vec<Source>,
+    /// The first of them that opens, whose unit the others must share.
+    model: Option<Box<Layer>>,
+}
+
+/// A raster behind a VRT. It is checked when it is first needed, since a mosaic may have thousands.
+struct Source {
+    listed: vrt::Source,
+    fault: OnceLock<Option<String>>,
+}
+
+/// How many VRTs may lie behind one another. One may even name itself.
+const DEEPEST: usize = 4;
+
+/// Drivers that join other rasters, and do not say which.
+const INDEXES: [&str; 4] = ["GTI", "GDALG", "STACIT", "STACTA"];
+
+/// A sign that a band may not hold the heights that were surveyed.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Guise {
+    /// One colour of a picture.
+    Colour,
+    /// Bytes with no scale, as in a hillshade.
+    Shade,
+    /// The coarse overview of a variable-resolution BAG.
+    Overview,
+}
+
+fn guise_of(dataset: &Dataset, band: usize) -> Option<Guise> {
+    use ColorInterpretation::{BlueBand, GreenBand, RedBand};
+    let band = dataset.rasterband(band).ok()?;
+    let is_bare_bytes = band.band_type() == GdalDataType::UInt8 && band.scale().is_none_or(|scale| scale == 1.0);
+    if band.band_type() == GdalDataType::UInt8 && [RedBand, GreenBand, BlueBand].contains(&band.color_interpretation())
+    {
+        Some(Guise::Colour)
+    } else if dataset.driver().short_name() == "BAG" && dataset.metadata_item("HAS_SUPERGRIDS", "").is_some() {
+        Some(Guise::Overview)
+    } else {
+        is_bare_bytes.then_some(Guise::Shade)
+    }
+}
+
+impl Layer {
+    pub fn open(path: &Path, band: usize) -> Result<Self> {
+        Self::open_behind(path, open::raster(path), band, 0)
+    }
+
+    /// `opened` is what GDAL made of it, and `depth` how many VRTs are before it.
+    fn open_behind(path: &Path, opened: Result<(PathBuf, Dataset)>, band: usize, depth: usize) -> Result<Self> {
+        let mut warnings = Vec::new();
+        let own_name = opened.as_ref().map_or_else(|_| open::gdal_name(path), |(name, _)| Ok(name.clone()))?;
+        let tidied =
+            Text { path, name: &own_name }.tidied(opened.as_ref().ok().map(|(_, dataset)| dataset), &mut warnings)?;
+        let (name, dataset) = match &tidied {
+            Some(tidied) => (tidied.file.clone(), open::reopen(path, &tidied.file)?),
+            None => opened?,
+        };
+        let count = dataset.raster_count();
+        if band > count {
+            return Err(Error::input(
+                path,
+                format!("there is no band {band}: it has {count}; check --band and --error-band"),
+            ));
+        }
+        let described = |band| dataset.rasterband(band).and_then(|band| band.description()).unwrap_or_default();
+        let (band_names, guise, driver) =
+            ((1..=count).map(described).collect(), guise_of(&dataset, band), dataset.driver().short_name());
+        if INDEXES.contains(&driver.as_str()) {
+            warnings.push(format!(
+                "{} is a {driver} index, which hides its files' height units and may fill the gaps between them with 0; \
+                 give their folder or a VRT of them, or check --z-unit and --nodata",
+                path.display()
+            ));
+        }
+        let unit = dataset.rasterband(band).map(|band| band.unit()).ok().filter(|unit| !unit.is_empty());
+        let (mut crs, prj) = (dataset.spatial_ref().ok().as_ref().and_then(Crs::new), Prj::beside(&own_name));
+        let listed = if driver == "VRT" && depth < DEEPEST { vrt::sources(&dataset, &name) } else { Vec::new() };
+        let listed = Vec::from_iter(
+            listed.into_iter().filter(|source| !source.is_aside && source.fills.is_none_or(|own| own == band)),
+        );
+        let mut stored = Stored::new(path, name, dataset, band)?;
+        stored.nodata.extend(tidied.as_ref().map(|_| tidy::VOID));
+        if stored.nodata.is_empty() && !listed.is_empty() {
+            stored.filled = listed.iter().map(|source| source.window).collect();
+        }
+        if let Some(prj) = prj.as_ref().filter(|_| crs.is_none() && stored.is_georeferenced) {
+            crs = prj.crs().inspect_err(|error| warnings.push(error.to_string())).ok();
+        }
+        let layer = Self {
+            path: path.to_owned(),
+            grid: stored.grid,
+            crs: crs.filter(|_| stored.is_georeferenced),
+            driver: if tidied.is_some() { "text".into() } else { driver },
+            unit: unit.or_else(|| prj?.z_unit()).unwrap_or_default(),
+            band_names,
+            band,
+            guise,
+            warnings,
+            stored,
+            tidied,
+            sources: listed.into_iter().map(|listed| Source { listed, fault: OnceLock::new() }).collect(),
+            model: None,
+        };
+        layer.with_meaning_of_sources(depth)
+    }
+
+    /// `None` for one that GDAL cannot open alone: it is raw cells, or reading it will say what is wrong.
+    fn open_source(&self, source: &vrt::Source, depth: usize) -> Result<Option<Self>> {
+        let Ok(opened) = open::raster(&source.name) else { return Ok(None) };
+        let layer = Self::open_behind(&source.name, Ok(opened), source.band.unwrap_or(self.band), depth + 1)?;
+        match layer.tidied {
+            Some(_) => Err(Error::input(
+                &layer.path,
+                "GDAL may misread this text, so it cannot be read through a VRT; give the files or their folder",
+            )),
+            None => Ok(Some(layer)),
+        }
+    }
+
+    /// `gdalbuildvrt` drops a band's unit and a vertical CRS, so they are taken from the first source.
+    fn with_meaning_of_sources(mut self, depth: usize) -> Result<Self> {
+        let Some(first) = self.sources.first().map(|source| &source.listed).filter(|first| !first.is_rescaled) else {
+            return Ok(self);
+        };
+        let Some(mut model) = self.open_source(first, depth).map_err(|error| self.blamed(error))? else {
+            return Ok(self);
+        };
+        if self.declared().is_silent() {
+            let vertical = model.crs.as_ref().and_then(|crs| crs.height_unit);
+            self.unit.clone_from(&model.unit);
+            self.crs.iter_mut().for_each(|crs| crs.height_unit = vertical);
+        }
+        self.crs.iter_mut().for_each(|crs| crs.is_depth |= model.crs.as_ref().is_some_and(|own| own.is_depth));
+        self.warnings.append(&mut model.warnings);
+        model.stored.readers.close_idle();
+        Ok(Self { model: Some(Box::new(model)), ..self })
+    }
+
+    fn blamed(&self, of_source: impl std::fmt::Display) -> Error {
+        Error::input(&self.path, format!("its source {of_source}"))
+    }
+
+    /// Those behind a window of stored cells, or with none all.
+    fn check_sources(&self, window: Option<Window>, depth: usize) -> Result<()> {
+        let check = |source: &vrt::Source| {
+            let Some(layer) = self.open_source(source, depth)? else { return Ok(()) };
+            let model = self.model.as_ref().filter(|_| !source.is_rescaled);
+            model.map_or(Ok(()), |model| layer.declared().check_same(model.declared()))?;
+            layer.check_sources(None, depth + 1)
+        };
+        let is_behind =
+            |source: &&Source| source.listed.window.zip(window).is_none_or(|(own, read)| own.meet(read).len() > 0);
+        let mut behind = self.sources.iter().filter(is_behind);
+        let fault = behind.find_map(|source| {
+            source.fault.get_or_init(|| check(&source.listed).err().map(|error| error.to_string())).as_ref()
+        });
+        fault.map_or(Ok(()), |fault| Err(self.blamed(fault)))
+    }
+
+    pub fn declared(&self) -> Declared<'_> {
+        Declared { path: &self.path, unit: &self.unit, crs: self.crs.as_ref() }
+    }
+
+    pub fn stored(&self) -> &Stored {
+        &self.stored
+    }
+
+    pub fn stored_mut(&mut self) -> &mut Stored {
+        &mut self.stored
+    }
+
+    /// The window's values in row-major order, scaled; NaN in voids and outside the raster.
+    pub fn read(&self, window: Window) -> Result<Vec<f64>> {
+        self.check_sources(Some(self.stored.as_stored(window.clipped(self.grid.rows, self.grid.cols))), 0)?;
+        self.stored.read(window)
+    }
+}

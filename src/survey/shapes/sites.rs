@@ -1,0 +1,184 @@
+//! Some of a survey's cells, such as those where a tower may stand: a mask raster, polygons or points.
+
+use std::path::Path;
+
+use super::towers::is_table;
+use super::vector::{Polygons, Shape, spatial_layers};
+use crate::error::{Error, Result};
+use crate::survey::Survey;
+use crate::survey::gdal::name::Name;
+use crate::survey::gdal::open;
+use crate::survey::raster::mosaic::Mosaic;
+use crate::survey::raster::overlay::Overlay;
+use crate::terrain::{Point, Window, extent};
+
+pub(crate) struct Sites(Mask);
+
+enum Mask {
+    Raster(Box<Overlay>),
+    /// The cells whose centres are in the polygons, and those that hold the points.
+    Shapes {
+        polygons: Vec<Polygon>,
+        points: Vec<[i64; 2]>,
+    },
+    /// One that lies elsewhere.
+    Nowhere,
+}
+
+struct Polygon {
+    rings: Vec<Vec<Point>>,
+    extent: [Point; 2],
+}
+
+impl Sites {
+    /// `what` is its role, for messages.
+    pub fn open(path: &Path, what: &str, survey: &Survey, warnings: &mut Vec<String>) -> Result<Self> {
+        let has_shapes = open::vector(path).is_ok_and(|file| spatial_layers(&file).count() > 0);
+        // As GPKG:FILE:NAME may also be a raster's name.
+        let names_a_raster = Name::of(path).layer().is_some() && open::raster(path).is_ok();
+        let mask = if has_shapes && !names_a_raster {
+            if open::raster(path).is_ok() {
+                let path = path.display();
+                warnings.push(format!(
+                    "{path} has a raster too, but its shapes are taken; for the raster, write GPKG:{path}:NAME"
+                ));
+            }
+            Mask::of_shapes(survey.read_shapes(path, Polygons::Areas, warnings)?, path, survey, warnings)?
+        } else if is_table(path) && !is_grid(path) {
+            let rows = survey.read_towers(path, warnings)?.into_iter();
+            Mask::of_shapes(
+                rows.map(|row| row.position.map_or(Shape::Other, Shape::Point)).collect(),
+                path,
+                survey,
+                warnings,
+            )?
+        } else {
+            let as_vector =
+                |error| if open::is_only_vector(path) { open::vector(path).err().unwrap_or(error) } else { error };
+            let overlay =
+                Overlay::new(Mosaic::open(path, 1).map_err(as_vector)?, *survey.grid(), &survey.dem, what, warnings)?;
+            warnings.extend(
+                overlay.layer.crs.as_ref().and_then(|crs| survey.description.datum_warning(crs, path.display())),
+            );
+            if overlay.overlaps()? { Mask::Raster(Box::new(overlay)) } else { Mask::Nowhere }
+        };
+        // No error: in an archive, one mask may serve only some of the surveys.
+        if matches!(mask, Mask::Nowhere) {
+            warnings.push(format!("the {what} {} does not overlap the DEM; check its CRS", path.display()));
+        }
+        Ok(Self(mask))
+    }
+
+    /// The cells that hold its points.
+    pub fn points(&self) -> &[[i64; 2]] {
+        if let Mask::Shapes { points, .. } = &self.0 { points } else { &[] }
+    }
+
+    /// Row-major.
+    pub fn allowed(&self, window: Window) -> Result<Vec<bool>> {
+        let mut allowed = vec![false; window.len()];
+        match &self.0 {
+            Mask::Raster(overlay) => {
+                allowed = overlay.at_centres(window)?.iter().map(|value| value.abs() > 0.0).collect()
+            }
+            Mask::Shapes { polygons, points } => {
+                polygons.iter().filter(|p| p.meets(window)).for_each(|p| p.burn(window, &mut allowed));
+                points.iter().filter_map(|&cell| window.index(cell)).for_each(|index| allowed[index] = true);
+            }
+            Mask::Nowhere => {}
+        }
+        Ok(allowed)
+    }
+}
+
+/// Whether a text file is a raster. A table of points may pass for one in XYZ form, but forbids no cells.
+fn is_grid(path: &Path) -> bool {
+    let forbids_cells = |grid: Mosaic| {
+        let whole = Window { row: 0, col: 0, rows: grid.grid.rows, cols: grid.grid.cols };
+        // One zero may be the first of the points' numbers.
+        grid.read(whole).is_ok_and(|values| values.iter().filter(|&&value| value == 0.0).count() > 1)
+    };
+    open::raster(path)
+        .is_ok_and(|(_, file)| file.driver().short_name() != "XYZ" || Mosaic::open(path, 1).is_ok_and(forbids_cells))
+}
+
+impl Mask {
+    fn of_shapes(shapes: Vec<Shape>, path: &Path, survey: &Survey, warnings: &mut Vec<String>) -> Result<Self> {
+        let (grid, all) = (survey.grid(), shapes.len());
+        let (mut polygons, mut positions, mut others) = (Vec::new(), Vec::new(), 0);
+        let polygon = |rings: Vec<Vec<Point>>| Polygon { extent: extent(rings.iter().flatten().copied()), rings };
+        for shape in shapes {
+            match shape {
+                Shape::Polygon { parts } => polygons.extend(parts.into_iter().map(polygon)),
+                Shape::Point(position) => positions.push(position),
+                Shape::Line { .. } | Shape::Other => others += 1,
+            }
+        }
+        if others == all {
+            let remedy = "give those, or a raster that is non-zero in the cells meant; buffer a line into a polygon";
+            return Err(Error::input(path, format!("it holds no polygons or points; {remedy}")));
+        }
+        if others > 0 {
+            warnings.push(format!(
+                "{others} of {all} shapes of {} are not polygons or points, and are skipped",
+                path.display()
+            ));
+        }
+        polygons.retain(|polygon| polygon.meets(Window { row: 0, col: 0, rows: grid.rows, cols: grid.cols }));
+        let slight = polygons.iter().filter(|polygon| polygon.misses_every_centre()).count();
+        if slight > 0 {
+            let remedy = "widen them, or give their centres as points";
+            warnings.push(format!(
+                "{slight} polygons of {} hold no cell's centre, and so no cell; {remedy}",
+                path.display()
+            ));
+        }
+        let points = Vec::from_iter(positions.iter().filter_map(|&position| grid.cell_at(position)));
+        if polygons.is_empty() && points.is_empty() {
+            return Ok(Self::Nowhere);
+        }
+        if points.len() < positions.len() {
+            let (off, all) = (positions.len() - points.len(), positions.len());
+            warnings.push(format!("{off} of {all} points of {} are off the raster, and are skipped", path.display()));
+        }
+        Ok(Self::Shapes { polygons, points })
+    }
+}
+
+impl Polygon {
+    fn meets(&self, window: Window) -> bool {
+        let [least, most] = self.extent;
+        let (first, count) = ([window.col as f64, window.row as f64], [window.cols as f64, window.rows as f64]);
+        (0..2).all(|axis| most[axis] >= first[axis] && least[axis] < first[axis] + count[axis])
+    }
+
+    /// Only a small or a thin one can, so a large one is not tried.
+    fn misses_every_centre(&self) -> bool {
+        const MOST_CELLS: usize = 1 << 16;
+        let window = Window::between(self.extent[0].map(|v| v.ceil() as i64), self.extent[1].map(|v| v.floor() as i64));
+        let mut held = vec![false; window.len().min(MOST_CELLS)];
+        if (1..=MOST_CELLS).contains(&window.len()) {
+            self.burn(window, &mut held);
+        }
+        window.len() <= MOST_CELLS && !held.contains(&true)
+    }
+
+    /// Marks the centres inside, by the even-odd rule. GDAL's rasteriser would need the whole
+    /// polygon rebuilt for each tile and thread.
+    fn burn(&self, window: Window, allowed: &mut [bool]) {
+        let mut crossings = vec![Vec::new(); window.rows];
+        for edge in self.rings.iter().flat_map(|ring| ring.windows(2)) {
+            let ([x0, y0], [x1, y1]) = (edge[0], edge[1]);
+            let [from, to] =
+                [y0.min(y1), y0.max(y1)].map(|y| ((y.ceil() - window.row as f64) as usize).min(window.rows));
+            for (row, crossings) in crossings.iter_mut().enumerate().take(to).skip(from) {
+                let x = x0 + (x1 - x0) * ((window.row + row as i64) as f64 - y0) / (y1 - y0);
+                crossings.push(((x.ceil() - window.col as f64) as usize).min(window.cols));
+            }
+        }
+        for (crossings, row) in crossings.iter_mut().zip(allowed.chunks_mut(window.cols)) {
+            crossings.sort_unstable();
+            crossings.as_chunks().0.iter().for_each(|&[from, to]| row[from..to].fill(true));
+        }
+    }
+}
