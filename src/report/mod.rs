@@ -1,47 +1,37 @@
 //! Records in, files out. Writers take rows as they come, so memory does not grow with a report.
 
 mod classes;
-mod csv;
-mod geojson;
-mod geometry;
-mod gpkg;
-mod gridded;
-mod html;
-mod layout;
-mod legend;
-mod network;
-mod parquet;
-mod picture;
+mod files;
+mod formats;
+mod page;
 pub(crate) mod plot;
-mod qgis;
-mod raster;
-mod record;
-mod staging;
-mod target;
-mod unseen;
-pub(crate) mod witness;
+mod rasters;
+mod rows;
 
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-pub(crate) use geometry::Shape;
-pub(crate) use gridded::GriddedFile;
-pub(crate) use html::relief_side;
-pub(crate) use layout::{Column, Layer, Layout, Row, Style, Subject};
-pub(crate) use legend::{Legend, SEEN_CLASSES, Step, class_of};
-pub use network::Network;
-pub(crate) use network::Sights;
-pub(crate) use picture::{NO_GROUND, OUTSIDE_AREA, Picture};
-pub(crate) use raster::{Canvas, NODATA, PATCH, Painter, Values};
-pub(crate) use record::{Blocker, Place, Record, Role, Site, Status, TileNumber, TilePart};
-pub(crate) use staging::{NewFolders, STAGING_PREFIX, Staging, folder_of, write_atomically};
-pub(crate) use target::{Inputs, check_not_edited, is_same_file};
+pub(crate) use files::staging::{NewFolders, STAGING_PREFIX, Staging, folder_of, write_atomically};
+pub(crate) use files::target::{Inputs, check_not_edited, is_same_file};
+pub(crate) use formats::geometry::Shape;
+pub(crate) use page::html::relief_side;
+pub(crate) use page::picture::{NO_GROUND, OUTSIDE_AREA, Picture};
+pub(crate) use rasters::gridded::GriddedFile;
+pub(crate) use rasters::legend::{Legend, SEEN_CLASSES, Step, class_of};
+pub(crate) use rasters::painter::{Canvas, NODATA, PATCH, Painter, Values};
+pub(crate) use rasters::witness;
+pub(crate) use rows::layout::{Column, Layer, Layout, Row, Style, Subject};
+pub use rows::network::Network;
+pub(crate) use rows::network::Sights;
+pub(crate) use rows::record::{Blocker, Place, Record, Role, Site, Status, TileNumber, TilePart};
 
 use crate::error::{Error, Result};
 use crate::named::{Named, named};
 use crate::solve::Scenario;
 use crate::survey::{Crs, Description, Relief};
+use formats::{csv, geojson, gpkg, parquet};
+use page::html;
 
 /// Rises when a column or a layer changes its meaning. Adding one does not raise it.
 pub(crate) const FORMAT_VERSION: u32 = 1;

@@ -6,9 +6,9 @@ use gdal::raster::Buffer;
 use gdal::{Dataset, DriverManager, Metadata};
 use serde_json::Value;
 
-use super::raster::{PATCH, failed, patch_options, set_metres};
-use super::staging::Staging;
+use super::painter::{PATCH, failed, patch_options, set_metres};
 use crate::error::Result;
+use crate::report::files::staging::Staging;
 use crate::solve::gridding::Cell;
 use crate::survey::{Crs, strictly};
 use crate::terrain::{Grid, Window};

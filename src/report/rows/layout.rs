@@ -1,8 +1,8 @@
 //! The columns and layers of a report, which a task defines once for every format.
 
-use super::geometry::Shape;
 use super::record::{Record, Site};
 use crate::named::Named;
+use crate::report::formats::geometry::Shape;
 use crate::solve::Scenario;
 use crate::survey::Description;
 use crate::terrain::Point;
@@ -47,7 +47,7 @@ pub(crate) enum Style {
 
 impl Layer {
     /// A feature for every record, with no geometry where there is no tower.
-    pub(super) fn towers(layout: &Layout) -> Self {
+    pub(crate) fn towers(layout: &Layout) -> Self {
         let style = match layout.subject {
             Subject::ShortestTowers => Style::ByHeight,
             Subject::Network => Style::ByRank,
@@ -109,7 +109,7 @@ impl Column {
         Self { name, getter: Getter::Flag(get) }
     }
 
-    pub(super) fn json(self, row: Row) -> serde_json::Value {
+    pub(crate) fn json(self, row: Row) -> serde_json::Value {
         match self.getter {
             Getter::Text(get) => get(row).into(),
             Getter::Integer(get) => get(row).into(),

@@ -7,11 +7,12 @@ use gdal::vector::sql::Dialect;
 use gdal::vector::{Feature, Geometry, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType};
 use gdal::{Dataset, DriverManager, Metadata};
 
-use super::classes::HeightSample;
 use super::geometry::{placer, wkb};
-use super::layout::{Column, Getter, Layer, Row, Style, Subject};
-use super::legend::{SEEN_CLASSES, class_of};
-use super::{Failure, Header, Network, Record, Shape, Sights, SurveyNote, Writer, qgis, unseen};
+use super::{qgis, unseen};
+use crate::report::classes::HeightSample;
+use crate::report::rasters::legend::{SEEN_CLASSES, class_of};
+use crate::report::rows::layout::{Column, Getter, Layer, Row, Style, Subject};
+use crate::report::{Failure, Header, Network, Record, Shape, Sights, SurveyNote, Writer};
 use crate::survey::{Description, strictly};
 use crate::terrain::Point;
 
@@ -25,7 +26,7 @@ struct GeoPackage<'a> {
     heights: HeightSample,
 }
 
-pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
+pub(crate) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
     let layers = [vec![Layer::towers(&header.layout)], header.layout.layers.clone()].concat();
     let spatial_ref = header.crs.as_ref().map(|crs| crs.spatial_ref()).transpose()?;
     // With none, GDAL would record an unknown geographic CRS, and QGIS would take metres for degrees.

@@ -14,8 +14,8 @@ use polars_parquet::write::{
 use serde_json::json;
 
 use super::geometry::{Shape, placer, wkb};
-use super::layout::{Column, Getter, Row};
-use super::{Failure, Header, Record, SurveyNote, Writer};
+use crate::report::rows::layout::{Column, Getter, Row};
+use crate::report::{Failure, Header, Record, SurveyNote, Writer};
 use crate::survey::Description;
 
 const ROWS_PER_GROUP: usize = 16_384;
@@ -57,7 +57,7 @@ fn schema(columns: &[Series], level: CompatLevel) -> ArrowSchema {
     columns.iter().map(|column| column.field().to_arrow(level)).collect()
 }
 
-pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
+pub(crate) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
     let pending = |&Column { name, getter }| match getter {
         Getter::Text(get) => (name, Pending::Text(get, Vec::new())),
         Getter::Integer(get) => (name, Pending::Integer(get, Vec::new())),

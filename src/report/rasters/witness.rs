@@ -7,9 +7,9 @@ use gdal::raster::Buffer;
 use gdal::{Dataset, DriverManager, Metadata};
 use serde_json::json;
 
-use super::raster::set_metres;
-use super::{FORMAT_VERSION, Site, TilePart};
+use super::painter::set_metres;
 use crate::error::{Error, Result};
+use crate::report::{FORMAT_VERSION, Site, TilePart};
 use crate::solve::Scenario;
 use crate::survey::{Description, strictly};
 use crate::terrain::Window;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::picture::Picture;
+use crate::report::page::picture::Picture;
 
 /// The answer of a `cover`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

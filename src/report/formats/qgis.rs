@@ -1,7 +1,7 @@
 //! The default styles that a GeoPackage carries for QGIS, as QML.
 
-use super::classes::Class;
 use super::geometry::Shape;
+use crate::report::classes::Class;
 
 fn symbol(name: usize, shape: Shape, [red, green, blue]: [u8; 3], fill_opacity: u8) -> String {
     let colour = |opacity: u8| format!("{red},{green},{blue},{opacity}");
@@ -53,7 +53,7 @@ fn labels(expression: &str) -> String {
 }
 
 /// Coloured by height; towers are labelled as well.
-pub(super) fn by_height(shape: Shape, classes: &[Class]) -> String {
+pub(crate) fn by_height(shape: Shape, classes: &[Class]) -> String {
     let (mut ranges, mut symbols, mut lower) = (String::new(), String::new(), 0.0);
     for (index, Class { upper, label, colour }) in classes.iter().enumerate() {
         ranges +=
@@ -75,7 +75,7 @@ pub(super) fn by_height(shape: Shape, classes: &[Class]) -> String {
     if shape == Shape::Point { document(&(renderer + &labels(HEIGHTS)), true) } else { document(&renderer, false) }
 }
 
-pub(super) fn by_rank() -> String {
+pub(crate) fn by_rank() -> String {
     let (mut categories, mut symbols) = (String::new(), String::new());
     for (index, (label, colour)) in [("new", [255, 214, 0]), ("existing", [70, 78, 96])].into_iter().enumerate() {
         categories += &format!(r#"<category value="{index}" label="{label}" symbol="{index}" render="true"/>"#);
@@ -87,7 +87,7 @@ pub(super) fn by_rank() -> String {
     document(&(renderer + &labels("rank")), true)
 }
 
-pub(super) fn plain(shape: Shape, colour: [u8; 3]) -> String {
+pub(crate) fn plain(shape: Shape, colour: [u8; 3]) -> String {
     let symbol = symbol(0, shape, colour, 160);
     document(&format!(r#"<renderer-v2 type="singleSymbol"><symbols>{symbol}</symbols></renderer-v2>"#), false)
 }

@@ -4,8 +4,8 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Serialize};
 
-use super::Failure;
-use super::legend::SEEN_CLASSES;
+use crate::report::Failure;
+use crate::report::rasters::legend::SEEN_CLASSES;
 
 /// Added to the class of a cell that need not be seen.
 pub(crate) const OUTSIDE_AREA: u8 = 4;
@@ -38,19 +38,19 @@ impl Picture {
         Ok(Self { corner, step, png: STANDARD.encode(bytes) })
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         self.png.len()
     }
 
     /// Its columns, and its values.
-    pub(super) fn values(&self) -> Result<(usize, Vec<u8>), Failure> {
+    pub(crate) fn values(&self) -> Result<(usize, Vec<u8>), Failure> {
         let mut reader = png::Decoder::new(std::io::Cursor::new(STANDARD.decode(&self.png)?)).read_info()?;
         let mut values = vec![0; reader.output_buffer_size().ok_or("a saved picture is too large")?];
         Ok((reader.next_frame(&mut values)?.width as usize, values))
     }
 
     /// With every `step`th pixel each way.
-    pub(super) fn thinned(&self, step: usize) -> Result<Self, Failure> {
+    pub(crate) fn thinned(&self, step: usize) -> Result<Self, Failure> {
         let (cols, values) = self.values()?;
         let kept = Vec::from_iter(values.chunks(cols).step_by(step).flat_map(|row| row.iter().step_by(step)).copied());
         Self::new(self.corner, self.step * step, cols.div_ceil(step), &kept)

@@ -1,11 +1,12 @@
 //! Cell positions to report coordinates, and those to well-known binary.
 
-use super::Failure;
+use crate::error::Error;
+use crate::report::Failure;
 use crate::survey::{Crs, Description};
 use crate::terrain::Point;
 
 /// Converts a survey's cell positions to `target`, or to its own CRS when there is none.
-pub(super) fn placer<'a>(
+pub(crate) fn placer<'a>(
     survey: &'a Description,
     target: Option<&'a Crs>,
 ) -> Result<impl Fn(Point) -> Result<Point, Failure> + 'a, Failure> {
@@ -14,7 +15,7 @@ pub(super) fn placer<'a>(
         let position = survey.grid.position(cell);
         let placed = convert.as_ref().map_or(position, |convert| convert(position));
         match target {
-            Some(crs) if placed[0].is_nan() => Err(crate::Error::Options(format!(
+            Some(crs) if placed[0].is_nan() => Err(Error::Options(format!(
                 "{position:?} of {} has no place in {}; choose another --crs",
                 survey.name, crs.name
             ))
@@ -32,7 +33,7 @@ pub(crate) enum Shape {
 }
 
 /// `runs` are a polygon's closed rings, or else one run of points.
-pub(super) fn wkb(shape: Shape, runs: &[Vec<Point>]) -> Vec<u8> {
+pub(crate) fn wkb(shape: Shape, runs: &[Vec<Point>]) -> Vec<u8> {
     const LITTLE_ENDIAN: u8 = 1;
     let mut bytes = vec![LITTLE_ENDIAN];
     bytes.extend((shape as u32).to_le_bytes());

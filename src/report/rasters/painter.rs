@@ -10,8 +10,8 @@ use gdal::{Dataset, DriverManager, Metadata};
 use serde_json::Value;
 
 use super::legend::{self, Legend};
-use super::staging::Staging;
 use crate::error::{Error, Result};
+use crate::report::files::staging::Staging;
 use crate::survey::{Description, strictly};
 use crate::terrain::Window;
 
@@ -66,7 +66,7 @@ pub(crate) struct Painter {
     targets: Mutex<Vec<Target>>,
 }
 
-pub(super) fn failed(path: &Path, staging: &Staging, cause: String) -> Error {
+pub(crate) fn failed(path: &Path, staging: &Staging, cause: String) -> Error {
     Error::output(path, staging.obstacle().map_or(cause, |error| error.to_string()))
 }
 
@@ -154,7 +154,7 @@ impl Storage {
     }
 }
 
-pub(super) fn patch_options(has_floats: bool, is_sparse: bool) -> Result<RasterCreationOptions, GdalError> {
+pub(crate) fn patch_options(has_floats: bool, is_sparse: bool) -> Result<RasterCreationOptions, GdalError> {
     // The lightest Deflate is several times faster, and the files are small as it is.
     let mut options =
         RasterCreationOptions::from_iter(["TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER"]);
@@ -199,7 +199,7 @@ fn describe_band(dataset: &Dataset, canvas: &Canvas) -> Result<(), GdalError> {
     Ok(())
 }
 
-pub(super) fn set_metres(band: &gdal::raster::RasterBand) {
+pub(crate) fn set_metres(band: &gdal::raster::RasterBand) {
     // SAFETY: the band is live, and GDAL copies the text. The `gdal` crate has no setter.
     unsafe { gdal_sys::GDALSetRasterUnitType(band.c_rasterband(), c"m".as_ptr()) };
 }

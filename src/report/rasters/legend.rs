@@ -44,7 +44,7 @@ pub(crate) struct Step {
 const MARK: &str = "<!-- Made by watchtower, which replaces it with the raster. -->";
 
 /// A style that the user has saved stays.
-pub(super) fn may_replace(style: &std::path::Path) -> bool {
+pub(crate) fn may_replace(style: &std::path::Path) -> bool {
     !style.exists() || std::fs::read_to_string(style).is_ok_and(|text| text.contains(MARK))
 }
 
@@ -54,7 +54,7 @@ fn hex([red, green, blue]: [u8; 3]) -> String {
 
 impl Legend {
     /// Partly transparent, so that a hillshade below shows through.
-    pub(super) fn qml(&self) -> String {
+    pub(crate) fn qml(&self) -> String {
         let (kind, body) = match self {
             Self::Classes(classes) => {
                 let entry = |(value, Swatch { label, colour }): (usize, &Swatch)| {

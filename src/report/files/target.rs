@@ -6,8 +6,8 @@ use std::os::fd::AsRawFd;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::is_raster;
 use crate::error::{Error, Result};
+use crate::report::is_raster;
 use crate::survey::{Sources, has_content, is_users_data, with_suffix};
 
 /// The files that a run reads, known by device and inode, so that no other name for one escapes.
@@ -90,7 +90,7 @@ pub(crate) fn check_not_edited(target: &Path) -> Result<()> {
 
 /// Removes what readers have left beside a file that is replaced: a GeoPackage's empty journals, and
 /// a raster's statistics and overviews, which would show the old cells.
-pub(super) fn remove_leftovers(target: &Path) {
+pub(crate) fn remove_leftovers(target: &Path) {
     let suffixes: &[&str] = match target {
         _ if is_geopackage(target) => &JOURNALS,
         _ if is_raster(target) => &[".aux.xml", ".ovr"],

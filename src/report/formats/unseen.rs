@@ -5,8 +5,8 @@ use gdal::errors::GdalError;
 use gdal::raster::Buffer;
 use gdal::vector::{Geometry, LayerAccess, LayerOptions};
 
-use super::Failure;
-use super::picture::Picture;
+use crate::report::Failure;
+use crate::report::page::picture::Picture;
 use crate::survey::strictly;
 use crate::terrain::Point;
 
@@ -14,14 +14,14 @@ use crate::terrain::Point;
 const PIECE: usize = 512;
 
 /// In cell positions.
-pub(super) struct Patch {
+pub(crate) struct Patch {
     /// The outer ring, then the holes.
     pub rings: Vec<Vec<Point>>,
     pub cells: f64,
 }
 
 /// Calls `take` with each patch of cells that must be seen and whose class is below `class`.
-pub(super) fn trace(
+pub(crate) fn trace(
     whole: &Picture,
     class: u8,
     mut take: impl FnMut(Patch) -> Result<(), Failure>,

@@ -1,4 +1,4 @@
-//! One offline page. Data goes in as JSON blocks that `page/data.js` reads; no user text becomes markup.
+//! One offline page. Data goes in as JSON blocks that `data.js` reads; no user text becomes markup.
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
@@ -6,9 +6,9 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::classes::HeightSample;
-use super::legend::SEEN_CLASSES;
-use super::{Failure, Header, Network, Record, Shape, Sights, Subject, SurveyNote, Writer};
+use crate::report::classes::HeightSample;
+use crate::report::rasters::legend::SEEN_CLASSES;
+use crate::report::{Failure, Header, Network, Record, Shape, Sights, Subject, SurveyNote, Writer};
 use crate::solve::Heights;
 use crate::survey::{Description, Relief};
 use crate::terrain::Point;
@@ -34,9 +34,9 @@ struct Page<'a> {
     view_bytes: usize,
 }
 
-pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
+pub(crate) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
     let mut out = BufWriter::new(File::create(path)?);
-    out.write_all(include_str!("page/head.html").replace("/* style */", include_str!("page/style.css")).as_bytes())?;
+    out.write_all(include_str!("head.html").replace("/* style */", include_str!("style.css")).as_bytes())?;
     Ok(Box::new(Page { header, out, heights: HeightSample::default(), step: 1, view_bytes: 0 }))
 }
 
@@ -125,14 +125,14 @@ impl Writer for Page<'_> {
         });
         self.block("run", &run)?;
         let scripts = [
-            include_str!("page/data.js"),
-            include_str!("page/map.js"),
-            include_str!("page/table.js"),
+            include_str!("data.js"),
+            include_str!("map.js"),
+            include_str!("table.js"),
             match layout.subject {
-                Subject::ShortestTowers => include_str!("page/shortest.js"),
-                Subject::Network => concat!(include_str!("page/curve.js"), include_str!("page/network.js")),
+                Subject::ShortestTowers => include_str!("shortest.js"),
+                Subject::Network => concat!(include_str!("curve.js"), include_str!("network.js")),
             },
-            include_str!("page/main.js"),
+            include_str!("main.js"),
         ];
         write!(self.out, "<script>\n\"use strict\";\n{}</script>\n</body>\n</html>\n", scripts.concat())?;
         Ok(self.out.flush()?)

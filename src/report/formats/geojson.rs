@@ -7,7 +7,7 @@ use std::path::Path;
 use serde_json::json;
 
 use super::geometry::placer;
-use super::{Failure, Header, Record, SurveyNote, Writer};
+use crate::report::{Failure, Header, Record, SurveyNote, Writer};
 use crate::survey::{Crs, Description};
 
 struct GeoJson<'a> {
@@ -17,7 +17,7 @@ struct GeoJson<'a> {
     separator: &'static str,
 }
 
-pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
+pub(crate) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
     let mut out = BufWriter::new(File::create(path)?);
     // That parameter does not apply here, and would mislead.
     let mut provenance = header.provenance.clone();

@@ -4,8 +4,8 @@ use std::fs::File;
 use std::path::Path;
 
 use super::geometry::placer;
-use super::layout::Getter;
-use super::{Failure, Header, Record, SurveyNote, Writer};
+use crate::report::rows::layout::Getter;
+use crate::report::{Failure, Header, Record, SurveyNote, Writer};
 use crate::survey::Description;
 
 struct Csv<'a> {
@@ -13,7 +13,7 @@ struct Csv<'a> {
     out: csv::Writer<File>,
 }
 
-pub(super) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
+pub(crate) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
     let mut out = csv::Writer::from_path(path)?;
     out.write_record(header.layout.columns.iter().map(|column| column.name).chain(["geometry_x", "geometry_y"]))?;
     Ok(Box::new(Csv { header, out }))

@@ -1,0 +1,4 @@
+//! How a file reaches its place, and which it may replace.
+
+pub(super) mod staging;
+pub(super) mod target;

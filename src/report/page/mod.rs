@@ -1,0 +1,4 @@
+//! The map page, with the scripts and the pictures that it holds.
+
+pub(super) mod html;
+pub(super) mod picture;

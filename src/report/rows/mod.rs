@@ -1,0 +1,5 @@
+//! What a report says, whatever its format.
+
+pub(super) mod layout;
+pub(super) mod network;
+pub(super) mod record;
