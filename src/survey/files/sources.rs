@@ -82,7 +82,10 @@ impl Sources {
         let listed = open::listed_files(&dataset).into_iter().map(|file| Name::of(&file).path);
         self.files.extend(listed.filter(|file| file.exists()));
         match driver.as_str() {
-            "VRT" | "OGR_VRT" => return vrt::sources(&dataset, &path).into_iter().map(|source| source.name).collect(),
+            "VRT" | "OGR_VRT" => match vrt::sources(&dataset, name) {
+                Ok(sources) => return sources.into_iter().map(|source| source.name).collect(),
+                Err(cause) => self.unknown = Some(format!("{} is not well-formed XML ({cause})", name.display())),
+            },
             "Zarr" => self.add_folder(zarr_root(&path)),
             "GPKG" | "SQLite" | "MBTiles" => {
                 self.files.extend(Some(write_ahead_log(&path)).filter(|log| has_content(log)))

@@ -1,19 +1,18 @@
 //! The datasets that a VRT reads, from its XML.
 
-use std::ffi::{CStr, CString, OsStr};
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use gdal::{Dataset, Metadata};
-use gdal_sys::{CPLXMLNode, CPLXMLNodeType};
+use roxmltree::{Document, Node};
 
 use super::name::Name;
+use super::vsi;
 use crate::terrain::Window;
 
 /// The elements of a raster or vector VRT that name another dataset.
 const SOURCE_ELEMENTS: [&str; 3] = ["SourceFilename", "SourceDataset", "SrcDataSource"];
 /// Those that, beside one of them, change the unit of its values.
-const RESCALINGS: [&CStr; 3] = [c"ScaleRatio", c"Exponent", c"LUT"];
+const RESCALINGS: [&str; 3] = ["ScaleRatio", "Exponent", "LUT"];
 
 pub(crate) struct Source {
     pub name: PathBuf,
@@ -28,84 +27,56 @@ pub(crate) struct Source {
     pub is_rescaled: bool,
 }
 
-/// `path` is the VRT's file.
-pub(crate) fn sources(dataset: &Dataset, path: &Path) -> Vec<Source> {
+/// `path` is the VRT's file. The error says why its XML cannot be read, since GDAL takes some that is not well formed.
+pub(crate) fn sources(dataset: &Dataset, path: &Path) -> Result<Vec<Source>, String> {
     let xml = dataset.metadata_domain("xml:VRT").and_then(|lines| lines.into_iter().next());
-    let Some(xml) = xml.or_else(|| std::fs::read_to_string(path).ok()).and_then(|xml| CString::new(xml).ok()) else {
-        return Vec::new();
-    };
+    let of_file = || vsi::read(path).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    let xml = xml.map_or_else(of_file, Ok).map_err(|error| error.to_string())?;
+    let document = Document::parse(xml.trim_start()).map_err(|error| error.to_string())?;
     // GDAL follows a link to a VRT before it looks for the sources.
     let own = PathBuf::from(dataset.description().unwrap_or_default());
     let own = own.canonicalize().ok().filter(|_| own.is_symlink()).unwrap_or(own);
-    let mut sources = Vec::new();
-    // SAFETY: GDAL returns null or a tree, which is only read and then destroyed once.
-    unsafe {
-        let tree = gdal_sys::CPLParseXMLString(xml.as_ptr());
-        collect(tree.as_ref().map(Node), &mut Vec::new(), own.parent().unwrap_or(&own), &mut sources);
-        gdal_sys::CPLDestroyXMLNode(tree);
-    }
-    sources
+    let named = document.descendants().filter(|&node| SOURCE_ELEMENTS.iter().any(|tag| is(node, tag)));
+    Ok(named.map(|node| source(node, own.parent().unwrap_or(&own))).collect())
 }
 
-/// Of a live tree, so its name is text and its links are null or live.
-#[derive(Clone, Copy)]
-struct Node<'a>(&'a CPLXMLNode);
-
-impl<'a> Node<'a> {
-    fn is(self, tag: &str) -> bool {
-        // SAFETY: see the type.
-        self.0.eType == CPLXMLNodeType::CXT_Element
-            && unsafe { CStr::from_ptr(self.0.pszValue) }.to_bytes().eq_ignore_ascii_case(tag.as_bytes())
-    }
-
-    /// Of the child or attribute at a dotted path; empty if there is none.
-    fn value(self, at: &CStr) -> &'a OsStr {
-        // SAFETY: GDAL returns text of the tree's, or the default.
-        OsStr::from_bytes(
-            unsafe { CStr::from_ptr(gdal_sys::CPLGetXMLValue(self.0, at.as_ptr(), c"".as_ptr())) }.to_bytes(),
-        )
-    }
-
-    fn number<T: std::str::FromStr>(self, at: &CStr) -> Option<T> {
-        self.value(at).to_str()?.trim().parse().ok()
-    }
-
-    /// The cells that its `DstRect` touches.
-    fn window(self) -> Option<Window> {
-        let [left, top]: [f64; 2] = [self.number(c"DstRect.xOff")?, self.number(c"DstRect.yOff")?];
-        let ends = [left + self.number::<f64>(c"DstRect.xSize")?, top + self.number::<f64>(c"DstRect.ySize")?];
-        // As GDAL does, it takes a hair off a whole number for that number.
-        const HAIR: f64 = 1e-3;
-        Some(Window::between(
-            [left, top].map(|v| (v + HAIR).floor() as i64),
-            ends.map(|v| (v - HAIR).ceil() as i64 - 1),
-        ))
-    }
+/// GDAL ignores the letter case of names.
+fn is(node: Node, tag: &str) -> bool {
+    node.tag_name().name().eq_ignore_ascii_case(tag)
 }
 
-fn collect<'a>(mut next: Option<Node<'a>>, parents: &mut Vec<Node<'a>>, folder: &Path, sources: &mut Vec<Source>) {
-    while let Some(node) = next {
-        if SOURCE_ELEMENTS.iter().any(|tag| node.is(tag)) {
-            let is_relative =
-                ["1", "true", "yes"].iter().any(|yes| node.value(c"relativeToVRT").eq_ignore_ascii_case(yes));
-            let folder = if is_relative { folder } else { Path::new("") };
-            let (name, parent) = (Name::split(node.value(c"").as_ref(), folder), *parents.last().unwrap_or(&node));
-            let band = parents.iter().find(|parent| parent.is("VRTRasterBand"));
-            let is_derived = band.is_some_and(|band| band.value(c"subClass") == "VRTDerivedRasterBand");
-            sources.push(Source {
-                name: name.with(&folder.join(&name.path)),
-                is_aside: parents.iter().any(|parent| parent.is("Overview") || parent.is("MaskBand")),
-                fills: band.and_then(|band| band.number(c"band")),
-                band: parent.number(c"SourceBand"),
-                window: parent.window(),
-                is_rescaled: is_derived || RESCALINGS.iter().any(|tag| !parent.value(tag).is_empty()),
-            });
-        }
-        parents.push(node);
-        // SAFETY: see `Node`.
-        let [child, sibling] = [node.0.psChild, node.0.psNext].map(|link| unsafe { link.as_ref() }.map(Node));
-        collect(child, parents, folder, sources);
-        parents.pop();
-        next = sibling;
+/// Of an attribute or a child, which GDAL does not tell apart.
+fn value<'a>(node: Node<'a, '_>, name: &str) -> Option<&'a str> {
+    let attribute = node.attributes().find(|attribute| attribute.name().eq_ignore_ascii_case(name));
+    attribute.map(|attribute| attribute.value()).or_else(|| node.children().find(|&child| is(child, name))?.text())
+}
+
+fn number<T: std::str::FromStr>(node: Node, name: &str) -> Option<T> {
+    value(node, name)?.trim().parse().ok()
+}
+
+/// The cells that a `DstRect` touches.
+fn window(rectangle: Node) -> Option<Window> {
+    // As GDAL does, it takes a hair off a whole number for that number.
+    const HAIR: f64 = 1e-3;
+    let [left, top, width, height] = ["xOff", "yOff", "xSize", "ySize"].map(|name| number::<f64>(rectangle, name));
+    let (starts, ends) = ([left?, top?], [left? + width?, top? + height?]);
+    Some(Window::between(starts.map(|v| (v + HAIR).floor() as i64), ends.map(|v| (v - HAIR).ceil() as i64 - 1)))
+}
+
+/// `node` is the element that names it, and `folder` the VRT's.
+fn source(node: Node, folder: &Path) -> Source {
+    let is_yes = |text: &str| ["1", "true", "yes"].iter().any(|yes| text.eq_ignore_ascii_case(yes));
+    let folder = if value(node, "relativeToVRT").is_some_and(is_yes) { folder } else { Path::new("") };
+    let name = Name::split(node.text().unwrap_or_default().trim_start().as_ref(), folder);
+    let (parent, band) = (node.parent().unwrap_or(node), node.ancestors().filter(|&up| is(up, "VRTRasterBand")).last());
+    let is_derived = band.and_then(|band| value(band, "subClass")) == Some("VRTDerivedRasterBand");
+    Source {
+        name: name.with(&folder.join(&name.path)),
+        is_aside: node.ancestors().any(|up| is(up, "Overview") || is(up, "MaskBand")),
+        fills: band.and_then(|band| number(band, "band")),
+        band: number(parent, "SourceBand"),
+        window: parent.children().find(|&child| is(child, "DstRect")).and_then(window),
+        is_rescaled: is_derived || RESCALINGS.iter().any(|tag| value(parent, tag).is_some()),
     }
 }

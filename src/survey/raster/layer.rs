@@ -107,7 +107,10 @@ impl Layer {
         }
         let unit = dataset.rasterband(band).map(|band| band.unit()).ok().filter(|unit| !unit.is_empty());
         let (mut crs, prj) = (dataset.spatial_ref().ok().as_ref().and_then(Crs::new), Prj::beside(&own_name));
-        let listed = if driver == "VRT" && depth < DEEPEST { vrt::sources(&dataset, &name) } else { Vec::new() };
+        let listed = if driver == "VRT" && depth < DEEPEST { vrt::sources(&dataset, &name) } else { Ok(Vec::new()) };
+        let listed = listed.map_err(|cause| {
+            Error::input(path, format!("it is not well-formed XML: {cause}; make it again with gdalbuildvrt"))
+        })?;
         let listed = Vec::from_iter(
             listed.into_iter().filter(|source| !source.is_aside && source.fills.is_none_or(|own| own == band)),
         );
