@@ -18,6 +18,7 @@ mod error;
 mod job;
 mod named;
 mod options;
+mod os;
 mod pipeline;
 mod report;
 pub mod solve;

@@ -6,9 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
-use signal_hook::iterator::Signals;
 
+use crate::os;
 use crate::task::Observer;
 
 /// How long threads get to end their tile and tidy up after a signal.
@@ -39,17 +38,11 @@ impl Console {
 
     /// From here on, a signal cancels the job instead of killing it mid-write.
     pub fn catch_signals(&self) {
-        // Under nohup the hang-up is ignored, and must stay so; only a terminal can send one.
-        let hang_up = std::io::IsTerminal::is_terminal(&std::io::stdout()).then_some(SIGHUP);
-        // Catching SIGXFSZ turns a file-size limit into a write error with a message.
-        let Ok(mut signals) = Signals::new([SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(hang_up)) else { return };
         let caught = self.signal.clone();
-        std::thread::spawn(move || {
-            if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
-                caught.store(signal, Ordering::Relaxed);
-                std::thread::sleep(GRACE);
-                signal_hook::low_level::exit(128 + signal);
-            }
+        os::on_stop_signal(move |signal| {
+            caught.store(signal, Ordering::Relaxed);
+            std::thread::sleep(GRACE);
+            os::exit_at_once(128 + signal)
         });
     }
 

@@ -8,6 +8,7 @@ use super::args::{IntervalArgs, PointsArgs, ProfileArgs};
 use super::console::Console;
 use super::{Ending, print_result};
 use crate::error::{Error, Result, require};
+use crate::os;
 use crate::report::{FORMAT_VERSION, Inputs, plot, write_atomically};
 use crate::solve::{Heights, Scenario, profile, surface};
 use crate::task::Observer;
@@ -38,7 +39,7 @@ pub(super) fn profile(args: &ProfileArgs, console: &Console) -> Result<Ending> {
         let is_svg = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
         require(is_svg, format!("--plot {}: the plot is SVG; end its name in .svg", path.display()))?;
         // Standard input may be a file too.
-        let file = if args.file == Path::new("-") { "/dev/stdin".into() } else { args.file.clone() };
+        let file = if args.file == Path::new("-") { os::STANDARD_INPUT.into() } else { args.file.clone() };
         Inputs::from_iter([file]).check_target(path, args.overwrite)?;
     }
     let (scenario, mut warnings) = (args.scenario.scenario, Vec::new());

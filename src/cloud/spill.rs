@@ -6,13 +6,13 @@
 
 use std::fs::File;
 use std::io::Write;
-use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use crate::error::{Error, Result};
+use crate::os;
 use crate::solve::gridding::{Census, Spot};
 use crate::terrain::Point;
 
@@ -128,7 +128,7 @@ impl Spill {
         let (mut spots, mut bytes) = (Vec::new(), [0; PAGE_POINTS * POINT_BYTES]);
         for page in self.pages_in(bounds) {
             let bytes = &mut bytes[..page.points * POINT_BYTES];
-            self.file.read_exact_at(bytes, page.start).map_err(|error| failed(&self.folder, error))?;
+            os::read_exact_at(&self.file, bytes, page.start).map_err(|error| failed(&self.folder, error))?;
             let points = bytes.as_chunks::<4>().0.as_chunks::<3>().0.iter();
             let ticks =
                 points.map(|point| [0, 1, 2].map(|axis| page.least[axis] + i64::from(u32::from_le_bytes(point[axis]))));

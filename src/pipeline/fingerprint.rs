@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cache::{Cache, digest};
 use crate::error::{Error, Result};
+use crate::os;
 use crate::survey::{Sources, has_content, with_suffix, write_ahead_log};
 
 /// Sidecars that would change how a file is read, were they to appear: added to its name, or in
@@ -25,13 +26,13 @@ const LISTING_VERSION: u32 = 1;
 pub(super) type Stamp = Option<(u64, [i64; 4])>;
 
 pub(super) fn stamp(path: &Path) -> Stamp {
-    use std::os::unix::fs::MetadataExt;
     let file = path.metadata().ok()?;
     // The change time shows an edit even when `cp -p` or rsync has put the old date back. But SQLite
     // under root sets it on a log just by reading.
     let is_log = path.as_os_str().as_encoded_bytes().ends_with(b"-wal");
-    let [changed, changed_nanos] = if is_log { [0, 0] } else { [file.ctime(), file.ctime_nsec()] };
-    Some((file.len(), [file.mtime(), file.mtime_nsec(), changed, changed_nanos]))
+    let os::FileTimes { modified, changed } = os::file_times(&file);
+    let changed = if is_log { [0, 0] } else { changed };
+    Some((file.len(), [modified[0], modified[1], changed[0], changed[1]]))
 }
 
 /// A digit for each possible sidecar of `path`: whether it exists.

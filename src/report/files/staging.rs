@@ -1,6 +1,6 @@
 //! Files are written in a hidden folder beside their target and renamed, so none is ever seen half done.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -8,6 +8,7 @@ use tempfile::TempDir;
 
 use super::target::{check_not_edited, remove_leftovers};
 use crate::error::{Error, Result};
+use crate::os;
 
 pub(crate) const STAGING_PREFIX: &str = ".watchtower-staging-";
 
@@ -47,7 +48,7 @@ impl Staging {
 
     /// Waits for the disk, which is where a full one may first show.
     pub fn sync(&self) -> io::Result<()> {
-        self.files()?.iter().try_for_each(|file| File::open(file.path())?.sync_all())
+        self.files()?.iter().try_for_each(|file| os::sync(&file.path()))
     }
 
     /// What stops a plain write here. Libraries often report a full disk as something else.
@@ -80,7 +81,7 @@ impl Staging {
 /// A rename or a new folder outlives a power cut only once the folder that lists it is synced.
 fn sync_folder(folder: &Path) -> Result<()> {
     use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-    match File::open(folder).and_then(|folder| folder.sync_all()) {
+    match os::sync(folder) {
         // Some network file systems cannot, and a drop box cannot be opened.
         Err(error) if !matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
             Err(Error::output(folder, error))

@@ -1,25 +1,26 @@
 //! Which files a run may replace.
 
 use std::collections::HashSet;
-use std::fs::{self, File};
-use std::os::fd::AsRawFd;
-use std::os::unix::fs::MetadataExt;
+use std::fs;
 use std::path::{Path, PathBuf};
 
+use file_id::FileId;
+
 use crate::error::{Error, Result};
+use crate::os;
 use crate::report::is_raster;
 use crate::survey::{Sources, has_content, is_users_data, with_suffix};
 
-/// The files that a run reads, known by device and inode, so that no other name for one escapes.
+/// The files that a run reads, known by their identity on the disk, so that no other name for one escapes.
 #[derive(Default)]
 pub(crate) struct Inputs {
-    files: HashSet<(u64, u64)>,
+    files: HashSet<FileId>,
     /// Why there may be more, if there may.
     unknown: Option<String>,
 }
 
-fn identity(path: &Path) -> Option<(u64, u64)> {
-    path.metadata().ok().map(|file| (file.dev(), file.ino()))
+fn identity(path: &Path) -> Option<FileId> {
+    file_id::get_file_id(path).ok()
 }
 
 pub(crate) fn is_same_file(one: &Path, other: &Path) -> bool {
@@ -78,7 +79,7 @@ pub(crate) fn check_not_edited(target: &Path) -> Result<()> {
     let [log, index, journal] = JOURNALS.map(|suffix| with_suffix(target, suffix));
     if !is_geopackage(target) {
         Ok(())
-    } else if is_locked(&index) {
+    } else if os::is_locked(&index) {
         refusal(target, "it is open for editing, as in QGIS; close it there, or choose another name")
     } else if let Some(edits) = [log, journal].iter().find(|file| has_content(file)) {
         let edits = edits.display();
@@ -98,16 +99,5 @@ pub(crate) fn remove_leftovers(target: &Path) {
     };
     for suffix in suffixes {
         fs::remove_file(with_suffix(target, suffix)).ok();
-    }
-}
-
-/// Whether another process holds a POSIX lock on the file, as each SQLite connection does on its index.
-fn is_locked(path: &Path) -> bool {
-    let Ok(file) = File::open(path) else { return false };
-    // SAFETY: zeros are a valid `flock`, which then spans the whole file, and the call only fills it in.
-    unsafe {
-        let mut lock: libc::flock = std::mem::zeroed();
-        lock.l_type = libc::F_WRLCK as _;
-        libc::fcntl(file.as_raw_fd(), libc::F_GETLK, &mut lock) == 0 && lock.l_type != libc::F_UNLCK as libc::c_short
     }
 }

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
+use crate::os;
 use crate::survey::gdal::maker::{Maker, maker_of};
 use crate::survey::gdal::name::{Name, has_wildcard};
 use crate::survey::gdal::{open, vsi};
@@ -46,15 +46,15 @@ pub(crate) fn listed<'a>(names: impl IntoIterator<Item = &'a OsStr>) -> PathBuf 
     Vec::from_iter(names).join(OsStr::new("\n")).into()
 }
 
-fn names_in(list: &Path) -> Vec<&Path> {
-    let names = list.as_os_str().as_bytes().split(|&byte| byte == b'\n').map(|name| Path::new(OsStr::from_bytes(name)));
-    if list.exists() { vec![list] } else { names.collect() }
+fn names_in(list: &Path) -> Vec<PathBuf> {
+    let names = list.as_os_str().as_encoded_bytes().split(|&byte| byte == b'\n').map(os::path_of_bytes);
+    if list.exists() { vec![list.to_owned()] } else { names.collect() }
 }
 
 /// What a report calls it: a file's name without its extension, or for several files their folder's.
 pub(crate) fn survey_name(name: &Path) -> String {
     let names = names_in(name);
-    let first = Name::of(names[0]);
+    let first = Name::of(&names[0]);
     let is_pattern = |path: &Path| has_wildcard(&path.to_string_lossy()) && !path.exists();
     if names.len() == 1 && !is_pattern(&first.path) && first.path.file_name().is_some() {
         return first.stem();
@@ -68,7 +68,7 @@ pub(crate) fn survey_name(name: &Path) -> String {
 
 fn is_hidden(file: &Path) -> bool {
     let is_system = |name: &[u8]| name.starts_with(b".") || [&b"__MACOSX"[..], b"lost+found"].contains(&name);
-    file.iter().any(|name| is_system(name.as_bytes()))
+    file.iter().any(|name| is_system(name.as_encoded_bytes()))
 }
 
 fn first_kind_among(files: &[PathBuf], lists: &[&str]) -> Vec<PathBuf> {
@@ -91,7 +91,7 @@ impl Delivery {
     }
 
     fn with(mut self, name: &Path) -> Result<Self> {
-        names_in(name).into_iter().try_for_each(|name| self.add(name))?;
+        names_in(name).iter().try_for_each(|name| self.add(name))?;
         Ok(Self { files: Vec::from_iter(BTreeSet::from_iter(self.files)), ..self })
     }
 

@@ -1,8 +1,7 @@
 //! Opening files through GDAL, with messages that a user can act on.
 
-use std::ffi::{CStr, CString, OsStr, OsString};
+use std::ffi::{CStr, CString, OsString};
 use std::fs::File;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Once;
 
@@ -12,6 +11,7 @@ use gdal::{Dataset, GdalOpenFlags, Metadata};
 use super::name::Name;
 use super::vsi;
 use crate::error::{Error, Result};
+use crate::os;
 
 /// Sets the options that reading depends on, unless the user has set them.
 pub(crate) fn prepare_gdal() {
@@ -89,7 +89,7 @@ pub(crate) fn try_open(name: &Path, kind: GdalOpenFlags) -> Result<Dataset, Stri
 
 fn open_quietly(name: &Path, kind: GdalOpenFlags) -> Result<Dataset, String> {
     // The wrapper would mangle a name that is not UTF-8.
-    let name = CString::new(name.as_os_str().as_bytes()).map_err(|error| error.to_string())?;
+    let name = CString::new(name.as_os_str().as_encoded_bytes()).map_err(|error| error.to_string())?;
     let flags = (kind | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR).bits();
     prepare_gdal();
     last_failure();
@@ -271,7 +271,7 @@ pub(crate) fn listed_files(dataset: &Dataset) -> Vec<PathBuf> {
     unsafe {
         let list = gdal_sys::GDALGetFileList(dataset.c_dataset());
         let count = gdal_sys::CSLCount(list) as usize;
-        let files = (0..count).map(|i| OsStr::from_bytes(CStr::from_ptr(*list.add(i)).to_bytes()).into()).collect();
+        let files = (0..count).map(|i| os::path_of_bytes(CStr::from_ptr(*list.add(i)).to_bytes())).collect();
         gdal_sys::CSLDestroy(list);
         files
     }

@@ -2,14 +2,15 @@
 
 use std::ffi::CString;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+
+use crate::os;
 
 pub(crate) struct File(*mut gdal_sys::VSILFILE);
 
 impl File {
     pub fn open(name: &Path) -> io::Result<Self> {
-        let text = CString::new(name.as_os_str().as_bytes())?;
+        let text = CString::new(name.as_os_str().as_encoded_bytes())?;
         // SAFETY: both texts outlive the call.
         let handle = unsafe { gdal_sys::VSIFOpenL(text.as_ptr(), c"rb".as_ptr()) };
         if handle.is_null() { Err(io::ErrorKind::NotFound.into()) } else { Ok(Self(handle)) }
@@ -72,8 +73,8 @@ pub(crate) fn read(name: &Path) -> io::Result<Vec<u8>> {
 
 /// The name that the sidecars of a `.gz` go by. Any other name is as it was.
 pub(crate) fn ungzipped(name: &Path) -> PathBuf {
-    match name.as_os_str().as_bytes().strip_prefix(b"/vsigzip/") {
-        Some(inner) => Path::new(std::ffi::OsStr::from_bytes(inner)).with_extension(""),
+    match name.as_os_str().as_encoded_bytes().strip_prefix(b"/vsigzip/") {
+        Some(inner) => os::path_of_bytes(inner).with_extension(""),
         None => name.to_owned(),
     }
 }

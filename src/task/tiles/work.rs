@@ -5,6 +5,7 @@ use std::path::Path;
 use super::Tiles;
 use super::tiling::Tiling;
 use crate::error::Result;
+use crate::os;
 use crate::report::witness::Witness;
 use crate::report::{Blocker, Place, Record, Site, Status, TileNumber, TilePart};
 use crate::solve::SolveError;
@@ -49,12 +50,6 @@ impl Tile {
 struct Witnesses<'a> {
     folder: Option<&'a Path>,
     names: Vec<String>,
-}
-
-/// glibc hands freed memory back to the system until it has freed one larger block. Each tile would then wait for fresh pages,
-/// which is a third of the time of a quick one.
-fn keep_freed_memory() {
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
 }
 
 fn span(first: i64, count: usize) -> Span {
@@ -107,7 +102,7 @@ impl<'a> TileWork<'a> {
     pub fn new(options: &'a Tiles, Context { survey, meshes, warnings }: Context<'a, '_>) -> Result<Self> {
         let sites =
             options.sites.as_deref().map(|path| Sites::open(path, "site mask", survey, warnings)).transpose()?;
-        keep_freed_memory();
+        os::keep_freed_memory();
         Ok(Self { survey, options, meshes, sites, tiling: Tiling::new(survey.grid(), options.tile_size) })
     }
 
