@@ -2,8 +2,8 @@
 //!
 //! The files are decoded once. Their ground points are spilled to disk by place, and then gridded a patch at a time.
 
+mod blocking;
 mod options;
-mod plan;
 mod spill;
 mod stand_in;
 mod summary;
@@ -23,7 +23,7 @@ use crate::solve::gridding::{Body, NEIGHBOURS};
 use crate::survey::{Cloud, Frame, Sources};
 use crate::task::Progress;
 use crate::terrain::Window;
-use plan::Plan;
+use blocking::Blocking;
 use spill::{Spill, Spiller};
 use summary::Sigmas;
 
@@ -50,25 +50,25 @@ impl Gridding {
         let mut warnings = Vec::new();
         let cloud = Cloud::open(&self.0, &mut warnings)?;
         let (spill, body) = self.take_in(&cloud, folder_of(target), progress, &mut warnings)?;
-        let plan = Plan::new(&body, &cloud.frame, self)?;
-        let file = GriddedFile::create(target, &plan.grid, plan.geo_transform(), cloud.frame.crs.as_ref())?;
-        let (file, sigmas) = paint(&plan, &spill, file, progress)?;
+        let blocking = Blocking::new(&body, &cloud.frame, self)?;
+        let file = GriddedFile::create(target, &blocking.grid, blocking.geo_transform(), cloud.frame.crs.as_ref())?;
+        let (file, sigmas) = paint(&blocking, &spill, file, progress)?;
         if sigmas.cells() == 0 {
             let cause = "no cell's centre is among its ground points; check --bbox, --classes and --max-gap";
             return Err(Error::input(&self.0.dem, cause));
         }
-        warnings.extend(self.doubts(&plan, &sigmas));
+        warnings.extend(self.doubts(&blocking, &sigmas));
         let gridded = Gridded {
             files: cloud.files(),
             points: cloud.points(),
             points_used: body.count,
             points_per_m2: body.spacing.powi(-2),
             height_unit: cloud.frame.height_unit,
-            cols: plan.grid.cols,
-            rows: plan.grid.rows,
-            cell_m: plan.rules.cell,
-            max_gap_m: plan.rules.max_gap,
-            void_cells: (plan.grid.cols * plan.grid.rows) as u64 - sigmas.cells(),
+            cols: blocking.grid.cols,
+            rows: blocking.grid.rows,
+            cell_m: blocking.rules.cell,
+            max_gap_m: blocking.rules.max_gap,
+            void_cells: (blocking.grid.cols * blocking.grid.rows) as u64 - sigmas.cells(),
             survey_error_m: self.survey_error(),
             median_sigma_m: sigmas.quantile(0.5),
             sigma_95_m: sigmas.quantile(0.95),
@@ -104,16 +104,16 @@ impl Gridding {
         Ok((spill, body))
     }
 
-    fn doubts(&self, plan: &Plan, sigmas: &Sigmas) -> Vec<String> {
+    fn doubts(&self, blocking: &Blocking, sigmas: &Sigmas) -> Vec<String> {
         let mut doubts = Vec::new();
         let (largest, cell) = sigmas.largest;
-        if f64::from(largest) > SUSPECT_SIGMA + plan.rules.cell {
-            let [x, y] = plan.grid.position(cell.map(|index| index as f64));
+        if f64::from(largest) > SUSPECT_SIGMA + blocking.rules.cell {
+            let [x, y] = blocking.grid.position(cell.map(|index| index as f64));
             doubts.push(format!(
                 "σ reaches {largest:.0} m at {x:.6},{y:.6}; unless that is a cliff, a stray point there is classed as ground"
             ));
         }
-        if sigmas.cells() < (plan.grid.cols * plan.grid.rows) as u64 / 100 {
+        if sigmas.cells() < (blocking.grid.cols * blocking.grid.rows) as u64 / 100 {
             doubts.push("ground fills under 1% of the grid; if some points or files lie far from the rest, leave them out with --bbox".into());
         }
         doubts.extend(self.survey_error().is_none().then(|| summary::NO_SURVEY_ERROR.into()));
@@ -127,14 +127,14 @@ fn of_strays(body: &Body, ground: u64, frame: &Frame) -> Option<String> {
     Some(format!("{count} stray ground points lie far outside the rest, one at {:.6},{:.6}, and are left out", x?, y?))
 }
 
-fn paint(plan: &Plan, spill: &Spill, file: GriddedFile, progress: Progress) -> Result<(GriddedFile, Sigmas)> {
-    let (cols, rows) = (plan.grid.cols, plan.grid.rows);
+fn paint(blocking: &Blocking, spill: &Spill, file: GriddedFile, progress: Progress) -> Result<(GriddedFile, Sigmas)> {
+    let (cols, rows) = (blocking.grid.cols, blocking.grid.rows);
     let [across, down] = [cols, rows].map(|count| count.div_ceil(PATCH));
     let outlet = Mutex::new((file, Sigmas::default()));
     let paint_patch = |patch: usize| {
         let [col, row] = [patch % across, patch / across].map(|index| (index * PATCH) as i64);
         let window = Window { col, row, cols: PATCH, rows: PATCH }.clipped(rows, cols);
-        let cells = plan.cells(window, spill, progress)?;
+        let cells = blocking.cells(window, spill, progress)?;
         if cells.iter().all(|cell| cell.height.is_nan()) {
             return Ok(());
         }

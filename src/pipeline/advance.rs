@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::blocks::{BlockSummary, Plan, Saved};
+use super::blocks::{BlockSummary, Outline, Saved};
 use super::cache::{Cache, digest};
 use super::discover::Listed;
 use super::fingerprint::{self, Watch};
@@ -72,18 +72,18 @@ struct Subject<'a> {
     survey: Option<Survey>,
 }
 
-/// A plan with what is saved of each of its blocks.
+/// An outline with what is saved of each of its blocks.
 struct Standing {
-    plan: Plan,
+    outline: Outline,
     blocks: Vec<Option<BlockSummary>>,
 }
 
 impl Standing {
-    fn of(plan: Plan, saved: &Saved, task: &dyn Kind) -> Self {
+    fn of(outline: Outline, saved: &Saved, task: &dyn Kind) -> Self {
         let has_witnesses =
             |summary: &BlockSummary| task.witnesses().is_none_or(|folder| summary.has_whole_witnesses(folder));
-        let blocks = (0..plan.blocks).into_par_iter().with_min_len(64);
-        Self { blocks: blocks.map(|block| saved.summary(block).filter(has_witnesses)).collect(), plan }
+        let blocks = (0..outline.blocks).into_par_iter().with_min_len(64);
+        Self { blocks: blocks.map(|block| saved.summary(block).filter(has_witnesses)).collect(), outline }
     }
 
     fn missing(&self) -> impl Iterator<Item = usize> {
@@ -144,8 +144,8 @@ impl Advance<'_> {
         saved: &Saved,
         outcome: &mut Outcome,
     ) -> Result<Standing> {
-        let may_trust_plan = subject.is_watched || !matches!(self.mode, Mode::Solve(_));
-        let known = saved.plan().filter(|_| may_trust_plan).map(|plan| Standing::of(plan, saved, task));
+        let may_trust_outline = subject.is_watched || !matches!(self.mode, Mode::Solve(_));
+        let known = saved.outline().filter(|_| may_trust_outline).map(|outline| Standing::of(outline, saved, task));
         if let Some(standing) = known.filter(|standing| self.wanted(subject, standing).is_empty()) {
             return Ok(standing);
         }
@@ -155,17 +155,17 @@ impl Advance<'_> {
         job::check_crs(&survey.description, &subject.input.dem, &self.pipeline.formats, self.pipeline.crs.as_ref())?;
         let mut description = survey.description.clone();
         let work = task.work(Context { survey: &survey, meshes: &self.meshes, warnings: &mut description.warnings })?;
-        let plan = Plan { description, blocks: work.units().div_ceil(work.block_size()) };
+        let outline = Outline { description, blocks: work.units().div_ceil(work.block_size()) };
         watch.check()?;
-        saved.put_plan(&plan)?;
-        let before = Standing::of(plan, saved, task);
+        saved.put_outline(&outline)?;
+        let before = Standing::of(outline, saved, task);
         let wanted = self.wanted(subject, &before);
         Solver { work: &*work, saved, watch, progress: Progress(self.observer), witnesses: task.witnesses() }
             .solve(&wanted)?;
         outcome.solved_blocks += wanted.len();
         drop(work);
         subject.survey = Some(survey);
-        Ok(Standing::of(before.plan, saved, task))
+        Ok(Standing::of(before.outline, saved, task))
     }
 
     /// Adds a task's standing to the outcome, or says why the survey cannot be reported.
@@ -179,7 +179,7 @@ impl Advance<'_> {
     ) -> Result<()> {
         let (pipeline, dem) = (self.pipeline, &subject.input.dem);
         let missing: Vec<usize> = standing.missing().collect();
-        let Standing { plan: Plan { description, .. }, blocks } = standing;
+        let Standing { outline: Outline { description, .. }, blocks } = standing;
         if pipeline.crs.is_some() || pipeline.formats.contains(&Format::GeoJson) {
             description.crs_for(dem, if pipeline.crs.is_some() { "--crs" } else { "GeoJSON" })?;
         }

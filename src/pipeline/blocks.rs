@@ -1,4 +1,4 @@
-//! One task's saved work on one survey: a plan, and the blocks of units that it lists.
+//! One task's saved work on one survey: an outline, and the blocks of units that it lists.
 
 use std::path::Path;
 
@@ -13,7 +13,7 @@ use crate::task::{Batch, Counts};
 
 /// One task on one survey, as far as it is known without solving.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Plan {
+pub(super) struct Outline {
     pub description: Description,
     pub blocks: usize,
 }
@@ -75,12 +75,12 @@ impl<'a> Saved<'a> {
         format!("{}/{part}", self.entry)
     }
 
-    pub fn plan(&self) -> Option<Plan> {
+    pub fn outline(&self) -> Option<Outline> {
         self.cache.get(&self.name("plan"), 0)
     }
 
-    pub fn put_plan(&self, plan: &Plan) -> Result<()> {
-        self.cache.put(&self.name("plan"), plan)
+    pub fn put_outline(&self, outline: &Outline) -> Result<()> {
+        self.cache.put(&self.name("plan"), outline)
     }
 
     pub fn summary(&self, block: usize) -> Option<BlockSummary> {

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::Pipeline;
 use super::advance::Outcome;
-use super::blocks::{Plan, Saved};
+use super::blocks::{Outline, Saved};
 use super::cache::{Cache, digest};
 use super::discover::Paired;
 use super::fingerprint::{Stamp, stamp};
@@ -44,8 +44,8 @@ impl Publisher<'_> {
         )
     }
 
-    fn plan(&self, outcome: &Outcome, task: usize) -> Result<Plan> {
-        self.saved(outcome, task).plan().ok_or_else(|| self.lost(outcome))
+    fn outline(&self, outcome: &Outcome, task: usize) -> Result<Outline> {
+        self.saved(outcome, task).outline().ok_or_else(|| self.lost(outcome))
     }
 
     /// Tells whether the reports had to be written. If not, they are as this run would make them.
@@ -76,7 +76,7 @@ impl Publisher<'_> {
     fn crs(&self) -> Result<Option<Crs>> {
         let mut common = self.pipeline.crs.clone();
         for outcome in self.solved().filter(|outcome| outcome.has_crs && self.pipeline.crs.is_none()) {
-            let own = self.plan(outcome, 0)?.description.crs;
+            let own = self.outline(outcome, 0)?.description.crs;
             if common.as_ref().zip(own.as_ref()).is_some_and(|(common, own)| !common.is_same(own)) {
                 return Crs::wgs84().map(Some);
             }
@@ -91,17 +91,17 @@ impl Publisher<'_> {
         let header = header.with_result(Outcome::joined_network(self.outcomes).filter(|_| is_network));
         let mut report = Report::create(&self.pipeline.reports(task), &header)?;
         for outcome in self.solved() {
-            let (saved, plan) = (self.saved(outcome, index), self.plan(outcome, index)?);
-            report.begin_survey(&plan.description, self.relief(outcome)?.as_ref())?;
-            for block in 0..plan.blocks {
+            let (saved, outline) = (self.saved(outcome, index), self.outline(outcome, index)?);
+            report.begin_survey(&outline.description, self.relief(outcome)?.as_ref())?;
+            for block in 0..outline.blocks {
                 if self.observer.is_cancelled() {
                     return Err(Error::Cancelled);
                 }
-                report.write(&plan.description, &saved.records(block).ok_or_else(|| self.lost(outcome))?)?;
+                report.write(&outline.description, &saved.records(block).ok_or_else(|| self.lost(outcome))?)?;
             }
             if let Some(network) = outcome.network.filter(|_| is_network) {
                 report.write_network(
-                    &plan.description,
+                    &outline.description,
                     &network,
                     &saved.sights(0).ok_or_else(|| self.lost(outcome))?,
                 )?;
@@ -152,7 +152,7 @@ impl Publisher<'_> {
         let failed = self.outcomes.iter().filter(|outcome| outcome.failure.is_some());
         let failed: HashSet<&String> = failed.map(|outcome| &outcome.name).collect();
         let is_of_failed = |entry: &str| {
-            let of_task = Saved::new(self.cache, entry).plan().map(|plan| plan.description.name);
+            let of_task = Saved::new(self.cache, entry).outline().map(|outline| outline.description.name);
             of_task.or_else(|| grids::survey_of(self.cache, entry)).is_some_and(|survey| failed.contains(&survey))
         };
         self.cache.keep_only(|entry| live.contains(entry) || is_of_failed(entry));

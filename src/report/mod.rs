@@ -133,7 +133,7 @@ pub(crate) struct Report<'a>(Vec<Target<'a>>);
 fn blame(path: &Path, staging: &Staging, failure: Failure) -> Error {
     match failure.downcast::<Error>() {
         Ok(error) => *error,
-        Err(other) => Error::output(path, staging.obstacle().map_or(other, Into::into)),
+        Err(other) => Error::output(path, staging.write_error().map_or(other, Into::into)),
     }
 }
 

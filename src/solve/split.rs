@@ -72,8 +72,8 @@ const LATTICE_HALVINGS: u32 = 3;
 
 /// The parts in reading order, with those that are empty left out. No cut leaves a side below `least_side`.
 pub(crate) fn split(whole: Part, least_side: usize, test: impl FnMut(Part) -> Fit) -> Vec<Part> {
-    let mut planner = Planner { test, least_side, fits: HashMap::new(), plans: HashMap::new() };
-    planner.cost(whole, &planner.lattice(whole), u64::MAX);
+    let mut planner = Planner { test, least_side, fits: HashMap::new(), divisions: HashMap::new() };
+    planner.cost(whole, &planner.cut_lines(whole), u64::MAX);
     let mut parts = Vec::new();
     planner.collect(whole, &mut parts);
     planner.rejoin(&mut parts);
@@ -83,7 +83,7 @@ pub(crate) fn split(whole: Part, least_side: usize, test: impl FnMut(Part) -> Fi
 }
 
 #[derive(Clone, Copy)]
-enum Plan {
+enum Division {
     AtLeast(u64),
     Whole(u64),
     Cut(u64, [Part; 2]),
@@ -93,11 +93,11 @@ struct Planner<F> {
     test: F,
     least_side: usize,
     fits: HashMap<Part, Fit>,
-    plans: HashMap<Part, Plan>,
+    divisions: HashMap<Part, Division>,
 }
 
 /// Where cuts may go, the most central first.
-struct Lattice {
+struct CutLines {
     cols: Vec<usize>,
     rows: Vec<usize>,
 }
@@ -107,7 +107,7 @@ impl<F: FnMut(Part) -> Fit> Planner<F> {
         *self.fits.entry(part).or_insert_with(|| (self.test)(part))
     }
 
-    fn lattice(&self, part: Part) -> Lattice {
+    fn cut_lines(&self, part: Part) -> CutLines {
         let cuts_of = |span: Span| {
             let (mut spans, mut cuts) = (vec![span], Vec::new());
             for _ in 0..LATTICE_HALVINGS {
@@ -117,49 +117,49 @@ impl<F: FnMut(Part) -> Fit> Planner<F> {
             }
             cuts
         };
-        Lattice { cols: cuts_of(part.cols), rows: cuts_of(part.rows) }
+        CutLines { cols: cuts_of(part.cols), rows: cuts_of(part.rows) }
     }
 
     /// The least cost of `part` if that is below `limit`, and otherwise some cost that is not.
-    fn cost(&mut self, part: Part, lattice: &Lattice, limit: u64) -> u64 {
-        match self.plans.get(&part) {
-            Some(&(Plan::Whole(cost) | Plan::Cut(cost, _))) => return cost,
-            Some(&Plan::AtLeast(cost)) if cost >= limit => return cost,
+    fn cost(&mut self, part: Part, cut_lines: &CutLines, limit: u64) -> u64 {
+        match self.divisions.get(&part) {
+            Some(&(Division::Whole(cost) | Division::Cut(cost, _))) => return cost,
+            Some(&Division::AtLeast(cost)) if cost >= limit => return cost,
             _ => {}
         }
         let unserved = 1 + PER_UNSERVED_CELL * (part.cols.steps() * part.rows.steps()) as u64;
         let plan = match self.fit(part) {
-            Fit::Empty => Plan::Whole(0),
-            Fit::Served => Plan::Whole(1),
-            Fit::NoSite => Plan::Whole(unserved),
+            Fit::Empty => Division::Whole(0),
+            Fit::Served => Division::Whole(1),
+            Fit::NoSite => Division::Whole(unserved),
             Fit::TooTall => {
-                let finer = self.lattice(part);
-                match [lattice, &finer].into_iter().find(|lattice| halves(part, lattice).next().is_some()) {
-                    Some(lattice) => self.best_cut(part, lattice, limit),
-                    None => Plan::Whole(unserved),
+                let finer = self.cut_lines(part);
+                match [cut_lines, &finer].into_iter().find(|cut_lines| halves(part, cut_lines).next().is_some()) {
+                    Some(cut_lines) => self.best_cut(part, cut_lines, limit),
+                    None => Division::Whole(unserved),
                 }
             }
         };
-        self.plans.insert(part, plan);
-        let (Plan::AtLeast(cost) | Plan::Whole(cost) | Plan::Cut(cost, _)) = plan;
+        self.divisions.insert(part, plan);
+        let (Division::AtLeast(cost) | Division::Whole(cost) | Division::Cut(cost, _)) = plan;
         cost
     }
 
-    fn best_cut(&mut self, part: Part, lattice: &Lattice, mut limit: u64) -> Plan {
-        let mut plan = Plan::AtLeast(limit.max(2));
+    fn best_cut(&mut self, part: Part, cut_lines: &CutLines, mut limit: u64) -> Division {
+        let mut plan = Division::AtLeast(limit.max(2));
         // Two parts are the fewest possible, and cheap to look for, so they are tried first.
         for most in [3, u64::MAX] {
-            for [first, second] in halves(part, lattice) {
+            for [first, second] in halves(part, cut_lines) {
                 let within = limit.min(most);
                 if within <= 2 {
                     return plan;
                 }
-                let cost = self.cost(first, lattice, within);
+                let cost = self.cost(first, cut_lines, within);
                 if cost < within
-                    && let total = cost.saturating_add(self.cost(second, lattice, within - cost))
+                    && let total = cost.saturating_add(self.cost(second, cut_lines, within - cost))
                     && total < within
                 {
-                    (plan, limit) = (Plan::Cut(total, [first, second]), total);
+                    (plan, limit) = (Division::Cut(total, [first, second]), total);
                 }
             }
         }
@@ -167,8 +167,8 @@ impl<F: FnMut(Part) -> Fit> Planner<F> {
     }
 
     fn collect(&self, part: Part, parts: &mut Vec<Part>) {
-        match self.plans.get(&part) {
-            Some(Plan::Cut(_, halves)) => halves.iter().for_each(|&half| self.collect(half, parts)),
+        match self.divisions.get(&part) {
+            Some(Division::Cut(_, halves)) => halves.iter().for_each(|&half| self.collect(half, parts)),
             _ => parts.push(part),
         }
     }
@@ -190,10 +190,11 @@ impl<F: FnMut(Part) -> Fit> Planner<F> {
 }
 
 /// Every way to cut `part` in two on the lattice.
-fn halves(part: Part, lattice: &Lattice) -> impl Iterator<Item = [Part; 2]> {
+fn halves(part: Part, cut_lines: &CutLines) -> impl Iterator<Item = [Part; 2]> {
     let side_by_side =
-        lattice.cols.iter().filter_map(move |&at| Some(part.cols.cut(at)?.map(|cols| Part { cols, ..part })));
-    let stacked = lattice.rows.iter().filter_map(move |&at| Some(part.rows.cut(at)?.map(|rows| Part { rows, ..part })));
+        cut_lines.cols.iter().filter_map(move |&at| Some(part.cols.cut(at)?.map(|cols| Part { cols, ..part })));
+    let stacked =
+        cut_lines.rows.iter().filter_map(move |&at| Some(part.rows.cut(at)?.map(|rows| Part { rows, ..part })));
     side_by_side.chain(stacked)
 }
 

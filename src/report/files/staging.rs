@@ -52,7 +52,7 @@ impl Staging {
     }
 
     /// What stops a plain write here. Libraries often report a full disk as something else.
-    pub fn obstacle(&self) -> Option<io::Error> {
+    pub fn write_error(&self) -> Option<io::Error> {
         fs::write(self.folder().join("probe"), vec![0; 1 << 20]).err()
     }
 

@@ -67,7 +67,7 @@ pub(crate) struct Painter {
 }
 
 pub(crate) fn failed(path: &Path, staging: &Staging, cause: String) -> Error {
-    Error::output(path, staging.obstacle().map_or(cause, |error| error.to_string()))
+    Error::output(path, staging.write_error().map_or(cause, |error| error.to_string()))
 }
 
 impl Painter {

@@ -8,8 +8,8 @@
 
 mod buckets;
 mod census;
+mod centres;
 mod heights;
-mod lattice;
 mod spread;
 #[cfg(test)]
 mod tests;
@@ -18,8 +18,8 @@ pub(crate) use census::{Body, Census};
 
 use crate::terrain::Point;
 use buckets::Buckets;
+use centres::Centres;
 use heights::Interpolated;
-use lattice::Lattice;
 
 /// A ground point's x, y and z, in metres.
 pub(crate) type Spot = [f64; 3];
@@ -87,23 +87,23 @@ impl Cell {
 /// Row-major. `spots` must hold every point within reach of the block.
 pub(crate) fn grid(mut spots: Vec<Spot>, block: Block, rules: &Rules) -> Vec<Cell> {
     // One more cell all round, since a border cell's σ looks at the triangles on both its sides.
-    let lattice = Lattice { cols: block.cols + 2, rows: block.rows + 2, cell: rules.cell };
+    let centres = Centres { cols: block.cols + 2, rows: block.rows + 2, cell: rules.cell };
     let [west, north] = [block.first[0] - rules.cell, block.first[1] + rules.cell];
     spots.iter_mut().for_each(|spot| *spot = [spot[0] - west, north - spot[1], spot[2]]);
     if spots.len() < NEIGHBOURS {
         return vec![Cell::VOID; block.cols * block.rows];
     }
     let buckets = Buckets::new(spots, rules.spacing);
-    let heights = heights::at_centres(&buckets, &lattice, rules.widest_radius());
-    let off_triangles = spread::from_triangles(buckets.all(), &lattice, &heights);
+    let heights = heights::at_centres(&buckets, &centres, rules.widest_radius());
+    let off_triangles = spread::from_triangles(buckets.all(), &centres, &heights);
     let mut nearest = Vec::new();
     let mut cell = |col: usize, row: usize| {
-        let index = row * lattice.cols + col;
+        let index = row * centres.cols + col;
         let Interpolated { height, span } = heights[index];
         if height.is_nan() {
             return Cell::VOID;
         }
-        let gap = buckets.nearest(lattice.centre(col, row), 2.0 * rules.widest_radius(), &mut nearest);
+        let gap = buckets.nearest(centres.centre(col, row), 2.0 * rules.widest_radius(), &mut nearest);
         let Some(gap) = gap.filter(|&gap| gap <= rules.max_gap) else { return Cell::VOID };
         let measured = spread::from_plane(&nearest).max(off_triangles[index]);
         let sigma = spread::in_a_gap(measured, gap, span, rules.spacing).hypot(rules.survey_error);

@@ -2,8 +2,8 @@
 
 use super::Spot;
 use super::buckets::Neighbour;
+use super::centres::Centres;
 use super::heights::Interpolated;
-use super::lattice::Lattice;
 
 /// The standard deviation of points about their least-squares plane. It finds noise, and detail between the points.
 pub(super) fn from_plane(neighbours: &[Neighbour]) -> f64 {
@@ -23,10 +23,10 @@ pub(super) fn from_plane(neighbours: &[Neighbour]) -> f64 {
 
 /// Per centre, the root mean square distance of the points from the six triangles round it, or 0 if they hold none.
 /// It finds what coarse cells smooth away.
-pub(super) fn from_triangles(spots: &[Spot], lattice: &Lattice, heights: &[Interpolated]) -> Vec<f64> {
+pub(super) fn from_triangles(spots: &[Spot], centres: &Centres, heights: &[Interpolated]) -> Vec<f64> {
     let (mut squares, mut counts) = (vec![0.0; heights.len()], vec![0u32; heights.len()]);
     for &[x, y, z] in spots {
-        let Some(corners) = lattice.triangle_at([x, y]) else { continue };
+        let Some(corners) = centres.triangle_at([x, y]) else { continue };
         let distance = z - corners.iter().map(|&(corner, weight)| weight * heights[corner].height).sum::<f64>();
         for (corner, _) in corners.into_iter().filter(|_| !distance.is_nan()) {
             squares[corner] += distance * distance;

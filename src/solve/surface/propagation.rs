@@ -22,8 +22,8 @@ use super::sweep::Sweep;
 use crate::terrain::each;
 
 /// The number of the step that implied a limit, or [`GIVEN`].
-pub(super) type Source = u32;
-const GIVEN: Source = u32::MAX;
+pub(super) type Premise = u32;
+const GIVEN: Premise = u32::MAX;
 
 /// A limit that gives way faster than this is of no use, and chains of them would overflow.
 const MOST_RELIEF: f64 = 100.0;
@@ -37,7 +37,7 @@ const NEGLIGIBLE_PLANE: f64 = 0.001;
 /// Weights on planes and on limits that cannot all hold.
 pub(super) struct Conflict {
     pub planes: Vec<(u32, f64)>,
-    pub limits: Vec<(Source, f64)>,
+    pub limits: Vec<(Premise, f64)>,
 }
 
 /// A vertex `v` has two limits: `2v` says `z ≥ value` and `2v + 1` says `-z ≥ value`.
@@ -46,7 +46,7 @@ pub(super) struct Limit {
     pub at_zero: f64,
     /// How fast the value falls as the top rises.
     pub relief: f64,
-    pub source: Source,
+    pub source: Premise,
 }
 
 impl Limit {
@@ -74,7 +74,7 @@ impl KindestPlane {
     }
 
     #[inline]
-    fn premises(&self) -> [Source; 3] {
+    fn premises(&self) -> [Premise; 3] {
         each(self.limits, |limit| limit.source)
     }
 
@@ -87,7 +87,7 @@ impl KindestPlane {
 
     /// The plane solved for the opposite limit of `corner`.
     #[inline]
-    fn opposite_limit(&self, corner: usize, source: Source) -> Limit {
+    fn opposite_limit(&self, corner: usize, source: Premise) -> Limit {
         let (per_size, own) = (1.0 / self.sizes[corner], self.limits[corner]);
         Limit { at_zero: self.at_zero * per_size - own.at_zero, relief: self.relief * per_size - own.relief, source }
     }
@@ -104,7 +104,7 @@ fn width(one: Limit, other: Limit, top: f64) -> f64 {
 struct Step {
     plane: u32,
     /// The sources of the limits used, per corner.
-    premises: [Source; 3],
+    premises: [Premise; 3],
     /// The plane's weight on the corner that it limits.
     divisor: f64,
 }
@@ -195,7 +195,7 @@ impl Propagation {
         let worthwhile_width = width(plane.limits[corner], self.limits[opposite], self.top) - self.worthwhile;
         let is_narrowed = plane.slack(self.top) < plane.sizes[corner] * worthwhile_width && plane.has_hold_on(corner);
         if is_narrowed {
-            self.limits[opposite] = plane.opposite_limit(corner, self.steps.len() as Source);
+            self.limits[opposite] = plane.opposite_limit(corner, self.steps.len() as Premise);
             let mut premises = plane.premises();
             premises[corner] = GIVEN;
             self.steps.push(Step { plane: plane.index, premises, divisor: plane.sizes[corner] });
@@ -233,7 +233,7 @@ impl Propagation {
     /// left out, which weakens the proof a little and shortens it a lot.
     pub fn proof(&self, matrix: &Matrix, conflict: Conflict, least_share: f64) -> Vec<(Plane, f64)> {
         let mut demands = vec![0.0; self.steps.len()];
-        let demand = |demands: &mut [f64], source: Source, amount: f64| {
+        let demand = |demands: &mut [f64], source: Premise, amount: f64| {
             if source != GIVEN {
                 demands[source as usize] += amount;
             }

@@ -127,7 +127,7 @@ impl Default for Ring {
 }
 
 /// What a ring needs of the view, worked out once.
-pub(super) struct Optics<'a> {
+pub(super) struct Perspective<'a> {
     pub field: &'a Heightfield,
     pub sector: Sector,
     eye: f64,
@@ -137,7 +137,7 @@ pub(super) struct Optics<'a> {
     drop_per_area: f64,
 }
 
-impl<'a> Optics<'a> {
+impl<'a> Perspective<'a> {
     pub fn new(field: &'a Heightfield, view: &View, sector: usize) -> Self {
         let (eye, lift, rise) = (view.eye(field), view.lift(), view.target_height + GRAZE);
         Self { field, sector: Sector::new(field, view, sector), eye, lift, rise, drop_per_area: view.drop_per_area }
@@ -179,24 +179,24 @@ fn for_lanes(is_wide: bool, mut visit: impl FnMut(usize)) {
 impl Ring {
     /// Makes this ring `number` from cell `first` on, of which `cells` are on the grid.
     #[inline(always)]
-    pub fn load(&mut self, optics: &Optics, number: isize, first: isize, cells: Range<isize>) {
+    pub fn load(&mut self, perspective: &Perspective, number: isize, first: isize, cells: Range<isize>) {
         let lanes = (cells.start - first) as usize..(cells.end - first) as usize;
         (self.number, self.first, self.is_wide) = (number, first, lanes.end > LANES / 2);
         let drift = (LOOKAHEAD as f32 * first as f32 / number as f32) as isize;
         let run = Run {
-            start: optics.sector.index(number, cells.start),
-            stride: optics.sector.stride(),
-            ahead: optics.sector.index(number + LOOKAHEAD, cells.start + drift),
+            start: perspective.sector.index(number, cells.start),
+            stride: perspective.sector.stride(),
+            ahead: perspective.sector.index(number + LOOKAHEAD, cells.start + drift),
             // This gives each row its turn, whichever way the rings run.
             turn: (2 * number + 4 * cells.start) as usize % 5,
         };
         self.ground.fill(f64::NAN);
-        match &optics.field.middles {
+        match &perspective.field.middles {
             Middles::Wide(middles) => run.gather(middles, &mut self.ground[1..][lanes.clone()]),
             Middles::Narrow(middles) => run.gather(middles, &mut self.ground[1..][lanes.clone()]),
         }
-        match &optics.field.radius {
-            Radius::PerCell(radii) if optics.lift != 0.0 => run.gather(radii, &mut self.radii[lanes]),
+        match &perspective.field.radius {
+            Radius::PerCell(radii) if perspective.lift != 0.0 => run.gather(radii, &mut self.radii[lanes]),
             Radius::PerCell(_) => self.radii.fill(0.0),
             Radius::Constant(radius) => self.radii.fill(*radius),
         }
@@ -206,7 +206,8 @@ impl Ring {
             #[inline(always)]
             |lane| {
                 let cell = first as f64 + COUNTING[lane];
-                [ground[lane + 1], targets[lane]] = optics.slopes(number as f64, cell, ground[lane + 1], radii[lane]);
+                [ground[lane + 1], targets[lane]] =
+                    perspective.slopes(number as f64, cell, ground[lane + 1], radii[lane]);
             },
         );
     }

@@ -5,7 +5,7 @@
 //! and ground that rises smoothly, or lies deep in shadow, costs no more than its vector loops.
 
 use super::horizon::{Horizon, Sight, larger};
-use super::ring::{Faces, Lanes, Optics, Ring, each_lane};
+use super::ring::{Faces, Lanes, Perspective, Ring, each_lane};
 use super::view::{GRAZE, View};
 use super::wedge::{Crossing, MOST_HALVINGS, Wedge};
 use crate::terrain::Heightfield;
@@ -26,10 +26,10 @@ trait Question {
     const ASKS_OF_HIDDEN: bool;
 
     /// Answers for the `targets` of a ring.
-    fn in_ring(&mut self, optics: &Optics, ring: &Ring, targets: Lanes, horizon: &Horizon);
+    fn in_ring(&mut self, perspective: &Perspective, ring: &Ring, targets: Lanes, horizon: &Horizon);
 
     /// Answers for one target, given how far the horizon is above it in metres.
-    fn of_cell(&mut self, optics: &Optics, cell: usize, shortfall: f64);
+    fn of_cell(&mut self, perspective: &Perspective, cell: usize, shortfall: f64);
 }
 
 struct IsSeen<F>(F);
@@ -38,7 +38,7 @@ impl<F: FnMut(usize)> Question for IsSeen<F> {
     const ASKS_OF_HIDDEN: bool = false;
 
     #[inline(always)]
-    fn in_ring(&mut self, optics: &Optics, ring: &Ring, targets: Lanes, horizon: &Horizon) {
+    fn in_ring(&mut self, perspective: &Perspective, ring: &Ring, targets: Lanes, horizon: &Horizon) {
         let hopeful = targets & !ring.such_that(|lane| ring.targets[lane] < ring.last_edges[lane]);
         let mut seen = hopeful & ring.such_that(|lane| ring.targets[lane] >= horizon.ceiling);
         let (per_ring, mut doubtful) = (1.0 / ring.number as f64, 0);
@@ -50,13 +50,13 @@ impl<F: FnMut(usize)> Question for IsSeen<F> {
         for lane in each_lane(doubtful & !seen) {
             seen |= Lanes::from(ring.targets[lane] >= horizon.at(bearing(ring, lane))) << lane;
         }
-        let (first, stride) = (optics.sector.index(ring.number, ring.first), optics.sector.stride());
+        let (first, stride) = (perspective.sector.index(ring.number, ring.first), perspective.sector.stride());
         for lane in each_lane(seen) {
             self.0((first + lane as isize * stride) as usize);
         }
     }
 
-    fn of_cell(&mut self, _optics: &Optics, cell: usize, shortfall: f64) {
+    fn of_cell(&mut self, _optics: &Perspective, cell: usize, shortfall: f64) {
         if shortfall <= 0.0 {
             self.0(cell);
         }
@@ -69,18 +69,18 @@ impl<F: FnMut(usize, f64)> Question for LeastHeight<F> {
     const ASKS_OF_HIDDEN: bool = true;
 
     #[inline(always)]
-    fn in_ring(&mut self, optics: &Optics, ring: &Ring, targets: Lanes, horizon: &Horizon) {
+    fn in_ring(&mut self, perspective: &Perspective, ring: &Ring, targets: Lanes, horizon: &Horizon) {
         for lane in each_lane(targets) {
             // A last edge that is void is NaN, and so not the larger.
             let slope = larger(ring.last_edges[lane], horizon.at(bearing(ring, lane)));
-            let cell = optics.sector.index(ring.number, ring.first + lane as isize) as usize;
-            self.of_cell(optics, cell, (slope - ring.targets[lane]) * ring.number as f64);
+            let cell = perspective.sector.index(ring.number, ring.first + lane as isize) as usize;
+            self.of_cell(perspective, cell, (slope - ring.targets[lane]) * ring.number as f64);
         }
     }
 
     #[inline(always)]
-    fn of_cell(&mut self, optics: &Optics, cell: usize, shortfall: f64) {
-        let least = shortfall + optics.rise;
+    fn of_cell(&mut self, perspective: &Perspective, cell: usize, shortfall: f64) {
+        let least = shortfall + perspective.rise;
         self.0(cell, if least > GRAZE { least } else { 0.0 });
     }
 }
@@ -99,7 +99,7 @@ fn sight(ring: &Ring, lane: usize) -> Sight {
 impl Sweep {
     /// Calls `visit` once with each cell of the wedge whose target is seen.
     pub(crate) fn visit_seen(&mut self, field: &Heightfield, view: &View, wedge: Wedge, visit: impl FnMut(usize)) {
-        self.start(&Optics::new(field, view, wedge.sector), wedge, &mut IsSeen(visit));
+        self.start(&Perspective::new(field, view, wedge.sector), wedge, &mut IsSeen(visit));
     }
 
     /// Calls `visit` once with each ground cell of the wedge in range, and the least target height seen on it.
@@ -110,35 +110,35 @@ impl Sweep {
         wedge: Wedge,
         visit: impl FnMut(usize, f64),
     ) {
-        self.start(&Optics::new(field, view, wedge.sector), wedge, &mut LeastHeight(visit));
+        self.start(&Perspective::new(field, view, wedge.sector), wedge, &mut LeastHeight(visit));
     }
 
-    fn start(&mut self, optics: &Optics, wedge: Wedge, question: &mut impl Question) {
+    fn start(&mut self, perspective: &Perspective, wedge: Wedge, question: &mut impl Question) {
         if wedge.number == 0 {
-            follow_side(optics, wedge.sector == 0, question);
+            follow_side(perspective, wedge.sector == 0, question);
         }
         self.horizons.resize_with(1 + MOST_HALVINGS as usize, Horizon::default);
         self.horizons[0].reset(wedge.bearings());
-        self.sweep_on(optics, wedge, 0, 1, question);
+        self.sweep_on(perspective, wedge, 0, 1, question);
     }
 
     /// Sweeps from `first_ring` to the end, with the horizon at `depth`.
     fn sweep_on(
         &mut self,
-        optics: &Optics,
+        perspective: &Perspective,
         wedge: Wedge,
         depth: usize,
         first_ring: usize,
         question: &mut impl Question,
     ) {
-        let last_ring = optics.sector.last_ring(wedge.bearings());
-        let stretch = Stretch { optics, wedge, first_ring, last_ring: last_ring.min(wedge.last_ring()) };
+        let last_ring = perspective.sector.last_ring(wedge.bearings());
+        let stretch = Stretch { perspective, wedge, first_ring, last_ring: last_ring.min(wedge.last_ring()) };
         let is_on_grid = stretch.dispatch(&mut self.horizons[depth], &mut self.rings, self.is_plain, question);
         if is_on_grid && last_ring > wedge.last_ring() {
             for (half, narrower) in wedge.halves().into_iter().enumerate() {
                 let (wider, deeper) = self.horizons.split_at_mut(depth + 1);
                 deeper[0].take_half(&wider[depth], half, narrower.bearings());
-                self.sweep_on(optics, narrower, depth + 1, wedge.last_ring() + 1, question);
+                self.sweep_on(perspective, narrower, depth + 1, wedge.last_ring() + 1, question);
             }
         }
     }
@@ -146,7 +146,7 @@ impl Sweep {
 
 /// Rings of a wedge that fit the lanes.
 struct Stretch<'a> {
-    optics: &'a Optics<'a>,
+    perspective: &'a Perspective<'a>,
     wedge: Wedge,
     first_ring: usize,
     last_ring: usize,
@@ -189,7 +189,7 @@ impl Stretch<'_> {
     /// Tells whether the wedge is still on the grid at the end.
     #[inline(always)]
     fn sweep<Q: Question>(&self, horizon: &mut Horizon, [ring, before]: &mut [Ring; 2], question: &mut Q) -> bool {
-        let (optics, mut ring, mut before) = (self.optics, ring, before);
+        let (perspective, mut ring, mut before) = (self.perspective, ring, before);
         // A half reads two rings again, for the faces of the last one in its own lanes.
         let start = self.first_ring.saturating_sub(2).max(1);
         let [mut left, mut right] = Crossing::of(self.wedge, start - 1);
@@ -197,12 +197,12 @@ impl Stretch<'_> {
             left.next_ring();
             right.next_ring();
             // With a cell more on each side, it has every triangle that reaches into the wedge.
-            let cells = optics.sector.on_grid(number as isize, left.cell - 1..right.cell + 2);
+            let cells = perspective.sector.on_grid(number as isize, left.cell - 1..right.cell + 2);
             if cells.is_empty() {
                 return false;
             }
             std::mem::swap(&mut ring, &mut before);
-            ring.load(optics, number as isize, left.cell - 1, cells);
+            ring.load(perspective, number as isize, left.cell - 1, cells);
             ring.exposed = ring.such_that(|lane| ring.ground(lane) >= horizon.floor);
             if number == start {
                 ring.face_tower();
@@ -214,7 +214,7 @@ impl Stretch<'_> {
             if targets | ring.exposed | before.exposed != 0 {
                 let pointed = ring.face(before);
                 if number >= self.first_ring {
-                    question.in_ring(optics, ring, targets, horizon);
+                    question.in_ring(perspective, ring, targets, horizon);
                     add_crests(horizon, before, ring, pointed);
                 }
             }
@@ -248,17 +248,17 @@ fn add_crests(horizon: &mut Horizon, before: &Ring, ring: &Ring, pointed: Faces)
 }
 
 /// The sight line at bearing 0 runs along edges, so only its vertices can hide anything.
-fn follow_side(optics: &Optics, with_tower: bool, question: &mut impl Question) {
-    let (field, sector) = (optics.field, &optics.sector);
+fn follow_side(perspective: &Perspective, with_tower: bool, question: &mut impl Question) {
+    let (field, sector) = (perspective.field, &perspective.sector);
     if with_tower {
-        question.of_cell(optics, sector.index(0, 0) as usize, f64::NEG_INFINITY);
+        question.of_cell(perspective, sector.index(0, 0) as usize, f64::NEG_INFINITY);
     }
     let mut steepest = f64::NEG_INFINITY;
     for ring in (1..).take_while(|&ring| !sector.on_grid(ring, 0..1).is_empty()).take(sector.last_ring([0.0; 2])) {
         let cell = sector.index(ring, 0) as usize;
-        let [ground, target] = optics.slopes(ring as f64, 0.0, field.middle(cell), field.radius_at(cell));
+        let [ground, target] = perspective.slopes(ring as f64, 0.0, field.middle(cell), field.radius_at(cell));
         if !target.is_nan() {
-            question.of_cell(optics, cell, (steepest - target) * ring as f64);
+            question.of_cell(perspective, cell, (steepest - target) * ring as f64);
         }
         steepest = steepest.max(ground);
     }

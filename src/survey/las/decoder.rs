@@ -6,7 +6,7 @@ use las::{PointData, PointDataBuilder};
 use laz::laszip::ChunkTable;
 use laz::{DecompressionSelection, LasZipDecompressor, LazVlr, ParLasZipDecompressor};
 
-use super::header::{Header, Source, damaged, source};
+use super::header::{BufferedFile, Header, damaged, source};
 use crate::error::{Error, Result};
 
 /// About twenty of the usual chunks, which are decoded side by side.
@@ -19,9 +19,9 @@ const FIELDS: DecompressionSelection = DecompressionSelection(
 );
 
 enum Records {
-    Plain(Source),
-    Chunks(ParLasZipDecompressor<Source>),
-    Stream(LasZipDecompressor<'static, Source>),
+    Plain(BufferedFile),
+    Chunks(ParLasZipDecompressor<BufferedFile>),
+    Stream(LasZipDecompressor<'static, BufferedFile>),
 }
 
 pub(super) struct Decoder<'a> {
@@ -32,7 +32,7 @@ pub(super) struct Decoder<'a> {
 }
 
 /// Whether the file has a sound table of chunks that are small enough. `source` is at the start of the points.
-fn has_chunks(header: &Header, source: &mut Source, laz: &LazVlr) -> Result<bool, Box<dyn std::error::Error>> {
+fn has_chunks(header: &Header, source: &mut BufferedFile, laz: &LazVlr) -> Result<bool, Box<dyn std::error::Error>> {
     let mut bytes = [0; 8];
     source.read_exact(&mut bytes)?;
     // A writer that could not seek, or did not finish, leaves no place for the table.
@@ -57,7 +57,7 @@ fn has_chunks(header: &Header, source: &mut Source, laz: &LazVlr) -> Result<bool
     Ok(table.as_ref().iter().all(|chunk| chunk.point_count <= LARGEST_CHUNK_BYTES / laz.items_size()))
 }
 
-fn records(header: &Header, mut source: Source) -> Result<Records, Box<dyn std::error::Error>> {
+fn records(header: &Header, mut source: BufferedFile) -> Result<Records, Box<dyn std::error::Error>> {
     source.seek(SeekFrom::Start(header.start_of_points))?;
     if !header.format.is_compressed || header.points == 0 {
         return Ok(Records::Plain(source));

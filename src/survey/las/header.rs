@@ -15,7 +15,7 @@ const FARTHEST: f64 = 1e10;
 /// The records that are kept are far shorter. Others may be gigabytes of waveforms.
 const LONGEST_RECORD: u64 = 1 << 20;
 
-pub(super) type Source = BufReader<vsi::File>;
+pub(super) type BufferedFile = BufReader<vsi::File>;
 
 pub(super) struct Header {
     pub path: PathBuf,
@@ -41,14 +41,14 @@ pub(super) fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
     Error::input(path, format!("it is truncated or damaged: {cause}; copy it again"))
 }
 
-pub(super) fn source(path: &Path, name: &Path) -> Result<Source> {
+pub(super) fn source(path: &Path, name: &Path) -> Result<BufferedFile> {
     vsi::File::open(name)
         .map(|file| BufReader::with_capacity(1 << 16, file))
         .map_err(|error| Error::unreadable(path, error))
 }
 
 /// Reads the record that begins here, if it is of use, and moves on to the next.
-fn next_record(source: &mut Source, is_extended: bool, file_length: u64) -> std::io::Result<Option<Record>> {
+fn next_record(source: &mut BufferedFile, is_extended: bool, file_length: u64) -> std::io::Result<Option<Record>> {
     let (length_bytes, mut head) = (if is_extended { 8 } else { 2 }, [0; 28]);
     source.read_exact(&mut head[..20 + length_bytes])?;
     let length = u64::from_le_bytes(std::array::from_fn(|byte| head[20 + byte]));
@@ -66,7 +66,7 @@ fn next_record(source: &mut Source, is_extended: bool, file_length: u64) -> std:
     Ok(Some(Record { user: user.trim().into(), id: u16::from_le_bytes([head[18], head[19]]), data }))
 }
 
-fn records(source: &mut Source, raw: &las::raw::Header, file_length: u64) -> std::io::Result<Vec<Record>> {
+fn records(source: &mut BufferedFile, raw: &las::raw::Header, file_length: u64) -> std::io::Result<Vec<Record>> {
     let plain = (raw.header_size.into(), raw.number_of_variable_length_records, false);
     let extended = raw.evlr.map(|evlr| (evlr.start_of_first_evlr, evlr.number_of_evlrs, true));
     let mut records = Vec::new();

@@ -31,13 +31,13 @@ pub(crate) struct Layer {
     /// The copy that is read in the file's place, if it needs one.
     tidied: Option<Tidied>,
     /// Of a VRT.
-    sources: Vec<Source>,
+    sources: Vec<LazySource>,
     /// The first of them that opens, whose unit the others must share.
     model: Option<Box<Layer>>,
 }
 
 /// A raster behind a VRT. It is checked when it is first needed, since a mosaic may have thousands.
-struct Source {
+struct LazySource {
     listed: vrt::Source,
     fault: OnceLock<Option<String>>,
 }
@@ -134,7 +134,7 @@ impl Layer {
             warnings,
             stored,
             tidied,
-            sources: listed.into_iter().map(|listed| Source { listed, fault: OnceLock::new() }).collect(),
+            sources: listed.into_iter().map(|listed| LazySource { listed, fault: OnceLock::new() }).collect(),
             model: None,
         };
         layer.with_meaning_of_sources(depth)
@@ -185,7 +185,7 @@ impl Layer {
             layer.check_sources(None, depth + 1)
         };
         let is_behind =
-            |source: &&Source| source.listed.window.zip(window).is_none_or(|(own, read)| own.meet(read).len() > 0);
+            |source: &&LazySource| source.listed.window.zip(window).is_none_or(|(own, read)| own.meet(read).len() > 0);
         let mut behind = self.sources.iter().filter(is_behind);
         let fault = behind.find_map(|source| {
             source.fault.get_or_init(|| check(&source.listed).err().map(|error| error.to_string())).as_ref()

@@ -29,7 +29,7 @@ pub(crate) struct Stored {
     pub nodata: Vec<f64>,
     pub scale: f64,
     pub offset: f64,
-    pub mask: Option<Mask>,
+    pub mask: Option<VoidBand>,
     pub has_alpha: bool,
     /// Of a mosaic with no nodata: the stored cells that some source fills. GDAL reads the rest as 0.
     pub filled: Option<Vec<Window>>,
@@ -38,7 +38,7 @@ pub(crate) struct Stored {
 
 /// A band that is zero in the voids.
 #[derive(Clone, Copy)]
-pub(crate) enum Mask {
+pub(crate) enum VoidBand {
     Gdal,
     /// An alpha band, which GDAL takes for a mask only in some data types.
     Alpha(usize),
@@ -71,7 +71,7 @@ impl Stored {
         let is_alpha = |other| {
             dataset.rasterband(other).is_ok_and(|own| own.color_interpretation() == ColorInterpretation::AlphaBand)
         };
-        let alpha = (1..=dataset.raster_count()).find(|&other| other != band && is_alpha(other)).map(Mask::Alpha);
+        let alpha = (1..=dataset.raster_count()).find(|&other| other != band && is_alpha(other)).map(VoidBand::Alpha);
         let has_mask = !flags.is_all_valid() && !flags.is_nodata() || flags.is_per_dataset();
         let tag = source.no_data_value();
         let mut stored = Self {
@@ -85,7 +85,7 @@ impl Stored {
             nodata: Vec::new(),
             scale: source.scale().unwrap_or(1.0),
             offset: source.offset().unwrap_or(0.0),
-            mask: has_mask.then_some(Mask::Gdal).or(alpha),
+            mask: has_mask.then_some(VoidBand::Gdal).or(alpha),
             has_alpha: alpha.is_some(),
             filled: None,
             readers: Readers::new(dataset),
@@ -157,8 +157,8 @@ impl Stored {
                 let band = dataset.rasterband(self.band)?;
                 if let Some(kind) = self.mask {
                     let marks = match kind {
-                        Mask::Gdal => band.open_mask_band()?,
-                        Mask::Alpha(alpha) => dataset.rasterband(alpha)?,
+                        VoidBand::Gdal => band.open_mask_band()?,
+                        VoidBand::Alpha(alpha) => dataset.rasterband(alpha)?,
                     };
                     marks.read_into_slice(corner, size, size, &mut mask, None)?;
                 }

@@ -1,8 +1,8 @@
 //! `viewshed`: what given towers surely, nominally and possibly see, as a raster.
 
 mod answers;
+mod grouping;
 mod patch;
-mod plan;
 mod work;
 
 use std::path::PathBuf;

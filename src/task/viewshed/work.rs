@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use super::answers::Answers;
+use super::grouping::{Group, Grouping, MOST_CELLS};
 use super::patch::Patch;
-use super::plan::{Group, MOST_CELLS, Plan};
 use super::{Viewshed, ViewshedMode};
 use crate::error::{Error, Result};
 use crate::named::Named;
@@ -24,7 +24,7 @@ pub(super) struct ViewshedWork<'a> {
     survey: &'a Survey,
     options: &'a Viewshed,
     towers: Vec<Lookout>,
-    plan: Plan,
+    grouping: Grouping,
     canvas: Canvas,
 }
 
@@ -67,14 +67,14 @@ impl<'a> ViewshedWork<'a> {
             return Err(Error::input(survey.dem_path(), cause));
         }
         let window = reaches.iter().copied().fold(reaches[0], Window::joined);
-        let plan = Plan::new(&reaches, window);
-        if plan.has_gaps {
+        let grouping = Grouping::new(&reaches, window);
+        if grouping.has_gaps {
             warnings
                 .push("the towers are far apart, so the ground between their ranges is not read, and is nodata".into());
         }
         let (values, legend) = options.band(towers.len());
-        let canvas = Canvas { window, name: options.mode.name(), values, legend, is_sparse: plan.has_gaps };
-        Ok(Self { survey, options, towers, plan, canvas })
+        let canvas = Canvas { window, name: options.mode.name(), values, legend, is_sparse: grouping.has_gaps };
+        Ok(Self { survey, options, towers, grouping, canvas })
     }
 
     fn sweep(&self, group: &Group, field: &Heightfield, read: Window, progress: Progress) -> Result<Answers> {
@@ -105,10 +105,10 @@ impl Work for ViewshedWork<'_> {
 
     fn solve_unit(&self, _unit: usize, Outlets { progress, painter, .. }: Outlets) -> Result<Batch> {
         let (options, grid) = (self.options, self.survey.grid());
-        progress.plan(self.towers.len() * options.scenarios().len() + self.plan.groups.len());
+        progress.plan(self.towers.len() * options.scenarios().len() + self.grouping.groups.len());
         let (mut batch, mut seen) = (Batch::default(), Seen { towers: self.towers.len(), ..Seen::default() });
         let mut unfinished: HashMap<[i64; 2], Patch> = HashMap::new();
-        for (number, group) in self.plan.groups.iter().enumerate() {
+        for (number, group) in self.grouping.groups.iter().enumerate() {
             // A cell more on each side shows which of the border's cells are ground.
             let read = group.cells(&self.canvas).grown([1, 1]).clipped(grid.rows, grid.cols);
             let (field, tally) = progress.step(|| self.survey.read_field(read, || progress.check()))?;
@@ -128,7 +128,7 @@ impl Work for ViewshedWork<'_> {
                 patch.add(&field, &mut answers, read, options.mode);
                 let markers = if options.range.is_some() { &group.towers[..] } else { &group.towers[..1] };
                 markers.iter().for_each(|&tower| patch.mark_range(&self.towers[tower], options.range));
-                if self.plan.last_groups[&key] > number {
+                if self.grouping.last_groups[&key] > number {
                     unfinished.insert(key, patch);
                     continue;
                 }

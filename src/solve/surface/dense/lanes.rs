@@ -10,7 +10,7 @@ pub(super) struct Lanes(pub [f32; LANES]);
 
 /// Per lane, all bits or none.
 #[derive(Clone, Copy)]
-pub(super) struct Mask(pub [u32; LANES]);
+pub(super) struct LaneMask(pub [u32; LANES]);
 
 impl Lanes {
     pub const COUNTING: Self = Self([0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
@@ -32,12 +32,12 @@ impl Lanes {
 
     /// No NaN is above or below anything.
     #[inline(always)]
-    pub fn above(self, other: Self) -> Mask {
-        Mask(from_fn(|i| if self.0[i] > other.0[i] { u32::MAX } else { 0 }))
+    pub fn above(self, other: Self) -> LaneMask {
+        LaneMask(from_fn(|i| if self.0[i] > other.0[i] { u32::MAX } else { 0 }))
     }
 }
 
-impl Mask {
+impl LaneMask {
     pub const NONE: Self = Self([0; LANES]);
 
     #[inline(always)]

@@ -8,7 +8,7 @@
 //! - [`ASIDE`]: the ray of the nearer one crosses its edge to a sibling on its own ring. Where the sibling's opposite limit
 //!   falls short of that neighbour's, this vertex must make up for it.
 
-use super::lanes::{LANES, Lanes, Mask};
+use super::lanes::{LANES, LaneMask, Lanes};
 use super::rings::Arc;
 
 pub(super) const STRAIGHT: u32 = 1;
@@ -72,7 +72,7 @@ impl Limit {
     }
 
     #[inline(always)]
-    fn unless(self, mask: Mask, other: Self) -> Self {
+    fn unless(self, mask: LaneMask, other: Self) -> Self {
         Self { value: mask.choose(other.value, self.value), rate: mask.choose(other.rate, self.rate) }
     }
 }
@@ -110,7 +110,7 @@ impl Limits {
         let per_ring = one / ring;
         let worthwhile = Lanes::all(pass.worthwhile) * per_ring;
         let first_left = from.slot + arc.first.along - from.first.along - usize::from(OUTWARDS);
-        let (mut narrowed, mut crossed) = (Mask::NONE, Mask::NONE);
+        let (mut narrowed, mut crossed) = (LaneMask::NONE, LaneMask::NONE);
         let mut along = Lanes::COUNTING + Lanes::all(arc.first.along as f32);
         for offset in (0..arc.len).step_by(LANES) {
             let (left, right, slot) =

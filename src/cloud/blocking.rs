@@ -15,7 +15,7 @@ const MANY_POINTS: usize = 1_500_000;
 /// The limit for a block that halving would not shrink. It takes up to 500 MB.
 const MOST_POINTS: usize = 4_000_000;
 
-pub(super) struct Plan<'a> {
+pub(super) struct Blocking<'a> {
     pub grid: Grid,
     pub rules: Rules,
     /// The north-west corner, in whole cells east and north of the CRS's origin.
@@ -25,7 +25,7 @@ pub(super) struct Plan<'a> {
     options: &'a Gridding,
 }
 
-impl<'a> Plan<'a> {
+impl<'a> Blocking<'a> {
     pub fn new(body: &Body, frame: &Frame, options: &'a Gridding) -> Result<Self> {
         let (input, usual) = (&options.0, Rules::for_spacing(body.spacing));
         let rules = Rules {

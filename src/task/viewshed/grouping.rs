@@ -20,7 +20,7 @@ pub(super) struct Group {
     pub patches: Window,
 }
 
-pub(super) struct Plan {
+pub(super) struct Grouping {
     pub groups: Vec<Group>,
     /// Per patch, the last group that adds to it.
     pub last_groups: HashMap<[i64; 2], usize>,
@@ -28,7 +28,7 @@ pub(super) struct Plan {
     pub has_gaps: bool,
 }
 
-impl Plan {
+impl Grouping {
     /// `reaches` are each tower's cells, and `whole` the rectangle round them all.
     pub fn new(reaches: &[Window], whole: Window) -> Self {
         let patches_of = |reach: &Window| {

@@ -2,13 +2,13 @@
 
 use crate::terrain::Point;
 
-pub(super) struct Lattice {
+pub(super) struct Centres {
     pub cols: usize,
     pub rows: usize,
     pub cell: f64,
 }
 
-impl Lattice {
+impl Centres {
     pub fn centre(&self, col: usize, row: usize) -> Point {
         [col as f64 * self.cell, row as f64 * self.cell]
     }
