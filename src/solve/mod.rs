@@ -4,6 +4,7 @@
 //! given tower sees, and [`cover`] which few towers see most.
 
 pub mod cover;
+mod cpu;
 pub(crate) mod gridding;
 pub mod profile;
 pub(crate) mod split;

@@ -1,5 +1,7 @@
 //! Sets of cells as bits, in squares of 8 × 8. What a tower sees is patchy, so most squares are empty.
 
+use crate::solve::cpu::{self, Vectors};
+
 /// Its square's number times 64, plus its bit in that square.
 pub(crate) type Cell = u32;
 
@@ -141,7 +143,8 @@ impl CellSet {
     }
 
     pub fn count_within(&self, mask: &Mask) -> usize {
-        counting(
+        cpu::up_to(
+            Vectors::Bits256,
             #[inline(always)]
             || self.within(mask).map(|(_, bits)| bits.count_ones() as usize).sum(),
         )
@@ -151,19 +154,4 @@ impl CellSet {
         let (square, bit) = square_of(cell);
         self.squares.binary_search(&(square as u32)).is_ok_and(|position| self.bits[position] & bit != 0)
     }
-}
-
-/// Runs a loop with the CPU's instruction for counting bits, which a portable build leaves out.
-#[inline(always)]
-pub(super) fn counting<T>(run: impl FnOnce() -> T) -> T {
-    #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("popcnt") {
-        #[target_feature(enable = "popcnt")]
-        fn with_popcnt<T>(run: impl FnOnce() -> T) -> T {
-            run()
-        }
-        // SAFETY: the CPU has the feature.
-        return unsafe { with_popcnt(run) };
-    }
-    run()
 }

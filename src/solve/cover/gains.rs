@@ -1,7 +1,8 @@
 //! How many of some cells each candidate sees, kept up to date square by square.
 
 use super::board::{Board, Index};
-use super::cells::{Mask, counting};
+use super::cells::Mask;
+use crate::solve::cpu::{self, Vectors};
 
 pub(super) struct Gains {
     /// Per candidate.
@@ -20,7 +21,8 @@ impl Gains {
         if old == cells {
             return 1;
         }
-        counting(
+        cpu::up_to(
+            Vectors::Bits256,
             #[inline(always)]
             || {
                 for (&candidate, bits) in candidates.iter().zip(bits) {

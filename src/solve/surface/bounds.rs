@@ -7,8 +7,8 @@ use super::lattice::Lattice;
 use super::plane::Plane;
 use super::problem::Problem;
 use super::question::Ledger;
-use super::vectors::widest;
 use crate::solve::Scenario;
+use crate::solve::cpu::{self, Vectors};
 
 /// So many sites are passed over at once if none of them is below the limit.
 const RUN: usize = 32;
@@ -80,7 +80,8 @@ impl<'a> Bounds<'a> {
 
     /// The open site with the lowest bound, if that is below `limit`.
     pub fn lowest(&mut self, limit: f64) -> Option<Candidate> {
-        widest(
+        cpu::up_to(
+            Vectors::Bits256,
             #[inline(always)]
             || self.find_lowest(limit),
         )
@@ -136,7 +137,8 @@ impl Ledger for Bounds<'_> {
         if let Some(lattice) =
             self.lattice.as_ref().filter(|_| cut.is_concave() && self.cuts.len() < CUTS_ON_THE_LATTICE)
         {
-            widest(
+            cpu::up_to(
+                Vectors::Bits256,
                 #[inline(always)]
                 || {
                     lattice.raise(

@@ -47,7 +47,6 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 mod tower;
-mod vectors;
 mod visit;
 mod worklist;
 

@@ -229,7 +229,7 @@ fn vector_instructions_change_no_bit() {
         let (low, high) = (0..rows * cols).map(height).map(|z| (z - 0.1, z + 0.1)).unzip();
         let surface = Surface::grid(rows, cols, low, high).unwrap();
         let [plain, wide] = [true, false].map(|is_plain| {
-            vectors::IS_PLAIN.set(is_plain);
+            crate::solve::cpu::IS_PLAIN.set(is_plain);
             format!("{:?}", shortest_tower(&surface, &Options::default()).unwrap())
         });
         assert_eq!(plain, wide);

@@ -8,6 +8,7 @@ use super::horizon::{Horizon, Sight, larger};
 use super::ring::{Faces, Lanes, Perspective, Ring, each_lane};
 use super::view::{GRAZE, View};
 use super::wedge::{Crossing, MOST_HALVINGS, Wedge};
+use crate::solve::cpu::{self, Vectors};
 use crate::terrain::Heightfield;
 
 /// The buffers of a viewshed. Keep one to sweep from tower after tower without allocating.
@@ -16,8 +17,6 @@ pub struct Sweep {
     /// One for each halving.
     horizons: Vec<Horizon>,
     rings: [Ring; 2],
-    /// Keeps to the instructions that every CPU has, so that tests can compare.
-    pub(super) is_plain: bool,
 }
 
 /// What is asked of each target.
@@ -133,7 +132,12 @@ impl Sweep {
     ) {
         let last_ring = perspective.sector.last_ring(wedge.bearings());
         let stretch = Stretch { perspective, wedge, first_ring, last_ring: last_ring.min(wedge.last_ring()) };
-        let is_on_grid = stretch.dispatch(&mut self.horizons[depth], &mut self.rings, self.is_plain, question);
+        let (horizon, rings) = (&mut self.horizons[depth], &mut self.rings);
+        let is_on_grid = cpu::up_to(
+            Vectors::Bits512,
+            #[inline(always)]
+            || stretch.sweep(horizon, rings, question),
+        );
         if is_on_grid && last_ring > wedge.last_ring() {
             for (half, narrower) in wedge.halves().into_iter().enumerate() {
                 let (wider, deeper) = self.horizons.split_at_mut(depth + 1);
@@ -153,39 +157,6 @@ struct Stretch<'a> {
 }
 
 impl Stretch<'_> {
-    /// Every version does the same arithmetic in the same order, so all agree to the bit.
-    fn dispatch(
-        &self,
-        horizon: &mut Horizon,
-        rings: &mut [Ring; 2],
-        is_plain: bool,
-        question: &mut impl Question,
-    ) -> bool {
-        #[cfg(target_arch = "x86_64")]
-        if !is_plain && is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2") {
-            // SAFETY: the CPU has the features that each version is compiled for.
-            return unsafe {
-                match is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512vl") {
-                    true => self.sweep_avx512(horizon, rings, question),
-                    false => self.sweep_avx2(horizon, rings, question),
-                }
-            };
-        }
-        self.sweep(horizon, rings, question)
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2,bmi2")]
-    fn sweep_avx2(&self, horizon: &mut Horizon, rings: &mut [Ring; 2], question: &mut impl Question) -> bool {
-        self.sweep(horizon, rings, question)
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2,bmi2,avx512f,avx512vl")]
-    fn sweep_avx512(&self, horizon: &mut Horizon, rings: &mut [Ring; 2], question: &mut impl Question) -> bool {
-        self.sweep(horizon, rings, question)
-    }
-
     /// Tells whether the wedge is still on the grid at the end.
     #[inline(always)]
     fn sweep<Q: Question>(&self, horizon: &mut Horizon, [ring, before]: &mut [Ring; 2], question: &mut Q) -> bool {

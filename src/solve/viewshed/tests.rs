@@ -5,8 +5,7 @@ use super::*;
 #[test]
 fn vector_instructions_change_no_bit_and_wedges_share_no_cell() {
     let mut random = fastrand::Rng::with_seed(1);
-    let (mut fast, mut plain) = (Sweep::default(), Sweep::default());
-    plain.is_plain = true;
+    let mut sweep = Sweep::default();
     for _ in 0..12 {
         let (rows, cols) = (random.usize(2..260), random.usize(2..260));
         let height = |cell: usize| 9.0 * (0.07 * (cell % cols) as f64).sin() + random.f64();
@@ -14,7 +13,8 @@ fn vector_instructions_change_no_bit_and_wedges_share_no_cell() {
         let field = Heightfield::new(rows, cols, low.clone(), low.iter().map(|z| z + 0.3).collect()).unwrap();
         let options = Options { scenario: Scenario::Optimistic, curvature: 9.0, ..Options::default() };
         let view = options.view(&field, random.usize(..rows * cols), 20.0 * random.f64()).unwrap();
-        let [fast, plain] = [&mut fast, &mut plain].map(|sweep| {
+        let [fast, plain] = [false, true].map(|is_plain| {
+            crate::solve::cpu::IS_PLAIN.set(is_plain);
             let (mut seen, mut least) = (Vec::new(), Vec::new());
             for wedge in Wedge::all(&field, &view) {
                 sweep.visit_seen(&field, &view, wedge, |cell| seen.push(cell));

@@ -12,7 +12,7 @@ mod trace;
 
 use super::plane::Plane;
 use super::problem::Problem;
-use super::vectors::widest;
+use crate::solve::cpu::{self, Vectors};
 use crate::terrain::{Mesh, SECTORS};
 use bridges::Bridges;
 use lanes::{LANES, Lanes};
@@ -64,7 +64,8 @@ impl<'a> Dense<'a> {
 
     /// Weighted planes, among the triangles and `rim`, that seem to need more than `top` at `site`, if it finds any.
     pub fn refute(&mut self, site: u32, rim: &[Plane], top: f64, least_share: f64) -> Option<Vec<(Plane, f64)>> {
-        widest(
+        cpu::up_to(
+            Vectors::Bits256,
             #[inline(always)]
             || self.start(site, top as f32),
         );
@@ -72,7 +73,8 @@ impl<'a> Dense<'a> {
         for number in 0..MOST_PASSES {
             self.pass.number = number;
             let rise_before = self.pass.rise;
-            let has_narrowed = widest(
+            let has_narrowed = cpu::up_to(
+                Vectors::Bits256,
                 #[inline(always)]
                 || if number % 2 == 1 { self.sweep::<true>() } else { self.sweep::<false>() },
             );

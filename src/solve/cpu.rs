@@ -1,0 +1,42 @@
+//! Runs a loop with wider instructions than a portable build may assume.
+//!
+//! Every version is compiled from the same code, and Rust neither fuses nor reorders arithmetic, so they agree to the bit.
+
+#[cfg(test)]
+thread_local! {
+    /// Keeps to the instructions that every CPU has, so that tests can compare.
+    pub(super) static IS_PLAIN: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+/// The widest vectors that a loop gains from.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Vectors {
+    Bits256,
+    Bits512,
+}
+
+/// `run`, and all that it calls, must be `#[inline(always)]` to gain.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+pub(super) fn up_to<T>(vectors: Vectors, run: impl FnOnce() -> T) -> T {
+    #[cfg(test)]
+    if IS_PLAIN.get() {
+        return run();
+    }
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2") && is_x86_feature_detected!("popcnt") {
+        #[target_feature(enable = "avx2,bmi2,popcnt")]
+        fn with_avx2<T>(run: impl FnOnce() -> T) -> T {
+            run()
+        }
+        #[target_feature(enable = "avx2,bmi2,popcnt,avx512f,avx512vl")]
+        fn with_avx512<T>(run: impl FnOnce() -> T) -> T {
+            run()
+        }
+        let is_wider =
+            vectors == Vectors::Bits512 && is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512vl");
+        // SAFETY: the CPU has the features that each version is compiled for.
+        return unsafe { if is_wider { with_avx512(run) } else { with_avx2(run) } };
+    }
+    run()
+}
