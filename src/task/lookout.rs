@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::solve::Scenario;
 use crate::solve::viewshed::View;
 use crate::survey::{GivenTower, Survey};
 use crate::terrain::{Heightfield, Metric, Point, Window};
@@ -11,7 +10,7 @@ use crate::terrain::{Heightfield, Metric, Point, Window};
 /// A wide interval hides bare ground from a guaranteed view, since any cell may sink behind its neighbour.
 pub(super) fn low_target_warning(field: &Heightfield, target_height: f64) -> Option<String> {
     let sample = (0..field.len()).step_by((field.len() / 10_000) | 1).filter(|&cell| field.is_ground(cell));
-    let mut widths: Vec<f64> = sample.map(|cell| 2.0 * field.radius_at(cell)).collect();
+    let mut widths: Vec<f64> = sample.map(|cell| 2.0 * field.radius.at(cell)).collect();
     widths.sort_by(f64::total_cmp);
     let usual = *widths.get(widths.len() / 2).filter(|&&usual| target_height < usual - 1e-9)?;
     Some(format!(
@@ -62,12 +61,11 @@ impl Lookout {
     }
 
     /// On a field that was read from `window`, which holds the tower.
-    pub fn view(&self, window: Window, looking: Looking, scenario: Scenario) -> View {
+    pub fn view(&self, window: Window, looking: Looking) -> View {
         View {
             site: window.index(self.cell).unwrap_or_default(),
             height: self.height,
             target_height: looking.target_height,
-            scenario,
             range: looking.range.unwrap_or(f64::INFINITY),
             metric: self.metric,
             drop_per_area: self.metric.drop_per_area(looking.curvature),

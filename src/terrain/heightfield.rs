@@ -37,6 +37,25 @@ pub(crate) enum Radius {
     PerCell(Vec<f64>),
 }
 
+impl Middles {
+    #[inline]
+    pub fn at(&self, cell: usize) -> f64 {
+        match self {
+            Self::Wide(middles) => middles[cell],
+            Self::Narrow(middles) => middles[cell].into(),
+        }
+    }
+}
+
+impl Radius {
+    pub fn at(&self, cell: usize) -> f64 {
+        match self {
+            Self::Constant(radius) => *radius,
+            Self::PerCell(radii) => radii[cell],
+        }
+    }
+}
+
 impl Heightfield {
     /// From row-major intervals. A NaN marks a void.
     pub fn new(rows: usize, cols: usize, mut low: Vec<f64>, mut high: Vec<f64>) -> Result<Self, TerrainError> {
@@ -80,14 +99,6 @@ impl Heightfield {
         self.rows * self.cols
     }
 
-    #[inline]
-    pub(crate) fn middle(&self, cell: usize) -> f64 {
-        match &self.middles {
-            Middles::Wide(middles) => middles[cell],
-            Middles::Narrow(middles) => middles[cell].into(),
-        }
-    }
-
     /// Whether two successive neighbours round the cell have heights.
     fn is_a_corner(&self, col: usize, row: usize) -> bool {
         let has_height = |[east, south]: [isize; 2]| {
@@ -100,14 +111,7 @@ impl Heightfield {
     /// Whether a cell, by its row-major index, is a corner of a triangle with no void.
     #[inline]
     pub fn is_ground(&self, cell: usize) -> bool {
-        cell < self.len() && !self.middle(cell).is_nan()
-    }
-
-    pub(crate) fn radius_at(&self, cell: usize) -> f64 {
-        match &self.radius {
-            Radius::Constant(radius) => *radius,
-            Radius::PerCell(radii) => radii[cell],
-        }
+        cell < self.len() && !self.middles.at(cell).is_nan()
     }
 }
 

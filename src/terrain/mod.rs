@@ -7,6 +7,7 @@ mod grid;
 mod heightfield;
 mod mesh;
 mod metric;
+mod planes;
 mod profile;
 mod surface;
 
@@ -15,6 +16,7 @@ pub use heightfield::Heightfield;
 pub(crate) use heightfield::{Middles, NEIGHBOURS, Radius};
 pub(crate) use mesh::{GridMeshes, Mesh, Point, SECTORS, orient, sector_of};
 pub(crate) use metric::{EARTH_RADIUS, Metric, squared_range};
+pub(crate) use planes::{HeightPlane, HeightPlanes};
 pub use profile::Profile;
 pub use surface::Surface;
 

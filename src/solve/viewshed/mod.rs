@@ -66,7 +66,7 @@ impl Default for Options {
 
 impl Options {
     fn view(&self, field: &Heightfield, site: usize, height: f64) -> Result<View, SolveError> {
-        let Self { scenario, target_height, range, cell_size: [width, length], curvature } = *self;
+        let Self { target_height, range, cell_size: [width, length], curvature, .. } = *self;
         let is_length = |metres: f64| (0.0..1e9).contains(&metres);
         if ![height, target_height, range.unwrap_or(0.0)].into_iter().all(is_length) {
             return Err(SolveError::InvalidOption("the heights and the range must be zero or more".into()));
@@ -76,7 +76,7 @@ impl Options {
         }
         let metric = Metric::of_cell_size([width, length]);
         let (range, drop_per_area) = (range.unwrap_or(f64::INFINITY), metric.drop_per_area(curvature));
-        let view = View { site, height, target_height, scenario, range, metric, drop_per_area };
+        let view = View { site, height, target_height, range, metric, drop_per_area };
         if field.is_ground(site) { Ok(view) } else { Err(SolveError::NoSite) }
     }
 }
@@ -95,7 +95,8 @@ impl Sweep {
         let view = options.view(field, site, height)?;
         seen.clear();
         seen.resize(field.len(), false);
-        Wedge::all(field, &view).for_each(|wedge| self.visit_seen(field, &view, wedge, |cell| seen[cell] = true));
+        let planes = options.scenario.planes(field);
+        Wedge::all(planes, &view).for_each(|wedge| self.visit_seen(planes, &view, wedge, |cell| seen[cell] = true));
         Ok(())
     }
 
@@ -112,8 +113,9 @@ impl Sweep {
         let view = options.view(field, site, height)?;
         heights.clear();
         heights.resize(field.len(), f64::NAN);
-        for wedge in Wedge::all(field, &view) {
-            self.visit_least_heights(field, &view, wedge, |cell, least| heights[cell] = least);
+        let planes = options.scenario.planes(field);
+        for wedge in Wedge::all(planes, &view) {
+            self.visit_least_heights(planes, &view, wedge, |cell, least| heights[cell] = least);
         }
         Ok(())
     }

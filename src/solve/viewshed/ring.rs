@@ -15,7 +15,7 @@ use std::ops::Range;
 
 use super::view::{GRAZE, View};
 use super::wedge::Sector;
-use crate::terrain::{Heightfield, Middles, Radius};
+use crate::terrain::{HeightPlane, HeightPlanes, Middles, Radius};
 
 const LANES: usize = 64;
 
@@ -33,6 +33,19 @@ struct Run {
 }
 
 impl Run {
+    /// Fills `lanes` of the middles and the radii.
+    #[inline(always)]
+    fn gather_intervals(self, plane: HeightPlane, lanes: Range<usize>, middles: &mut [f64], radii: &mut [f64; LANES]) {
+        match plane.middles {
+            Middles::Wide(from) => self.gather(from, &mut middles[lanes.clone()]),
+            Middles::Narrow(from) => self.gather(from, &mut middles[lanes.clone()]),
+        }
+        match plane.radius {
+            Radius::PerCell(from) if plane.lift != 0.0 => self.gather(from, &mut radii[lanes]),
+            Radius::PerCell(_) => radii.fill(0.0),
+            Radius::Constant(radius) => radii.fill(*radius),
+        }
+    }
     #[inline(always)]
     fn gather<T: Copy + Into<f64>>(self, from: &[T], into: &mut [f64]) {
         #[cfg(target_arch = "x86_64")]
@@ -96,7 +109,7 @@ pub(super) struct Ring {
     pub first: isize,
     /// Whether its cells reach the second half of the lanes.
     is_wide: bool,
-    /// Of the ground. Lane `k` is at `k + 1`, and all that holds no ground is NaN.
+    /// Of what hides. Lane `k` is at `k + 1`, and all that holds no ground is NaN.
     ground: [f64; LANES + 2],
     /// Of each target, with the allowance for grazing.
     pub targets: [f64; LANES],
@@ -128,28 +141,37 @@ impl Default for Ring {
 
 /// What a ring needs of the view, worked out once.
 pub(super) struct Perspective<'a> {
-    pub field: &'a Heightfield,
+    pub planes: HeightPlanes<'a>,
+    shares_intervals: bool,
     pub sector: Sector,
     eye: f64,
-    lift: f64,
     /// How far above its foot a target is taken to be.
     pub rise: f64,
     drop_per_area: f64,
 }
 
 impl<'a> Perspective<'a> {
-    pub fn new(field: &'a Heightfield, view: &View, sector: usize) -> Self {
-        let (eye, lift, rise) = (view.eye(field), view.lift(), view.target_height + GRAZE);
-        Self { field, sector: Sector::new(field, view, sector), eye, lift, rise, drop_per_area: view.drop_per_area }
+    pub fn new(planes: HeightPlanes<'a>, view: &View, sector: usize) -> Self {
+        Self {
+            planes,
+            shares_intervals: planes.share_intervals(),
+            sector: Sector::new(planes, view, sector),
+            eye: planes.feet.height(view.site) + view.height,
+            rise: view.target_height + GRAZE,
+            drop_per_area: view.drop_per_area,
+        }
     }
 
-    /// The slopes of a cell's ground and of its target. The second is NaN out of range.
+    /// The slopes of what hides on a cell and of its target, from the middle and the radius of each plane.
+    /// The second is NaN out of range.
     #[inline(always)]
-    pub fn slopes(&self, ring: f64, cell: f64, middle: f64, radius: f64) -> [f64; 2] {
+    pub fn slopes(&self, ring: f64, cell: f64, hiding: [f64; 2], foot: [f64; 2]) -> [f64; 2] {
         let squared_distance = self.sector.squared_distance(ring, cell);
-        let (height, lift) = (middle - self.eye - self.drop_per_area * squared_distance, self.lift * radius);
-        let target = if squared_distance <= self.sector.squared_range { height + lift + self.rise } else { f64::NAN };
-        [(height - lift) * (1.0 / ring), target * (1.0 / ring)]
+        let drop = self.drop_per_area * squared_distance;
+        let hiding = hiding[0] - self.eye - drop + self.planes.hiding.lift * hiding[1];
+        let target = foot[0] - self.eye - drop + self.planes.feet.lift * foot[1] + self.rise;
+        let target = if squared_distance <= self.sector.squared_range { target } else { f64::NAN };
+        [hiding * (1.0 / ring), target * (1.0 / ring)]
     }
 }
 
@@ -190,26 +212,33 @@ impl Ring {
             // This gives each row its turn, whichever way the rings run.
             turn: (2 * number + 4 * cells.start) as usize % 5,
         };
-        self.ground.fill(f64::NAN);
-        match &perspective.field.middles {
-            Middles::Wide(middles) => run.gather(middles, &mut self.ground[1..][lanes.clone()]),
-            Middles::Narrow(middles) => run.gather(middles, &mut self.ground[1..][lanes.clone()]),
+        let Self { ground, targets, radii, is_wide, .. } = self;
+        let (ring, first) = (number as f64, first as f64);
+        ground.fill(f64::NAN);
+        run.gather_intervals(perspective.planes.hiding, lanes.clone(), &mut ground[1..], radii);
+        if perspective.shares_intervals {
+            for_lanes(
+                *is_wide,
+                #[inline(always)]
+                |lane| {
+                    let interval = [ground[lane + 1], radii[lane]];
+                    [ground[lane + 1], targets[lane]] =
+                        perspective.slopes(ring, first + COUNTING[lane], interval, interval);
+                },
+            );
+        } else {
+            let mut foot_radii = [0.0; LANES];
+            targets.fill(f64::NAN);
+            run.gather_intervals(perspective.planes.feet, lanes, targets, &mut foot_radii);
+            for_lanes(
+                *is_wide,
+                #[inline(always)]
+                |lane| {
+                    let (hiding, foot) = ([ground[lane + 1], radii[lane]], [targets[lane], foot_radii[lane]]);
+                    [ground[lane + 1], targets[lane]] = perspective.slopes(ring, first + COUNTING[lane], hiding, foot);
+                },
+            );
         }
-        match &perspective.field.radius {
-            Radius::PerCell(radii) if perspective.lift != 0.0 => run.gather(radii, &mut self.radii[lanes]),
-            Radius::PerCell(_) => self.radii.fill(0.0),
-            Radius::Constant(radius) => self.radii.fill(*radius),
-        }
-        let Self { ground, targets, radii, .. } = self;
-        for_lanes(
-            self.is_wide,
-            #[inline(always)]
-            |lane| {
-                let cell = first as f64 + COUNTING[lane];
-                [ground[lane + 1], targets[lane]] =
-                    perspective.slopes(number as f64, cell, ground[lane + 1], radii[lane]);
-            },
-        );
     }
 
     #[inline(always)]

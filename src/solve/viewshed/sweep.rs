@@ -9,7 +9,7 @@ use super::ring::{Faces, Lanes, Perspective, Ring, each_lane};
 use super::view::{GRAZE, View};
 use super::wedge::{Crossing, MOST_HALVINGS, Wedge};
 use crate::solve::cpu::{self, Vectors};
-use crate::terrain::Heightfield;
+use crate::terrain::HeightPlanes;
 
 /// The buffers of a viewshed. Keep one to sweep from tower after tower without allocating.
 #[derive(Default)]
@@ -97,19 +97,19 @@ fn sight(ring: &Ring, lane: usize) -> Sight {
 
 impl Sweep {
     /// Calls `visit` once with each cell of the wedge whose target is seen.
-    pub(crate) fn visit_seen(&mut self, field: &Heightfield, view: &View, wedge: Wedge, visit: impl FnMut(usize)) {
-        self.start(&Perspective::new(field, view, wedge.sector), wedge, &mut IsSeen(visit));
+    pub(crate) fn visit_seen(&mut self, planes: HeightPlanes, view: &View, wedge: Wedge, visit: impl FnMut(usize)) {
+        self.start(&Perspective::new(planes, view, wedge.sector), wedge, &mut IsSeen(visit));
     }
 
     /// Calls `visit` once with each ground cell of the wedge in range, and the least target height seen on it.
     pub(crate) fn visit_least_heights(
         &mut self,
-        field: &Heightfield,
+        planes: HeightPlanes,
         view: &View,
         wedge: Wedge,
         visit: impl FnMut(usize, f64),
     ) {
-        self.start(&Perspective::new(field, view, wedge.sector), wedge, &mut LeastHeight(visit));
+        self.start(&Perspective::new(planes, view, wedge.sector), wedge, &mut LeastHeight(visit));
     }
 
     fn start(&mut self, perspective: &Perspective, wedge: Wedge, question: &mut impl Question) {
@@ -220,14 +220,14 @@ fn add_crests(horizon: &mut Horizon, before: &Ring, ring: &Ring, pointed: Faces)
 
 /// The sight line at bearing 0 runs along edges, so only its vertices can hide anything.
 fn follow_side(perspective: &Perspective, with_tower: bool, question: &mut impl Question) {
-    let (field, sector) = (perspective.field, &perspective.sector);
+    let (HeightPlanes { hiding, feet, .. }, sector) = (perspective.planes, &perspective.sector);
     if with_tower {
         question.of_cell(perspective, sector.index(0, 0) as usize, f64::NEG_INFINITY);
     }
     let mut steepest = f64::NEG_INFINITY;
     for ring in (1..).take_while(|&ring| !sector.on_grid(ring, 0..1).is_empty()).take(sector.last_ring([0.0; 2])) {
         let cell = sector.index(ring, 0) as usize;
-        let [ground, target] = perspective.slopes(ring as f64, 0.0, field.middle(cell), field.radius_at(cell));
+        let [ground, target] = perspective.slopes(ring as f64, 0.0, hiding.interval(cell), feet.interval(cell));
         if !target.is_nan() {
             question.of_cell(perspective, cell, (steepest - target) * ring as f64);
         }

@@ -1,7 +1,7 @@
 //! One tower's question.
 
 use crate::solve::Scenario;
-use crate::terrain::{Heightfield, Metric};
+use crate::terrain::{HeightPlanes, Heightfield, Metric};
 
 /// Metres by which a target may fall short and be seen, so that rounding never decides a tie.
 pub(crate) const GRAZE: f64 = 1e-7;
@@ -12,7 +12,6 @@ pub(crate) struct View {
     pub site: usize,
     pub height: f64,
     pub target_height: f64,
-    pub scenario: Scenario,
     /// In metres; infinite for none.
     pub range: f64,
     pub metric: Metric,
@@ -20,17 +19,14 @@ pub(crate) struct View {
     pub drop_per_area: f64,
 }
 
-impl View {
-    /// How many radii above the middle the tower and the targets stand. Ground between is as far below.
-    pub fn lift(&self) -> f64 {
-        match self.scenario {
-            Scenario::Optimistic => 1.0,
-            Scenario::Nominal => 0.0,
-            Scenario::Guaranteed => -1.0,
-        }
-    }
-
-    pub(super) fn eye(&self, field: &Heightfield) -> f64 {
-        field.middle(self.site) + self.lift() * field.radius_at(self.site) + self.height
+impl Scenario {
+    /// The planes of bare ground: feet stand so many radii above the middle, and the ground between is as far below.
+    pub(crate) fn planes(self, field: &Heightfield) -> HeightPlanes<'_> {
+        let lift = match self {
+            Self::Optimistic => 1.0,
+            Self::Nominal => 0.0,
+            Self::Guaranteed => -1.0,
+        };
+        HeightPlanes { rows: field.rows, cols: field.cols, hiding: field.plane(-lift), feet: field.plane(lift) }
     }
 }

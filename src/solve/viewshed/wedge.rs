@@ -17,7 +17,7 @@
 use std::ops::Range;
 
 use super::view::View;
-use crate::terrain::{Heightfield, NEIGHBOURS, squared_range};
+use crate::terrain::{HeightPlanes, NEIGHBOURS, squared_range};
 
 /// The most targets in one ring of a wedge. With the cells beside them, they fit the bits of a `u64`.
 const WIDEST: usize = 59;
@@ -33,9 +33,10 @@ pub(crate) struct Wedge {
 }
 
 impl Wedge {
-    pub fn all(field: &Heightfield, view: &View) -> impl Iterator<Item = Self> {
+    pub fn all(planes: HeightPlanes, view: &View) -> impl Iterator<Item = Self> {
         (0..6).flat_map(move |sector| {
-            let count = Sector::new(field, view, sector).last_ring([0.0, 1.0]).div_ceil(WIDEST << MOST_HALVINGS).max(1);
+            let count =
+                Sector::new(planes, view, sector).last_ring([0.0, 1.0]).div_ceil(WIDEST << MOST_HALVINGS).max(1);
             (0..count).map(move |number| Self { sector, number, count })
         })
     }
@@ -103,13 +104,13 @@ pub(super) struct Sector {
 }
 
 impl Sector {
-    pub fn new(field: &Heightfield, view: &View, number: usize) -> Self {
+    pub fn new(planes: HeightPlanes, view: &View, number: usize) -> Self {
         let (outwards, next) = (NEIGHBOURS[number], NEIGHBOURS[(number + 1) % 6]);
         let sideways = [next[0] - outwards[0], next[1] - outwards[1]];
         let [out, side] = [outwards, sideways].map(|step| step.map(|cells| cells as f64));
         Self {
-            size: [field.cols as isize, field.rows as isize],
-            tower: [(view.site % field.cols) as isize, (view.site / field.cols) as isize],
+            size: [planes.cols as isize, planes.rows as isize],
+            tower: [(view.site % planes.cols) as isize, (view.site / planes.cols) as isize],
             outwards,
             sideways,
             squares: [view.metric.dot(out, out), 2.0 * view.metric.dot(out, side), view.metric.dot(side, side)],

@@ -59,7 +59,7 @@ impl<'a> Scene<'a> {
     }
 
     pub fn elevation(&self, [col, row]: [i64; 2]) -> f64 {
-        self.field.middle(row as usize * self.field.cols + col as usize)
+        self.field.middles.at(row as usize * self.field.cols + col as usize)
     }
 
     /// The cells of `among` that a tower sees.
@@ -70,20 +70,28 @@ impl<'a> Scene<'a> {
         among: &Mask,
         buffers: &mut Buffers,
     ) -> Result<CellSet, Stopped> {
-        let view = tower.view(whole(self.survey), self.looking, scenario);
-        self.sweep(&view, tower.reach(self.survey, self.looking.range), among, buffers)
+        let view = tower.view(whole(self.survey), self.looking);
+        self.sweep(&view, scenario, tower.reach(self.survey, self.looking.range), among, buffers)
     }
 
     /// `reach` holds all that is in the view's range.
-    pub fn sweep(&self, view: &View, reach: Window, among: &Mask, buffers: &mut Buffers) -> Result<CellSet, Stopped> {
+    pub fn sweep(
+        &self,
+        view: &View,
+        scenario: Scenario,
+        reach: Window,
+        among: &Mask,
+        buffers: &mut Buffers,
+    ) -> Result<CellSet, Stopped> {
         let (cols, Buffers { sweep, seen }) = (self.field.cols, buffers);
         let squares = |first: i64, count: usize| first as usize / SIDE..(first as usize + count).div_ceil(SIDE);
         let (across, down) = (squares(reach.col, reach.cols), squares(reach.row, reach.rows));
         seen.resize(seen.len().max(down.len() * SIDE * cols + SIDE), 0);
         let first = down.start * SIDE * cols;
-        for wedge in Wedge::all(&self.field, view) {
+        let planes = scenario.planes(&self.field);
+        for wedge in Wedge::all(planes, view) {
             self.progress.check().map_err(|_| Stopped)?;
-            sweep.visit_seen(&self.field, view, wedge, |cell| seen[cell - first] = 1);
+            sweep.visit_seen(planes, view, wedge, |cell| seen[cell - first] = 1);
         }
         let mut packed = Vec::with_capacity(across.len() * down.len());
         for (band, column) in down.flat_map(|band| across.clone().map(move |column| (band, column))) {

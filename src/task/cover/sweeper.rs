@@ -40,8 +40,8 @@ impl Sweeper<'_> {
         let slack = self.distortion(&target);
         let range = range.map(|metres| metres * (1.0 + slack).sqrt());
         let back = Looking { target_height: height, range, curvature: curvature - slack * curvature.abs() };
-        let view = target.view(whole(self.scene.survey), back, self.scenario);
-        self.scene.sweep(&view, target.reach(self.scene.survey, range), &self.problem.sites, buffers)
+        let view = target.view(whole(self.scene.survey), back);
+        self.scene.sweep(&view, self.scenario, target.reach(self.scene.survey, range), &self.problem.sites, buffers)
     }
 }
 

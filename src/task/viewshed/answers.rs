@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU8, AtomicU32};
 
 use super::ViewshedMode;
 use crate::solve::viewshed::{Sweep, View, Wedge};
-use crate::terrain::Heightfield;
+use crate::terrain::HeightPlanes;
 
 /// In each, 0 is nothing and more is better.
 pub(super) enum Answers {
@@ -35,11 +35,11 @@ impl Answers {
     }
 
     /// Classes must come in rising order, one `class` at a time.
-    pub fn add(&self, sweep: &mut Sweep, field: &Heightfield, view: &View, wedge: Wedge, class: u8) {
+    pub fn add(&self, sweep: &mut Sweep, planes: HeightPlanes, view: &View, wedge: Wedge, class: u8) {
         match self {
-            Self::Classes(cells) => sweep.visit_seen(field, view, wedge, |cell| cells[cell].store(class, Relaxed)),
-            Self::Counts(cells) => sweep.visit_seen(field, view, wedge, |cell| _ = cells[cell].fetch_add(1, Relaxed)),
-            Self::Heights(cells) => sweep.visit_least_heights(field, view, wedge, |cell, least| {
+            Self::Classes(cells) => sweep.visit_seen(planes, view, wedge, |cell| cells[cell].store(class, Relaxed)),
+            Self::Counts(cells) => sweep.visit_seen(planes, view, wedge, |cell| _ = cells[cell].fetch_add(1, Relaxed)),
+            Self::Heights(cells) => sweep.visit_least_heights(planes, view, wedge, |cell, least| {
                 if of_height(least) > cells[cell].load(Relaxed) {
                     cells[cell].fetch_max(of_height(least), Relaxed);
                 }

@@ -81,11 +81,12 @@ impl<'a> ViewshedWork<'a> {
         let Viewshed { target_height, range, curvature, mode, .. } = *self.options;
         let answers = Answers::new(read.len(), mode, group.towers.len());
         for (class, &scenario) in (1..).zip(self.options.scenarios()) {
+            let planes = scenario.planes(field);
             group.towers.par_iter().try_for_each(|&tower| {
-                let view = self.towers[tower].view(read, Looking { target_height, range, curvature }, scenario);
-                let wedges = Vec::from_iter(Wedge::all(field, &view));
+                let view = self.towers[tower].view(read, Looking { target_height, range, curvature });
+                let wedges = Vec::from_iter(Wedge::all(planes, &view));
                 let sweep_wedge = |sweep: &mut Sweep, wedge| {
-                    progress.check().map(|()| answers.add(sweep, field, &view, wedge, class))
+                    progress.check().map(|()| answers.add(sweep, planes, &view, wedge, class))
                 };
                 progress.step(|| wedges.into_par_iter().try_for_each_init(Sweep::default, sweep_wedge))
             })?;
