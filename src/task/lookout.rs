@@ -21,7 +21,7 @@ pub(super) fn low_target_warning(field: &Heightfield, target_height: f64) -> Opt
 
 /// How all the towers of a task look.
 #[derive(Clone, Copy)]
-pub(super) struct Looking {
+pub(super) struct SightModel {
     pub target_height: f64,
     pub range: Option<f64>,
     pub curvature: f64,
@@ -29,14 +29,14 @@ pub(super) struct Looking {
 
 /// A tower on a cell of the ground.
 #[derive(Clone, Copy)]
-pub(super) struct Lookout {
+pub(super) struct Viewpoint {
     /// Its column and row.
     pub cell: [i64; 2],
     pub height: f64,
     pub metric: Metric,
 }
 
-impl Lookout {
+impl Viewpoint {
     pub fn on(survey: &Survey, cell: [i64; 2], height: f64) -> Result<Self> {
         Ok(Self { cell, height, metric: survey.metric(cell.map(|v| v as f64))? })
     }
@@ -61,21 +61,21 @@ impl Lookout {
     }
 
     /// On a field that was read from `window`, which holds the tower.
-    pub fn view(&self, window: Window, looking: Looking) -> View {
+    pub fn view(&self, window: Window, model: SightModel) -> View {
         View {
             site: window.index(self.cell).unwrap_or_default(),
             height: self.height,
-            target_height: looking.target_height,
-            range: looking.range.unwrap_or(f64::INFINITY),
+            target_height: model.target_height,
+            range: model.range.unwrap_or(f64::INFINITY),
             metric: self.metric,
-            drop_per_area: self.metric.drop_per_area(looking.curvature),
+            drop_per_area: self.metric.drop_per_area(model.curvature),
         }
     }
 }
 
 /// The towers of a file that can stand.
 pub(super) struct Placed {
-    pub lookouts: Vec<Lookout>,
+    pub lookouts: Vec<Viewpoint>,
     /// Which others there are and why they cannot, in words.
     pub skipped: Option<String>,
 }
@@ -97,7 +97,7 @@ impl Placed {
                     format!("{label} has {fault}; give each tower one, or with `viewshed` pass --height"),
                 ));
             };
-            match Lookout::at(survey, position, height)? {
+            match Viewpoint::at(survey, position, height)? {
                 Ok(lookout) => lookouts.push(lookout),
                 Err(fault) => faults.push(format!("{label} {fault}")),
             }

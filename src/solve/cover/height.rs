@@ -3,9 +3,9 @@
 //! Good sites depend on the height, and the height on the sites. So it takes turns: a short search for
 //! the most ground at a trial height, then a bisection for the least height that those sites need.
 
-use super::cells::Cell;
+use super::instance::{Goal, Instance, Stopped, Visibility};
 use super::planner::Planner;
-use super::problem::{Eyes, Goal, Problem, Stopped};
+use super::sets::Cell;
 
 const TRIALS: usize = 6;
 /// In centimetres, as all heights are here.
@@ -18,13 +18,18 @@ pub(super) struct Shortest {
     pub is_enough: bool,
 }
 
-pub(super) fn shortest(problem: &Problem, eyes: &dyn Eyes, goal: Goal, tallest: f64) -> Result<Shortest, Stopped> {
-    if problem.needs.cells().count() <= goal.spare {
+pub(super) fn shortest(
+    instance: &Instance,
+    visibility: &dyn Visibility,
+    goal: Goal,
+    tallest: f64,
+) -> Result<Shortest, Stopped> {
+    if instance.needs.cells().count() <= goal.spare {
         return Ok(Shortest { sites: Vec::new(), height: 0.0, is_enough: true });
     }
     let metres = |centimetres: u64| (centimetres as f64 / 100.0).min(tallest);
     let is_enough = |sites: &[Cell], height: u64| -> Result<bool, Stopped> {
-        Ok(problem.needs.beyond(&eyes.views(sites, metres(height))?).count() <= goal.spare)
+        Ok(instance.needs.beyond(&visibility.views(sites, metres(height))?).count() <= goal.spare)
     };
     let top = (100.0 * tallest).ceil() as u64;
     // No sites that were found are enough at `too_low`, and those of `best` are at its height.
@@ -32,8 +37,8 @@ pub(super) fn shortest(problem: &Problem, eyes: &dyn Eyes, goal: Goal, tallest: 
     let (mut trial, mut trials) = (FIRST_TRIAL.min(top), 0);
     loop {
         let most_ground = Goal { spare: 0, ..goal };
-        let mut planner = Planner::new(problem, eyes, metres(trial), most_ground, problem.effort / 4.0);
-        planner.run(&known, &|done| eyes.report((trials as f64 + done) / (TRIALS + 1) as f64))?;
+        let mut planner = Planner::new(instance, visibility, metres(trial), most_ground, instance.effort / 4.0);
+        planner.run(&known, &|done| visibility.report((trials as f64 + done) / (TRIALS + 1) as f64))?;
         let sites = planner.best.sites;
         let (mut low, mut high) = match planner.best.missing <= goal.spare {
             true => (0, trial),

@@ -4,32 +4,24 @@
 //! Its work is counted and its chances are seeded, so the same question always gets the same answer.
 //! [`crate::Cover`] asks it of a survey, and [`fewest_sets`] of any sets.
 
-mod board;
+mod allowance;
 mod bound;
-mod budget;
-mod cells;
-mod gains;
+mod columns;
 mod height;
+mod instance;
 mod planner;
-mod pool;
-mod pricing;
-mod problem;
-mod proof;
-mod relaxation;
-mod swaps;
-mod tally;
+mod search;
+mod sets;
 #[cfg(test)]
 mod tests;
-mod votes;
-mod weighting;
 
-use board::{Board, Index};
-pub(crate) use bound::Bound;
-pub(crate) use cells::{Cell, CellSet, Lattice, Mask, SIDE, cells_of};
+pub(crate) use bound::prover::Bound;
+use instance::Goal;
+pub(crate) use instance::{Instance, Stopped, Visibility};
 use planner::Planner;
-use problem::Goal;
-pub(crate) use problem::{Eyes, Problem, Stopped};
-pub(crate) use tally::Needs;
+use search::selection::{Incidence, Selection};
+pub(crate) use search::tally::Demands;
+pub(crate) use sets::{Cell, DenseSet, Numbering, SIDE, SparseSet, cells_of};
 
 /// Heights are in metres, and `spare` is how many cells may stay short.
 #[derive(Clone, Copy)]
@@ -54,13 +46,13 @@ pub(crate) struct Answer {
     /// For the fewest towers.
     pub bound: Option<Bound>,
     /// Why too many cells stay short, if they do.
-    pub obstacle: Option<Obstacle>,
+    pub shortfall: Option<Shortfall>,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Obstacle {
+pub(crate) enum Shortfall {
     /// All the allowed sites together leave these short. Unless exact, that was tried on a sample of them.
-    Unseeable {
+    Uncoverable {
         cells: usize,
         is_exact: bool,
     },
@@ -69,36 +61,36 @@ pub(crate) enum Obstacle {
     TooManyTowers,
 }
 
-pub(crate) fn answer(problem: &Problem, question: Question, eyes: &dyn Eyes) -> Result<Answer, Stopped> {
+pub(crate) fn answer(instance: &Instance, question: Question, visibility: &dyn Visibility) -> Result<Answer, Stopped> {
     /// Of the progress, where a bound follows.
     const SEARCH_SHARE: f64 = 0.85;
     let mut answer = match question {
         Question::Fewest { height, spare } => {
             let mut planner =
-                Planner::new(problem, eyes, height, Goal { spare, most_towers: usize::MAX }, problem.effort);
-            planner.run(&[], &|done| eyes.report(SEARCH_SHARE * done))?;
-            let bound = Some(bound::prove(&mut planner, spare)?);
+                Planner::new(instance, visibility, height, Goal { spare, most_towers: usize::MAX }, instance.effort);
+            planner.run(&[], &|done| visibility.report(SEARCH_SHARE * done))?;
+            let bound = Some(bound::prover::prove(&mut planner, spare)?);
             let cells = planner.best.missing;
-            let obstacle = match planner.is_out_of_room {
-                true => Obstacle::TooManyTowers,
-                false => Obstacle::Unseeable { cells, is_exact: cells == planner.votes.hopeless.count() },
+            let shortfall = match planner.is_out_of_room {
+                true => Shortfall::TooManyTowers,
+                false => Shortfall::Uncoverable { cells, is_exact: cells == planner.generator.uncoverable.count() },
             };
-            Answer { sites: planner.best.sites, height, bound, obstacle: (cells > spare).then_some(obstacle) }
+            Answer { sites: planner.best.sites, height, bound, shortfall: (cells > spare).then_some(shortfall) }
         }
         Question::MostGround { height, towers } => {
             let mut planner =
-                Planner::new(problem, eyes, height, Goal { spare: 0, most_towers: towers }, problem.effort);
-            planner.run(&[], &|done| eyes.report(done))?;
-            Answer { sites: planner.best.sites, height, bound: None, obstacle: None }
+                Planner::new(instance, visibility, height, Goal { spare: 0, most_towers: towers }, instance.effort);
+            planner.run(&[], &|done| visibility.report(done))?;
+            Answer { sites: planner.best.sites, height, bound: None, shortfall: None }
         }
         Question::Shortest { towers, spare, tallest } => {
-            let found = height::shortest(problem, eyes, Goal { spare, most_towers: towers }, tallest)?;
-            let obstacle = (!found.is_enough).then_some(Obstacle::TooFewTowers);
-            Answer { sites: found.sites, height: found.height, bound: None, obstacle }
+            let found = height::shortest(instance, visibility, Goal { spare, most_towers: towers }, tallest)?;
+            let shortfall = (!found.is_enough).then_some(Shortfall::TooFewTowers);
+            Answer { sites: found.sites, height: found.height, bound: None, shortfall }
         }
     };
     answer.sites.sort_unstable();
-    eyes.report(1.0);
+    visibility.report(1.0);
     Ok(answer)
 }
 
@@ -117,15 +109,19 @@ pub fn fewest_sets(sets: &[Vec<usize>], effort: f64) -> Vec<usize> {
         let mut cells =
             Vec::from_iter(set.iter().map(|member| members.partition_point(|&other| other < member) as Cell));
         cells.sort_unstable();
-        CellSet::of(&cells)
+        SparseSet::of(&cells)
     };
     let (views, squares) = (Vec::from_iter(sets.iter().map(as_cells)), members.len().div_ceil(64));
-    let (views, needs) = (Vec::from_iter(&views), Needs::new(Mask::of(squares, 0..members.len() as Cell), 1));
-    let (mut board, index, mut weights) =
-        (Board::new(&views, &needs, &[]), Index::new(&views, squares), vec![0; 64 * squares]);
-    board.fill(|_| false);
-    let limit = board::Limit { work: (effort * WORK) as u64, is_stopped: &|| false };
-    let found = weighting::Weighting::new(board, &index, &mut weights).run(0, limit, &mut fastrand::Rng::with_seed(1));
+    let (views, needs) = (Vec::from_iter(&views), Demands::new(DenseSet::of(squares, 0..members.len() as Cell), 1));
+    let (mut selection, index, mut weights) =
+        (Selection::new(&views, &needs, &[]), Incidence::new(&views, squares), vec![0; 64 * squares]);
+    selection.fill(|_| false);
+    let limit = search::selection::Limit { work: (effort * WORK) as u64, is_stopped: &|| false };
+    let found = search::weighting::Weighting::new(selection, &index, &mut weights).run(
+        0,
+        limit,
+        &mut fastrand::Rng::with_seed(1),
+    );
     let mut chosen = found.enough.map_or(Vec::new(), |choice| choice.towers);
     chosen.sort_unstable();
     chosen

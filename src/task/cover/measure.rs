@@ -9,8 +9,8 @@ use super::scene::{Buffers, Scene};
 use crate::error::{Error, Result};
 use crate::report::{NO_GROUND, OUTSIDE_AREA, Picture, Role, class_of};
 use crate::solve::Scenario;
-use crate::solve::cover::{Cell, CellSet, Mask, cells_of};
-use crate::task::lookout::Lookout;
+use crate::solve::cover::{Cell, DenseSet, SparseSet, cells_of};
+use crate::task::lookout::Viewpoint;
 use crate::task::seen::SCENARIOS;
 use crate::terrain::Window;
 
@@ -30,14 +30,14 @@ pub(super) struct Measured {
 }
 
 pub(super) struct Measure {
-    pub tower: Lookout,
+    pub tower: Viewpoint,
     pub role: Role,
     pub picture: Picture,
 }
 
 pub(super) struct Measurer<'a> {
     pub scene: &'a Scene<'a>,
-    pub wanted: &'a Mask,
+    pub wanted: &'a DenseSet,
     pub scenario: Scenario,
     pub redundancy: usize,
 }
@@ -47,24 +47,24 @@ struct Counts(Vec<u8>);
 
 impl Counts {
     fn new(scene: &Scene) -> Self {
-        Self(vec![0; 64 * scene.lattice.squares()])
+        Self(vec![0; 64 * scene.numbering.squares()])
     }
 
     fn of(&self, cell: Cell) -> usize {
         self.0[cell as usize].into()
     }
 
-    fn add(&mut self, view: &CellSet) {
+    fn add(&mut self, view: &SparseSet) {
         view.cells().for_each(|cell| self.0[cell as usize] = self.0[cell as usize].saturating_add(1));
     }
 }
 
 impl Measurer<'_> {
     /// The first `existing` of `towers` stand already.
-    pub fn measure(&self, towers: &[Lookout], existing: usize) -> Result<Measured> {
+    pub fn measure(&self, towers: &[Viewpoint], existing: usize) -> Result<Measured> {
         let (scene, own_scenario) = (self.scene, usize::from(class_of(self.scenario)) - 1);
         let (mut counts, mut views, mut pictures) = (SCENARIOS.map(|_| Counts::new(scene)), Vec::new(), Vec::new());
-        let look = |buffers: &mut Buffers, tower: &Lookout| {
+        let look = |buffers: &mut Buffers, tower: &Viewpoint| {
             let seen = |&scenario| scene.seen_by(tower, scenario, &scene.ground, buffers).map_err(|_| Error::Cancelled);
             let three = SCENARIOS.iter().map(seen).collect::<Result<Vec<_>>>()?;
             Ok((self.picture(tower, &three, (MOST_PIXELS / towers.len()).min(MOST_PIXELS_EACH))?, three))
@@ -72,7 +72,7 @@ impl Measurer<'_> {
         for batch in towers.chunks(BATCH) {
             for (picture, three) in batch.par_iter().map_init(Buffers::default, look).collect::<Result<Vec<_>>>()? {
                 counts.iter_mut().zip(&three).for_each(|(counts, view)| counts.add(view));
-                views.push(CellSet::new(three[own_scenario].within(self.wanted)));
+                views.push(SparseSet::new(three[own_scenario].within(self.wanted)));
                 pictures.push(picture);
             }
         }
@@ -92,9 +92,9 @@ impl Measurer<'_> {
 
     /// The existing towers and then the new, each time the one that sees most of what is still short.
     /// With each comes how many cells it is the last needed for.
-    fn in_order(&self, views: &[CellSet], existing: usize) -> Result<Vec<(usize, usize)>> {
+    fn in_order(&self, views: &[SparseSet], existing: usize) -> Result<Vec<(usize, usize)>> {
         let (mut counts, mut short, mut order) = (Counts::new(self.scene), self.wanted.clone(), Vec::new());
-        let key = |tower: usize, short: &Mask| (tower < existing, views[tower].count_within(short), Reverse(tower));
+        let key = |tower: usize, short: &DenseSet| (tower < existing, views[tower].count_within(short), Reverse(tower));
         let mut queue = BinaryHeap::from_iter((0..views.len()).map(|tower| key(tower, &short)));
         while let Some(counted @ (.., Reverse(tower))) = queue.pop() {
             self.scene.progress.check()?;
@@ -113,7 +113,7 @@ impl Measurer<'_> {
     }
 
     fn classes(&self, counts: &[Counts; 3]) -> Vec<u8> {
-        let lattice = self.scene.lattice;
+        let numbering = self.scene.numbering;
         let class = |cell: Cell| match self.scene.ground.contains(cell) {
             true => {
                 let class = counts.iter().filter(|counts| counts.of(cell) >= self.redundancy).count() as u8;
@@ -121,12 +121,14 @@ impl Measurer<'_> {
             }
             false => NO_GROUND,
         };
-        (0..lattice.rows).flat_map(|row| (0..lattice.cols).map(move |col| class(lattice.cell([col, row])))).collect()
+        (0..numbering.rows)
+            .flat_map(|row| (0..numbering.cols).map(move |col| class(numbering.cell([col, row]))))
+            .collect()
     }
 
     /// `three` are the tower's views by scenario. What is hidden stays clear.
-    fn picture(&self, tower: &Lookout, three: &[CellSet], most_pixels: usize) -> Result<Picture> {
-        let place = |cell| self.scene.lattice.place(cell).map(|at| at as i64);
+    fn picture(&self, tower: &Viewpoint, three: &[SparseSet], most_pixels: usize) -> Result<Picture> {
+        let place = |cell| self.scene.numbering.place(cell).map(|at| at as i64);
         let of_square = |(square, _)| Window::between(place(64 * square as Cell), place(64 * square as Cell + 63));
         let seen = three[0].squares().map(of_square).fold(Window::between(tower.cell, tower.cell), Window::joined);
         let step = (seen.len() as f64 / most_pixels as f64).sqrt().ceil() as usize;
@@ -134,7 +136,7 @@ impl Measurer<'_> {
         let mut values = vec![NO_GROUND; cols * seen.rows.div_ceil(step)];
         for (class, view) in (1..).zip(three) {
             for cell in view.cells() {
-                let [col, row] = self.scene.lattice.place(cell);
+                let [col, row] = self.scene.numbering.place(cell);
                 if seen.index([col as i64, row as i64]).is_some()
                     && (col - corner[0]) % step == 0
                     && (row - corner[1]) % step == 0

@@ -2,19 +2,19 @@
 
 use crate::error::Result;
 use crate::solve::Scenario;
-use crate::solve::cover::{Cell, CellSet, Lattice, Mask, SIDE, Stopped};
+use crate::solve::cover::{Cell, DenseSet, Numbering, SIDE, SparseSet, Stopped};
 use crate::solve::viewshed::{Sweep, View, Wedge};
 use crate::survey::{Survey, Tally};
-use crate::task::lookout::{Looking, Lookout};
+use crate::task::lookout::{SightModel, Viewpoint};
 use crate::task::observer::Progress;
 use crate::terrain::{Heightfield, Metric, Window};
 
 pub(super) struct Scene<'a> {
     pub survey: &'a Survey,
     pub field: Heightfield,
-    pub lattice: Lattice,
-    pub ground: Mask,
-    pub looking: Looking,
+    pub numbering: Numbering,
+    pub ground: DenseSet,
+    pub model: SightModel,
     pub progress: Progress<'a>,
     /// At the survey's centre.
     pub metric: Metric,
@@ -34,17 +34,17 @@ pub(super) fn whole(survey: &Survey) -> Window {
 }
 
 impl<'a> Scene<'a> {
-    pub fn read(survey: &'a Survey, looking: Looking, progress: Progress<'a>) -> Result<(Self, Tally)> {
+    pub fn read(survey: &'a Survey, model: SightModel, progress: Progress<'a>) -> Result<(Self, Tally)> {
         let (field, tally) = survey.read_field(whole(survey), || progress.check())?;
-        let (grid, lattice) = (survey.grid(), Lattice { cols: field.cols, rows: field.rows });
+        let (grid, numbering) = (survey.grid(), Numbering { cols: field.cols, rows: field.rows });
         let places = (0..field.rows).flat_map(|row| (0..grid.cols).map(move |col| [col, row]));
         let ground = places.filter(|&[col, row]| field.is_ground(row * grid.cols + col));
-        let ground = Mask::of(lattice.squares(), ground.map(|place| lattice.cell(place)));
+        let ground = DenseSet::of(numbering.squares(), ground.map(|place| numbering.cell(place)));
         let (metric, mut is_uniform) = (survey.metric(grid.centre())?, true);
         for corner in grid.corners() {
             is_uniform &= survey.metric(corner)? == metric;
         }
-        Ok((Self { survey, field, lattice, ground, looking, progress, metric, is_uniform }, tally))
+        Ok((Self { survey, field, numbering, ground, model, progress, metric, is_uniform }, tally))
     }
 
     pub fn metric_at(&self, [col, row]: [i64; 2]) -> Metric {
@@ -53,9 +53,9 @@ impl<'a> Scene<'a> {
         own.unwrap_or(self.metric)
     }
 
-    pub fn lookout(&self, site: Cell, height: f64) -> Lookout {
-        let cell = self.lattice.place(site).map(|at| at as i64);
-        Lookout { cell, height, metric: self.metric_at(cell) }
+    pub fn lookout(&self, site: Cell, height: f64) -> Viewpoint {
+        let cell = self.numbering.place(site).map(|at| at as i64);
+        Viewpoint { cell, height, metric: self.metric_at(cell) }
     }
 
     pub fn elevation(&self, [col, row]: [i64; 2]) -> f64 {
@@ -65,13 +65,13 @@ impl<'a> Scene<'a> {
     /// The cells of `among` that a tower sees.
     pub fn seen_by(
         &self,
-        tower: &Lookout,
+        tower: &Viewpoint,
         scenario: Scenario,
-        among: &Mask,
+        among: &DenseSet,
         buffers: &mut Buffers,
-    ) -> Result<CellSet, Stopped> {
-        let view = tower.view(whole(self.survey), self.looking);
-        self.sweep(&view, scenario, tower.reach(self.survey, self.looking.range), among, buffers)
+    ) -> Result<SparseSet, Stopped> {
+        let view = tower.view(whole(self.survey), self.model);
+        self.sweep(&view, scenario, tower.reach(self.survey, self.model.range), among, buffers)
     }
 
     /// `reach` holds all that is in the view's range.
@@ -80,9 +80,9 @@ impl<'a> Scene<'a> {
         view: &View,
         scenario: Scenario,
         reach: Window,
-        among: &Mask,
+        among: &DenseSet,
         buffers: &mut Buffers,
-    ) -> Result<CellSet, Stopped> {
+    ) -> Result<SparseSet, Stopped> {
         let (cols, Buffers { sweep, seen }) = (self.field.cols, buffers);
         let squares = |first: i64, count: usize| first as usize / SIDE..(first as usize + count).div_ceil(SIDE);
         let (across, down) = (squares(reach.col, reach.cols), squares(reach.row, reach.rows));
@@ -98,10 +98,10 @@ impl<'a> Scene<'a> {
             let (corner, width) = (SIDE * (band * cols + column) - first, SIDE.min(cols - SIDE * column));
             let bits = (0..SIDE)
                 .fold(0, |bits, row| bits | take_bits(&mut seen[corner + row * cols..], width) << (SIDE * row));
-            let square = band * self.lattice.squares_across() + column;
+            let square = band * self.numbering.squares_across() + column;
             packed.push((square, bits & among.0[square]));
         }
-        Ok(CellSet::new(packed))
+        Ok(SparseSet::new(packed))
     }
 }
 

@@ -11,10 +11,10 @@ use crate::report::{
     Canvas, Legend, NO_GROUND, NODATA, Network, OUTSIDE_AREA, PATCH, Painter, Picture, Place, Record, SEEN_CLASSES,
     Sights, Site, Status, Values, class_of,
 };
-use crate::solve::cover::{self, Answer, Mask, Needs, Obstacle, Problem, Question};
+use crate::solve::cover::{self, Answer, Demands, DenseSet, Instance, Question, Shortfall};
 use crate::solve::{Heights, Scenario};
 use crate::survey::{Sites, Survey};
-use crate::task::lookout::{Looking, Lookout, Placed, low_target_warning};
+use crate::task::lookout::{Placed, SightModel, Viewpoint, low_target_warning};
 use crate::task::seen::Seen;
 use crate::task::work::{Batch, Context, Outlets, Work};
 use crate::terrain::Window;
@@ -33,7 +33,7 @@ pub(super) struct CoverWork<'a> {
     options: &'a Cover,
     sites: Option<Sites>,
     area: Option<Sites>,
-    existing: Vec<Lookout>,
+    existing: Vec<Viewpoint>,
     /// Of a tower in the middle, in columns and rows.
     reach: [usize; 2],
 }
@@ -78,13 +78,19 @@ impl<'a> CoverWork<'a> {
     }
 
     /// The ground that a mask holds, or with none all of it.
-    fn ground_of(&self, scene: &Scene, mask: Option<&Sites>, flag: &str, warnings: &mut Vec<String>) -> Result<Mask> {
+    fn ground_of(
+        &self,
+        scene: &Scene,
+        mask: Option<&Sites>,
+        flag: &str,
+        warnings: &mut Vec<String>,
+    ) -> Result<DenseSet> {
         let Some(mask) = mask else { return Ok(scene.ground.clone()) };
-        let cell = |place: [i64; 2]| scene.lattice.cell(place.map(|at| at as usize));
-        let mut held = Mask::empty(scene.lattice.squares());
-        for row in (0..scene.lattice.rows).step_by(PATCH) {
+        let cell = |place: [i64; 2]| scene.numbering.cell(place.map(|at| at as usize));
+        let mut held = DenseSet::empty(scene.numbering.squares());
+        for row in (0..scene.numbering.rows).step_by(PATCH) {
             scene.progress.check()?;
-            let band = Window { row: row as i64, rows: PATCH.min(scene.lattice.rows - row), ..whole(self.survey) };
+            let band = Window { row: row as i64, rows: PATCH.min(scene.numbering.rows - row), ..whole(self.survey) };
             let inside =
                 band.cells().zip(mask.allowed(band)?).filter(|&(_, is_in)| is_in).map(|(place, _)| cell(place));
             inside.filter(|&cell| scene.ground.contains(cell)).for_each(|cell| held.insert(cell));
@@ -94,17 +100,17 @@ impl<'a> CoverWork<'a> {
         Ok(held)
     }
 
-    fn problem(&self, scene: &Scene, wanted: &Mask, warnings: &mut Vec<String>) -> Result<Problem> {
-        let (options, lattice) = (self.options, scene.lattice);
-        let mut needs = Needs::new(wanted.clone(), options.redundancy);
+    fn instance(&self, scene: &Scene, wanted: &DenseSet, warnings: &mut Vec<String>) -> Result<Instance> {
+        let (options, numbering) = (self.options, scene.numbering);
+        let mut needs = Demands::new(wanted.clone(), options.redundancy);
         let mut sites = self.ground_of(scene, self.sites.as_ref(), "--sites", warnings)?;
         for towers in self.existing.chunks(64) {
             let view = |buffers: &mut Buffers, tower| scene.seen_by(tower, options.scenario, wanted, buffers);
             let views: Result<Vec<_>, _> = towers.par_iter().map_init(Buffers::default, view).collect();
             views.map_err(|_| Error::Cancelled)?.iter().for_each(|view| needs.lessen(view));
-            towers.iter().for_each(|tower| sites.remove(lattice.cell(tower.cell.map(|at| at as usize))));
+            towers.iter().for_each(|tower| sites.remove(numbering.cell(tower.cell.map(|at| at as usize))));
         }
-        Ok(Problem { lattice, needs, sites, reach: self.reach, effort: options.effort })
+        Ok(Instance { numbering, needs, sites, reach: self.reach, effort: options.effort })
     }
 
     /// Refuses a range so short that no search could place the towers.
@@ -133,8 +139,8 @@ impl<'a> CoverWork<'a> {
 
     fn shortfall(&self, answer: &Answer, seen: f64, wanted: usize) -> Option<String> {
         let Cover { redundancy, towers, .. } = *self.options;
-        let cause = match answer.obstacle? {
-            Obstacle::Unseeable { cells, is_exact } => {
+        let cause = match answer.shortfall? {
+            Shortfall::Uncoverable { cells, is_exact } => {
                 let (about, percent) = (if is_exact { "" } else { "about " }, 100.0 * cells as f64 / wanted as f64);
                 let by = if redundancy > 1 { format!("fewer than {redundancy} allowed sites") } else { "no allowed site".into() };
                 format!(
@@ -142,12 +148,12 @@ impl<'a> CoverWork<'a> {
                      --max-height, --target-height or --range"
                 )
             }
-            Obstacle::TooFewTowers => format!(
+            Shortfall::TooFewTowers => format!(
                 "no {} towers of up to {} m were found that see more; raise --towers, --max-height or --range",
                 towers.unwrap_or_default(),
                 answer.height
             ),
-            Obstacle::TooManyTowers => {
+            Shortfall::TooManyTowers => {
                 "more towers than these cannot be held in memory; raise --target-height or --max-height, or coarsen the \
                  survey with --resolution"
                     .into()
@@ -195,7 +201,7 @@ impl Work for CoverWork<'_> {
 
     fn solve_unit(&self, _unit: usize, Outlets { progress, painter, .. }: Outlets) -> Result<Batch> {
         let Cover { scenario, target_height, range, curvature, redundancy, .. } = *self.options;
-        let (scene, tally) = Scene::read(self.survey, Looking { target_height, range, curvature }, progress)?;
+        let (scene, tally) = Scene::read(self.survey, SightModel { target_height, range, curvature }, progress)?;
         if scene.ground.count() == 0 {
             return Err(tally.no_ground(self.survey.dem_path()));
         }
@@ -210,10 +216,10 @@ impl Work for CoverWork<'_> {
         if scenario == Scenario::Guaranteed {
             batch.warnings.extend(low_target_warning(&scene.field, target_height));
         }
-        let problem = self.problem(&scene, &wanted, &mut batch.warnings)?;
+        let instance = self.instance(&scene, &wanted, &mut batch.warnings)?;
         progress.plan(STEPS);
-        let sweeper = Sweeper { scene: &scene, problem: &problem, scenario, steps_taken: 0.into() };
-        let answer = cover::answer(&problem, question, &sweeper).map_err(|_| Error::Cancelled)?;
+        let sweeper = Sweeper { scene: &scene, instance: &instance, scenario, steps_taken: 0.into() };
+        let answer = cover::answer(&instance, question, &sweeper).map_err(|_| Error::Cancelled)?;
 
         let new = answer.sites.iter().map(|&site| scene.lookout(site, answer.height));
         let towers = Vec::from_iter(self.existing.iter().copied().chain(new));
@@ -240,7 +246,7 @@ impl Work for CoverWork<'_> {
         let [optimistic, nominal, guaranteed] = seen.map(|cells| Some(cell_area * cells as f64));
         batch.seen = Some(Seen { towers: towers.len(), ground: network.ground, optimistic, nominal, guaranteed });
         batch.records = towers.iter().map(|measure| record(&scene, measure)).collect();
-        let whole = drawn(&scene, Picture::new([0, 0], 1, scene.lattice.cols, &classes))?;
+        let whole = drawn(&scene, Picture::new([0, 0], 1, scene.numbering.cols, &classes))?;
         batch.network = Some((network, Sights { whole, own: towers.into_iter().map(|tower| tower.picture).collect() }));
         Ok(batch)
     }

@@ -4,7 +4,7 @@ use super::answers::{Answers, of_height};
 use super::{Viewshed, ViewshedMode};
 use crate::report::{NODATA, PATCH};
 use crate::solve::viewshed::GRAZE;
-use crate::task::lookout::Lookout;
+use crate::task::lookout::Viewpoint;
 use crate::task::seen::Seen;
 use crate::terrain::{Heightfield, Window};
 
@@ -40,7 +40,7 @@ impl Patch {
         }
     }
 
-    pub fn mark_range(&mut self, tower: &Lookout, range: Option<f64>) {
+    pub fn mark_range(&mut self, tower: &Viewpoint, range: Option<f64>) {
         let Some(range) = range else { return self.is_in_range.fill(true) };
         let [col, row] = [tower.cell[0] - self.window.col, tower.cell[1] - self.window.row];
         for (line, cells) in (0..).zip(self.is_in_range.chunks_mut(PATCH)) {

@@ -14,7 +14,7 @@ use crate::report::Canvas;
 use crate::solve::Scenario;
 use crate::solve::viewshed::{Sweep, Wedge};
 use crate::survey::Survey;
-use crate::task::lookout::{Looking, Lookout, Placed, low_target_warning};
+use crate::task::lookout::{Placed, SightModel, Viewpoint, low_target_warning};
 use crate::task::observer::Progress;
 use crate::task::seen::Seen;
 use crate::task::work::{Batch, Context, Outlets, Work};
@@ -23,13 +23,13 @@ use crate::terrain::{Heightfield, Window};
 pub(super) struct ViewshedWork<'a> {
     survey: &'a Survey,
     options: &'a Viewshed,
-    towers: Vec<Lookout>,
+    towers: Vec<Viewpoint>,
     grouping: Grouping,
     canvas: Canvas,
 }
 
 /// At least one.
-fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Result<Vec<Lookout>> {
+fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Result<Vec<Viewpoint>> {
     let [[west, south], [east, north]] = survey.grid().bounds();
     let extent = format!("the survey spans {west},{south} to {east},{north}");
     if let Some(path) = &options.from {
@@ -45,7 +45,7 @@ fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Re
     }
     let place = survey.placer(None)?;
     let tower = |&[x, y]: &[f64; 2]| {
-        Lookout::at(survey, place([x, y]), options.height.unwrap_or_default())?.map_err(|fault| {
+        Viewpoint::at(survey, place([x, y]), options.height.unwrap_or_default())?.map_err(|fault| {
             Error::input(
                 survey.dem_path(),
                 format!("--at {x},{y} {fault}; give a point on the ground, in the DEM's CRS: {extent}"),
@@ -83,7 +83,7 @@ impl<'a> ViewshedWork<'a> {
         for (class, &scenario) in (1..).zip(self.options.scenarios()) {
             let planes = scenario.planes(field);
             group.towers.par_iter().try_for_each(|&tower| {
-                let view = self.towers[tower].view(read, Looking { target_height, range, curvature });
+                let view = self.towers[tower].view(read, SightModel { target_height, range, curvature });
                 let wedges = Vec::from_iter(Wedge::all(planes, &view));
                 let sweep_wedge = |sweep: &mut Sweep, wedge| {
                     progress.check().map(|()| answers.add(sweep, planes, &view, wedge, class))

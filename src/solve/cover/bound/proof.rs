@@ -5,23 +5,23 @@
 //! the weight of all that it sees. So there are at least as many towers as it takes of the largest loads
 //! to reach that demand. The weights are whole numbers here, so the proof has no rounding.
 
-use super::cells::{Cell, CellSet, Mask, cells_of};
-use super::tally::Needs;
+use crate::solve::cover::search::tally::Demands;
+use crate::solve::cover::sets::{Cell, DenseSet, SparseSet, cells_of};
 
 /// A whole weight for a weight of 1, which is one tower's worth.
-pub(super) const UNIT: f32 = (1u64 << 30) as f32;
+pub(crate) const UNIT: f32 = (1u64 << 30) as f32;
 
 /// Whole weights, each for one tower of a cell's need.
-pub(super) struct Proof {
+pub(crate) struct Proof {
     pub weights: Vec<u32>,
-    pub weighted: Mask,
+    pub weighted: DenseSet,
     /// Of each square.
     sums: Vec<u64>,
     demand: u64,
 }
 
 impl Proof {
-    pub fn new(weights: &[(Cell, f32)], needs: &Needs, spare: usize) -> Self {
+    pub fn new(weights: &[(Cell, f32)], needs: &Demands, spare: usize) -> Self {
         let squares = needs.cells().0.len();
         let (mut whole, mut dues) = (vec![0; 64 * squares], Vec::new());
         for &(cell, weight) in weights {
@@ -30,12 +30,12 @@ impl Proof {
             dues.push(need as u64 * u64::from(whole[cell as usize]));
         }
         dues.sort_unstable();
-        let weighted = Mask::of(squares, weights.iter().map(|&(cell, _)| cell));
+        let weighted = DenseSet::of(squares, weights.iter().map(|&(cell, _)| cell));
         let sums = whole.chunks(64).map(|square| square.iter().map(|&weight| u64::from(weight)).sum()).collect();
         Self { weights: whole, sums, weighted, demand: dues.iter().rev().skip(spare).sum() }
     }
 
-    pub fn load(&self, view: &CellSet) -> u64 {
+    pub fn load(&self, view: &SparseSet) -> u64 {
         let of_square = |(square, bits): (usize, u64)| match bits == self.weighted.0[square] {
             true => self.sums[square],
             false => cells_of((square, bits)).map(|cell| u64::from(self.weights[cell as usize])).sum(),

@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
-use super::board::{Board, Candidate, Found, Index, Limit};
-use super::cells::{Mask, cells_of};
 use super::gains::Gains;
+use super::selection::{Candidate, Found, Incidence, Limit, Selection};
+use crate::solve::cover::sets::{DenseSet, cells_of};
 
 /// The most towers that one move takes out.
 const MOST_REPLACED: usize = 3;
@@ -24,9 +24,9 @@ const RIVALS_SQUARES: usize = 4;
 /// What any move costs, in squares visited.
 const MOVE_WORK: u64 = 500;
 
-pub(super) struct Swaps<'a, 'b> {
-    board: Board<'b>,
-    index: &'a Index,
+pub(crate) struct Swaps<'a, 'b> {
+    selection: Selection<'b>,
+    index: &'a Incidence,
     /// Of the short cells. Gains are brought up to date only when they are read, so that undoing a
     /// move costs little.
     gains: Gains,
@@ -42,13 +42,14 @@ pub(super) struct Swaps<'a, 'b> {
 }
 
 impl<'a, 'b> Swaps<'a, 'b> {
-    pub fn new(board: Board<'b>, index: &'a Index) -> Self {
-        let one_short = || Mask((0..board.tally.short.0.len()).map(|square| board.tally.one_short(square)).collect());
+    pub fn new(selection: Selection<'b>, index: &'a Incidence) -> Self {
+        let one_short =
+            || DenseSet((0..selection.tally.short.0.len()).map(|square| selection.tally.one_short(square)).collect());
         Self {
-            gains: Gains::new(&board, board.tally.short.clone()),
-            completions: (board.needs.most() > 1).then(|| Gains::new(&board, one_short())),
-            was_tried: vec![false; board.views.len()],
-            board,
+            gains: Gains::new(&selection, selection.tally.short.clone()),
+            completions: (selection.needs.most() > 1).then(|| Gains::new(&selection, one_short())),
+            was_tried: vec![false; selection.views.len()],
+            selection,
             index,
             patience: 0.0,
             stale: Vec::new(),
@@ -58,40 +59,40 @@ impl<'a, 'b> Swaps<'a, 'b> {
 
     /// `spare` cells may stay short.
     pub fn run(mut self, spare: usize, limit: Limit, random: &mut Rng) -> Found {
-        let (mut enough, mut nearest) = (None, self.board.choice());
+        let (mut enough, mut nearest) = (None, self.selection.choice());
         loop {
-            while self.board.tally.missing <= spare && !self.board.chosen.is_empty() {
-                enough = Some(self.board.choice());
-                let towers = self.board.chosen.clone();
+            while self.selection.tally.missing <= spare && !self.selection.chosen.is_empty() {
+                enough = Some(self.selection.choice());
+                let towers = self.selection.chosen.clone();
                 self.remove_least_missed(&towers);
-                nearest = self.board.choice();
+                nearest = self.selection.choice();
             }
-            if self.board.is_over(limit) {
+            if self.selection.is_over(limit) {
                 return Found { enough, nearest, was_tried: self.was_tried };
             }
-            let before = self.board.tally.missing;
-            let left = 1.0 - self.board.work as f64 / limit.work as f64;
-            let tolerance = TOLERANCE * left * random.f64() * before as f64 / self.board.chosen.len() as f64;
+            let before = self.selection.tally.missing;
+            let left = 1.0 - self.selection.work as f64 / limit.work as f64;
+            let tolerance = TOLERANCE * left * random.f64() * before as f64 / self.selection.chosen.len() as f64;
             self.trail.clear();
             self.patience = random.f32() * random.f32();
-            self.board.work += MOVE_WORK;
+            self.selection.work += MOVE_WORK;
             if random.f64() < FORCED_SHARE {
                 self.force_in(random)
             } else {
                 self.replace(random.usize(1..=MOST_REPLACED), random)
             }
-            if self.board.tally.missing > before + tolerance.round() as usize {
+            if self.selection.tally.missing > before + tolerance.round() as usize {
                 std::mem::take(&mut self.trail).into_iter().rev().for_each(|candidate| self.toggle(candidate));
-            } else if self.board.tally.missing < nearest.missing {
-                nearest = self.board.choice();
+            } else if self.selection.tally.missing < nearest.missing {
+                nearest = self.selection.choice();
             }
         }
     }
 
     fn toggle(&mut self, candidate: Candidate) {
-        self.board.toggle(candidate, |change| self.stale.extend((change.short != 0).then_some(change.square)));
+        self.selection.toggle(candidate, |change| self.stale.extend((change.short != 0).then_some(change.square)));
         if self.completions.is_some() {
-            self.stale.extend(self.board.views[candidate].squares().map(|(square, _)| square));
+            self.stale.extend(self.selection.views[candidate].squares().map(|(square, _)| square));
         }
         self.trail.push(candidate);
         self.was_tried[candidate] = true;
@@ -99,15 +100,15 @@ impl<'a, 'b> Swaps<'a, 'b> {
 
     /// Brings the gains up to date, and tells which candidates lie near the change.
     fn recount(&mut self) -> Range<Candidate> {
-        let (mut start, mut end) = (self.board.views.len(), 0);
+        let (mut start, mut end) = (self.selection.views.len(), 0);
         for square in self.stale.drain(..) {
             let (candidates, _) = self.index.of(square);
             if let (Some(&first), Some(&last)) = (candidates.first(), candidates.last()) {
                 (start, end) = (start.min(first as usize), end.max(last as usize + 1));
             }
-            self.board.work += self.gains.recount(self.index, square, self.board.tally.short.0[square]);
+            self.selection.work += self.gains.recount(self.index, square, self.selection.tally.short.0[square]);
             if let Some(completions) = &mut self.completions {
-                self.board.work += completions.recount(self.index, square, self.board.tally.one_short(square));
+                self.selection.work += completions.recount(self.index, square, self.selection.tally.one_short(square));
             }
         }
         start..end
@@ -120,10 +121,10 @@ impl<'a, 'b> Swaps<'a, 'b> {
     fn best_of(&mut self, candidates: impl Iterator<Item = Candidate>, barred: Option<Candidate>) -> Option<Candidate> {
         let mut best = (0.0, None);
         for candidate in candidates {
-            self.board.work += 1;
+            self.selection.work += 1;
             let completed = self.completions.as_ref().unwrap_or(&self.gains).counts[candidate] as usize;
             let worth = self.worth(completed, self.gains.counts[candidate] as usize - completed);
-            if worth > best.0 && Some(candidate) != barred && !self.board.is_chosen(candidate) {
+            if worth > best.0 && Some(candidate) != barred && !self.selection.is_chosen(candidate) {
                 best = (worth, Some(candidate));
             }
         }
@@ -132,7 +133,7 @@ impl<'a, 'b> Swaps<'a, 'b> {
 
     fn remove_least_missed(&mut self, towers: &[Candidate]) {
         let losses = towers.iter().map(|&tower| {
-            let [completed, helped] = self.board.loss(tower);
+            let [completed, helped] = self.selection.loss(tower);
             (self.worth(completed, helped), tower)
         });
         if let Some((_, tower)) = losses.min_by(|a, b| a.0.total_cmp(&b.0)) {
@@ -142,16 +143,16 @@ impl<'a, 'b> Swaps<'a, 'b> {
 
     /// Another tower that sees some of what a candidate does. The more they share, the likelier it is.
     fn neighbour(&mut self, candidate: Candidate, random: &mut Rng) -> Option<Candidate> {
-        let view = self.board.views[candidate];
-        let tight = Vec::from_iter(view.within(&self.board.tally.tight).filter(|&(_, bits)| bits != 0));
+        let view = self.selection.views[candidate];
+        let tight = Vec::from_iter(view.within(&self.selection.tally.tight).filter(|&(_, bits)| bits != 0));
         let (candidates, _) = self.index.of(random.choice(tight)?.0);
-        self.board.work += (view.size() + candidates.len()) as u64;
+        self.selection.work += (view.size() + candidates.len()) as u64;
         let others = candidates.iter().map(|&other| other as usize);
-        random.choice(Vec::from_iter(others.filter(|&other| other != candidate && self.board.is_chosen(other))))
+        random.choice(Vec::from_iter(others.filter(|&other| other != candidate && self.selection.is_chosen(other))))
     }
 
     fn replace(&mut self, count: usize, random: &mut Rng) {
-        let first = self.board.chosen[random.usize(..self.board.chosen.len())];
+        let first = self.selection.chosen[random.usize(..self.selection.chosen.len())];
         self.toggle(first);
         let mut removed = vec![first];
         for _ in 1..count {
@@ -164,27 +165,30 @@ impl<'a, 'b> Swaps<'a, 'b> {
             self.recount();
             match self.best_of(near.clone(), Some(first)) {
                 Some(best) => self.toggle(best),
-                None if !self.board.is_chosen(tower) => self.toggle(tower),
+                None if !self.selection.is_chosen(tower) => self.toggle(tower),
                 None => {}
             }
         }
     }
 
     fn force_in(&mut self, random: &mut Rng) {
-        let short = &self.board.tally.short.0;
+        let short = &self.selection.tally.short.0;
         let start = random.usize(..short.len());
         let Some(square) = (start..short.len()).chain(0..start).find(|&square| short[square] != 0) else { return };
         let Some(cell) = random.choice(Vec::from_iter(cells_of((square, short[square])))) else { return };
         self.recount();
         let index = self.index;
-        let Some(forced) = self.best_of(index.watchers(cell), None) else { return };
-        let mut rivals =
-            Vec::from_iter((0..RANDOM_RIVALS).map(|_| self.board.chosen[random.usize(..self.board.chosen.len())]));
-        let view = self.board.views[forced];
+        let Some(forced) = self.best_of(index.coverers(cell), None) else { return };
+        let mut rivals = Vec::from_iter(
+            (0..RANDOM_RIVALS).map(|_| self.selection.chosen[random.usize(..self.selection.chosen.len())]),
+        );
+        let view = self.selection.views[forced];
         for _ in 0..RIVALS_SQUARES {
             let (candidates, _) = index.of(view.square(random.usize(..view.size())));
-            self.board.work += candidates.len() as u64;
-            rivals.extend(candidates.iter().map(|&other| other as usize).filter(|&other| self.board.is_chosen(other)));
+            self.selection.work += candidates.len() as u64;
+            rivals.extend(
+                candidates.iter().map(|&other| other as usize).filter(|&other| self.selection.is_chosen(other)),
+            );
         }
         rivals.sort_unstable();
         rivals.dedup();

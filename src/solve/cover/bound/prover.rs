@@ -5,14 +5,14 @@
 
 use std::borrow::Cow;
 
-use super::cells::{Cell, Mask};
-use super::planner::{FEW_SITES, Planner};
-use super::pool::batch_size;
-use super::pricing::{Ballots, Candidates, Sites};
-use super::problem::Stopped;
+use super::pricing::{Candidates, Coverers, Sites};
 use super::proof::{Proof, UNIT};
 use super::relaxation::{Part, Relaxation};
-use super::tally::Needs;
+use crate::solve::cover::columns::pool::batch_size;
+use crate::solve::cover::instance::Stopped;
+use crate::solve::cover::planner::{FEW_SITES, Planner};
+use crate::solve::cover::search::tally::Demands;
+use crate::solve::cover::sets::{Cell, DenseSet};
 
 /// How often sites come into play.
 const ROUNDS: usize = 16;
@@ -39,36 +39,36 @@ struct Relaxed {
 
 struct Prover<'a, 'b> {
     planner: &'a mut Planner<'b>,
-    needs: Needs,
+    needs: Demands,
     spare: usize,
 }
 
 /// For the goal of leaving at most `spare` cells short. If the planner's network leaves more, it is
 /// for serving the cells that this network does.
-pub(super) fn prove(planner: &mut Planner, spare: usize) -> Result<Bound, Stopped> {
-    let (problem, towers) = (planner.problem, planner.best.sites.len());
+pub(crate) fn prove(planner: &mut Planner, spare: usize) -> Result<Bound, Stopped> {
+    let (instance, towers) = (planner.instance, planner.best.sites.len());
     let over_all = |towers| Bound { towers, is_over_all_sites: true };
     if towers <= 1 {
         return Ok(over_all(towers));
     }
     let (given_up, spare) = match planner.best.missing > spare {
-        true => (problem.needs.beyond(planner.best.sites.iter().map(|&site| planner.pool.view(site))), 0),
-        false => (planner.votes.hopeless.clone(), spare - planner.votes.hopeless.count()),
+        true => (instance.needs.beyond(planner.best.sites.iter().map(|&site| planner.pool.view(site))), 0),
+        false => (planner.generator.uncoverable.clone(), spare - planner.generator.uncoverable.count()),
     };
-    let prover = Prover { planner, needs: problem.needs.without(&given_up), spare };
+    let prover = Prover { planner, needs: instance.needs.without(&given_up), spare };
     if spare == 0 && !prover.planner.has_all_sites {
         // The cells that have voted are the hard ones.
         return Ok(over_all(prover.over_ballots()?.towers));
     }
     let Relaxed { towers, weights } = prover.over_candidates()?;
-    let votes = &prover.planner.votes;
+    let generator = &prover.planner.generator;
     let unswept =
-        Vec::from_iter(weights.iter().map(|&(cell, _)| cell).filter(|cell| !votes.ballots.contains_key(cell)));
+        Vec::from_iter(weights.iter().map(|&(cell, _)| cell).filter(|cell| !generator.coverers.contains_key(cell)));
     if prover.planner.has_all_sites {
         Ok(over_all(towers))
-    } else if unswept.len() <= prover.planner.budget().sweeps && prover.planner.votes.gather(&unswept)? {
+    } else if unswept.len() <= prover.planner.allowance().sweeps && prover.planner.generator.gather(&unswept)? {
         Ok(over_all(prover.over_ballots()?.towers))
-    } else if problem.sites.count() <= FEW_SITES.max(prover.planner.budget().sweeps) {
+    } else if instance.sites.count() <= FEW_SITES.max(prover.planner.allowance().sweeps) {
         prover.by_sweeping_every_site(&weights).map(over_all)
     } else {
         Ok(Bound { towers, is_over_all_sites: false })
@@ -76,14 +76,14 @@ pub(super) fn prove(planner: &mut Planner, spare: usize) -> Result<Bound, Stoppe
 }
 
 impl Prover<'_, '_> {
-    fn relax<'a>(&self, needs: &'a Needs, start: Vec<Part<'a>>, sites: &dyn Sites<'a>) -> Result<Relaxed, Stopped> {
-        let (eyes, mut relaxation) = (self.planner.eyes, Relaxation::new(needs, self.spare, start));
+    fn relax<'a>(&self, needs: &'a Demands, start: Vec<Part<'a>>, sites: &dyn Sites<'a>) -> Result<Relaxed, Stopped> {
+        let (visibility, mut relaxation) = (self.planner.visibility, Relaxation::new(needs, self.spare, start));
         // Some cell is short with no new tower, so one is needed whatever the weights say.
         let mut best = Relaxed { towers: 1, ..Relaxed::default() };
-        let (work, mut spent) = (self.planner.budget().relaxation, 0.0);
+        let (work, mut spent) = (self.planner.allowance().relaxation, 0.0);
         for _ in 0..ROUNDS {
-            spent += relaxation.improve(work / ROUNDS as f64, || eyes.is_stopped());
-            if eyes.is_stopped() {
+            spent += relaxation.improve(work / ROUNDS as f64, || visibility.is_stopped());
+            if visibility.is_stopped() {
                 return Err(Stopped);
             }
             let proof = Proof::new(&relaxation.weights, needs, self.spare);
@@ -113,18 +113,19 @@ impl Prover<'_, '_> {
 
     /// Only the cells that have a ballot get a weight.
     fn over_ballots(&self) -> Result<Relaxed, Stopped> {
-        let (ballots, squares) = (Ballots(&self.planner.votes.ballots), self.planner.problem.lattice.squares());
-        let others = self.needs.cells().without(&Mask::of(squares, ballots.0.keys().copied()));
-        let start = ballots.parts(&Mask::of(squares, self.planner.best.sites.iter().copied()), FIRST_SHARE);
-        self.relax(&self.needs.without(&others), start, &ballots)
+        let (coverers, squares) =
+            (Coverers(&self.planner.generator.coverers), self.planner.instance.numbering.squares());
+        let others = self.needs.cells().without(&DenseSet::of(squares, coverers.0.keys().copied()));
+        let start = coverers.parts(&DenseSet::of(squares, self.planner.best.sites.iter().copied()), FIRST_SHARE);
+        self.relax(&self.needs.without(&others), start, &coverers)
     }
 
     /// For sites whose views do not all fit in memory.
     fn by_sweeping_every_site(&self, weights: &[(Cell, f32)]) -> Result<usize, Stopped> {
-        let Planner { problem, eyes, height, .. } = *self.planner;
+        let Planner { instance, visibility, height, .. } = *self.planner;
         let (proof, mut loads) = (Proof::new(weights, &self.needs, self.spare), Vec::new());
-        for sites in Vec::from_iter(problem.sites.cells()).chunks(batch_size(problem)) {
-            loads.extend(eyes.views(sites, height)?.iter().map(|view| proof.load(view)));
+        for sites in Vec::from_iter(instance.sites.cells()).chunks(batch_size(instance)) {
+            loads.extend(visibility.views(sites, height)?.iter().map(|view| proof.load(view)));
         }
         Ok(proof.towers(loads.into_iter()).max(1))
     }

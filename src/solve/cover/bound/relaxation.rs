@@ -13,8 +13,8 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::cells::{Cell, CellSet, Mask, cells_of};
-use super::tally::Needs;
+use crate::solve::cover::search::tally::Demands;
+use crate::solve::cover::sets::{Cell, DenseSet, SparseSet, cells_of};
 
 /// A cell that is served better than this has no weight for now.
 const NEARLY_SHORT: f32 = 1.3;
@@ -22,14 +22,14 @@ const NEARLY_SHORT: f32 = 1.3;
 const STEPS: std::ops::RangeInclusive<f64> = 40.0..=1000.0;
 
 /// A site in play, and its share of a tower.
-pub(super) struct Part<'a> {
+pub(crate) struct Part<'a> {
     pub site: Cell,
-    pub view: Cow<'a, CellSet>,
+    pub view: Cow<'a, SparseSet>,
     pub share: f32,
 }
 
-pub(super) struct Relaxation<'a> {
-    needs: &'a Needs,
+pub(crate) struct Relaxation<'a> {
+    needs: &'a Demands,
     spare: usize,
     pub parts: Vec<Part<'a>>,
     /// The cells that have any, in rising order. A weight is that of a cell's whole need.
@@ -58,18 +58,21 @@ struct Core {
 }
 
 impl<'a> Relaxation<'a> {
-    pub fn new(needs: &'a Needs, spare: usize, parts: Vec<Part<'a>>) -> Self {
+    pub fn new(needs: &'a Demands, spare: usize, parts: Vec<Part<'a>>) -> Self {
         Self { needs, spare, parts, weights: Vec::new() }
     }
 
-    fn cells_in_play(&self) -> Mask {
+    fn cells_in_play(&self) -> DenseSet {
         let squares = self.needs.cells().0.len();
         let mut served = vec![0.0; 64 * squares];
         for part in self.parts.iter().filter(|part| part.share > 0.0) {
             part.view.cells().for_each(|cell| served[cell as usize] += part.share);
         }
         let is_near = |&cell: &Cell| served[cell as usize] < NEARLY_SHORT * self.needs.of(cell) as f32;
-        Mask::of(squares, self.needs.cells().cells().filter(is_near).chain(self.weights.iter().map(|&(cell, _)| cell)))
+        DenseSet::of(
+            squares,
+            self.needs.cells().cells().filter(is_near).chain(self.weights.iter().map(|&(cell, _)| cell)),
+        )
     }
 
     fn core(&self) -> Core {
@@ -80,7 +83,7 @@ impl<'a> Relaxation<'a> {
             let mark = random.u32(..);
             part.view.within(&in_play).flat_map(cells_of).for_each(|cell| marks[cell as usize] ^= mark);
         }
-        let (mut numbers, mut groups, mut firsts) = (HashMap::new(), Vec::new(), Mask::empty(in_play.0.len()));
+        let (mut numbers, mut groups, mut firsts) = (HashMap::new(), Vec::new(), DenseSet::empty(in_play.0.len()));
         let mut group_of = marks;
         for cell in in_play.cells() {
             let need = self.needs.of(cell);

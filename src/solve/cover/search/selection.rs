@@ -1,20 +1,20 @@
 //! Candidates with their views, and a choice among them.
 
-use super::cells::{Cell, CellSet, square_of};
-use super::tally::{Change, Needs, Tally};
+use super::tally::{Change, Demands, Tally};
+use crate::solve::cover::sets::{Cell, SparseSet, square_of};
 
 /// A position in the list of views.
-pub(super) type Candidate = usize;
+pub(crate) type Candidate = usize;
 
 /// The views again, by square.
-pub(super) struct Index {
+pub(crate) struct Incidence {
     starts: Vec<usize>,
     candidates: Vec<u32>,
     bits: Vec<u64>,
 }
 
-impl Index {
-    pub fn new(views: &[&CellSet], squares: usize) -> Self {
+impl Incidence {
+    pub fn new(views: &[&SparseSet], squares: usize) -> Self {
         let mut starts = vec![0; squares + 1];
         views.iter().flat_map(|view| view.squares()).for_each(|(square, _)| starts[square + 1] += 1);
         (0..squares).for_each(|square| starts[square + 1] += starts[square]);
@@ -35,7 +35,7 @@ impl Index {
         (&self.candidates[run.clone()], &self.bits[run])
     }
 
-    pub fn watchers(&self, cell: Cell) -> impl Iterator<Item = Candidate> {
+    pub fn coverers(&self, cell: Cell) -> impl Iterator<Item = Candidate> {
         let (square, bit) = square_of(cell);
         let (candidates, bits) = self.of(square);
         candidates.iter().zip(bits).filter(move |&(_, bits)| bits & bit != 0).map(|(&candidate, _)| candidate as usize)
@@ -44,20 +44,20 @@ impl Index {
 
 /// When a search ends.
 #[derive(Clone, Copy)]
-pub(super) struct Limit<'a> {
-    /// Of [`Board::work`].
+pub(crate) struct Limit<'a> {
+    /// Of [`Selection::work`].
     pub work: u64,
     pub is_stopped: &'a dyn Fn() -> bool,
 }
 
-pub(super) struct Choice {
+pub(crate) struct Choice {
     pub towers: Vec<Candidate>,
     /// How many cells it leaves short.
     pub missing: usize,
 }
 
 /// What a search has met.
-pub(super) struct Found {
+pub(crate) struct Found {
     /// The fewest towers that leave few enough cells short.
     pub enough: Option<Choice>,
     /// The best with one tower fewer than that, or without that, with as many as at the start.
@@ -66,9 +66,9 @@ pub(super) struct Found {
     pub was_tried: Vec<bool>,
 }
 
-pub(super) struct Board<'a> {
-    pub views: &'a [&'a CellSet],
-    pub needs: &'a Needs,
+pub(crate) struct Selection<'a> {
+    pub views: &'a [&'a SparseSet],
+    pub needs: &'a Demands,
     pub tally: Tally,
     pub chosen: Vec<Candidate>,
     /// Per candidate, its position in `chosen`.
@@ -80,13 +80,13 @@ pub(super) struct Board<'a> {
 /// A visit to a square of the tally takes as long as so many to the index.
 const TALLY_WORK: u64 = 8;
 
-impl<'a> Board<'a> {
-    pub fn new(views: &'a [&'a CellSet], needs: &'a Needs, chosen: &[Candidate]) -> Self {
+impl<'a> Selection<'a> {
+    pub fn new(views: &'a [&'a SparseSet], needs: &'a Demands, chosen: &[Candidate]) -> Self {
         let (tally, positions) = (Tally::new(needs, views.len()), vec![None; views.len()]);
-        let mut board = Self { views, needs, tally, chosen: Vec::new(), positions, work: 0 };
-        chosen.iter().for_each(|&candidate| board.toggle(candidate, drop));
-        board.work = 0;
-        board
+        let mut selection = Self { views, needs, tally, chosen: Vec::new(), positions, work: 0 };
+        chosen.iter().for_each(|&candidate| selection.toggle(candidate, drop));
+        selection.work = 0;
+        selection
     }
 
     pub fn is_chosen(&self, candidate: Candidate) -> bool {
@@ -132,8 +132,8 @@ impl<'a> Board<'a> {
     /// Adds the candidate that sees the most short cells, again and again, until `is_done` or none helps.
     pub fn fill(&mut self, is_done: impl Fn(&Self) -> bool) {
         use std::cmp::Reverse;
-        let gain = |board: &Self, candidate: Candidate| {
-            (board.views[candidate].count_within(&board.tally.short), Reverse(candidate))
+        let gain = |selection: &Self, candidate: Candidate| {
+            (selection.views[candidate].count_within(&selection.tally.short), Reverse(candidate))
         };
         let others = (0..self.views.len()).filter(|&candidate| !self.is_chosen(candidate));
         let mut queue: std::collections::BinaryHeap<_> = others.map(|candidate| gain(self, candidate)).collect();

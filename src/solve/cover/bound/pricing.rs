@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::cells::{Cell, CellSet, Mask, cells_of};
 use super::proof::{Proof, UNIT};
 use super::relaxation::Part;
+use crate::solve::cover::sets::{Cell, DenseSet, SparseSet, cells_of};
 
-pub(super) trait Sites<'a> {
+pub(crate) trait Sites<'a> {
     /// What the weights prove, and sites that would lower that and are not yet `in_play`.
     fn price(&self, proof: &Proof, in_play: &BTreeSet<Cell>) -> (usize, Vec<Part<'a>>);
 }
@@ -17,9 +17,9 @@ fn is_overloaded(load: u64) -> bool {
 }
 
 /// The sites whose views are held.
-pub(super) struct Candidates<'a> {
+pub(crate) struct Candidates<'a> {
     pub sites: Vec<Cell>,
-    pub views: Vec<&'a CellSet>,
+    pub views: Vec<&'a SparseSet>,
     /// How many may come into play at once.
     pub intake: usize,
 }
@@ -41,19 +41,19 @@ impl<'a> Sites<'a> for Candidates<'a> {
 }
 
 /// All allowed sites, as far as they see some cells.
-pub(super) struct Ballots<'a>(pub &'a BTreeMap<Cell, CellSet>);
+pub(crate) struct Coverers<'a>(pub &'a BTreeMap<Cell, SparseSet>);
 
-impl Ballots<'_> {
-    pub fn parts<'a>(&self, sites: &Mask, share: f32) -> Vec<Part<'a>> {
+impl Coverers<'_> {
+    pub fn parts<'a>(&self, sites: &DenseSet, share: f32) -> Vec<Part<'a>> {
         let mut seen: BTreeMap<Cell, Vec<Cell>> = BTreeMap::new();
-        for (&cell, watchers) in self.0 {
-            watchers.within(sites).flat_map(cells_of).for_each(|site| seen.entry(site).or_default().push(cell));
+        for (&cell, coverers) in self.0 {
+            coverers.within(sites).flat_map(cells_of).for_each(|site| seen.entry(site).or_default().push(cell));
         }
-        seen.into_iter().map(|(site, cells)| Part { site, view: Cow::Owned(CellSet::of(&cells)), share }).collect()
+        seen.into_iter().map(|(site, cells)| Part { site, view: Cow::Owned(SparseSet::of(&cells)), share }).collect()
     }
 }
 
-impl<'a> Sites<'a> for Ballots<'_> {
+impl<'a> Sites<'a> for Coverers<'_> {
     fn price(&self, proof: &Proof, in_play: &BTreeSet<Cell>) -> (usize, Vec<Part<'a>>) {
         let mut loads = vec![0; proof.weights.len()];
         for cell in proof.weighted.cells() {
@@ -63,7 +63,7 @@ impl<'a> Sites<'a> for Ballots<'_> {
         let heaviest = |cell| self.0[&cell].cells().max_by_key(|&site| loads[site as usize]);
         let new = proof.weighted.cells().filter_map(heaviest);
         let new = new.filter(|site| is_overloaded(loads[*site as usize]) && !in_play.contains(site));
-        let parts = self.parts(&Mask::of(proof.weighted.0.len(), new), 0.0);
+        let parts = self.parts(&DenseSet::of(proof.weighted.0.len(), new), 0.0);
         (proof.towers(loads.into_iter()), parts)
     }
 }

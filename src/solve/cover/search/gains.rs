@@ -1,22 +1,22 @@
 //! How many of some cells each candidate sees, kept up to date square by square.
 
-use super::board::{Board, Index};
-use super::cells::Mask;
+use super::selection::{Incidence, Selection};
+use crate::solve::cover::sets::DenseSet;
 use crate::solve::cpu::{self, Vectors};
 
-pub(super) struct Gains {
+pub(crate) struct Gains {
     /// Per candidate.
     pub counts: Vec<u32>,
-    counted: Mask,
+    counted: DenseSet,
 }
 
 impl Gains {
-    pub fn new(board: &Board, counted: Mask) -> Self {
-        Self { counts: board.views.iter().map(|view| view.count_within(&counted) as u32).collect(), counted }
+    pub fn new(selection: &Selection, counted: DenseSet) -> Self {
+        Self { counts: selection.views.iter().map(|view| view.count_within(&counted) as u32).collect(), counted }
     }
 
     /// Makes `cells` those that count in a square, and tells how much work that was.
-    pub fn recount(&mut self, index: &Index, square: usize, cells: u64) -> u64 {
+    pub fn recount(&mut self, index: &Incidence, square: usize, cells: u64) -> u64 {
         let (old, (candidates, bits)) = (std::mem::replace(&mut self.counted.0[square], cells), index.of(square));
         if old == cells {
             return 1;

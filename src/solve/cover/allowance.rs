@@ -1,6 +1,6 @@
 //! How much work a search gets. It is counted, never timed, and grows no faster than the survey.
 
-use super::problem::Problem;
+use super::instance::Instance;
 
 /// Cells that the sweeps pass whatever the network's size, but see [`BASE_SWEEPS`].
 const BASE_CELLS: f64 = 2e8;
@@ -15,7 +15,7 @@ const WORK_PER_CELL: f64 = 1.5;
 const LEAST_WORK: f64 = 1.5e8;
 
 #[derive(Clone, Copy)]
-pub(super) struct Budget {
+pub(super) struct Allowance {
     /// Of new candidates and voters together.
     pub sweeps: usize,
     pub rounds: usize,
@@ -25,9 +25,9 @@ pub(super) struct Budget {
     pub relaxation: f64,
 }
 
-impl Budget {
-    pub fn new(problem: &Problem, effort: f64, towers: usize) -> Self {
-        let (per_sweep, towers) = (problem.cells_in_reach() as f64, towers as f64);
+impl Allowance {
+    pub fn new(instance: &Instance, effort: f64, towers: usize) -> Self {
+        let (per_sweep, towers) = (instance.cells_in_reach() as f64, towers as f64);
         let counted = towers.min(MANY_TOWERS + 0.2 * (towers - MANY_TOWERS));
         let sweeps = (BASE_CELLS / per_sweep).clamp(BASE_SWEEPS[0], BASE_SWEEPS[1]) + SWEEPS_PER_TOWER * counted;
         let work = (WORK_PER_CELL * sweeps * per_sweep).max(LEAST_WORK);

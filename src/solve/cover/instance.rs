@@ -1,13 +1,13 @@
 //! What is asked, and how the search gets to see.
 
-use super::cells::{Cell, CellSet, Lattice, Mask};
-use super::tally::Needs;
+use super::search::tally::Demands;
+use super::sets::{Cell, DenseSet, Numbering, SparseSet};
 
-pub(crate) struct Problem {
-    pub lattice: Lattice,
-    pub needs: Needs,
+pub(crate) struct Instance {
+    pub numbering: Numbering,
+    pub needs: Demands,
     /// Where a new tower may stand.
-    pub sites: Mask,
+    pub sites: DenseSet,
     /// The most columns and rows between a tower and a cell that it sees.
     pub reach: [usize; 2],
     /// A multiple of the usual work.
@@ -41,12 +41,12 @@ impl Goal {
 pub(crate) struct Stopped;
 
 /// Sweeps for the search, which hands them over in batches so that the caller can share them out.
-pub(crate) trait Eyes {
+pub(crate) trait Visibility {
     /// For each site, the cells in need that a tower of `height` sees from there.
-    fn views(&self, sites: &[Cell], height: f64) -> Result<Vec<CellSet>, Stopped>;
+    fn views(&self, sites: &[Cell], height: f64) -> Result<Vec<SparseSet>, Stopped>;
 
     /// For each cell, every allowed site from which a tower of `height` sees it, and perhaps a few more.
-    fn watchers(&self, cells: &[Cell], height: f64) -> Result<Vec<CellSet>, Stopped>;
+    fn coverers(&self, cells: &[Cell], height: f64) -> Result<Vec<SparseSet>, Stopped>;
 
     /// The middle of a cell's interval.
     fn elevation(&self, cell: Cell) -> f64;
@@ -57,9 +57,9 @@ pub(crate) trait Eyes {
     fn is_stopped(&self) -> bool;
 }
 
-impl Problem {
+impl Instance {
     /// How many cells one sweep passes, at most.
     pub fn cells_in_reach(&self) -> usize {
-        (2 * self.reach[0] + 1).min(self.lattice.cols) * (2 * self.reach[1] + 1).min(self.lattice.rows)
+        (2 * self.reach[0] + 1).min(self.numbering.cols) * (2 * self.reach[1] + 1).min(self.numbering.rows)
     }
 }

@@ -9,12 +9,12 @@ pub(crate) const SIDE: usize = 8;
 
 /// Numbers the cells of a grid, with the squares in row-major order.
 #[derive(Clone, Copy)]
-pub(crate) struct Lattice {
+pub(crate) struct Numbering {
     pub cols: usize,
     pub rows: usize,
 }
 
-impl Lattice {
+impl Numbering {
     pub fn squares_across(self) -> usize {
         self.cols.div_ceil(SIDE)
     }
@@ -51,9 +51,9 @@ pub(crate) fn cells_of((square, mut bits): (usize, u64)) -> impl Iterator<Item =
 
 /// A set that holds every square, for random access.
 #[derive(Clone, PartialEq)]
-pub(crate) struct Mask(pub Vec<u64>);
+pub(crate) struct DenseSet(pub Vec<u64>);
 
-impl Mask {
+impl DenseSet {
     pub fn empty(squares: usize) -> Self {
         Self(vec![0; squares])
     }
@@ -94,12 +94,12 @@ impl Mask {
 
 /// A set that holds only its occupied squares, in rising order.
 #[derive(Clone, Default, PartialEq)]
-pub(crate) struct CellSet {
+pub(crate) struct SparseSet {
     squares: Box<[u32]>,
     bits: Box<[u64]>,
 }
 
-impl CellSet {
+impl SparseSet {
     /// From squares in rising order.
     pub fn new(squares: impl IntoIterator<Item = (usize, u64)>) -> Self {
         let occupied = squares.into_iter().filter(|&(_, bits)| bits != 0);
@@ -134,7 +134,7 @@ impl CellSet {
 
     /// Its squares, with only the cells that are in `mask` too.
     #[inline(always)]
-    pub fn within(&self, mask: &Mask) -> impl Iterator<Item = (usize, u64)> {
+    pub fn within(&self, mask: &DenseSet) -> impl Iterator<Item = (usize, u64)> {
         self.squares().map(|(square, bits)| (square, bits & mask.0[square]))
     }
 
@@ -142,7 +142,7 @@ impl CellSet {
         self.bits.iter().map(|bits| bits.count_ones() as usize).sum()
     }
 
-    pub fn count_within(&self, mask: &Mask) -> usize {
+    pub fn count_within(&self, mask: &DenseSet) -> usize {
         cpu::up_to(
             Vectors::Bits256,
             #[inline(always)]

@@ -2,16 +2,16 @@
 //!
 //! Seeing is symmetric, so one sweep from a cell gives every site that sees it. The cells that matter
 //! are those that the present towers leave short, and those that would be without one of them. A sample
-//! of both votes for the sites that see them.
+//! of both generator for the sites that see them.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 
-use super::board::Board;
-use super::cells::{Cell, CellSet, Mask, cells_of};
 use super::pool::{Pool, batch_size};
-use super::problem::{Eyes, Problem, Stopped};
+use crate::solve::cover::instance::{Instance, Stopped, Visibility};
+use crate::solve::cover::search::selection::Selection;
+use crate::solve::cover::sets::{Cell, DenseSet, SparseSet, cells_of};
 
 /// The side of the regions that vote apart, in reaches. It bounds what is held at once.
 const REGION: usize = 6;
@@ -33,65 +33,65 @@ struct Region {
 }
 
 /// How many sweeps a vote may lead to.
-pub(super) struct Quota {
+pub(crate) struct Quota {
     pub short_voters: usize,
     pub voters_per_tower: usize,
     pub sites_per_tower: usize,
 }
 
-pub(super) struct Votes<'a> {
-    problem: &'a Problem,
-    eyes: &'a dyn Eyes,
+pub(crate) struct ColumnGenerator<'a> {
+    instance: &'a Instance,
+    visibility: &'a dyn Visibility,
     height: f64,
     /// Per cell that has voted, the sites that see it, as far as there is room.
-    pub ballots: BTreeMap<Cell, CellSet>,
-    has_ballot: Mask,
+    pub coverers: BTreeMap<Cell, SparseSet>,
+    has_ballot: DenseSet,
     /// In squares.
     room: usize,
     /// Cells that all the allowed sites together leave short.
-    pub hopeless: Mask,
+    pub uncoverable: DenseSet,
     /// Per site. Zeros between regions.
     totals: Vec<f32>,
 }
 
-impl<'a> Votes<'a> {
-    pub fn new(problem: &'a Problem, eyes: &'a dyn Eyes, height: f64, room: usize) -> Self {
-        let squares = problem.lattice.squares();
-        let [has_ballot, hopeless] = [(); 2].map(|()| Mask::empty(squares));
+impl<'a> ColumnGenerator<'a> {
+    pub fn new(instance: &'a Instance, visibility: &'a dyn Visibility, height: f64, room: usize) -> Self {
+        let squares = instance.numbering.squares();
+        let [has_ballot, uncoverable] = [(); 2].map(|()| DenseSet::empty(squares));
         Self {
-            problem,
-            eyes,
+            instance,
+            visibility,
             height,
-            ballots: BTreeMap::new(),
+            coverers: BTreeMap::new(),
             has_ballot,
             room,
-            hopeless,
+            uncoverable,
             totals: vec![0.0; 64 * squares],
         }
     }
 
-    /// Sites that the pool lacks. `sites` are those of the board's candidates, and `weights` the cells' less one.
+    /// Sites that the pool lacks. `sites` are those of the selection's candidates, and `weights` the cells' less one.
     pub fn propose(
         &mut self,
-        (board, sites): (&Board, &[Cell]),
-        short: &Mask,
+        (selection, sites): (&Selection, &[Cell]),
+        short: &DenseSet,
         weights: &[u32],
         pool: &Pool,
         quota: Quota,
         random: &mut Rng,
     ) -> Result<Vec<Cell>, Stopped> {
-        let Problem { lattice, reach, .. } = *self.problem;
+        let Instance { numbering, reach, .. } = *self.instance;
         let sides = reach.map(|cells| REGION * cells.max(8));
-        let is_whole = lattice.cols <= sides[0] && lattice.rows <= sides[1];
+        let is_whole = numbering.cols <= sides[0] && numbering.rows <= sides[1];
         let offsets = sides.map(|side| if is_whole { 0 } else { random.usize(..side) });
-        let region_of = |cell| [1, 0].map(|axis| (lattice.place(cell)[axis] + offsets[axis]) / sides[axis]);
+        let region_of = |cell| [1, 0].map(|axis| (numbering.place(cell)[axis] + offsets[axis]) / sides[axis]);
         let mut regions: BTreeMap<_, Region> = BTreeMap::new();
-        for voter in self.draw(short.without(&self.hopeless).cells(), weights, quota.short_voters, random) {
+        for voter in self.draw(short.without(&self.uncoverable).cells(), weights, quota.short_voters, random) {
             regions.entry(region_of(voter.cell)).or_default().short.push(voter);
         }
-        let just_enough = board.tally.tight.without(&board.tally.short);
-        for &tower in board.chosen.iter().filter(|_| quota.sites_per_tower > 0) {
-            let cells = Vec::from_iter(board.views[tower].within(&just_enough).flat_map(cells_of));
+        let just_enough = selection.tally.tight.without(&selection.tally.short);
+        for &tower in selection.chosen.iter().filter(|_| quota.sites_per_tower > 0) {
+            let cells = Vec::from_iter(selection.views[tower].within(&just_enough).flat_map(cells_of));
             let voters = self.draw(cells.into_iter(), weights, quota.voters_per_tower, random);
             regions.entry(region_of(sites[tower])).or_default().dependants.push(voters);
         }
@@ -99,7 +99,7 @@ impl<'a> Votes<'a> {
         for region in regions.values() {
             let voters = region.short.iter().chain(region.dependants.iter().flatten());
             let new = self.fetch(voters.map(|voter| voter.cell))?;
-            let mut count = Count { ballots: &self.ballots, totals: &mut self.totals, pool, proposed: &mut proposed };
+            let mut count = Count { coverers: &self.coverers, totals: &mut self.totals, pool, proposed: &mut proposed };
             count.region(region, quota.sites_per_tower, random);
             self.keep(new);
         }
@@ -128,9 +128,9 @@ impl<'a> Votes<'a> {
         drawn.into_iter().map(|cell| Voter { cell, weight: (weight(cell) + rest) as f32 }).collect()
     }
 
-    /// Gives `cells` ballots, and tells whether there was room for all.
+    /// Gives `cells` coverers, and tells whether there was room for all.
     pub fn gather(&mut self, cells: &[Cell]) -> Result<bool, Stopped> {
-        for some in cells.chunks(batch_size(self.problem)) {
+        for some in cells.chunks(batch_size(self.instance)) {
             let new = self.fetch(some.iter().copied())?;
             if !self.keep(new) {
                 return Ok(false);
@@ -141,35 +141,35 @@ impl<'a> Votes<'a> {
 
     /// Sweeps from those of `cells` that have no ballot, and returns them.
     fn fetch(&mut self, cells: impl Iterator<Item = Cell>) -> Result<Vec<Cell>, Stopped> {
-        let new = Vec::from_iter(BTreeSet::from_iter(cells.filter(|cell| !self.ballots.contains_key(cell))));
-        for (&cell, watchers) in new.iter().zip(self.eyes.watchers(&new, self.height)?) {
-            if watchers.count() < self.problem.needs.of(cell) {
-                self.hopeless.insert(cell);
+        let new = Vec::from_iter(BTreeSet::from_iter(cells.filter(|cell| !self.coverers.contains_key(cell))));
+        for (&cell, coverers) in new.iter().zip(self.visibility.coverers(&new, self.height)?) {
+            if coverers.count() < self.instance.needs.of(cell) {
+                self.uncoverable.insert(cell);
             }
-            self.ballots.insert(cell, watchers);
+            self.coverers.insert(cell, coverers);
         }
         Ok(new)
     }
 
-    /// Drops the `new` ballots that there is no room for, and tells whether there were none.
+    /// Drops the `new` coverers that there is no room for, and tells whether there were none.
     fn keep(&mut self, new: Vec<Cell>) -> bool {
-        let held = self.ballots.len();
+        let held = self.coverers.len();
         for cell in new {
-            match self.room.checked_sub(self.ballots[&cell].size()) {
+            match self.room.checked_sub(self.coverers[&cell].size()) {
                 Some(room) => {
                     self.room = room;
                     self.has_ballot.insert(cell);
                 }
-                None => drop(self.ballots.remove(&cell)),
+                None => drop(self.coverers.remove(&cell)),
             }
         }
-        self.ballots.len() == held
+        self.coverers.len() == held
     }
 }
 
-/// The count of one region's votes.
+/// The count of one region's generator.
 struct Count<'a> {
-    ballots: &'a BTreeMap<Cell, CellSet>,
+    coverers: &'a BTreeMap<Cell, SparseSet>,
     totals: &'a mut [f32],
     pool: &'a Pool,
     proposed: &'a mut BTreeSet<Cell>,
@@ -196,25 +196,25 @@ impl Count<'_> {
         for _ in 0..most {
             let Some(voter) = waiting.pop() else { break };
             let Some(site) = self.elect(voter) else { continue };
-            let served = Vec::from_iter(waiting.extract_if(.., |other| self.ballots[&other.cell].contains(site)));
+            let served = Vec::from_iter(waiting.extract_if(.., |other| self.coverers[&other.cell].contains(site)));
             self.cast(&served, -1.0);
             self.cast(&[voter], -1.0);
         }
         for voter in short.iter().chain(dependants.iter().flatten()) {
-            self.ballots[&voter.cell].squares().for_each(|(square, _)| self.totals[64 * square..][..64].fill(0.0));
+            self.coverers[&voter.cell].squares().for_each(|(square, _)| self.totals[64 * square..][..64].fill(0.0));
         }
     }
 
     fn cast(&mut self, voters: &[Voter], factor: f32) {
         for voter in voters {
-            self.ballots[&voter.cell].cells().for_each(|site| self.totals[site as usize] += factor * voter.weight);
+            self.coverers[&voter.cell].cells().for_each(|site| self.totals[site as usize] += factor * voter.weight);
         }
     }
 
-    /// Proposes the new site with the most votes of those that see this voter.
+    /// Proposes the new site with the most generator of those that see this voter.
     fn elect(&mut self, voter: Voter) -> Option<Cell> {
         let mut best = (f32::NEG_INFINITY, None);
-        self.ballots[&voter.cell].cells().for_each(|site| {
+        self.coverers[&voter.cell].cells().for_each(|site| {
             if self.totals[site as usize] > best.0 && !self.pool.holds(site) && !self.proposed.contains(&site) {
                 best = (self.totals[site as usize], Some(site));
             }

@@ -1,18 +1,18 @@
 //! How many more towers each cell needs, kept up to date as towers come and go.
 
-use super::cells::{Cell, CellSet, Mask};
+use crate::solve::cover::sets::{Cell, DenseSet, SparseSet};
 
 /// Level `k`, from 0, holds the cells that need more than `k` towers. There is at least one level.
 #[derive(Clone)]
-pub(crate) struct Needs(Vec<Mask>);
+pub(crate) struct Demands(Vec<DenseSet>);
 
-impl Needs {
-    pub fn new(cells: Mask, towers_each: usize) -> Self {
+impl Demands {
+    pub fn new(cells: DenseSet, towers_each: usize) -> Self {
         Self(vec![cells; towers_each])
     }
 
     /// Those that need any tower.
-    pub fn cells(&self) -> &Mask {
+    pub fn cells(&self) -> &DenseSet {
         &self.0[0]
     }
 
@@ -25,7 +25,7 @@ impl Needs {
     }
 
     /// Counts a tower that stands for good.
-    pub fn lessen(&mut self, view: &CellSet) {
+    pub fn lessen(&mut self, view: &SparseSet) {
         for (square, bits) in view.squares() {
             for level in 0..self.0.len() {
                 let above = self.0.get(level + 1).map_or(0, |above| above.0[square]);
@@ -34,12 +34,12 @@ impl Needs {
         }
     }
 
-    pub fn without(&self, cells: &Mask) -> Self {
+    pub fn without(&self, cells: &DenseSet) -> Self {
         Self(self.0.iter().map(|level| level.without(cells)).collect())
     }
 
     /// The cells that all of these towers together leave short.
-    pub fn beyond<'a>(&self, views: impl IntoIterator<Item = &'a CellSet>) -> Mask {
+    pub fn beyond<'a>(&self, views: impl IntoIterator<Item = &'a SparseSet>) -> DenseSet {
         let mut rest = self.clone();
         views.into_iter().for_each(|view| rest.lessen(view));
         rest.0.swap_remove(0)
@@ -48,26 +48,26 @@ impl Needs {
 
 /// Each cell's *surplus*: the towers that see it less those that it needs. It is in two's complement,
 /// with one word per square and binary digit, so that one operation counts 64 cells.
-pub(super) struct Tally {
+pub(crate) struct Tally {
     digits: usize,
     words: Vec<u64>,
     /// The cells whose surplus is below zero.
-    pub short: Mask,
+    pub short: DenseSet,
     /// Those whose surplus is at most zero, so that every tower that sees one is needed there.
-    pub tight: Mask,
+    pub tight: DenseSet,
     /// How many cells are short.
     pub missing: usize,
 }
 
 /// The cells of one square that have entered or left [`Tally::short`] and [`Tally::tight`].
-pub(super) struct Change {
+pub(crate) struct Change {
     pub square: usize,
     pub short: u64,
     pub tight: u64,
 }
 
 impl Tally {
-    pub fn new(needs: &Needs, most_towers: usize) -> Self {
+    pub fn new(needs: &Demands, most_towers: usize) -> Self {
         let (digits, cells) = (2 + most_towers.max(needs.0.len()).ilog2() as usize, needs.cells());
         let mut words = vec![0; digits * cells.0.len()];
         for (square, digits) in words.chunks_mut(digits).enumerate() {
@@ -83,7 +83,7 @@ impl Tally {
 
     /// Adds or removes a tower. Cells that need none are never short or tight.
     #[inline(always)]
-    pub fn shift(&mut self, needs: &Needs, view: &CellSet, is_added: bool, mut changed: impl FnMut(Change)) {
+    pub fn shift(&mut self, needs: &Demands, view: &SparseSet, is_added: bool, mut changed: impl FnMut(Change)) {
         for (square, bits) in view.within(needs.cells()) {
             let digits = &mut self.words[square * self.digits..][..self.digits];
             count(digits, bits, is_added);

@@ -1,0 +1,4 @@
+//! Which sites become candidates.
+
+pub(super) mod generation;
+pub(super) mod pool;
