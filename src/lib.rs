@@ -29,6 +29,6 @@ mod text;
 
 pub use error::Error;
 pub use job::Job;
-pub use report::Network;
+pub use solve::network::Network;
 pub use survey::{Input, Uncertainty, ZAxis, ZUnit};
 pub use task::{Along, Counts, Cover, Observer, Seen, Summary, Task, Tiles, Transects, Viewshed, ViewshedMode};

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::cache::Cache;
 use super::fingerprint::Seal;
 use crate::error::Result;
-use crate::report::{Network, Record, Sights, witness};
+use crate::report::{Record, Sights, witness};
+use crate::solve::network::Network;
 use crate::survey::{Description, Tally};
 use crate::task::{Batch, Counts};
 

@@ -1,11 +1,12 @@
 //! The solvers: values in, values out. [`profile`] is 1.5D and [`surface`] is 2.5D.
 //!
 //! A separate checker confirms each of their towers before it is returned. [`viewshed`] finds what a
-//! given tower sees, and [`cover`] which few towers see most.
+//! given tower sees, and [`network`] which few towers see most, by the set cover of [`cover`].
 
 pub mod cover;
 mod cpu;
 pub(crate) mod gridding;
+pub mod network;
 pub mod profile;
 pub(crate) mod split;
 pub mod surface;
@@ -26,6 +27,16 @@ pub enum Scenario {
     Guaranteed,
 }
 named!(Scenario { Optimistic = "optimistic", Nominal = "nominal", Guaranteed = "guaranteed" });
+
+impl Scenario {
+    /// Each sees all that the next does.
+    pub(crate) const ALL: [Self; 3] = [Self::Optimistic, Self::Nominal, Self::Guaranteed];
+
+    /// In [`Self::ALL`].
+    pub(crate) fn position(self) -> usize {
+        self as usize
+    }
+}
 
 /// The height that each scenario needs at one site, in ascending order.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,8 +2,8 @@
 
 mod cover;
 mod kind;
-mod lookout;
 mod observer;
+mod placed;
 mod seen;
 mod settings;
 mod summary;

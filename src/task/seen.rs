@@ -18,9 +18,6 @@ pub struct Seen {
     pub guaranteed: Option<f64>,
 }
 
-/// In the order of the classes 1, 2 and 3 of a raster.
-pub(super) const SCENARIOS: [Scenario; 3] = [Scenario::Optimistic, Scenario::Nominal, Scenario::Guaranteed];
-
 pub(super) fn area_in_words(square_metres: f64) -> String {
     if square_metres < 1e5 { format!("{square_metres:.0} m²") } else { format!("{:.3} km²", square_metres / 1e6) }
 }

@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::seen::Seen;
 use super::work::Batch;
-use crate::report::{Network, Status};
+use crate::report::Status;
+use crate::solve::network::Network;
 
 /// How many rows have each status.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -9,8 +9,9 @@ use rayon::prelude::*;
 use super::observer::Progress;
 use super::seen::Seen;
 use crate::error::Result;
-use crate::report::{Canvas, Network, Painter, Record, Sights};
+use crate::report::{Canvas, Painter, Record, Sights};
 use crate::solve::SolveError;
+use crate::solve::network::Network;
 use crate::survey::{Survey, Tally};
 use crate::terrain::GridMeshes;
 

@@ -14,6 +14,10 @@ pub(crate) struct Window {
 }
 
 impl Window {
+    pub fn whole(rows: usize, cols: usize) -> Self {
+        Self { row: 0, col: 0, rows, cols }
+    }
+
     pub fn len(&self) -> usize {
         self.rows * self.cols
     }
@@ -120,6 +124,10 @@ impl Grid {
             (grid.origin, grid.row_step) = (grid.position([0.0, grid.rows as f64 - 1.0]), grid.row_step.map(|v| -v));
         }
         (grid, Orientation { transposed, flip_rows, flip_cols })
+    }
+
+    pub fn window(&self) -> Window {
+        Window::whole(self.rows, self.cols)
     }
 
     pub fn determinant(&self) -> f64 {

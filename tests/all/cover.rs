@@ -6,6 +6,7 @@ use fastrand::Rng;
 use serde_json::Value;
 use watchtower::solve::cover::fewest_sets;
 use watchtower::solve::viewshed::{Options, Sweep};
+use watchtower::solve::{SolveError, network};
 use watchtower::terrain::Heightfield;
 
 use crate::support::covering::Covering;
@@ -176,7 +177,40 @@ fn no_other_sites_do_with_a_much_shorter_common_height() {
     assert!(reached >= 5, "{reached}");
 }
 
-/// There are too many sites to sweep from each, so the candidates and the bound both come from votes.
+#[test]
+fn arrays_give_the_network_that_files_give() {
+    for (seed, max_height, coverage, towers) in
+        [(3, Some(2.0), None, None), (4, Some(2.0), None, Some(3)), (8, None, Some(90.0), Some(3))]
+    {
+        let (case, mut options) = (Case::new(seed), network::Options::default());
+        let [sites, area] =
+            [&case.sites, &case.wanted].map(|cells| Some((0..99).map(|cell| cells.contains(&cell)).collect()));
+        (options.sight, options.sites, options.area, options.existing) =
+            (case.options.clone(), sites, area, case.existing.clone());
+        (options.max_height, options.coverage, options.towers) = (max_height, coverage, towers);
+        (options.redundancy, options.effort) = (case.redundancy, 0.2);
+        let (low, high) = Raster::load(&case.scratch, "dem.tif").intervals(ERROR);
+        let field = Heightfield::new(9, 11, low, high).unwrap();
+        let plan = network::plan(&field, &options).unwrap();
+
+        let flags = [("max-height", max_height), ("coverage", coverage), ("towers", towers.map(|count| count as f64))];
+        let flags: String = flags.iter().filter_map(|(flag, value)| Some(format!(" --{flag} {}", (*value)?))).collect();
+        let (rows, result) = cover(&case.scratch, &format!("{}{flags} -o class.tif", case.args));
+        let of_row =
+            |row: &Row| (11 * row.index("row") + row.index("col"), row.number("height_m"), row.number("sole_pct"));
+        assert!(rows.iter().map(of_row).eq(plan.towers.iter().map(|tower| (tower.site, tower.height, tower.sole))));
+        assert_eq!(result["guaranteed_pct"], plan.network.guaranteed);
+        let classes = Raster::load(&case.scratch, "class.tif").values;
+        assert!(classes.into_iter().map(|class| class as u8).eq(plan.classes));
+
+        options.area = Some(vec![true]);
+        assert!(
+            matches!(network::plan(&field, &options), Err(SolveError::InvalidOption(cause)) if cause.contains("area"))
+        );
+    }
+}
+
+/// There are too many sites to sweep from each, so the candidates and the bound both come from column generation.
 #[test]
 fn among_many_sites_the_bound_holds_for_them_all() {
     let (scratch, mut random) = (Scratch::new(), Rng::with_seed(5));

@@ -12,7 +12,8 @@ use super::{qgis, unseen};
 use crate::report::classes::HeightSample;
 use crate::report::rasters::legend::{SEEN_CLASSES, class_of};
 use crate::report::rows::layout::{Column, Getter, Layer, Row, Style, Subject};
-use crate::report::{Failure, Header, Network, Record, Shape, Sights, SurveyNote, Writer};
+use crate::report::{Failure, Header, Record, Shape, Sights, SurveyNote, Writer};
+use crate::solve::network::Network;
 use crate::survey::{Description, strictly};
 use crate::terrain::Point;
 

@@ -8,8 +8,9 @@ use serde_json::{Value, json};
 
 use crate::report::classes::HeightSample;
 use crate::report::rasters::legend::SEEN_CLASSES;
-use crate::report::{Failure, Header, Network, Record, Shape, Sights, Subject, SurveyNote, Writer};
+use crate::report::{Failure, Header, Record, Shape, Sights, Subject, SurveyNote, Writer};
 use crate::solve::Heights;
+use crate::solve::network::Network;
 use crate::survey::{Description, Relief};
 use crate::terrain::Point;
 

@@ -4,32 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::report::page::picture::Picture;
-
-/// The answer of a `cover`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Network {
-    /// How many new towers it has.
-    pub towers: usize,
-    /// How many towers stood already.
-    pub existing: usize,
-    /// Of the new towers, in metres.
-    pub height: f64,
-    /// Whether it sees the share that was asked for, if any was.
-    pub reached: bool,
-    /// The ground that must be seen, in square metres.
-    pub ground: f64,
-    /// The percentage of that ground that is seen on some terrain in the intervals.
-    pub optimistic: f64,
-    /// The percentage that is seen on their midpoints.
-    pub nominal: f64,
-    /// The percentage that is seen on every terrain.
-    pub guaranteed: f64,
-    /// Where the fewest towers were asked for: no fewer new ones can do.
-    pub lower_bound: Option<usize>,
-    /// If not, the bound holds only for the sites that the search tried.
-    pub is_bound_over_all_sites: bool,
-}
+use crate::solve::network::Network;
 
 impl Network {
     /// As one network over the surveys of both.

@@ -4,6 +4,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::named::named;
 use crate::solve::Heights;
+use crate::solve::network::Role;
 use crate::solve::split::Span;
 use crate::terrain::Point;
 
@@ -43,19 +44,6 @@ pub(crate) struct TilePart {
     pub part: usize,
     pub rows: Span,
     pub cols: Span,
-}
-
-/// A tower's part in a network. Shares are percentages of the ground that must be seen.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct Role {
-    /// From 1, in the order of building.
-    pub rank: usize,
-    pub is_existing: bool,
-    pub alone: f64,
-    /// What the network would lose without it.
-    pub sole: f64,
-    /// What the network sees once it is built this far.
-    pub cumulative: f64,
 }
 
 /// The ground that a tower serves.

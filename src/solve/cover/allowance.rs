@@ -16,7 +16,7 @@ const LEAST_WORK: f64 = 1.5e8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Allowance {
-    /// Of new candidates and voters together.
+    /// Of new candidates and sampled demands together.
     pub sweeps: usize,
     pub rounds: usize,
     /// In squares visited, over all rounds.

@@ -3,16 +3,15 @@
 //! Good sites depend on the height, and the height on the sites. So it takes turns: a short search for
 //! the most ground at a trial height, then a bisection for the least height that those sites need.
 
-use super::instance::{Goal, Instance, Stopped, Visibility};
+use super::instance::{Goal, Instance, Site, Stopped, Visibility};
 use super::planner::Planner;
-use super::sets::Cell;
 
 const TRIALS: usize = 6;
 /// In centimetres, as all heights are here.
 const FIRST_TRIAL: u64 = 2000;
 
 pub(super) struct Shortest {
-    pub sites: Vec<Cell>,
+    pub sites: Vec<Site>,
     pub height: f64,
     /// If not, these are the best sites found at the greatest height.
     pub is_enough: bool,
@@ -24,16 +23,16 @@ pub(super) fn shortest(
     goal: Goal,
     tallest: f64,
 ) -> Result<Shortest, Stopped> {
-    if instance.needs.cells().count() <= goal.spare {
+    if instance.demands.open_weight() <= goal.spare {
         return Ok(Shortest { sites: Vec::new(), height: 0.0, is_enough: true });
     }
     let metres = |centimetres: u64| (centimetres as f64 / 100.0).min(tallest);
-    let is_enough = |sites: &[Cell], height: u64| -> Result<bool, Stopped> {
-        Ok(instance.needs.beyond(&visibility.views(sites, metres(height))?).count() <= goal.spare)
+    let is_enough = |sites: &[Site], height: u64| -> Result<bool, Stopped> {
+        Ok(instance.demands.missed_by(&visibility.views(sites, metres(height))?) <= goal.spare)
     };
     let top = (100.0 * tallest).ceil() as u64;
     // No sites that were found are enough at `too_low`, and those of `best` are at its height.
-    let (mut too_low, mut best, mut known) = (None, None::<(u64, Vec<Cell>)>, Vec::new());
+    let (mut too_low, mut best, mut known) = (None, None::<(u64, Vec<Site>)>, Vec::new());
     let (mut trial, mut trials) = (FIRST_TRIAL.min(top), 0);
     loop {
         let most_ground = Goal { spare: 0, ..goal };

@@ -1,38 +1,111 @@
-//! What is asked, and how the search gets to see.
+//! A set-cover problem as plain data, and how the search gets to see.
 
-use super::search::tally::Demands;
-use super::sets::{Cell, DenseSet, Numbering, SparseSet};
+use super::demands::{Demands, Weight};
+use super::sets::{DenseSet, Numbering, Per, SparseSet, member};
+
+member! {
+    /// A place where a new tower may stand.
+    Site
+}
+member! {
+    /// A thing that must be seen.
+    Demand
+}
+member! {
+    /// A position among the [`Columns`] that one search chooses from.
+    Candidate
+}
+
+/// In whole units, and at least 1.
+pub(crate) type Price = u32;
+/// A sum of prices.
+pub(crate) type Cost = u64;
+
+/// A tower that may be bought.
+#[derive(Clone, Copy)]
+pub(super) struct Column<'a> {
+    pub site: Site,
+    pub price: Price,
+    pub view: &'a SparseSet<Demand>,
+}
+
+/// In the order of their sites, so that neighbours are close in it.
+pub(super) type Columns<'a> = Per<Candidate, Column<'a>>;
 
 pub(crate) struct Instance {
+    /// Where sites and demands lie.
     pub numbering: Numbering,
-    pub needs: Demands,
-    /// Where a new tower may stand.
-    pub sites: DenseSet,
-    /// The most columns and rows between a tower and a cell that it sees.
+    pub demands: Demands,
+    pub sites: DenseSet<Site>,
+    pub prices: Prices,
+    /// The most columns and rows between a tower and a demand that it sees.
     pub reach: [usize; 2],
     /// A multiple of the usual work.
     pub effort: f64,
+    pub room: Room,
 }
 
-/// Come as near to `spare` as `most_towers` allow, and then use the fewest.
+/// Of a tower on each site.
+pub(crate) struct Prices {
+    pub least: Price,
+    /// `None` if all are the least.
+    by_site: Option<Per<Site, Price>>,
+}
+
+impl Prices {
+    pub fn new(sites: &DenseSet<Site>, price: impl Fn(Site) -> Price) -> Self {
+        let least = sites.members().map(&price).min().unwrap_or(1);
+        let by_site = sites.members().any(|site| price(site) > least).then(|| {
+            let mut prices = Per::filled(64 * sites.squares.len(), least);
+            sites.members().for_each(|site| prices[site] = price(site));
+            prices
+        });
+        Self { least, by_site }
+    }
+
+    #[inline(always)]
+    pub fn of(&self, site: Site) -> Price {
+        self.by_site.as_ref().map_or(self.least, |prices| prices[site])
+    }
+}
+
+/// How much a search may hold at once.
 #[derive(Clone, Copy)]
-pub(crate) struct Goal {
-    /// How many cells may stay short.
-    pub spare: usize,
-    pub most_towers: usize,
+pub(crate) struct Room {
+    /// With no more sites than this, all are candidates if their views fit.
+    pub sites: usize,
+    /// The squares of the pool's views, at 24 bytes each with their incidence.
+    pub views: usize,
+    /// The squares of the demands' coverers, at 12 bytes each.
+    pub coverers: usize,
+}
+
+impl Default for Room {
+    fn default() -> Self {
+        Self { sites: 12_000, views: 36_000_000, coverers: 16_000_000 }
+    }
+}
+
+/// Come as near to `spare` as the `budget` allows, and then spend the least.
+#[derive(Clone, Copy)]
+pub(super) struct Goal {
+    /// How much may stay short.
+    pub spare: Weight,
+    pub budget: Cost,
 }
 
 #[derive(Clone)]
-pub(crate) struct Network {
-    pub sites: Vec<Cell>,
-    /// How many cells stay short.
-    pub missing: usize,
+pub(super) struct Solution {
+    pub sites: Vec<Site>,
+    pub cost: Cost,
+    /// What stays short.
+    pub missing: Weight,
 }
 
 impl Goal {
     /// Lower is better.
-    pub(super) fn rank(self, network: &Network) -> [usize; 3] {
-        [network.missing.max(self.spare), network.sites.len(), network.missing]
+    pub fn rank(self, solution: &Solution) -> [u64; 3] {
+        [solution.missing.max(self.spare), solution.cost, solution.missing]
     }
 }
 
@@ -40,16 +113,16 @@ impl Goal {
 #[derive(Debug)]
 pub(crate) struct Stopped;
 
-/// Sweeps for the search, which hands them over in batches so that the caller can share them out.
+/// Sweeps for the search, which asks in batches so that the caller can share them out.
 pub(crate) trait Visibility {
-    /// For each site, the cells in need that a tower of `height` sees from there.
-    fn views(&self, sites: &[Cell], height: f64) -> Result<Vec<SparseSet>, Stopped>;
+    /// For each site, the demands that a tower of `height` sees from there.
+    fn views(&self, sites: &[Site], height: f64) -> Result<Vec<SparseSet<Demand>>, Stopped>;
 
-    /// For each cell, every allowed site from which a tower of `height` sees it, and perhaps a few more.
-    fn coverers(&self, cells: &[Cell], height: f64) -> Result<Vec<SparseSet>, Stopped>;
+    /// For each demand, every site from which a tower of `height` sees it, and perhaps a few more.
+    fn coverers(&self, demands: &[Demand], height: f64) -> Result<Vec<SparseSet<Site>>, Stopped>;
 
-    /// The middle of a cell's interval.
-    fn elevation(&self, cell: Cell) -> f64;
+    /// High sites are tried first.
+    fn elevation(&self, site: Site) -> f64;
 
     /// About this share of the work is done. It may be said again, or fall.
     fn report(&self, done: f64);
@@ -59,7 +132,13 @@ pub(crate) trait Visibility {
 
 impl Instance {
     /// How many cells one sweep passes, at most.
-    pub fn cells_in_reach(&self) -> usize {
+    pub(super) fn cells_in_reach(&self) -> usize {
         (2 * self.reach[0] + 1).min(self.numbering.cols) * (2 * self.reach[1] + 1).min(self.numbering.rows)
+    }
+
+    /// How many sweeps are asked for at once: few enough that progress moves and memory is checked.
+    pub(super) fn batch_size(&self) -> usize {
+        const BATCH_SQUARES: usize = 1 << 20;
+        (64 * BATCH_SQUARES / self.cells_in_reach()).clamp(64, 4096)
     }
 }

@@ -1,59 +1,63 @@
 //! Few towers that see most of a survey together, with a bound on how few could.
 //!
-//! This is set cover, which is NP-hard, so the search is a heuristic and only the bound is a proof.
+//! This is weighted partial set cover, which is NP-hard, so the search is a heuristic and only the bound is a proof.
 //! Its work is counted and its chances are seeded, so the same question always gets the same answer.
-//! [`crate::Cover`] asks it of a survey, and [`fewest_sets`] of any sets.
+//! [`super::network`] asks it of a grid of heights, and [`fewest_sets`] of any sets.
 
 mod allowance;
 mod bound;
 mod columns;
+mod demands;
 mod height;
 mod instance;
 mod planner;
+mod ratio;
 mod search;
 mod sets;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use bound::prover::Bound;
-use instance::Goal;
-pub(crate) use instance::{Instance, Stopped, Visibility};
-use planner::Planner;
-use search::selection::{Incidence, Selection};
-pub(crate) use search::tally::Demands;
-pub(crate) use sets::{Cell, DenseSet, Numbering, SIDE, SparseSet, cells_of};
+pub(crate) use bound::Bound;
+pub(crate) use demands::{Demands, Weight, Weights};
+pub(crate) use instance::{Cost, Demand, Instance, Prices, Room, Site, Stopped, Visibility};
+pub(crate) use search::LazyGreedy;
+pub(crate) use sets::{DenseSet, Member, Numbering, Per, SIDE, SparseSet};
 
-/// Heights are in metres, and `spare` is how many cells may stay short.
+use instance::{Column, Columns, Goal};
+use planner::Planner;
+use search::{Incidence, Selection, Terms, Weighting};
+
+/// Heights are in metres, and `spare` is how much may stay short.
 #[derive(Clone, Copy)]
 pub(crate) enum Question {
-    Fewest { height: f64, spare: usize },
-    MostGround { height: f64, towers: usize },
-    Shortest { towers: usize, spare: usize, tallest: f64 },
+    Cheapest { height: f64, spare: Weight },
+    MostSeen { height: f64, budget: Cost },
+    Shortest { budget: Cost, spare: Weight, tallest: f64 },
 }
 
 impl Question {
-    pub fn spare(self) -> Option<usize> {
+    pub fn spare(self) -> Option<Weight> {
         match self {
-            Self::Fewest { spare, .. } | Self::Shortest { spare, .. } => Some(spare),
-            Self::MostGround { .. } => None,
+            Self::Cheapest { spare, .. } | Self::Shortest { spare, .. } => Some(spare),
+            Self::MostSeen { .. } => None,
         }
     }
 }
 
 pub(crate) struct Answer {
-    pub sites: Vec<Cell>,
+    pub sites: Vec<Site>,
     pub height: f64,
-    /// For the fewest towers.
+    /// For the cheapest.
     pub bound: Option<Bound>,
-    /// Why too many cells stay short, if they do.
     pub shortfall: Option<Shortfall>,
 }
 
-#[derive(Clone, Copy)]
+/// Why too much stays short.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Shortfall {
-    /// All the allowed sites together leave these short. Unless exact, that was tried on a sample of them.
+    /// All the allowed sites together leave this short. Unless exact, that was tried on a sample of it.
     Uncoverable {
-        cells: usize,
+        weight: Weight,
         is_exact: bool,
     },
     TooFewTowers,
@@ -64,27 +68,28 @@ pub(crate) enum Shortfall {
 pub(crate) fn answer(instance: &Instance, question: Question, visibility: &dyn Visibility) -> Result<Answer, Stopped> {
     /// Of the progress, where a bound follows.
     const SEARCH_SHARE: f64 = 0.85;
+    let planner = |height, goal| Planner::new(instance, visibility, height, goal, instance.effort);
     let mut answer = match question {
-        Question::Fewest { height, spare } => {
-            let mut planner =
-                Planner::new(instance, visibility, height, Goal { spare, most_towers: usize::MAX }, instance.effort);
+        Question::Cheapest { height, spare } => {
+            let mut planner = planner(height, Goal { spare, budget: Cost::MAX });
             planner.run(&[], &|done| visibility.report(SEARCH_SHARE * done))?;
-            let bound = Some(bound::prover::prove(&mut planner, spare)?);
-            let cells = planner.best.missing;
+            let (bound, weight) = (Some(planner.bound()?), planner.best.missing);
             let shortfall = match planner.is_out_of_room {
                 true => Shortfall::TooManyTowers,
-                false => Shortfall::Uncoverable { cells, is_exact: cells == planner.generator.uncoverable.count() },
+                false => Shortfall::Uncoverable {
+                    weight,
+                    is_exact: weight == instance.demands.weights.of_set(planner.uncoverable()),
+                },
             };
-            Answer { sites: planner.best.sites, height, bound, shortfall: (cells > spare).then_some(shortfall) }
+            Answer { sites: planner.best.sites, height, bound, shortfall: (weight > spare).then_some(shortfall) }
         }
-        Question::MostGround { height, towers } => {
-            let mut planner =
-                Planner::new(instance, visibility, height, Goal { spare: 0, most_towers: towers }, instance.effort);
+        Question::MostSeen { height, budget } => {
+            let mut planner = planner(height, Goal { spare: 0, budget });
             planner.run(&[], &|done| visibility.report(done))?;
             Answer { sites: planner.best.sites, height, bound: None, shortfall: None }
         }
-        Question::Shortest { towers, spare, tallest } => {
-            let found = height::shortest(instance, visibility, Goal { spare, most_towers: towers }, tallest)?;
+        Question::Shortest { budget, spare, tallest } => {
+            let found = height::shortest(instance, visibility, Goal { spare, budget }, tallest)?;
             let shortfall = (!found.is_enough).then_some(Shortfall::TooFewTowers);
             Answer { sites: found.sites, height: found.height, bound: None, shortfall }
         }
@@ -105,24 +110,22 @@ pub(crate) fn answer(instance: &Instance, question: Question, visibility: &dyn V
 pub fn fewest_sets(sets: &[Vec<usize>], effort: f64) -> Vec<usize> {
     const WORK: f64 = 5e8;
     let members = Vec::from_iter(std::collections::BTreeSet::from_iter(sets.iter().flatten()));
-    let as_cells = |set: &Vec<usize>| {
-        let mut cells =
-            Vec::from_iter(set.iter().map(|member| members.partition_point(|&other| other < member) as Cell));
-        cells.sort_unstable();
-        SparseSet::of(&cells)
+    let view = |set: &Vec<usize>| {
+        let mut demands =
+            Vec::from_iter(set.iter().map(|member| Demand::numbered(members.partition_point(|&other| other < member))));
+        demands.sort_unstable();
+        SparseSet::of(&demands)
     };
-    let (views, squares) = (Vec::from_iter(sets.iter().map(as_cells)), members.len().div_ceil(64));
-    let (views, needs) = (Vec::from_iter(&views), Demands::new(DenseSet::of(squares, 0..members.len() as Cell), 1));
-    let (mut selection, index, mut weights) =
-        (Selection::new(&views, &needs, &[]), Incidence::new(&views, squares), vec![0; 64 * squares]);
-    selection.fill(|_| false);
-    let limit = search::selection::Limit { work: (effort * WORK) as u64, is_stopped: &|| false };
-    let found = search::weighting::Weighting::new(selection, &index, &mut weights).run(
-        0,
-        limit,
-        &mut fastrand::Rng::with_seed(1),
-    );
-    let mut chosen = found.enough.map_or(Vec::new(), |choice| choice.towers);
+    let (views, squares) = (Vec::from_iter(sets.iter().map(view)), members.len().div_ceil(64));
+    let columns: Columns =
+        views.iter().zip(0..).map(|(view, set)| Column { site: Site::numbered(set), price: 1, view }).collect();
+    let demands = Demands::new(DenseSet::of(squares, (0..members.len()).map(Demand::numbered)), 1, Weights::default());
+    let mut selection = Selection::new(&columns, &demands, &[]);
+    selection.fill(0, Cost::MAX);
+    let terms = Terms { spare: 0, ceiling: Cost::MAX, work: (effort * WORK) as u64, is_stopped: &|| false };
+    let (incidence, mut penalties) = (Incidence::new(&columns, squares), Per::filled(64 * squares, 0));
+    let found = Weighting::new(selection, &incidence, &mut penalties).run(terms, &mut fastrand::Rng::with_seed(1));
+    let mut chosen = Vec::from_iter(found.enough.into_iter().flat_map(|solution| solution.sites).map(Site::number));
     chosen.sort_unstable();
     chosen
 }

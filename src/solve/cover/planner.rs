@@ -1,51 +1,37 @@
 //! Finds a network of towers of one height: a first one greedily, then better ones in rounds. A round
-//! searches among the pool's candidates, and then lets the cells vote new ones in.
+//! searches among the pool's candidates, and then generates new ones.
 
 use fastrand::Rng;
 
 use super::allowance::Allowance;
-use super::columns::generation::{ColumnGenerator, Quota};
-use super::columns::pool::{Pool, batch_size, high_sites};
-use super::instance::{Goal, Instance, Network, Stopped, Visibility};
-use super::search::selection::{Candidate, Choice, Found, Incidence, Limit, Selection};
-use super::search::swaps::Swaps;
-use super::search::weighting::Weighting;
-use super::sets::{Cell, DenseSet};
+use super::bound::{self, Bound, Searched};
+use super::columns::{Coverers, Generator, Pool, Quota, high_sites};
+use super::demands::Weight;
+use super::instance::{Cost, Demand, Goal, Instance, Site, Solution, Stopped, Visibility};
+use super::search::{Found, Incidence, Selection, Swaps, Terms, Weighting};
+use super::sets::{DenseSet, Per};
 
-/// With no more sites than this, all are candidates if their views fit.
-pub(super) const FEW_SITES: usize = 12_000;
 /// The first candidates: at least so many in all, and so many in the reach of one tower.
 const LEAST_SEEDS: usize = 200;
 const SEEDS_PER_REACH: usize = 50;
-/// The squares of the pool's views, at 24 bytes each with their index, and of the coverers, at 12.
-const POOL_ROOM: usize = 36_000_000;
-const BALLOT_ROOM: usize = 16_000_000;
 
 pub(super) struct Planner<'a> {
-    pub instance: &'a Instance,
-    pub visibility: &'a dyn Visibility,
-    pub height: f64,
+    instance: &'a Instance,
+    visibility: &'a dyn Visibility,
+    height: f64,
     goal: Goal,
     effort: f64,
     pub pool: Pool,
-    pub has_all_sites: bool,
+    has_all_sites: bool,
     /// Whether it stopped adding towers because their views filled the pool.
     pub is_out_of_room: bool,
-    pub generator: ColumnGenerator<'a>,
-    /// Per cell, how hard the search has found it, from 0.
-    pub weights: Vec<u32>,
-    pub best: Network,
-    /// Where the search stands: usually one tower short of the best.
-    present: Vec<Cell>,
+    generator: Generator<'a>,
+    /// How hard the search has found each demand, from 0.
+    penalties: Per<Demand, u32>,
+    pub best: Solution,
+    /// Where the search stands: usually just cheaper than the best.
+    present: Vec<Site>,
     random: Rng,
-}
-
-fn candidates(sites: &[Cell], towers: &[Cell]) -> Vec<Candidate> {
-    towers.iter().filter_map(|tower| sites.binary_search(tower).ok()).collect()
-}
-
-fn network(sites: &[Cell], towers: &[Candidate], missing: usize) -> Network {
-    Network { sites: towers.iter().map(|&tower| sites[tower]).collect(), missing }
 }
 
 impl<'a> Planner<'a> {
@@ -59,16 +45,17 @@ impl<'a> Planner<'a> {
             pool: Pool::default(),
             has_all_sites: false,
             is_out_of_room: false,
-            generator: ColumnGenerator::new(instance, visibility, height, BALLOT_ROOM),
-            weights: vec![0; 64 * instance.numbering.squares()],
-            best: Network { sites: Vec::new(), missing: instance.needs.cells().count() },
+            generator: Generator::new(instance, Coverers::new(instance, visibility, height)),
+            penalties: Per::filled(64 * instance.demands.squares(), 0),
+            best: Solution { sites: Vec::new(), cost: 0, missing: instance.demands.open_weight() },
             present: Vec::new(),
             random: Rng::with_seed(1),
         }
     }
 
     /// `known` is a network that did well at another height. `report` is told the share that is done.
-    pub fn run(&mut self, known: &[Cell], report: &dyn Fn(f64)) -> Result<(), Stopped> {
+    pub fn run(&mut self, known: &[Site], report: &dyn Fn(f64)) -> Result<(), Stopped> {
+        let Instance { demands, prices, .. } = self.instance;
         if self.best.missing <= self.goal.spare {
             return Ok(());
         }
@@ -76,13 +63,14 @@ impl<'a> Planner<'a> {
         self.seed(&|done| report(0.2 * done))?;
         self.grow(&|done| report(0.2 + 0.1 * done))?;
         if !known.is_empty() {
-            let missing = self.instance.needs.beyond(known.iter().map(|&site| self.pool.view(site))).count();
-            self.offer(Network { sites: known.to_vec(), missing });
+            let missing = demands.missed_by(known.iter().map(|&site| self.pool.view(site)));
+            let cost = known.iter().map(|&site| Cost::from(prices.of(site))).sum();
+            self.offer(Solution { sites: known.to_vec(), cost, missing });
         }
         self.present.clone_from(&self.best.sites);
         let rounds = self.allowance().rounds;
         for round in 0..rounds {
-            if self.best.missing <= self.goal.spare && self.best.sites.len() <= 1 {
+            if self.best.missing <= self.goal.spare && self.best.cost <= prices.least.into() {
                 break;
             }
             self.pool.round += 1;
@@ -92,21 +80,32 @@ impl<'a> Planner<'a> {
             self.search(self.goal, rounds)?;
             report(0.3 + 0.7 * (round + 1) as f64 / rounds as f64);
         }
-        // The best network was kept as soon as it saw enough, and as many towers can often see more.
+        // The best network was kept as soon as it saw enough, and the same cost can often see more.
         if rounds > 0 && (1..=self.goal.spare).contains(&self.best.missing) {
             self.present.clone_from(&self.best.sites);
-            self.search(Goal { spare: 0, most_towers: self.present.len() }, rounds)?;
+            self.search(Goal { spare: 0, budget: self.best.cost }, rounds)?;
         }
         Ok(())
     }
 
-    pub fn allowance(&self) -> Allowance {
+    /// What is known to be left short by all the sites together.
+    pub fn uncoverable(&self) -> &DenseSet<Demand> {
+        &self.generator.coverers.uncoverable
+    }
+
+    pub fn bound(&mut self) -> Result<Bound, Stopped> {
+        let Self { instance, visibility, height, ref pool, ref best, .. } = *self;
+        let searched = Searched { instance, visibility, height, pool, best, allowance: self.allowance() };
+        bound::prove(searched, &mut self.generator.coverers, self.goal.spare)
+    }
+
+    fn allowance(&self) -> Allowance {
         Allowance::new(self.instance, self.effort, self.best.sites.len())
     }
 
-    fn offer(&mut self, network: Network) {
-        if self.goal.rank(&network) < self.goal.rank(&self.best) {
-            self.best = network;
+    fn offer(&mut self, solution: Solution) {
+        if self.goal.rank(&solution) < self.goal.rank(&self.best) {
+            self.best = solution;
         }
     }
 
@@ -116,19 +115,19 @@ impl<'a> Planner<'a> {
         let mut spread = high_sites(instance, count.max(LEAST_SEEDS), self.visibility);
         self.pool.add(&self.present, self.height, self.visibility)?;
         self.random.shuffle(&mut spread);
-        self.add_while_room(&spread, POOL_ROOM / 2, report)?;
-        if sites <= FEW_SITES && self.pool.size * sites <= POOL_ROOM * self.pool.len() {
-            self.add_while_room(&Vec::from_iter(instance.sites.cells()), usize::MAX, report)?;
+        self.add_while_room(&spread, instance.room.views / 2, report)?;
+        if sites <= instance.room.sites && self.pool.size * sites <= instance.room.views * self.pool.len() {
+            self.add_while_room(&Vec::from_iter(instance.sites.members()), usize::MAX, report)?;
         }
         self.has_all_sites = self.pool.len() == sites;
         if self.has_all_sites {
-            self.generator.uncoverable = instance.needs.beyond(self.pool.listed().1);
+            self.generator.coverers.uncoverable = instance.demands.beyond(self.pool.views());
         }
         Ok(())
     }
 
-    fn add_while_room(&mut self, sites: &[Cell], room: usize, report: &dyn Fn(f64)) -> Result<(), Stopped> {
-        let batch = batch_size(self.instance);
+    fn add_while_room(&mut self, sites: &[Site], room: usize, report: &dyn Fn(f64)) -> Result<(), Stopped> {
+        let batch = self.instance.batch_size();
         for (number, some) in sites.chunks(batch).enumerate() {
             if self.pool.size < room {
                 self.pool.add(some, self.height, self.visibility)?;
@@ -138,117 +137,109 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
-    /// Adds towers greedily. Each time that the short cells have fallen to a third, they vote for more sites.
+    /// Adds towers greedily, with new columns each time that the short weight has fallen to a third.
     fn grow(&mut self, report: &dyn Fn(f64)) -> Result<(), Stopped> {
-        let (Goal { spare, most_towers }, needs) = (self.goal, &self.instance.needs);
-        let (mut towers, mut missing, mut idle_votes) = (Vec::new(), self.best.missing, 0);
+        let (Goal { spare, budget }, Instance { demands, prices, room, .. }) = (self.goal, self.instance);
+        let (mut grown, mut idle_turns) = (self.best.clone(), 0);
         loop {
-            let (sites, views) = self.pool.listed();
-            let mut selection = Selection::new(&views, needs, &candidates(&sites, &towers));
-            let enough = if self.has_all_sites { spare } else { spare.max(missing / 3) };
-            selection.fill(|selection| selection.tally.missing <= enough || selection.chosen.len() >= most_towers);
-            let is_stuck = selection.chosen.len() == towers.len();
-            (towers, missing) = (network(&sites, &selection.chosen, 0).sites, selection.tally.missing);
-            report(1.0 - (missing.saturating_sub(spare) as f64 / self.best.missing as f64).powf(0.25));
-            let open = selection.tally.short.without(&self.generator.uncoverable).count();
-            idle_votes = if is_stuck { idle_votes + 1 } else { 0 };
-            // A vote that finds nothing is followed by a larger one. Where the cells that are left can all
-            // be asked, they are, so that it is certain what cannot be seen.
-            let short_voters = (3 * towers.len()).max(100) << idle_votes.min(4);
-            let is_futile = open == 0 || idle_votes > if open <= FEW_SITES { 20 } else { 2 };
+            let columns = self.pool.columns(prices);
+            let mut selection = Selection::new(&columns, demands, &grown.sites);
+            selection.fill(if self.has_all_sites { spare } else { spare.max(grown.missing / 3) }, budget);
+            idle_turns = if selection.cost == grown.cost { idle_turns + 1 } else { 0 };
+            grown = selection.solution();
+            report(1.0 - (grown.missing.saturating_sub(spare) as f64 / self.best.missing as f64).powf(0.25));
+            let open = selection.tally.short.without(self.uncoverable()).count();
+            // A sample that finds nothing is followed by a larger one. Where the demands that are left can all
+            // be drawn, they are, so that it is certain what cannot be seen.
+            let short_samples = (3 * grown.sites.len()).max(100) << idle_turns.min(4);
+            let is_futile = open == 0 || idle_turns > if open <= room.sites { 20 } else { 2 };
             self.is_out_of_room =
-                selection.chosen.iter().map(|&tower| views[tower].size()).sum::<usize>() > POOL_ROOM / 4 * 3;
-            let is_full = towers.len() >= most_towers || self.is_out_of_room;
-            if missing <= spare || is_full || is_futile || self.has_all_sites {
-                selection.prune(spare.max(missing));
-                self.best = network(&sites, &selection.chosen, selection.tally.missing);
+                grown.sites.iter().map(|&site| self.pool.view(site).size()).sum::<usize>() > room.views / 4 * 3;
+            let is_full = budget - grown.cost < prices.least.into() || self.is_out_of_room;
+            if grown.missing <= spare || is_full || is_futile || self.has_all_sites {
+                selection.prune(spare.max(grown.missing));
+                self.best = selection.solution();
                 return Ok(());
             }
-            let quota = Quota { short_voters, voters_per_tower: 0, sites_per_tower: 0 };
-            let new = self.generator.propose(
-                (&selection, &sites),
-                &selection.tally.short,
-                &self.weights,
-                &self.pool,
-                quota,
-                &mut self.random,
-            )?;
+            let quota = Quota { short_samples, samples_per_tower: 0, sites_per_tower: 0 };
+            let new = self.generator.generate(&selection, &self.penalties, &self.pool, quota, &mut self.random)?;
             drop(selection);
             self.pool.round += 1;
-            self.admit(&new, &towers)?;
+            self.admit(&new, &grown.sites)?;
         }
     }
 
     /// Adds sites to the pool, at the cost of any but those of the present and the best network, and `spared`.
-    fn admit(&mut self, new: &[Cell], spared: &[Cell]) -> Result<(), Stopped> {
+    fn admit(&mut self, new: &[Site], spared: &[Site]) -> Result<(), Stopped> {
         let kept = DenseSet::of(self.instance.numbering.squares(), [spared, &self.present, &self.best.sites].concat());
-        for some in new.chunks(batch_size(self.instance)) {
+        let room = self.instance.room.views;
+        for some in new.chunks(self.instance.batch_size()) {
             self.pool.add(some, self.height, self.visibility)?;
-            if self.pool.size > POOL_ROOM {
-                self.pool.shrink(POOL_ROOM - POOL_ROOM / 16, &kept);
+            if self.pool.size > room {
+                self.pool.shrink(room - room / 16, &kept);
             }
         }
         Ok(())
     }
 
-    /// Spends about so many sweeps on new candidates: by generator, and beside the present towers.
+    /// Spends about so many sweeps on new candidates: generated ones, and those beside the present towers.
     fn recruit(&mut self, sweeps: usize) -> Result<(), Stopped> {
-        let (sites, views) = self.pool.listed();
-        let selection = Selection::new(&views, &self.instance.needs, &candidates(&sites, &self.present));
+        let Instance { demands, prices, numbering, sites, .. } = self.instance;
+        let columns = self.pool.columns(prices);
+        let selection = Selection::new(&columns, demands, &self.present);
         let per_tower = |part: usize| part.div_ceil(self.present.len().max(1));
         // The shares matter little: others that were tried came within 0.01% of the ground.
         let quota = Quota {
-            short_voters: sweeps / 6,
-            voters_per_tower: per_tower(sweeps / 4),
+            short_samples: sweeps / 6,
+            samples_per_tower: per_tower(sweeps / 4),
             sites_per_tower: per_tower(sweeps / 3),
         };
-        let mut new = self.generator.propose(
-            (&selection, &sites),
-            &selection.tally.short,
-            &self.weights,
-            &self.pool,
-            quota,
-            &mut self.random,
-        )?;
+        let mut new = self.generator.generate(&selection, &self.penalties, &self.pool, quota, &mut self.random)?;
         drop(selection);
-        let numbering = self.instance.numbering;
         for _ in 0..sweeps / 5 {
             let Some(&tower) = self.random.choice(&self.present) else { break };
             let far: isize = 1 << self.random.u32(0..3);
             let [col, row] = numbering.place(tower).map(|at| at.wrapping_add_signed(self.random.isize(-far..=far)));
-            let beside = (col < numbering.cols && row < numbering.rows).then(|| numbering.cell([col, row]));
-            new.extend(beside.filter(|&site| self.instance.sites.contains(site)));
+            let beside = (col < numbering.cols && row < numbering.rows).then(|| numbering.at([col, row]));
+            new.extend(beside.filter(|&site| sites.contains(site)));
         }
         self.admit(&new, &[])
     }
 
     /// Spends one round's work of so many.
     fn search(&mut self, goal: Goal, rounds: usize) -> Result<(), Stopped> {
-        let work = (self.allowance().search / rounds as f64) as u64;
-        let (visibility, (sites, views)) = (self.visibility, self.pool.listed());
-        // Cells that the pool cannot serve are short whatever is chosen.
-        let beyond = self.instance.needs.beyond(views.iter().copied());
-        let (needs, lost) = (self.instance.needs.without(&beyond), beyond.count());
+        let (Instance { demands, prices, .. }, visibility) = (self.instance, self.visibility);
+        let columns = self.pool.columns(prices);
+        // Demands that the pool cannot serve are short whatever is chosen.
+        let beyond = demands.beyond(self.pool.views());
+        let (coverable, lost) = (demands.without(&beyond), demands.weights.of_set(&beyond));
         let spare = goal.spare.saturating_sub(lost);
-        let mut selection = Selection::new(&views, &needs, &candidates(&sites, &self.present));
-        if self.best.missing > lost + spare && !self.is_out_of_room {
-            selection.fill(|selection| selection.tally.missing <= spare || selection.chosen.len() >= goal.most_towers);
-        }
-        let (index, limit) = (
-            Incidence::new(&views, self.instance.numbering.squares()),
-            Limit { work, is_stopped: &|| visibility.is_stopped() },
-        );
-        // Weights on single cells pay when only a few are in question.
-        let is_nearly_full = spare.max(self.best.missing.saturating_sub(lost)) <= self.best.sites.len();
-        let Found { enough, nearest, was_tried } = match is_nearly_full {
-            true => Weighting::new(selection, &index, &mut self.weights).run(spare, limit, &mut self.random),
-            false => Swaps::new(selection, &index).run(spare, limit, &mut self.random),
+        let mut selection = Selection::new(&columns, &coverable, &self.present);
+        let ceiling = if self.best.missing <= lost + spare {
+            self.best.cost.saturating_sub(1).max(selection.cost)
+        } else if self.is_out_of_room {
+            selection.cost
+        } else {
+            selection.fill(spare, goal.budget);
+            goal.budget
         };
-        self.present = network(&sites, &nearest.towers, 0).sites;
-        for Choice { towers, missing } in enough.into_iter().chain([nearest]) {
-            self.offer(network(&sites, &towers, lost + missing));
+        let work = (self.allowance().search / rounds as f64) as u64;
+        let terms = Terms { spare, ceiling, work, is_stopped: &|| visibility.is_stopped() };
+        let incidence = Incidence::new(&columns, demands.squares());
+        // Penalties on single demands pay when only a few are in question.
+        let usual_weight = demands.open_weight() / demands.open().count() as Weight;
+        let in_question = spare.max(self.best.missing.saturating_sub(lost)) / usual_weight;
+        let Found { enough, nearest, was_tried } = match in_question <= self.best.sites.len() as u64 {
+            true => Weighting::new(selection, &incidence, &mut self.penalties).run(terms, &mut self.random),
+            false => Swaps::new(selection, &incidence).run(terms, &mut self.random),
+        };
+        let tried =
+            Vec::from_iter(columns.members().filter(|&candidate| was_tried[candidate]).map(|own| columns[own].site));
+        tried.into_iter().for_each(|site| self.pool.touch(site));
+        self.present.clone_from(&nearest.sites);
+        for solution in enough.into_iter().chain([nearest]) {
+            self.offer(Solution { missing: lost + solution.missing, ..solution });
         }
-        sites.iter().zip(was_tried).filter(|&(_, was_tried)| was_tried).for_each(|(&site, _)| self.pool.touch(site));
         if visibility.is_stopped() { Err(Stopped) } else { Ok(()) }
     }
 }

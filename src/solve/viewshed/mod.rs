@@ -33,14 +33,16 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 mod view;
+mod viewpoint;
 mod wedge;
 
 pub use sweep::Sweep;
 pub(crate) use view::{GRAZE, View};
+pub(crate) use viewpoint::{SightModel, Viewpoint};
 pub(crate) use wedge::Wedge;
 
 use super::{Scenario, SolveError};
-use crate::terrain::{Heightfield, Metric};
+use crate::terrain::{Heightfield, Metric, Window};
 
 /// How a tower looks. Start from `Options::default()` and set fields. Lengths are in metres.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,7 +67,12 @@ impl Default for Options {
 }
 
 impl Options {
-    fn view(&self, field: &Heightfield, site: usize, height: f64) -> Result<View, SolveError> {
+    pub(crate) fn model(&self) -> SightModel {
+        SightModel { target_height: self.target_height, range: self.range, curvature: self.curvature }
+    }
+
+    /// Refuses options that are out of range, and a site off the ground.
+    pub(crate) fn viewpoint(&self, field: &Heightfield, site: usize, height: f64) -> Result<Viewpoint, SolveError> {
         let Self { target_height, range, cell_size: [width, length], curvature, .. } = *self;
         let is_length = |metres: f64| (0.0..1e9).contains(&metres);
         if ![height, target_height, range.unwrap_or(0.0)].into_iter().all(is_length) {
@@ -74,10 +81,13 @@ impl Options {
         if ![width, length].into_iter().all(|side| is_length(side) && side > 0.0) || !curvature.is_finite() {
             return Err(SolveError::InvalidOption("the cell size must be above zero, and the curvature finite".into()));
         }
-        let metric = Metric::of_cell_size([width, length]);
-        let (range, drop_per_area) = (range.unwrap_or(f64::INFINITY), metric.drop_per_area(curvature));
-        let view = View { site, height, target_height, range, metric, drop_per_area };
-        if field.is_ground(site) { Ok(view) } else { Err(SolveError::NoSite) }
+        let (cell, metric) =
+            ([site % field.cols, site / field.cols].map(|at| at as i64), Metric::of_cell_size(self.cell_size));
+        if field.is_ground(site) { Ok(Viewpoint { cell, height, metric }) } else { Err(SolveError::NoSite) }
+    }
+
+    fn view(&self, field: &Heightfield, site: usize, height: f64) -> Result<View, SolveError> {
+        Ok(self.viewpoint(field, site, height)?.view(Window::whole(field.rows, field.cols), self.model()))
     }
 }
 

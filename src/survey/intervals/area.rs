@@ -11,7 +11,7 @@ const LARGEST_BLOCK: f64 = 1000.0;
 /// The cells whose centres `--bbox` holds; on a rotated raster, the rectangle of cells round them.
 pub(crate) fn cut(dem: &Mosaic, input: &Input) -> Result<Window> {
     let grid = &dem.grid;
-    let mut area = Window { row: 0, col: 0, rows: grid.rows, cols: grid.cols };
+    let mut area = grid.window();
     if let Some([west, south, east, north]) = input.bbox {
         let middle = [0.5 * (west + east), 0.0];
         let turns =

@@ -108,7 +108,7 @@ impl Mosaic {
         for name in &rasters {
             let mut file = Layer::open(name, band)?;
             warnings.append(&mut file.warnings);
-            let mut window = Window { row: 0, col: 0, rows: file.grid.rows, cols: file.grid.cols };
+            let mut window = file.grid.window();
             if rasters.len() > 1 {
                 file.stored().readers.close_idle();
                 window = place(&file, parts.first().map_or(&file, |(_, first)| first))?;

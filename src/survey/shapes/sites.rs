@@ -94,7 +94,7 @@ impl Sites {
 /// Whether a text file is a raster. A table of points may pass for one in XYZ form, but forbids no cells.
 fn is_grid(path: &Path) -> bool {
     let forbids_cells = |grid: Mosaic| {
-        let whole = Window { row: 0, col: 0, rows: grid.grid.rows, cols: grid.grid.cols };
+        let whole = grid.grid.window();
         // One zero may be the first of the points' numbers.
         grid.read(whole).is_ok_and(|values| values.iter().filter(|&&value| value == 0.0).count() > 1)
     };
@@ -124,7 +124,7 @@ impl Mask {
                 path.display()
             ));
         }
-        polygons.retain(|polygon| polygon.meets(Window { row: 0, col: 0, rows: grid.rows, cols: grid.cols }));
+        polygons.retain(|polygon| polygon.meets(grid.window()));
         let slight = polygons.iter().filter(|polygon| polygon.misses_every_centre()).count();
         if slight > 0 {
             let remedy = "widen them, or give their centres as points";

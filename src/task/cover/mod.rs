@@ -1,8 +1,7 @@
 //! `cover`: the few towers that watch a whole survey together.
 
-mod measure;
-mod scene;
-mod sweeper;
+mod pictures;
+mod threads;
 mod work;
 
 use std::path::{Path, PathBuf};
@@ -16,11 +15,8 @@ use crate::error::{Error, Result, require};
 use crate::options::{Options, Setting};
 use crate::report::{Column, Layout, Subject};
 use crate::solve::Scenario;
+use crate::solve::network::{Aim, DEFAULT_COVERAGE, MOST_EFFORT, MOST_REDUNDANCY};
 use crate::survey::Tally;
-
-const DEFAULT_COVERAGE: f64 = 95.0;
-const MOST_REDUNDANCY: usize = 16;
-const MOST_EFFORT: f64 = 1000.0;
 
 /// The options of `watchtower cover`. Start from `Cover::default()`, and set what is given:
 ///
@@ -93,9 +89,8 @@ impl Default for Cover {
 }
 
 impl Cover {
-    /// The percentage to see, unless the question is how much can be.
-    fn goal(&self) -> Option<f64> {
-        self.coverage.or(self.towers.is_none().then_some(DEFAULT_COVERAGE))
+    fn aim(&self) -> Aim {
+        Aim { max_height: self.max_height, coverage: self.coverage, towers: self.towers }
     }
 }
 
@@ -228,7 +223,7 @@ impl Kind for Cover {
         let Some((network, seen)) = summary.network.zip(summary.seen) else { return Vec::new() };
         let by = if self.redundancy > 1 { format!(" by {} towers each", self.redundancy) } else { String::new() };
         let within = self.range.map_or(String::new(), |metres| format!(" within {metres} m"));
-        let share = self.goal().map_or("the most".into(), |percent| format!("{percent}%"));
+        let share = self.aim().percent().map_or("the most".into(), |percent| format!("{percent}%"));
         let outcome = if network.reached { "" } else { "; not reached" };
         let (ground, scenario, target) = (area_in_words(network.ground), self.scenario, self.target_height);
         let mut facts = vec![

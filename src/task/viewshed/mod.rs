@@ -8,7 +8,7 @@ mod work;
 use std::path::PathBuf;
 
 use super::kind::{About, Fact, Kind, share_facts};
-use super::seen::{SCENARIOS, area_in_words};
+use super::seen::area_in_words;
 use super::settings::{self, DEFAULT_CURVATURE, check_curvature, check_metres, check_range};
 use super::summary::Summary;
 use super::work::{Context, Work};
@@ -140,7 +140,7 @@ impl Kind for Viewshed {
 impl Viewshed {
     /// Those that the mode needs, each containing the next.
     fn scenarios(&self) -> &[Scenario] {
-        if self.mode == ViewshedMode::Class { &SCENARIOS } else { std::slice::from_ref(&self.scenario) }
+        if self.mode == ViewshedMode::Class { &Scenario::ALL } else { std::slice::from_ref(&self.scenario) }
     }
 
     fn band(&self, towers: usize) -> (Values, Legend) {

@@ -3,8 +3,7 @@
 use super::answers::{Answers, of_height};
 use super::{Viewshed, ViewshedMode};
 use crate::report::{NODATA, PATCH};
-use crate::solve::viewshed::GRAZE;
-use crate::task::lookout::Viewpoint;
+use crate::solve::viewshed::{GRAZE, Viewpoint};
 use crate::task::seen::Seen;
 use crate::terrain::{Heightfield, Window};
 

@@ -12,10 +12,10 @@ use crate::error::{Error, Result};
 use crate::named::Named;
 use crate::report::Canvas;
 use crate::solve::Scenario;
-use crate::solve::viewshed::{Sweep, Wedge};
+use crate::solve::viewshed::{SightModel, Sweep, Viewpoint, Wedge};
 use crate::survey::Survey;
-use crate::task::lookout::{Placed, SightModel, Viewpoint, low_target_warning};
 use crate::task::observer::Progress;
+use crate::task::placed::{Placed, low_target_warning, stand};
 use crate::task::seen::Seen;
 use crate::task::work::{Batch, Context, Outlets, Work};
 use crate::terrain::{Heightfield, Window};
@@ -33,19 +33,19 @@ fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Re
     let [[west, south], [east, north]] = survey.grid().bounds();
     let extent = format!("the survey spans {west},{south} to {east},{north}");
     if let Some(path) = &options.from {
-        let Placed { lookouts, skipped } = Placed::read(survey, path, options.height, warnings)?;
-        if lookouts.is_empty() {
+        let Placed { towers, skipped } = Placed::read(survey, path, options.height, warnings)?;
+        if towers.is_empty() {
             let cause = skipped.map_or("it holds no points; give a file of points".into(), |skipped| {
                 format!("{skipped}; move them onto the ground, or check the file's CRS: {extent}")
             });
             return Err(Error::input(path, cause));
         }
         warnings.extend(skipped.map(|skipped| format!("{}: {skipped}", path.display())));
-        return Ok(lookouts);
+        return Ok(towers);
     }
     let place = survey.placer(None)?;
     let tower = |&[x, y]: &[f64; 2]| {
-        Viewpoint::at(survey, place([x, y]), options.height.unwrap_or_default())?.map_err(|fault| {
+        stand(survey, place([x, y]), options.height.unwrap_or_default())?.map_err(|fault| {
             Error::input(
                 survey.dem_path(),
                 format!("--at {x},{y} {fault}; give a point on the ground, in the DEM's CRS: {extent}"),
@@ -58,7 +58,7 @@ fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Re
 impl<'a> ViewshedWork<'a> {
     pub fn new(options: &'a Viewshed, Context { survey, warnings, .. }: Context<'a, '_>) -> Result<Self> {
         let towers = towers(options, survey, warnings)?;
-        let reaches = Vec::from_iter(towers.iter().map(|tower| tower.reach(survey, options.range)));
+        let reaches = Vec::from_iter(towers.iter().map(|tower| tower.reach(survey.grid().window(), options.range)));
         if let Some(Window { cols, rows, .. }) = reaches.iter().find(|reach| reach.len() > MOST_CELLS) {
             let cause = format!(
                 "a tower would look over {cols} x {rows} cells, and the limit is {MOST_CELLS}; \

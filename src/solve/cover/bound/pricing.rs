@@ -1,69 +1,93 @@
-//! The sites that a bound is over, and the load of each under some weights.
+//! The sites that a bound is over, and the load of each under some multipliers.
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::proof::{Proof, UNIT};
 use super::relaxation::Part;
-use crate::solve::cover::sets::{Cell, DenseSet, SparseSet, cells_of};
+use crate::solve::cover::instance::{Candidate, Columns, Cost, Demand, Prices, Site};
+use crate::solve::cover::ratio::Ratio;
+use crate::solve::cover::sets::{DenseSet, Per, SparseSet};
 
-pub(crate) trait Sites<'a> {
-    /// What the weights prove, and sites that would lower that and are not yet `in_play`.
-    fn price(&self, proof: &Proof, in_play: &BTreeSet<Cell>) -> (usize, Vec<Part<'a>>);
+pub(super) trait Pricing<'a> {
+    /// What the multipliers prove, and sites that would lower that and are not yet `in_play`.
+    fn price(&self, proof: &Proof, in_play: &BTreeSet<Site>) -> (Cost, Vec<Part<'a>>);
 }
 
-fn is_overloaded(load: u64) -> bool {
-    load as f32 > UNIT
+/// Prices as multiples of a usual one, which keeps the relaxation's numbers near 1.
+#[derive(Clone, Copy)]
+pub(super) struct Scale<'a> {
+    pub prices: &'a Prices,
+    pub usual: f32,
+}
+
+impl Scale<'_> {
+    pub fn part<'a>(self, site: Site, view: Cow<'a, SparseSet<Demand>>, share: f32) -> Part<'a> {
+        Part { site, view, share, price: self.prices.of(site) as f32 / self.usual }
+    }
+
+    /// Whether its reduced cost is below zero.
+    fn is_overloaded(self, site: Site, load: u64) -> bool {
+        load as f32 > UNIT * (self.prices.of(site) as f32 / self.usual)
+    }
 }
 
 /// The sites whose views are held.
-pub(crate) struct Candidates<'a> {
-    pub sites: Vec<Cell>,
-    pub views: Vec<&'a SparseSet>,
+pub(super) struct OverCandidates<'a> {
+    pub columns: Columns<'a>,
+    pub scale: Scale<'a>,
     /// How many may come into play at once.
     pub intake: usize,
 }
 
-impl<'a> Sites<'a> for Candidates<'a> {
-    fn price(&self, proof: &Proof, in_play: &BTreeSet<Cell>) -> (usize, Vec<Part<'a>>) {
-        let mut loads = Vec::from_iter(self.views.iter().map(|view| proof.load(view)).zip(0..));
+impl<'a> Pricing<'a> for OverCandidates<'a> {
+    fn price(&self, proof: &Proof, in_play: &BTreeSet<Site>) -> (Cost, Vec<Part<'a>>) {
+        let columns = &self.columns;
+        let load =
+            |candidate: Candidate| Ratio { value: proof.load(columns[candidate].view), per: columns[candidate].price };
+        let mut loads = Vec::from_iter(columns.members().map(|candidate| (load(candidate), candidate)));
         loads.sort_unstable();
-        let new = loads
-            .iter()
-            .rev()
-            .filter(|&&(load, at): &&(u64, usize)| is_overloaded(load) && !in_play.contains(&self.sites[at]));
-        let part =
-            |&(_, at): &(u64, usize)| Part { site: self.sites[at], view: Cow::Borrowed(self.views[at]), share: 0.0 };
+        let new = loads.iter().rev().map(|&(load, candidate)| (load.value, columns[candidate]));
+        let new = new
+            .filter(|(load, column)| self.scale.is_overloaded(column.site, *load) && !in_play.contains(&column.site));
         // The heaviest stand side by side, so every few are taken from the heavier half.
         let stride = (new.clone().count() / (2 * self.intake)).max(1);
-        (proof.towers(loads.iter().map(|&(load, _)| load)), new.step_by(stride).take(self.intake).map(part).collect())
+        let taken = new.step_by(stride).take(self.intake);
+        let parts = taken.map(|(_, column)| self.scale.part(column.site, Cow::Borrowed(column.view), 0.0)).collect();
+        (proof.least_cost(loads.iter().map(|(load, _)| (load.value, load.per))), parts)
     }
 }
 
-/// All allowed sites, as far as they see some cells.
-pub(crate) struct Coverers<'a>(pub &'a BTreeMap<Cell, SparseSet>);
+/// All allowed sites, as far as they see the demands whose coverers are known.
+pub(super) struct OverCoverers<'a> {
+    pub coverers: &'a BTreeMap<Demand, SparseSet<Site>>,
+    pub scale: Scale<'a>,
+    pub site_squares: usize,
+}
 
-impl Coverers<'_> {
-    pub fn parts<'a>(&self, sites: &DenseSet, share: f32) -> Vec<Part<'a>> {
-        let mut seen: BTreeMap<Cell, Vec<Cell>> = BTreeMap::new();
-        for (&cell, coverers) in self.0 {
-            coverers.within(sites).flat_map(cells_of).for_each(|site| seen.entry(site).or_default().push(cell));
+impl OverCoverers<'_> {
+    pub fn parts<'a>(&self, sites: impl Iterator<Item = Site>, share: f32) -> Vec<Part<'a>> {
+        let (sites, mut seen) = (DenseSet::of(self.site_squares, sites), BTreeMap::<Site, Vec<Demand>>::new());
+        for (&demand, coverers) in self.coverers {
+            coverers.members_within(&sites).for_each(|site| seen.entry(site).or_default().push(demand));
         }
-        seen.into_iter().map(|(site, cells)| Part { site, view: Cow::Owned(SparseSet::of(&cells)), share }).collect()
+        seen.into_iter()
+            .map(|(site, demands)| self.scale.part(site, Cow::Owned(SparseSet::of(&demands)), share))
+            .collect()
     }
 }
 
-impl<'a> Sites<'a> for Coverers<'_> {
-    fn price(&self, proof: &Proof, in_play: &BTreeSet<Cell>) -> (usize, Vec<Part<'a>>) {
-        let mut loads = vec![0; proof.weights.len()];
-        for cell in proof.weighted.cells() {
-            self.0[&cell].cells().for_each(|site| loads[site as usize] += u64::from(proof.weights[cell as usize]));
+impl<'a> Pricing<'a> for OverCoverers<'_> {
+    fn price(&self, proof: &Proof, in_play: &BTreeSet<Site>) -> (Cost, Vec<Part<'a>>) {
+        let (mut loads, prices) = (Per::<Site, u64>::filled(64 * self.site_squares, 0), self.scale.prices);
+        for demand in proof.priced.members() {
+            self.coverers[&demand].members().for_each(|site| loads[site] += u64::from(proof.multipliers[demand]));
         }
-        // The heaviest sites of all stand side by side, so each cell names its own.
-        let heaviest = |cell| self.0[&cell].cells().max_by_key(|&site| loads[site as usize]);
-        let new = proof.weighted.cells().filter_map(heaviest);
-        let new = new.filter(|site| is_overloaded(loads[*site as usize]) && !in_play.contains(site));
-        let parts = self.parts(&DenseSet::of(proof.weighted.0.len(), new), 0.0);
-        (proof.towers(loads.into_iter()), parts)
+        // The heaviest sites of all stand side by side, so each demand names its own.
+        let for_its_price = |&site: &Site| Ratio { value: loads[site], per: prices.of(site) };
+        let new =
+            proof.priced.members().filter_map(|demand| self.coverers[&demand].members().max_by_key(for_its_price));
+        let new = new.filter(|&site| self.scale.is_overloaded(site, loads[site]) && !in_play.contains(&site));
+        (proof.least_cost(loads.members().map(|site| (loads[site], prices.of(site)))), self.parts(new, 0.0))
     }
 }

@@ -1,50 +1,54 @@
-//! Finds weights on the cells that prove a high [bound](super::proof).
+//! Finds multipliers on the demands that prove a high [bound](super::proof).
 //!
 //! They are the dual of a linear program in which a site may hold part of a tower:
 //!
 //! ```text
-//! minimise Σ share(site)   such that   Σ max(0, 1 − served(cell)) ≤ spare,   0 ≤ share ≤ 1
+//! minimise Σ price × share   such that   Σ weight × max(0, 1 − served) ≤ spare,   0 ≤ share ≤ 1
 //! ```
 //!
-//! where `served` is the sum of the shares that see a cell, over its need. The method is Pock and
-//! Chambolle's preconditioned primal-dual one, on the few sites and cells that matter at present. Any
-//! weights prove something, so it needs neither to converge nor to round with care.
+//! where `served` is the sum of the shares that see a demand, over its need. The method is Pock and
+//! Chambolle's preconditioned primal-dual one, on the few sites and demands that matter at present. Any
+//! multipliers prove something, so it needs neither to converge nor to round with care.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use crate::solve::cover::search::tally::Demands;
-use crate::solve::cover::sets::{Cell, DenseSet, SparseSet, cells_of};
+use crate::solve::cover::demands::{Demands, Weight};
+use crate::solve::cover::instance::{Demand, Site};
+use crate::solve::cover::sets::{DenseSet, Per, SparseSet};
 
-/// A cell that is served better than this has no weight for now.
+/// A demand that is served better than this has no multiplier for now.
 const NEARLY_SHORT: f32 = 1.3;
 /// Steps of the method between two changes of what is in play.
 const STEPS: std::ops::RangeInclusive<f64> = 40.0..=1000.0;
 
 /// A site in play, and its share of a tower.
-pub(crate) struct Part<'a> {
-    pub site: Cell,
-    pub view: Cow<'a, SparseSet>,
+pub(super) struct Part<'a> {
+    pub site: Site,
+    pub view: Cow<'a, SparseSet<Demand>>,
     pub share: f32,
+    /// As a multiple of a usual one.
+    pub price: f32,
 }
 
-pub(crate) struct Relaxation<'a> {
-    needs: &'a Demands,
-    spare: usize,
+pub(super) struct Relaxation<'a> {
+    demands: &'a Demands,
+    spare: Weight,
     pub parts: Vec<Part<'a>>,
-    /// The cells that have any, in rising order. A weight is that of a cell's whole need.
-    pub weights: Vec<(Cell, f32)>,
+    /// The demands that have any, in rising order. A multiplier is that of a demand's whole need.
+    pub multipliers: Vec<(Demand, f32)>,
 }
 
-/// Cells in play that have the same need and are seen from the same parts.
+/// Demands in play that have the same need and weight, and are seen from the same parts.
 #[derive(Default)]
 struct Group {
-    cells: f32,
+    count: f32,
     per_need: f32,
-    /// Of each cell.
+    /// Of each demand, as is the multiplier.
     weight: f32,
+    multiplier: f32,
     step: f32,
-    /// The sum of the later steps' weights, whose mean swings less than the last.
+    /// The sum of the later steps' multipliers, whose mean swings less than the last.
     total: f32,
 }
 
@@ -53,78 +57,80 @@ struct Core {
     groups: Vec<Group>,
     /// Per part, the groups that it sees.
     seen: Vec<Box<[u32]>>,
-    /// Each cell in play, with its group.
-    members: Vec<(Cell, u32)>,
+    /// Each demand in play, with its group.
+    members: Vec<(Demand, u32)>,
 }
 
 impl<'a> Relaxation<'a> {
-    pub fn new(needs: &'a Demands, spare: usize, parts: Vec<Part<'a>>) -> Self {
-        Self { needs, spare, parts, weights: Vec::new() }
+    pub fn new(demands: &'a Demands, spare: Weight, parts: Vec<Part<'a>>) -> Self {
+        Self { demands, spare, parts, multipliers: Vec::new() }
     }
 
-    fn cells_in_play(&self) -> DenseSet {
-        let squares = self.needs.cells().0.len();
-        let mut served = vec![0.0; 64 * squares];
+    fn demands_in_play(&self) -> DenseSet<Demand> {
+        let squares = self.demands.squares();
+        let mut served = Per::filled(64 * squares, 0.0);
         for part in self.parts.iter().filter(|part| part.share > 0.0) {
-            part.view.cells().for_each(|cell| served[cell as usize] += part.share);
+            part.view.members().for_each(|demand| served[demand] += part.share);
         }
-        let is_near = |&cell: &Cell| served[cell as usize] < NEARLY_SHORT * self.needs.of(cell) as f32;
+        let is_near = |&demand: &Demand| served[demand] < NEARLY_SHORT * self.demands.need(demand) as f32;
         DenseSet::of(
             squares,
-            self.needs.cells().cells().filter(is_near).chain(self.weights.iter().map(|&(cell, _)| cell)),
+            self.demands.open().members().filter(is_near).chain(self.multipliers.iter().map(|&(demand, _)| demand)),
         )
     }
 
     fn core(&self) -> Core {
-        let (in_play, mut random) = (self.cells_in_play(), fastrand::Rng::with_seed(1));
-        // Cells are told apart by a random mark per part. A rare clash would only weaken the weights.
-        let mut marks = vec![0u32; 64 * in_play.0.len()];
+        let (in_play, mut random) = (self.demands_in_play(), fastrand::Rng::with_seed(1));
+        // Demands are told apart by a random mark per part. A rare clash would only weaken the multipliers.
+        let mut marks = Per::filled(64 * in_play.squares.len(), 0u32);
         for part in &self.parts {
             let mark = random.u32(..);
-            part.view.within(&in_play).flat_map(cells_of).for_each(|cell| marks[cell as usize] ^= mark);
+            part.view.members_within(&in_play).for_each(|demand| marks[demand] ^= mark);
         }
-        let (mut numbers, mut groups, mut firsts) = (HashMap::new(), Vec::new(), DenseSet::empty(in_play.0.len()));
+        let (mut numbers, mut groups, mut firsts) =
+            (HashMap::new(), Vec::new(), DenseSet::empty(in_play.squares.len()));
         let mut group_of = marks;
-        for cell in in_play.cells() {
-            let need = self.needs.of(cell);
-            let number = *numbers.entry((group_of[cell as usize], need)).or_insert_with(|| {
-                firsts.insert(cell);
-                groups.push(Group { per_need: 1.0 / need as f32, ..Group::default() });
+        for demand in in_play.members() {
+            let (need, weight) = (self.demands.need(demand), self.demands.weights.of(demand) as u32);
+            let number = *numbers.entry((group_of[demand], need as u32, weight)).or_insert_with(|| {
+                firsts.insert(demand);
+                groups.push(Group { per_need: 1.0 / need as f32, weight: weight as f32, ..Group::default() });
                 groups.len() - 1
             });
-            groups[number].cells += 1.0;
-            group_of[cell as usize] = number as u32;
+            groups[number].count += 1.0;
+            group_of[demand] = number as u32;
         }
-        for &(cell, weight) in &self.weights {
-            let group = &mut groups[group_of[cell as usize] as usize];
-            group.weight += weight / group.cells;
+        for &(demand, multiplier) in &self.multipliers {
+            let group = &mut groups[group_of[demand] as usize];
+            group.multiplier += multiplier / group.count;
         }
-        if self.weights.is_empty() {
+        if self.multipliers.is_empty() {
             let even = self.parts.iter().map(|part| part.share).sum::<f32>() / in_play.count() as f32;
-            groups.iter_mut().for_each(|group| group.weight = even);
+            groups.iter_mut().for_each(|group| group.multiplier = even);
         }
-        let seen =
-            |part: &Part| part.view.within(&firsts).flat_map(cells_of).map(|cell| group_of[cell as usize]).collect();
-        let members = in_play.cells().map(|cell| (cell, group_of[cell as usize])).collect();
+        let seen = |part: &Part| part.view.members_within(&firsts).map(|demand| group_of[demand]).collect();
+        let members = in_play.members().map(|demand| (demand, group_of[demand])).collect();
         Core { groups, seen: self.parts.iter().map(seen).collect(), members }
     }
 
     /// Sets each group's step, and returns each part's. The more a thing touches, the shorter its step,
-    /// and the two kinds are balanced by how large the weights and the shares are.
+    /// and the two kinds are balanced by how large the multipliers and the shares are.
     fn steps(&self, Core { groups, seen, .. }: &mut Core) -> Vec<f32> {
         let (mut of_groups, mut of_parts) = (vec![0.0f32; groups.len()], vec![0.0f32; seen.len()]);
         for (own, touched) in seen.iter().zip(&mut of_parts) {
             for &number in own {
                 let group = &groups[number as usize];
                 of_groups[number as usize] += group.per_need;
-                *touched += group.cells * group.per_need;
+                *touched += group.count * group.per_need;
             }
         }
-        let weights =
-            groups.iter().zip(&of_groups).map(|(group, touched)| touched * group.cells * group.weight * group.weight);
+        let multipliers = groups
+            .iter()
+            .zip(&of_groups)
+            .map(|(group, touched)| touched * group.count * group.multiplier * group.multiplier);
         let shares = self.parts.iter().zip(&of_parts).map(|(part, touched)| touched * part.share * part.share);
-        let balance =
-            ((weights.map(f64::from).sum::<f64>() + 1e-12) / (shares.map(f64::from).sum::<f64>() + 1e-3)).sqrt() as f32;
+        let balance = ((multipliers.map(f64::from).sum::<f64>() + 1e-12) / (shares.map(f64::from).sum::<f64>() + 1e-3))
+            .sqrt() as f32;
         groups.iter_mut().zip(of_groups).for_each(|(group, touched)| group.step = balance / touched.max(1.0));
         of_parts.into_iter().map(|touched| 1.0 / (balance * touched.max(1.0))).collect()
     }
@@ -137,31 +143,31 @@ impl<'a> Relaxation<'a> {
         let steps = (work / visits as f64).clamp(*STEPS.start(), *STEPS.end()) as usize;
         let mut cap = 0.0;
         for step in (0..steps).take_while(|_| !is_stopped()) {
-            let prices = Vec::from_iter(groups.iter().map(|group| group.cells * group.weight * group.per_need));
+            let dues = Vec::from_iter(groups.iter().map(|group| group.count * group.multiplier * group.per_need));
             let mut served = vec![0.0f32; groups.len()];
             for ((part, own), step) in self.parts.iter_mut().zip(&seen).zip(&part_steps) {
-                let share = (part.share + step * (sum_of(&prices, own) - 1.0)).clamp(0.0, 1.0);
-                // The weights answer to where the share is heading.
+                let share = (part.share + step * (sum_of(&dues, own) - part.price)).clamp(0.0, 1.0);
+                // The multipliers answer to where the share is heading.
                 let ahead = 2.0 * share - std::mem::replace(&mut part.share, share);
                 if ahead != 0.0 {
                     own.iter().for_each(|&group| served[group as usize] += ahead);
                 }
             }
             for (group, served) in groups.iter_mut().zip(served) {
-                group.weight += group.step * (1.0 - served * group.per_need);
+                group.multiplier += group.step * (1.0 - served * group.per_need);
             }
             cap = self.cap(&groups, cap);
             for group in &mut groups {
-                group.weight = group.weight.clamp(0.0, cap);
-                group.total += if 2 * step >= steps { group.weight } else { 0.0 };
+                group.multiplier = group.multiplier.clamp(0.0, cap * group.weight);
+                group.total += if 2 * step >= steps { group.multiplier } else { 0.0 };
             }
         }
-        let mean = |(cell, group): (Cell, u32)| (cell, groups[group as usize].total / (steps / 2) as f32);
-        self.weights = members.into_iter().map(mean).filter(|&(_, weight)| weight > 0.0).collect();
+        let mean = |(demand, group): (Demand, u32)| (demand, groups[group as usize].total / (steps / 2) as f32);
+        self.multipliers = members.into_iter().map(mean).filter(|&(_, multiplier)| multiplier > 0.0).collect();
         (steps * visits) as f64
     }
 
-    /// The weight at which it pays to give a cell up: what is cut off above it, in steps, is the spare.
+    /// The multiplier per weight at which it pays to give a demand up: what is cut off above it, in steps, is the spare.
     fn cap(&self, groups: &[Group], guess: f32) -> f32 {
         const MOST_TRIES: usize = 20;
         if self.spare == 0 {
@@ -171,9 +177,10 @@ impl<'a> Relaxation<'a> {
         let mut cap = guess;
         for _ in 0..MOST_TRIES {
             let (mut cut, mut slope) = (0.0, 0.0);
-            for group in groups.iter().filter(|group| group.weight > cap) {
-                let per_weight = f64::from(group.cells / group.step);
-                (cut, slope) = (cut + f64::from(group.weight - cap) * per_weight, slope + per_weight);
+            for group in groups.iter().filter(|group| group.multiplier > cap * group.weight) {
+                let per_multiplier = f64::from(group.count * group.weight / group.step);
+                cut += f64::from(group.multiplier - cap * group.weight) * per_multiplier;
+                slope += f64::from(group.weight) * per_multiplier;
             }
             let excess = cut - self.spare as f64;
             if excess.abs() < 1e-3 * self.spare as f64 || cap == 0.0 && excess < 0.0 {

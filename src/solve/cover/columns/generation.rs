@@ -1,225 +1,179 @@
-//! Finds promising sites among all that are allowed, without sweeping from each.
+//! Column generation: finds promising sites among all that are allowed, without sweeping from each.
 //!
-//! Seeing is symmetric, so one sweep from a cell gives every site that sees it. The cells that matter
-//! are those that the present towers leave short, and those that would be without one of them. A sample
-//! of both generator for the sites that see them.
+//! The demands that matter are those that the present towers leave short, and those that would be without one of them.
+//! A sample of both gives each site that sees them a *score*, and the best scores for their price become columns.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 
-use super::pool::{Pool, batch_size};
-use crate::solve::cover::instance::{Instance, Stopped, Visibility};
-use crate::solve::cover::search::selection::Selection;
-use crate::solve::cover::sets::{Cell, DenseSet, SparseSet, cells_of};
+use super::coverers::Coverers;
+use super::pool::Pool;
+use crate::solve::cover::instance::{Demand, Instance, Prices, Site, Stopped};
+use crate::solve::cover::search::Selection;
+use crate::solve::cover::sets::{Per, SparseSet};
 
-/// The side of the regions that vote apart, in reaches. It bounds what is held at once.
+/// The side of the regions that are priced apart, in reaches. It bounds what is held at once.
 const REGION: usize = 6;
-/// In one tower's vote, the cells of the other towers count for at most this much.
-const MOST_SAY: f32 = 0.3;
+/// In finding another site for one tower, the demands of the others count for at most this much.
+const MOST_OF_OTHERS: f32 = 0.3;
 
+/// A demand that was drawn.
 #[derive(Clone, Copy)]
-struct Voter {
-    cell: Cell,
+struct Sample {
+    demand: Demand,
     /// Its own, and its share of those that were not drawn.
-    weight: f32,
+    urgency: f32,
 }
 
 #[derive(Default)]
 struct Region {
-    short: Vec<Voter>,
-    /// Per tower, cells that depend on it.
-    dependants: Vec<Vec<Voter>>,
+    short: Vec<Sample>,
+    /// Per tower, demands that depend on it.
+    dependants: Vec<Vec<Sample>>,
 }
 
-/// How many sweeps a vote may lead to.
+/// How many sweeps one call may lead to.
 pub(crate) struct Quota {
-    pub short_voters: usize,
-    pub voters_per_tower: usize,
+    pub short_samples: usize,
+    pub samples_per_tower: usize,
     pub sites_per_tower: usize,
 }
 
-pub(crate) struct ColumnGenerator<'a> {
+pub(crate) struct Generator<'a> {
     instance: &'a Instance,
-    visibility: &'a dyn Visibility,
-    height: f64,
-    /// Per cell that has voted, the sites that see it, as far as there is room.
-    pub coverers: BTreeMap<Cell, SparseSet>,
-    has_ballot: DenseSet,
-    /// In squares.
-    room: usize,
-    /// Cells that all the allowed sites together leave short.
-    pub uncoverable: DenseSet,
-    /// Per site. Zeros between regions.
-    totals: Vec<f32>,
+    pub coverers: Coverers<'a>,
+    /// Zeros between regions.
+    scores: Per<Site, f32>,
 }
 
-impl<'a> ColumnGenerator<'a> {
-    pub fn new(instance: &'a Instance, visibility: &'a dyn Visibility, height: f64, room: usize) -> Self {
-        let squares = instance.numbering.squares();
-        let [has_ballot, uncoverable] = [(); 2].map(|()| DenseSet::empty(squares));
-        Self {
-            instance,
-            visibility,
-            height,
-            coverers: BTreeMap::new(),
-            has_ballot,
-            room,
-            uncoverable,
-            totals: vec![0.0; 64 * squares],
-        }
+impl<'a> Generator<'a> {
+    pub fn new(instance: &'a Instance, coverers: Coverers<'a>) -> Self {
+        Self { instance, coverers, scores: Per::filled(64 * instance.numbering.squares(), 0.0) }
     }
 
-    /// Sites that the pool lacks. `sites` are those of the selection's candidates, and `weights` the cells' less one.
-    pub fn propose(
+    /// Sites that the pool lacks. `penalties` say how hard the search has found each demand.
+    pub fn generate(
         &mut self,
-        (selection, sites): (&Selection, &[Cell]),
-        short: &DenseSet,
-        weights: &[u32],
+        selection: &Selection,
+        penalties: &Per<Demand, u32>,
         pool: &Pool,
         quota: Quota,
         random: &mut Rng,
-    ) -> Result<Vec<Cell>, Stopped> {
-        let Instance { numbering, reach, .. } = *self.instance;
+    ) -> Result<Vec<Site>, Stopped> {
+        let (Instance { numbering, reach, .. }, tally) = (self.instance, &selection.tally);
         let sides = reach.map(|cells| REGION * cells.max(8));
         let is_whole = numbering.cols <= sides[0] && numbering.rows <= sides[1];
         let offsets = sides.map(|side| if is_whole { 0 } else { random.usize(..side) });
-        let region_of = |cell| [1, 0].map(|axis| (numbering.place(cell)[axis] + offsets[axis]) / sides[axis]);
+        let region_at = |place: [usize; 2]| [1, 0].map(|axis| (place[axis] + offsets[axis]) / sides[axis]);
         let mut regions: BTreeMap<_, Region> = BTreeMap::new();
-        for voter in self.draw(short.without(&self.uncoverable).cells(), weights, quota.short_voters, random) {
-            regions.entry(region_of(voter.cell)).or_default().short.push(voter);
+        let coverable = tally.short.without(&self.coverers.uncoverable);
+        for sample in self.draw(coverable.members(), penalties, quota.short_samples, random) {
+            regions.entry(region_at(numbering.place(sample.demand))).or_default().short.push(sample);
         }
-        let just_enough = selection.tally.tight.without(&selection.tally.short);
-        for &tower in selection.chosen.iter().filter(|_| quota.sites_per_tower > 0) {
-            let cells = Vec::from_iter(selection.views[tower].within(&just_enough).flat_map(cells_of));
-            let voters = self.draw(cells.into_iter(), weights, quota.voters_per_tower, random);
-            regions.entry(region_of(sites[tower])).or_default().dependants.push(voters);
+        let just_enough = tally.tight.without(&tally.short);
+        for column in
+            selection.chosen.iter().map(|&tower| selection.columns[tower]).filter(|_| quota.sites_per_tower > 0)
+        {
+            let demands = Vec::from_iter(column.view.members_within(&just_enough));
+            let samples = self.draw(demands.into_iter(), penalties, quota.samples_per_tower, random);
+            regions.entry(region_at(numbering.place(column.site))).or_default().dependants.push(samples);
         }
-        let mut proposed = BTreeSet::new();
+        let mut found = BTreeSet::new();
         for region in regions.values() {
-            let voters = region.short.iter().chain(region.dependants.iter().flatten());
-            let new = self.fetch(voters.map(|voter| voter.cell))?;
-            let mut count = Count { coverers: &self.coverers, totals: &mut self.totals, pool, proposed: &mut proposed };
-            count.region(region, quota.sites_per_tower, random);
-            self.keep(new);
+            let samples = region.short.iter().chain(region.dependants.iter().flatten());
+            let new = self.coverers.fetch(samples.map(|sample| sample.demand))?;
+            let (coverers, scores, prices) = (&self.coverers.of, &mut self.scores, &self.instance.prices);
+            Scoring { coverers, scores, prices, pool, found: &mut found }.region(region, quota.sites_per_tower, random);
+            self.coverers.keep(new);
         }
-        Ok(proposed.into_iter().collect())
+        Ok(found.into_iter().collect())
     }
 
-    /// All of `cells` that have a ballot, which cost nothing, and up to `count` more, the heavier the likelier.
+    /// All of `demands` whose coverers are known, which cost nothing, and up to `count` more, the more urgent the likelier.
     fn draw(
         &self,
-        cells: impl Iterator<Item = Cell> + Clone,
-        weights: &[u32],
+        demands: impl Iterator<Item = Demand> + Clone,
+        penalties: &Per<Demand, u32>,
         count: usize,
         random: &mut Rng,
-    ) -> Vec<Voter> {
-        let weight = |cell: Cell| 1.0 + f64::from(weights[cell as usize]);
-        let total: f64 = cells.clone().map(weight).sum();
-        let (known, others) = (cells.clone().filter(|&cell| self.has_ballot.contains(cell)), cells);
-        let mut others = Vec::from_iter(others.filter(|&cell| !self.has_ballot.contains(cell)).filter_map(|cell| {
-            let key = random.f64() / weight(cell);
+    ) -> Vec<Sample> {
+        let (weights, known) = (&*self.instance.demands.weights, &self.coverers.known);
+        let urgency = |demand: Demand| weights.of(demand) as i64 as f64 * (1.0 + f64::from(penalties[demand]));
+        let total: f64 = demands.clone().map(urgency).sum();
+        let unknown = demands.clone().filter(|&demand| !known.contains(demand));
+        let mut others = Vec::from_iter(unknown.filter_map(|demand| {
+            let key = random.f64() / urgency(demand);
             // Of millions, nearly all are dropped here and not sorted.
-            (total < 1e5 || key * total < 4.0 * count as f64).then_some((key, cell))
+            (total < 1e5 || key * total < 4.0 * count as f64).then_some((key, demand))
         }));
         others.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let drawn = Vec::from_iter(known.chain(others.into_iter().take(count).map(|(_, cell)| cell)));
-        let rest = (total - drawn.iter().map(|&cell| weight(cell)).sum::<f64>()) / drawn.len() as f64;
-        drawn.into_iter().map(|cell| Voter { cell, weight: (weight(cell) + rest) as f32 }).collect()
-    }
-
-    /// Gives `cells` coverers, and tells whether there was room for all.
-    pub fn gather(&mut self, cells: &[Cell]) -> Result<bool, Stopped> {
-        for some in cells.chunks(batch_size(self.instance)) {
-            let new = self.fetch(some.iter().copied())?;
-            if !self.keep(new) {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    /// Sweeps from those of `cells` that have no ballot, and returns them.
-    fn fetch(&mut self, cells: impl Iterator<Item = Cell>) -> Result<Vec<Cell>, Stopped> {
-        let new = Vec::from_iter(BTreeSet::from_iter(cells.filter(|cell| !self.coverers.contains_key(cell))));
-        for (&cell, coverers) in new.iter().zip(self.visibility.coverers(&new, self.height)?) {
-            if coverers.count() < self.instance.needs.of(cell) {
-                self.uncoverable.insert(cell);
-            }
-            self.coverers.insert(cell, coverers);
-        }
-        Ok(new)
-    }
-
-    /// Drops the `new` coverers that there is no room for, and tells whether there were none.
-    fn keep(&mut self, new: Vec<Cell>) -> bool {
-        let held = self.coverers.len();
-        for cell in new {
-            match self.room.checked_sub(self.coverers[&cell].size()) {
-                Some(room) => {
-                    self.room = room;
-                    self.has_ballot.insert(cell);
-                }
-                None => drop(self.coverers.remove(&cell)),
-            }
-        }
-        self.coverers.len() == held
+        let others = others.into_iter().take(count).map(|(_, demand)| demand);
+        let drawn = Vec::from_iter(demands.filter(|&demand| known.contains(demand)).chain(others));
+        let rest = (total - drawn.iter().map(|&demand| urgency(demand)).sum::<f64>()) / drawn.len() as f64;
+        drawn.into_iter().map(|demand| Sample { demand, urgency: (urgency(demand) + rest) as f32 }).collect()
     }
 }
 
-/// The count of one region's generator.
-struct Count<'a> {
-    coverers: &'a BTreeMap<Cell, SparseSet>,
-    totals: &'a mut [f32],
+/// The scores of one region's sites.
+struct Scoring<'a> {
+    coverers: &'a BTreeMap<Demand, SparseSet<Site>>,
+    scores: &'a mut Per<Site, f32>,
+    prices: &'a Prices,
     pool: &'a Pool,
-    proposed: &'a mut BTreeSet<Cell>,
+    found: &'a mut BTreeSet<Site>,
 }
 
-impl Count<'_> {
+impl Scoring<'_> {
     fn region(&mut self, Region { short, dependants }: &Region, sites_per_tower: usize, random: &mut Rng) {
-        // A little say for the other towers' cells finds the sites that would let those towers move.
-        let say = MOST_SAY * random.f32();
-        self.cast(short, 1.0);
-        dependants.iter().for_each(|voters| self.cast(voters, say));
-        for voters in dependants.iter().filter(|voters| !voters.is_empty()) {
-            self.cast(voters, 1.0 - say);
+        // Counting the other towers' demands a little finds the sites that would let those towers move.
+        let of_others = MOST_OF_OTHERS * random.f32();
+        self.add(short, 1.0);
+        dependants.iter().for_each(|samples| self.add(samples, of_others));
+        for samples in dependants.iter().filter(|samples| !samples.is_empty()) {
+            self.add(samples, 1.0 - of_others);
             for turn in 0..sites_per_tower {
-                let among = if turn % 2 == 1 && !short.is_empty() { short } else { voters };
-                self.elect(among[random.usize(..among.len())]);
+                let among = if turn % 2 == 1 && !short.is_empty() { short } else { samples };
+                self.take_best(among[random.usize(..among.len())]);
             }
-            self.cast(voters, say - 1.0);
+            self.add(samples, of_others - 1.0);
         }
-        // Then a greedy cover of the short cells alone.
+        // Then a greedy cover of the short demands alone.
         let mut waiting = short.clone();
         let most = if dependants.is_empty() { usize::MAX } else { dependants.len() };
         random.shuffle(&mut waiting);
         for _ in 0..most {
-            let Some(voter) = waiting.pop() else { break };
-            let Some(site) = self.elect(voter) else { continue };
-            let served = Vec::from_iter(waiting.extract_if(.., |other| self.coverers[&other.cell].contains(site)));
-            self.cast(&served, -1.0);
-            self.cast(&[voter], -1.0);
+            let Some(sample) = waiting.pop() else { break };
+            let Some(site) = self.take_best(sample) else { continue };
+            let served = Vec::from_iter(waiting.extract_if(.., |other| self.coverers[&other.demand].contains(site)));
+            self.add(&served, -1.0);
+            self.add(&[sample], -1.0);
         }
-        for voter in short.iter().chain(dependants.iter().flatten()) {
-            self.coverers[&voter.cell].squares().for_each(|(square, _)| self.totals[64 * square..][..64].fill(0.0));
-        }
-    }
-
-    fn cast(&mut self, voters: &[Voter], factor: f32) {
-        for voter in voters {
-            self.coverers[&voter.cell].cells().for_each(|site| self.totals[site as usize] += factor * voter.weight);
+        for sample in short.iter().chain(dependants.iter().flatten()) {
+            let squares = self.coverers[&sample.demand].squares();
+            squares.for_each(|(square, _)| self.scores.values[64 * square..][..64].fill(0.0));
         }
     }
 
-    /// Proposes the new site with the most generator of those that see this voter.
-    fn elect(&mut self, voter: Voter) -> Option<Cell> {
-        let mut best = (f32::NEG_INFINITY, None);
-        self.coverers[&voter.cell].cells().for_each(|site| {
-            if self.totals[site as usize] > best.0 && !self.pool.holds(site) && !self.proposed.contains(&site) {
-                best = (self.totals[site as usize], Some(site));
+    fn add(&mut self, samples: &[Sample], factor: f32) {
+        for sample in samples {
+            self.coverers[&sample.demand].members().for_each(|site| self.scores[site] += factor * sample.urgency);
+        }
+    }
+
+    /// Of the new sites that see this sample, the one with the best score for its price.
+    fn take_best(&mut self, sample: Sample) -> Option<Site> {
+        let (mut best, least_price) = ((f32::NEG_INFINITY, None), self.prices.least as f32);
+        self.coverers[&sample.demand].members().for_each(|site| {
+            // A score only falls by being discounted, so most sites are ruled out before their price is looked at.
+            if self.scores[site] > best.0 {
+                let score = self.scores[site] * (least_price / self.prices.of(site) as f32);
+                if score > best.0 && !self.pool.holds(site) && !self.found.contains(&site) {
+                    best = (score, Some(site));
+                }
             }
         });
-        self.proposed.extend(best.1);
+        self.found.extend(best.1);
         best.1
     }
 }

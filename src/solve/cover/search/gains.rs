@@ -1,33 +1,41 @@
-//! How many of some cells each candidate sees, kept up to date square by square.
+//! The weight of some demands that each candidate sees, kept up to date square by square.
 
-use super::selection::{Incidence, Selection};
-use crate::solve::cover::sets::DenseSet;
+use super::incidence::Incidence;
+use super::selection::Selection;
+use crate::solve::cover::demands::{Weight, Weights};
+use crate::solve::cover::instance::{Candidate, Demand};
+use crate::solve::cover::sets::{DenseSet, Per};
 use crate::solve::cpu::{self, Vectors};
 
-pub(crate) struct Gains {
-    /// Per candidate.
-    pub counts: Vec<u32>,
-    counted: DenseSet,
+pub(super) struct Gains<'a> {
+    pub totals: Per<Candidate, Weight>,
+    counted: DenseSet<Demand>,
+    weights: &'a Weights,
 }
 
-impl Gains {
-    pub fn new(selection: &Selection, counted: DenseSet) -> Self {
-        Self { counts: selection.views.iter().map(|view| view.count_within(&counted) as u32).collect(), counted }
+impl<'a> Gains<'a> {
+    pub fn new(selection: &Selection<'a>, counted: DenseSet<Demand>) -> Self {
+        let weights = &selection.demands.weights;
+        let totals = selection.columns.values.iter().map(|column| weights.within(column.view, &counted)).collect();
+        Self { totals, counted, weights }
     }
 
-    /// Makes `cells` those that count in a square, and tells how much work that was.
-    pub fn recount(&mut self, index: &Incidence, square: usize, cells: u64) -> u64 {
-        let (old, (candidates, bits)) = (std::mem::replace(&mut self.counted.0[square], cells), index.of(square));
-        if old == cells {
+    /// Makes `demands` those that count in a square, and tells how much work that was.
+    pub fn recount(&mut self, incidence: &Incidence, square: usize, demands: u64) -> u64 {
+        let (old, (candidates, bits)) =
+            (std::mem::replace(&mut self.counted.squares[square], demands), incidence.of(square));
+        if old == demands {
             return 1;
         }
+        let (totals, weights) = (&mut self.totals, self.weights);
         cpu::up_to(
             Vectors::Bits256,
             #[inline(always)]
             || {
                 for (&candidate, bits) in candidates.iter().zip(bits) {
-                    let count = &mut self.counts[candidate as usize];
-                    *count = *count + (bits & cells).count_ones() - (bits & old).count_ones();
+                    let total = &mut totals[candidate];
+                    *total =
+                        *total + weights.of_square((square, bits & demands)) - weights.of_square((square, bits & old));
                 }
             },
         );

@@ -1,90 +1,44 @@
-//! Candidates with their views, and a choice among them.
+//! A choice among candidates, and what it leaves short.
 
-use super::tally::{Change, Demands, Tally};
-use crate::solve::cover::sets::{Cell, SparseSet, square_of};
-
-/// A position in the list of views.
-pub(crate) type Candidate = usize;
-
-/// The views again, by square.
-pub(crate) struct Incidence {
-    starts: Vec<usize>,
-    candidates: Vec<u32>,
-    bits: Vec<u64>,
-}
-
-impl Incidence {
-    pub fn new(views: &[&SparseSet], squares: usize) -> Self {
-        let mut starts = vec![0; squares + 1];
-        views.iter().flat_map(|view| view.squares()).for_each(|(square, _)| starts[square + 1] += 1);
-        (0..squares).for_each(|square| starts[square + 1] += starts[square]);
-        let (mut candidates, mut bits, mut next) = (vec![0; starts[squares]], vec![0; starts[squares]], starts.clone());
-        for (candidate, view) in (0..).zip(views) {
-            for (square, seen) in view.squares() {
-                (candidates[next[square]], bits[next[square]]) = (candidate, seen);
-                next[square] += 1;
-            }
-        }
-        Self { starts, candidates, bits }
-    }
-
-    /// The candidates that see into a square, in rising order, and what each sees there.
-    #[inline(always)]
-    pub fn of(&self, square: usize) -> (&[u32], &[u64]) {
-        let run = self.starts[square]..self.starts[square + 1];
-        (&self.candidates[run.clone()], &self.bits[run])
-    }
-
-    pub fn coverers(&self, cell: Cell) -> impl Iterator<Item = Candidate> {
-        let (square, bit) = square_of(cell);
-        let (candidates, bits) = self.of(square);
-        candidates.iter().zip(bits).filter(move |&(_, bits)| bits & bit != 0).map(|(&candidate, _)| candidate as usize)
-    }
-}
-
-/// When a search ends.
-#[derive(Clone, Copy)]
-pub(crate) struct Limit<'a> {
-    /// Of [`Selection::work`].
-    pub work: u64,
-    pub is_stopped: &'a dyn Fn() -> bool,
-}
-
-pub(crate) struct Choice {
-    pub towers: Vec<Candidate>,
-    /// How many cells it leaves short.
-    pub missing: usize,
-}
-
-/// What a search has met.
-pub(crate) struct Found {
-    /// The fewest towers that leave few enough cells short.
-    pub enough: Option<Choice>,
-    /// The best with one tower fewer than that, or without that, with as many as at the start.
-    pub nearest: Choice,
-    /// Per candidate, whether the search ever took it up or put it down.
-    pub was_tried: Vec<bool>,
-}
+use super::Terms;
+use super::greedy::LazyGreedy;
+use super::tally::{Change, Tally};
+use crate::solve::cover::demands::{Demands, Weight};
+use crate::solve::cover::instance::{Candidate, Columns, Cost, Site, Solution};
+use crate::solve::cover::ratio::Ratio;
+use crate::solve::cover::sets::{Member, Per};
 
 pub(crate) struct Selection<'a> {
-    pub views: &'a [&'a SparseSet],
-    pub needs: &'a Demands,
+    pub columns: &'a Columns<'a>,
+    pub demands: &'a Demands,
     pub tally: Tally,
     pub chosen: Vec<Candidate>,
-    /// Per candidate, its position in `chosen`.
-    positions: Vec<Option<u32>>,
+    pub cost: Cost,
+    /// In `chosen`.
+    positions: Per<Candidate, Option<u32>>,
     /// Squares visited, which stand in for time so that no answer depends on the clock.
     pub work: u64,
 }
 
-/// A visit to a square of the tally takes as long as so many to the index.
+/// What a tower's going would do.
+#[derive(Clone, Copy)]
+pub(super) struct Loss {
+    pub newly_short: Weight,
+    /// What is short already, and would need one more.
+    pub shorter: Weight,
+}
+
+/// A visit to a square of the tally takes as long as so many to the incidence.
 const TALLY_WORK: u64 = 8;
 
 impl<'a> Selection<'a> {
-    pub fn new(views: &'a [&'a SparseSet], needs: &'a Demands, chosen: &[Candidate]) -> Self {
-        let (tally, positions) = (Tally::new(needs, views.len()), vec![None; views.len()]);
-        let mut selection = Self { views, needs, tally, chosen: Vec::new(), positions, work: 0 };
-        chosen.iter().for_each(|&candidate| selection.toggle(candidate, drop));
+    /// Starts with the candidates on `sites`.
+    pub fn new(columns: &'a Columns<'a>, demands: &'a Demands, sites: &[Site]) -> Self {
+        let (tally, positions) = (Tally::new(demands, columns.len()), Per::filled(columns.len(), None));
+        let mut selection = Self { columns, demands, tally, chosen: Vec::new(), cost: 0, positions, work: 0 };
+        let found =
+            sites.iter().filter_map(|site| columns.values.binary_search_by_key(site, |column| column.site).ok());
+        found.for_each(|number| selection.toggle(Candidate::numbered(number), drop));
         selection.work = 0;
         selection
     }
@@ -93,66 +47,75 @@ impl<'a> Selection<'a> {
         self.positions[candidate].is_some()
     }
 
-    pub fn choice(&mut self) -> Choice {
-        self.work += self.chosen.len() as u64 / 8;
-        Choice { towers: self.chosen.clone(), missing: self.tally.missing }
+    /// Whether it is free, and could join the chosen at a cost of at most `ceiling`.
+    pub(super) fn can_add(&self, candidate: Candidate, ceiling: Cost) -> bool {
+        !self.is_chosen(candidate) && self.cost + Cost::from(self.columns[candidate].price) <= ceiling
     }
 
-    pub fn is_over(&self, limit: Limit) -> bool {
-        self.chosen.is_empty() || self.work >= limit.work || (limit.is_stopped)()
+    pub fn solution(&mut self) -> Solution {
+        self.work += self.chosen.len() as u64 / 8;
+        let sites = self.chosen.iter().map(|&tower| self.columns[tower].site).collect();
+        Solution { sites, cost: self.cost, missing: self.tally.missing }
+    }
+
+    pub(super) fn is_over(&self, terms: Terms) -> bool {
+        self.chosen.is_empty() || self.work >= terms.work || (terms.is_stopped)()
     }
 
     /// Chooses a candidate, or gives up one that is chosen.
     pub fn toggle(&mut self, candidate: Candidate, changed: impl FnMut(Change)) {
+        let column = self.columns[candidate];
         match self.positions[candidate].take() {
             Some(position) => {
                 self.chosen.swap_remove(position as usize);
-                self.chosen
-                    .get(position as usize)
-                    .into_iter()
-                    .for_each(|&moved| self.positions[moved] = Some(position));
+                if let Some(&moved) = self.chosen.get(position as usize) {
+                    self.positions[moved] = Some(position);
+                }
+                self.cost -= Cost::from(column.price);
             }
             None => {
                 self.positions[candidate] = Some(self.chosen.len() as u32);
                 self.chosen.push(candidate);
+                self.cost += Cost::from(column.price);
             }
         }
-        self.work += TALLY_WORK * self.views[candidate].size() as u64;
-        self.tally.shift(self.needs, self.views[candidate], self.is_chosen(candidate), changed);
+        self.work += TALLY_WORK * column.view.size() as u64;
+        self.tally.shift(self.demands, column.view, self.is_chosen(candidate), changed);
     }
 
-    /// How many cells would become short without this tower, and how many that are would need one more.
-    pub fn loss(&mut self, tower: Candidate) -> [usize; 2] {
-        let view = self.views[tower];
+    pub(super) fn loss(&mut self, tower: Candidate) -> Loss {
+        let (view, weights) = (self.columns[tower].view, &self.demands.weights);
         self.work += view.size() as u64;
-        let short = if self.needs.most() > 1 { view.count_within(&self.tally.short) } else { 0 };
-        [view.count_within(&self.tally.tight) - short, short]
+        let shorter = if self.demands.levels().len() > 1 { weights.within(view, &self.tally.short) } else { 0 };
+        Loss { newly_short: weights.within(view, &self.tally.tight) - shorter, shorter }
     }
 
-    /// Adds the candidate that sees the most short cells, again and again, until `is_done` or none helps.
-    pub fn fill(&mut self, is_done: impl Fn(&Self) -> bool) {
-        use std::cmp::Reverse;
+    /// Adds the candidate that sees the most short weight for its price, again and again, until at most `spare` is short
+    /// or none that the `budget` allows helps.
+    pub fn fill(&mut self, spare: Weight, budget: Cost) {
         let gain = |selection: &Self, candidate: Candidate| {
-            (selection.views[candidate].count_within(&selection.tally.short), Reverse(candidate))
+            let (column, weights) = (selection.columns[candidate], &selection.demands.weights);
+            let value =
+                selection.can_add(candidate, budget).then(|| weights.within(column.view, &selection.tally.short));
+            Ratio { value: value.unwrap_or(0), per: column.price }
         };
-        let others = (0..self.views.len()).filter(|&candidate| !self.is_chosen(candidate));
-        let mut queue: std::collections::BinaryHeap<_> = others.map(|candidate| gain(self, candidate)).collect();
-        // Gains only fall, so one that is still as it was counted is the greatest.
-        while let Some(counted @ (1.., Reverse(candidate))) = queue.pop().filter(|_| !is_done(self)) {
-            match gain(self, candidate) {
-                now if now == counted => self.toggle(candidate, drop),
-                now => queue.push(now),
-            }
+        let mut greedy = LazyGreedy::new(self.columns.members(), |candidate| gain(self, candidate));
+        while self.tally.missing > spare
+            && let Some((Ratio { value: 1.., .. }, best)) = greedy.take_best(|candidate| gain(self, candidate))
+        {
+            self.toggle(best, drop);
         }
     }
 
-    /// Gives up every tower that can go while at most `spare` cells are short, the least useful first.
-    pub fn prune(&mut self, spare: usize) {
-        let mut towers = Vec::from_iter(self.chosen.clone().into_iter().map(|tower| (self.loss(tower), tower)));
+    /// Gives up every tower that can go while at most `spare` is short, the least useful for its price first.
+    pub fn prune(&mut self, spare: Weight) {
+        let mut towers = Vec::from_iter(self.chosen.clone().into_iter().map(|tower| {
+            let Loss { newly_short, shorter } = self.loss(tower);
+            (Ratio { value: newly_short, per: self.columns[tower].price }, shorter, tower)
+        }));
         towers.sort_unstable();
-        for (_, tower) in towers {
-            let [newly_short, _] = self.loss(tower);
-            if self.tally.missing + newly_short <= spare {
+        for (.., tower) in towers {
+            if self.tally.missing + self.loss(tower).newly_short <= spare {
                 self.toggle(tower, drop);
             }
         }

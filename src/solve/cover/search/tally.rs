@@ -1,65 +1,23 @@
-//! How many more towers each cell needs, kept up to date as towers come and go.
+//! How many more towers each demand needs, kept up to date as towers come and go.
 
-use crate::solve::cover::sets::{Cell, DenseSet, SparseSet};
+use crate::solve::cover::demands::{Demands, Weight};
+use crate::solve::cover::instance::Demand;
+use crate::solve::cover::sets::{DenseSet, SparseSet};
 
-/// Level `k`, from 0, holds the cells that need more than `k` towers. There is at least one level.
-#[derive(Clone)]
-pub(crate) struct Demands(Vec<DenseSet>);
-
-impl Demands {
-    pub fn new(cells: DenseSet, towers_each: usize) -> Self {
-        Self(vec![cells; towers_each])
-    }
-
-    /// Those that need any tower.
-    pub fn cells(&self) -> &DenseSet {
-        &self.0[0]
-    }
-
-    pub fn most(&self) -> usize {
-        self.0.len()
-    }
-
-    pub fn of(&self, cell: Cell) -> usize {
-        self.0.iter().take_while(|level| level.contains(cell)).count()
-    }
-
-    /// Counts a tower that stands for good.
-    pub fn lessen(&mut self, view: &SparseSet) {
-        for (square, bits) in view.squares() {
-            for level in 0..self.0.len() {
-                let above = self.0.get(level + 1).map_or(0, |above| above.0[square]);
-                self.0[level].0[square] &= above | !bits;
-            }
-        }
-    }
-
-    pub fn without(&self, cells: &DenseSet) -> Self {
-        Self(self.0.iter().map(|level| level.without(cells)).collect())
-    }
-
-    /// The cells that all of these towers together leave short.
-    pub fn beyond<'a>(&self, views: impl IntoIterator<Item = &'a SparseSet>) -> DenseSet {
-        let mut rest = self.clone();
-        views.into_iter().for_each(|view| rest.lessen(view));
-        rest.0.swap_remove(0)
-    }
-}
-
-/// Each cell's *surplus*: the towers that see it less those that it needs. It is in two's complement,
-/// with one word per square and binary digit, so that one operation counts 64 cells.
+/// Each demand's *surplus*: the towers that see it less those that it needs. It is in two's complement,
+/// with one word per square and binary digit, so that one operation counts 64 demands.
 pub(crate) struct Tally {
     digits: usize,
     words: Vec<u64>,
-    /// The cells whose surplus is below zero.
-    pub short: DenseSet,
+    /// The demands whose surplus is below zero.
+    pub short: DenseSet<Demand>,
     /// Those whose surplus is at most zero, so that every tower that sees one is needed there.
-    pub tight: DenseSet,
-    /// How many cells are short.
-    pub missing: usize,
+    pub tight: DenseSet<Demand>,
+    /// What the short ones weigh.
+    pub missing: Weight,
 }
 
-/// The cells of one square that have entered or left [`Tally::short`] and [`Tally::tight`].
+/// The demands of one square that have entered or left [`Tally::short`] and [`Tally::tight`].
 pub(crate) struct Change {
     pub square: usize,
     pub short: u64,
@@ -67,40 +25,48 @@ pub(crate) struct Change {
 }
 
 impl Tally {
-    pub fn new(needs: &Demands, most_towers: usize) -> Self {
-        let (digits, cells) = (2 + most_towers.max(needs.0.len()).ilog2() as usize, needs.cells());
-        let mut words = vec![0; digits * cells.0.len()];
+    pub fn new(demands: &Demands, most_towers: usize) -> Self {
+        let (digits, open) = (2 + most_towers.max(demands.levels().len()).ilog2() as usize, demands.open());
+        let mut words = vec![0; digits * demands.squares()];
         for (square, digits) in words.chunks_mut(digits).enumerate() {
-            needs.0.iter().for_each(|level| count(digits, level.0[square], false));
+            demands.levels().iter().for_each(|level| count(digits, level.squares[square], false));
         }
-        Self { digits, words, short: cells.clone(), tight: cells.clone(), missing: cells.count() }
+        Self { digits, words, short: open.clone(), tight: open.clone(), missing: demands.open_weight() }
     }
 
-    /// The cells of a square that need just one more tower.
+    /// The demands of a square that need just one more tower.
     pub fn one_short(&self, square: usize) -> u64 {
         self.words[square * self.digits..][..self.digits].iter().fold(u64::MAX, |all, digit| all & digit)
     }
 
-    /// Adds or removes a tower. Cells that need none are never short or tight.
+    /// Adds or removes a tower. Demands that need none are never short or tight.
     #[inline(always)]
-    pub fn shift(&mut self, needs: &Demands, view: &SparseSet, is_added: bool, mut changed: impl FnMut(Change)) {
-        for (square, bits) in view.within(needs.cells()) {
+    pub fn shift(
+        &mut self,
+        demands: &Demands,
+        view: &SparseSet<Demand>,
+        is_added: bool,
+        mut changed: impl FnMut(Change),
+    ) {
+        let (open, weights) = (demands.open(), &*demands.weights);
+        for (square, bits) in view.within(open) {
             let digits = &mut self.words[square * self.digits..][..self.digits];
             count(digits, bits, is_added);
             let short = digits[digits.len() - 1];
-            let tight = (short | !digits.iter().fold(0, |any, digit| any | digit)) & needs.cells().0[square];
-            let change = Change { square, short: short ^ self.short.0[square], tight: tight ^ self.tight.0[square] };
+            let tight = (short | !digits.iter().fold(0, |any, digit| any | digit)) & open.squares[square];
+            let change =
+                Change { square, short: short ^ self.short.squares[square], tight: tight ^ self.tight.squares[square] };
             if change.short | change.tight != 0 {
-                let cells = change.short.count_ones() as usize;
-                self.missing = if is_added { self.missing - cells } else { self.missing + cells };
-                (self.short.0[square], self.tight.0[square]) = (short, tight);
+                let weight = weights.of_square((square, change.short));
+                self.missing = if is_added { self.missing - weight } else { self.missing + weight };
+                (self.short.squares[square], self.tight.squares[square]) = (short, tight);
                 changed(change);
             }
         }
     }
 }
 
-/// Counts the cells of `bits` up or down by one.
+/// Counts the demands of `bits` up or down by one.
 #[inline(always)]
 fn count(digits: &mut [u64], mut bits: u64, is_up: bool) {
     let borrows = if is_up { 0 } else { u64::MAX };

@@ -1,0 +1,65 @@
+use std::marker::PhantomData;
+
+use super::{DenseSet, Member, members_of};
+
+/// A set that holds only its occupied squares, in rising order. What a tower sees is patchy, so most are empty.
+#[derive(Clone, PartialEq)]
+pub(crate) struct SparseSet<M> {
+    squares: Box<[u32]>,
+    bits: Box<[u64]>,
+    member: PhantomData<M>,
+}
+
+impl<M: Member> SparseSet<M> {
+    /// From squares in rising order.
+    pub fn new(squares: impl IntoIterator<Item = (usize, u64)>) -> Self {
+        let occupied = squares.into_iter().filter(|&(_, bits)| bits != 0);
+        let (squares, bits): (Vec<u32>, Vec<u64>) = occupied.map(|(square, bits)| (square as u32, bits)).unzip();
+        Self { squares: squares.as_slice().into(), bits: bits.as_slice().into(), member: PhantomData }
+    }
+
+    /// From members in rising order.
+    pub fn of(members: &[M]) -> Self {
+        let square = |run: &[M]| (run[0].square().0, run.iter().fold(0, |bits, member| bits | member.square().1));
+        Self::new(members.chunk_by(|a, b| a.square().0 == b.square().0).map(square))
+    }
+
+    /// How many squares it holds. Its memory and the time of any pass over it go by this.
+    pub fn size(&self) -> usize {
+        self.squares.len()
+    }
+
+    pub fn square(&self, position: usize) -> usize {
+        self.squares[position] as usize
+    }
+
+    #[inline(always)]
+    pub fn squares(&self) -> impl Iterator<Item = (usize, u64)> {
+        self.squares.iter().zip(&self.bits).map(|(&square, &bits)| (square as usize, bits))
+    }
+
+    #[inline(always)]
+    pub fn members(&self) -> impl Iterator<Item = M> {
+        self.squares().flat_map(members_of)
+    }
+
+    /// Its squares, with only the members that are in `other` too.
+    #[inline(always)]
+    pub fn within(&self, other: &DenseSet<M>) -> impl Iterator<Item = (usize, u64)> {
+        self.squares().map(|(square, bits)| (square, bits & other.squares[square]))
+    }
+
+    #[inline(always)]
+    pub fn members_within(&self, other: &DenseSet<M>) -> impl Iterator<Item = M> {
+        self.within(other).flat_map(members_of)
+    }
+
+    pub fn count(&self) -> usize {
+        self.bits.iter().map(|bits| bits.count_ones() as usize).sum()
+    }
+
+    pub fn contains(&self, member: M) -> bool {
+        let (square, bit) = member.square();
+        self.squares.binary_search(&(square as u32)).is_ok_and(|position| self.bits[position] & bit != 0)
+    }
+}

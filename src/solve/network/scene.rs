@@ -1,0 +1,134 @@
+//! A whole grid in memory, and what can be seen from one of its cells.
+
+use std::sync::OnceLock;
+
+use super::workers::Workers;
+use crate::solve::Scenario;
+use crate::solve::cover::{Demand, DenseSet, Member, Numbering, SIDE, SparseSet, Stopped};
+use crate::solve::viewshed::{SightModel, Sweep, View, Viewpoint, Wedge};
+use crate::terrain::{Heightfield, Metric, Point, Window};
+
+/// The metric at any position among the cells.
+pub(crate) type Ruler<'a> = &'a (dyn Fn(Point) -> Metric + Sync);
+
+pub(crate) struct Scene<'a> {
+    pub field: &'a Heightfield,
+    pub numbering: Numbering,
+    /// Any cell of it may have to be seen.
+    pub ground: DenseSet<Demand>,
+    pub(super) model: SightModel,
+    pub(super) workers: &'a dyn Workers,
+    /// At the centre.
+    pub metric: Metric,
+    /// `None` if that holds for every cell, as it does on a survey grid.
+    pub(super) ruler: Option<Ruler<'a>>,
+}
+
+#[derive(Default)]
+pub(crate) struct Buffers {
+    sweep: Sweep,
+    /// Per cell of the rows in reach, 1 if it is seen. Zeros between sweeps.
+    seen: Vec<u8>,
+}
+
+impl<'a> Scene<'a> {
+    pub fn new(field: &'a Heightfield, model: SightModel, ruler: Ruler<'a>, workers: &'a dyn Workers) -> Self {
+        let numbering = Numbering { cols: field.cols, rows: field.rows };
+        let ground = numbering.places().filter(|&[col, row]| field.is_ground(row * field.cols + col));
+        let ground = DenseSet::of(numbering.squares(), ground.map(|place| numbering.at(place)));
+        let [east, south] = [field.cols, field.rows].map(|count| count as f64 - 0.5);
+        let metric = ruler([0.5 * (east - 0.5), 0.5 * (south - 0.5)]);
+        let is_uniform = [[-0.5, -0.5], [east, -0.5], [east, south], [-0.5, south]].map(ruler) == [metric; 4];
+        Self { field, numbering, ground, model, workers, metric, ruler: (!is_uniform).then_some(ruler) }
+    }
+
+    pub fn window(&self) -> Window {
+        Window::whole(self.field.rows, self.field.cols)
+    }
+
+    pub fn member<M: Member>(&self, cell: [i64; 2]) -> M {
+        self.numbering.at(cell.map(|at| at as usize))
+    }
+
+    pub fn cell(&self, member: impl Member) -> [i64; 2] {
+        self.numbering.place(member).map(|at| at as i64)
+    }
+
+    pub(super) fn metric_at(&self, cell: [i64; 2]) -> Metric {
+        self.ruler.map_or(self.metric, |ruler| ruler(cell.map(|at| at as f64)))
+    }
+
+    pub(super) fn viewpoint(&self, on: impl Member, height: f64) -> Viewpoint {
+        let cell = self.cell(on);
+        Viewpoint { cell, height, metric: self.metric_at(cell) }
+    }
+
+    pub fn elevation(&self, [col, row]: [i64; 2]) -> f64 {
+        self.field.middles.at(row as usize * self.field.cols + col as usize)
+    }
+
+    /// What `sweep` makes of each item, on the caller's threads.
+    pub(super) fn sweep_each<T: Sync, U: Send + Sync>(
+        &self,
+        items: &[T],
+        sweep: impl Fn(&T, &mut Buffers) -> Result<U, Stopped> + Sync,
+    ) -> Result<Vec<U>, Stopped> {
+        let outcomes = Vec::from_iter(items.iter().map(|_| OnceLock::new()));
+        self.workers.each(items.len(), &|buffers, number| _ = outcomes[number].set(sweep(&items[number], buffers)));
+        outcomes.into_iter().map(|outcome| outcome.into_inner().unwrap_or(Err(Stopped))).collect()
+    }
+
+    /// The cells of `among` that a tower sees.
+    pub(super) fn seen_by<M: Member>(
+        &self,
+        tower: &Viewpoint,
+        model: SightModel,
+        scenario: Scenario,
+        among: &DenseSet<M>,
+        buffers: &mut Buffers,
+    ) -> Result<SparseSet<M>, Stopped> {
+        let (view, reach) = (tower.view(self.window(), model), tower.reach(self.window(), model.range));
+        let squares = self.sweep(&view, scenario, reach, buffers)?.into_iter();
+        Ok(SparseSet::new(squares.map(|(square, bits)| (square, bits & among.squares[square]))))
+    }
+
+    /// The squares of `reach`, which holds all that is in the view's range, with what is seen in each.
+    fn sweep(
+        &self,
+        view: &View,
+        scenario: Scenario,
+        reach: Window,
+        buffers: &mut Buffers,
+    ) -> Result<Vec<(usize, u64)>, Stopped> {
+        let (cols, Buffers { sweep, seen }) = (self.field.cols, buffers);
+        let squares = |first: i64, count: usize| first as usize / SIDE..(first as usize + count).div_ceil(SIDE);
+        let (across, down) = (squares(reach.col, reach.cols), squares(reach.row, reach.rows));
+        seen.resize(seen.len().max(down.len() * SIDE * cols + SIDE), 0);
+        let first = down.start * SIDE * cols;
+        let planes = scenario.planes(self.field);
+        for wedge in Wedge::all(planes, view) {
+            if self.workers.is_stopped() {
+                return Err(Stopped);
+            }
+            sweep.visit_seen(planes, view, wedge, |cell| seen[cell - first] = 1);
+        }
+        let mut packed = Vec::with_capacity(across.len() * down.len());
+        for (band, column) in down.flat_map(|band| across.clone().map(move |column| (band, column))) {
+            let (corner, width) = (SIDE * (band * cols + column) - first, SIDE.min(cols - SIDE * column));
+            let bits = (0..SIDE)
+                .fold(0, |bits, row| bits | take_bits(&mut seen[corner + row * cols..], width) << (SIDE * row));
+            packed.push((band * self.numbering.squares_across() + column, bits));
+        }
+        Ok(packed)
+    }
+}
+
+/// The first `count` of eight bytes that are 0 or 1, as bits. It clears them.
+fn take_bits(bytes: &mut [u8], count: usize) -> u64 {
+    /// Multiplying by this moves the lowest bit of each byte into the highest byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let Some(eight) = bytes.first_chunk_mut::<8>() else { return 0 };
+    let (all, taken) = (u64::from_le_bytes(*eight), u64::MAX >> (64 - 8 * count));
+    *eight = (all & !taken).to_le_bytes();
+    (all & taken).wrapping_mul(GATHER) >> 56
+}

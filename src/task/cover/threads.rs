@@ -1,0 +1,31 @@
+//! The search's sweeps on all threads, and its progress.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use crate::solve::network::{Buffers, Workers};
+use crate::task::observer::Progress;
+
+/// Of progress, in one search.
+pub(super) const STEPS: usize = 200;
+
+pub(super) struct Threads<'a> {
+    pub progress: Progress<'a>,
+    pub steps_taken: AtomicUsize,
+}
+
+impl Workers for Threads<'_> {
+    fn each(&self, count: usize, job: &(dyn Fn(&mut Buffers, usize) + Sync)) {
+        (0..count).into_par_iter().for_each_init(Buffers::default, job);
+    }
+
+    fn report(&self, done: f64) {
+        let steps = ((done * STEPS as f64) as usize).min(STEPS);
+        self.progress.advance(steps.saturating_sub(self.steps_taken.fetch_max(steps, Ordering::Relaxed)));
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.progress.check().is_err()
+    }
+}
