@@ -43,9 +43,9 @@ impl<'a> Setting<'a> {
         Self { holds, ..self }
     }
 
-    /// The file that this option makes a run read.
-    pub fn file(&mut self) -> Option<&mut PathBuf> {
-        self.field.path().filter(|_| !self.is_written)
+    /// The files that this option makes a run read.
+    pub fn files(&mut self) -> Vec<&mut PathBuf> {
+        if self.is_written { Vec::new() } else { self.field.paths() }
     }
 }
 
@@ -56,7 +56,7 @@ pub(crate) fn parameters(options: &(impl Options + Clone)) -> Value {
 
 /// The files that `options` name for reading.
 pub(crate) fn files(options: &(impl Options + Clone)) -> Vec<PathBuf> {
-    options.clone().table().iter_mut().filter_map(|setting| setting.file().cloned()).collect()
+    options.clone().table().iter_mut().flat_map(Setting::files).map(|file| file.clone()).collect()
 }
 
 /// How a value is written on a command line and in a pipeline file.
@@ -96,7 +96,7 @@ pub(crate) trait Field {
 
     fn recorded(&self) -> Value;
 
-    fn path(&mut self) -> Option<&mut PathBuf>;
+    fn paths(&mut self) -> Vec<&mut PathBuf>;
 
     fn is_repeated(&self) -> bool {
         false
@@ -120,8 +120,8 @@ impl<T: Type> Field for T {
         Type::recorded(self)
     }
 
-    fn path(&mut self) -> Option<&mut PathBuf> {
-        Type::path(self)
+    fn paths(&mut self) -> Vec<&mut PathBuf> {
+        Vec::from_iter(self.path())
     }
 }
 
@@ -142,8 +142,8 @@ impl<T: Type> Field for Option<T> {
         self.as_ref().map_or(Value::Null, Type::recorded)
     }
 
-    fn path(&mut self) -> Option<&mut PathBuf> {
-        self.as_mut().and_then(Type::path)
+    fn paths(&mut self) -> Vec<&mut PathBuf> {
+        self.iter_mut().filter_map(Type::path).collect()
     }
 }
 
@@ -165,9 +165,8 @@ impl<T: Type> Field for Vec<T> {
         if self.is_empty() { Value::Null } else { self.iter().map(Type::recorded).collect() }
     }
 
-    /// No option takes several files.
-    fn path(&mut self) -> Option<&mut PathBuf> {
-        None
+    fn paths(&mut self) -> Vec<&mut PathBuf> {
+        self.iter_mut().filter_map(Type::path).collect()
     }
 
     fn is_repeated(&self) -> bool {

@@ -99,11 +99,12 @@ impl Pipeline {
         let settings = paired.input.table().into_iter().chain(paired.tasks.iter_mut().flat_map(Task::table));
         for mut setting in settings {
             let holds = setting.holds;
-            let Some(file) = setting.file() else { continue };
-            let name = Name::split(file, &self.folder);
-            let own = Pattern::new(&self.folder, &name).map(|pattern| pattern.path_of(survey));
-            paired.lack = paired.lack.or_else(|| lack(own.as_ref()?, holds));
-            *file = name.with(&own.unwrap_or_else(|| self.folder.join(&name.path)));
+            for file in setting.files() {
+                let name = Name::split(file, &self.folder);
+                let own = Pattern::new(&self.folder, &name).map(|pattern| pattern.path_of(survey));
+                paired.lack = paired.lack.or_else(|| lack(own.as_ref()?, holds));
+                *file = name.with(&own.unwrap_or_else(|| self.folder.join(&name.path)));
+            }
         }
         paired
     }

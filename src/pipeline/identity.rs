@@ -49,14 +49,63 @@ impl Identity {
             if value.is_null() {
                 continue;
             }
-            if let Some(path) = setting.file() {
+            let (is_repeated, files) = (setting.field.is_repeated(), setting.files());
+            for path in &files {
                 let fingerprint = Fingerprint::of(path, cache)?;
                 hashes.push(fingerprint.hash.clone());
                 self.fingerprints.push(fingerprint);
-                value = serde_json::Value::Null;
+            }
+            // The count says which of the hashes are this option's.
+            if !files.is_empty() {
+                value = is_repeated.then_some(files.len()).into();
             }
             values.insert(setting.key.into(), value);
         }
         Ok(Described { hashes: hashes.join(" "), values: values.into() })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::PathBuf;
+
+    use super::*;
+    use crate::options::Setting;
+    use crate::pipeline::keys::{Keys, Section};
+
+    #[derive(Clone, Default)]
+    struct Layers {
+        trees: Vec<PathBuf>,
+        roofs: Vec<PathBuf>,
+    }
+
+    impl Options for Layers {
+        fn table(&mut self) -> Vec<Setting<'_>> {
+            vec![Setting::new("trees", "FILE", &mut self.trees, ""), Setting::new("roofs", "FILE", &mut self.roofs, "")]
+        }
+    }
+
+    #[test]
+    fn each_file_of_a_repeated_option_is_listed_and_fingerprinted() {
+        let folder = tempfile::tempdir().unwrap();
+        let [a, b, c, toml] = ["a", "b", "c", "p.toml"].map(|name| folder.path().join(name));
+        std::fs::write(&toml, format!("[layers]\ntrees = [{a:?}, {b:?}]\nroofs = {c:?}")).unwrap();
+        let (schema, mut layers) = ([("", vec![]), ("layers", vec!["trees", "roofs"])], Layers::default());
+        let keys = Keys::read(&toml, &schema.map(|(name, keys)| Section { name, keys }), &()).unwrap();
+        keys.fill("layers", &mut layers).unwrap();
+        assert_eq!(options::files(&layers), [a.clone(), b.clone(), c.clone()]);
+
+        let key = |layers: &Layers| {
+            let mut identity = Identity { work: Vec::new(), grid: String::new(), fingerprints: Vec::new() };
+            let Described { hashes, values } =
+                identity.describe(layers.clone(), &Cache::read_only(folder.path())).unwrap();
+            assert_eq!(identity.fingerprints.len(), 3);
+            format!("{hashes} {values}")
+        };
+        [&a, &b, &c].into_iter().for_each(|file| std::fs::write(file, "one").unwrap());
+        let before = key(&layers);
+        assert_ne!(key(&Layers { trees: vec![a], roofs: vec![b.clone(), c] }), before);
+        std::fs::write(b, "two").unwrap();
+        assert_ne!(key(&layers), before);
     }
 }

@@ -200,7 +200,13 @@ impl Keys {
     /// Sets every option that `section` has a key for.
     pub fn fill(&self, section: &str, options: &mut impl Options) -> Result<()> {
         for setting in options.table() {
-            let set = |value: &Value| setting.field.set(value.as_flag(setting.field.form())?.as_ref());
+            let set = |value: &Value| {
+                let each = match value {
+                    Value::List(items) if setting.field.is_repeated() => items,
+                    _ => std::slice::from_ref(value),
+                };
+                each.iter().try_for_each(|value| setting.field.set(value.as_flag(setting.field.form())?.as_ref()))
+            };
             self.get(&format!("{section}.{}", setting.key), set)?;
         }
         Ok(())

@@ -109,7 +109,7 @@ impl Pipeline {
 fn filled(mut task: Task, keys: &Keys, folder: &Path) -> Result<Task> {
     keys.fill(task.name(), &mut task)?;
     for setting in task.table().into_iter().filter(|setting| setting.is_written) {
-        if let Some(path) = setting.field.path() {
+        for path in setting.field.paths() {
             *path = folder.join(&path);
         }
     }
