@@ -8,8 +8,11 @@ use crate::options::{self, Options};
 use crate::survey::Input;
 use crate::task::Task;
 
-/// Raise it with any change that could alter a saved row, so that no stale one is reused.
-const SOLVER_VERSION: u32 = 3;
+/// Raise these with any change that could alter how some survey is read, or some cloud gridded. Each task has its own too.
+const READING_VERSION: u32 = 1;
+const GRIDDING_VERSION: u32 = 1;
+/// Release 0.2.0 had this one version for everything, and no task's name in its keys. It stands for version 1 of each.
+const SHARED_VERSION: u32 = 3;
 
 pub(super) struct Identity {
     /// Per task, its entry in the cache.
@@ -26,17 +29,32 @@ struct Described {
     values: serde_json::Value,
 }
 
+/// Where the work of `solver` on some `inputs` is saved. Work that 0.2.0 saved is used where it lies, until a version rises.
+fn entry(cache: &Cache, solver: &str, version: u32, inputs: &str) -> String {
+    let named = |versions: String| format!("work/{}", digest(format!("{versions} {inputs}")));
+    let former =
+        Some(named(SHARED_VERSION.to_string())).filter(|_| [version, READING_VERSION, GRIDDING_VERSION] == [1; 3]);
+    former
+        .filter(|entry| cache.path(entry).exists())
+        .unwrap_or_else(|| named(format!("{solver} {version} {READING_VERSION} {GRIDDING_VERSION}")))
+}
+
 impl Identity {
     pub fn of(name: &str, input: &Input, tasks: &[Task], cache: &Cache) -> Result<Self> {
         let mut identity = Self { work: Vec::new(), grid: String::new(), fingerprints: Vec::new() };
         let survey = identity.describe(input.clone(), cache)?;
         let mut gridding = options::parameters(&Gridding::from(input.clone()));
         gridding["dem"] = identity.fingerprints[0].hash.as_str().into();
-        identity.grid = format!("work/{}", digest(format!("{SOLVER_VERSION} grid {gridding} {name}")));
-        let shared = format!("{SOLVER_VERSION} {} {}", digest(survey.hashes), survey.values);
+        identity.grid = entry(cache, "grid", GRIDDING_VERSION, &format!("grid {gridding} {name}"));
+        let shared = format!("{} {}", digest(survey.hashes), survey.values);
         for task in tasks {
-            let Described { hashes, values } = identity.describe(task.clone(), cache)?;
-            identity.work.push(format!("work/{}", digest(format!("{shared} {hashes} {values} {name}"))));
+            let (about, Described { hashes, values }) = (task.kind().about(), identity.describe(task.clone(), cache)?);
+            identity.work.push(entry(
+                cache,
+                about.name,
+                about.solver_version,
+                &format!("{shared} {hashes} {values} {name}"),
+            ));
         }
         Ok(identity)
     }
@@ -83,6 +101,19 @@ mod tests {
         fn table(&mut self) -> Vec<Setting<'_>> {
             vec![Setting::new("trees", "FILE", &mut self.trees, ""), Setting::new("roofs", "FILE", &mut self.roofs, "")]
         }
+    }
+
+    #[test]
+    fn a_new_solver_version_leaves_the_other_tasks_their_work() {
+        let cache = Cache::read_only("absent".as_ref());
+        let entries =
+            [("tiles", 1), ("cover", 1), ("cover", 2)].map(|(task, version)| entry(&cache, task, version, "same"));
+        assert_eq!(std::collections::BTreeSet::from(entries).len(), 3);
+
+        let folder = tempfile::tempdir().unwrap();
+        let (cache, former) = (Cache::open(folder.path()).unwrap(), format!("work/{}", digest("3 same")));
+        cache.put(&format!("{former}/plan"), &()).unwrap();
+        assert!(entry(&cache, "tiles", 1, "same") == former && entry(&cache, "cover", 2, "same") != former);
     }
 
     #[test]

@@ -15,6 +15,8 @@ pub(crate) struct About {
     pub name: &'static str,
     /// Of a pipeline's report files. `None` for a task that gives no rows, which pipelines do not run.
     pub stem: Option<&'static str>,
+    /// Raise it with any change to this task that could alter a saved row. The other tasks keep their saved work.
+    pub solver_version: u32,
     pub paints_a_raster: bool,
     pub help: &'static str,
     pub examples: &'static [&'static str],

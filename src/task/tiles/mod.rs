@@ -99,6 +99,7 @@ impl Kind for Tiles {
         About {
             name: "tiles",
             stem: Some("towers"),
+            solver_version: 1,
             paints_a_raster: false,
             help: "The shortest tower of every tile of a DEM",
             examples: &[

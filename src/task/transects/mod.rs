@@ -85,6 +85,7 @@ impl Kind for Transects {
         About {
             name: "transects",
             stem: Some("transects"),
+            solver_version: 1,
             paints_a_raster: false,
             help: "The shortest tower of every row, column or line across a DEM",
             examples: &[

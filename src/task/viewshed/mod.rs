@@ -96,6 +96,7 @@ impl Kind for Viewshed {
         About {
             name: "viewshed",
             stem: None,
+            solver_version: 1,
             paints_a_raster: true,
             help: "What given towers surely, nominally and possibly see",
             examples: &[
