@@ -12,7 +12,7 @@ PYTHON := /usr/bin/python3
 VENV := $(TARGET)/venv
 export WATCHTOWER_PACKAGES := $(abspath $(TARGET))/dist
 
-.PHONY: demo build package test test-real test-readers test-qgis test-page test-slurm test-newest test-package lint bench samples
+.PHONY: demo build package test test-real test-crate test-readers test-qgis test-page test-slurm test-newest test-package lint bench samples
 
 demo: build
 	@mkdir -p out
@@ -37,6 +37,17 @@ test:
 test-real:
 	@.ci/setup build test
 	cargo test --release --locked --test all -- --ignored --show-output
+
+# The solvers without GDAL, and the crate as `cargo package` makes it. Checking that here, on this build's
+# dependencies, spares the second cold build that its own verifying would take.
+test-crate:
+	@.ci/setup build
+	cargo clippy --release --locked --no-default-features -- -D warnings
+	! cargo tree --locked --no-default-features --edges normal | grep -E ' (gdal|proj-sys|polars|las|clap|rayon) v'
+	rm -rf $(TARGET)/package
+	cargo package --locked --allow-dirty --no-verify
+	tar -xzf $(TARGET)/package/watchtower-*.crate -C $(TARGET)/package --one-top-level=unpacked --strip-components=1
+	cargo check --release --locked --manifest-path $(TARGET)/package/unpacked/Cargo.toml --target-dir $(TARGET)
 
 test-readers: build $(VENV)/ready
 	$(VENV)/bin/python -B tests/tools/readers.py

@@ -3,32 +3,51 @@
 //! Each cell of a DEM is an interval of possible heights. A tower's height then depends on the
 //! [scenario](solve::Scenario): the kindest terrain in the intervals, their midpoints, or every terrain.
 //!
-//! - [`Job`] is the whole path, from a raster to a report, as the command of each [`Task`] runs it.
-//! - [`solve::surface`], [`solve::profile`], [`solve::viewshed`] and [`solve::cover`] are the solvers alone, on the values of [`terrain`].
+//! - [`solve::surface`], [`solve::profile`], [`solve::viewshed`] and [`solve::network`] are the solvers, on the values of [`terrain`].
+//! - `Job` is the whole path, from a raster to a report, as the command of each `Task` runs it. It needs the default feature
+//!   `files`, and so GDAL and PROJ.
 //!
 //! Options and results are `#[non_exhaustive]`: make options with their constructor or `default()`,
 //! then set fields.
 
 #![warn(missing_docs)]
+// Parts of the core, such as gridding, are offered only through files so far.
+#![cfg_attr(not(feature = "files"), allow(dead_code, unused_imports))]
 
+mod named;
+pub mod solve;
+pub mod terrain;
+
+pub use solve::network::Network;
+
+#[cfg(feature = "files")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "files")]
 mod cloud;
+#[cfg(feature = "files")]
 mod error;
+#[cfg(feature = "files")]
 mod job;
-mod named;
+#[cfg(feature = "files")]
 mod options;
+#[cfg(feature = "files")]
 mod os;
+#[cfg(feature = "files")]
 mod pipeline;
+#[cfg(feature = "files")]
 mod report;
-pub mod solve;
+#[cfg(feature = "files")]
 mod survey;
+#[cfg(feature = "files")]
 mod task;
-pub mod terrain;
+#[cfg(feature = "files")]
 mod text;
 
-pub use error::Error;
-pub use job::Job;
-pub use solve::network::Network;
-pub use survey::{Input, Uncertainty, ZAxis, ZUnit};
-pub use task::{Along, Counts, Cover, Observer, Seen, Summary, Task, Tiles, Transects, Viewshed, ViewshedMode};
+#[cfg(feature = "files")]
+pub use {
+    error::Error,
+    job::Job,
+    survey::{Input, Uncertainty, ZAxis, ZUnit},
+    task::{Along, Counts, Cover, Observer, Seen, Summary, Task, Tiles, Transects, Viewshed, ViewshedMode},
+};

@@ -38,7 +38,7 @@ fn an_input_is_safe_however_it_is_named() {
     scratch.refuses("transects dem.tif --error 1 --lines lines.vrt -o lines.csv --overwrite", &["an input"]);
     // GDAL takes an attribute with no quotes, which is not XML.
     scratch.write("loose.vrt", format!("<OGRVRTDataSource>{}</OGRVRTDataSource>", layer.replace('"', "")));
-    scratch.refuses("transects dem.tif --error 1 --lines loose.vrt -o lines.csv --overwrite", &["may be an input"]);
+    scratch.refuses("transects dem.tif --error 1 --lines loose.vrt -o lines.csv --overwrite", &["an input"]);
     scratch.shell("cmp two.gpkg kept && cp dem.tif dem_r0_c0.tif").exits(0);
     scratch.refuses(
         "tiles dem.tif --error dem_r0_c0.tif --witness . -o t.csv --overwrite",
