@@ -17,7 +17,8 @@ use crate::error::{Error, Result};
 use crate::report::{self, Format, Report, Staging, Subject, SurveyNote};
 use crate::survey::{Crs, Relief};
 use crate::task::{Observer, Progress, Task};
-use crate::{job, options};
+use crate::job;
+use crate::options;
 
 const MANIFEST_VERSION: u32 = 1;
 

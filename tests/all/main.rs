@@ -9,6 +9,7 @@ mod datums;
 mod discovery;
 mod gridding;
 mod keys;
+mod layout;
 mod manual;
 mod many_files;
 mod meaning;
