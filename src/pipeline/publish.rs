@@ -14,11 +14,11 @@ use super::fingerprint::{Stamp, stamp};
 use super::grids;
 use super::identity::Identity;
 use crate::error::{Error, Result};
+use crate::job;
+use crate::options;
 use crate::report::{self, Format, Report, Staging, Subject, SurveyNote};
 use crate::survey::{Crs, Relief};
 use crate::task::{Observer, Progress, Task};
-use crate::job;
-use crate::options;
 
 const MANIFEST_VERSION: u32 = 1;
 

@@ -4,7 +4,7 @@ use super::incidence::Incidence;
 use super::selection::Selection;
 use crate::solve::cover::demands::{Weight, Weights};
 use crate::solve::cover::instance::{Candidate, Demand};
-use crate::solve::cover::sets::{DenseSet, Per};
+use crate::solve::cover::sets::{DenseSet, Member, Per};
 use crate::solve::cpu::{self, Vectors};
 
 pub(super) struct Gains<'a> {
@@ -27,18 +27,29 @@ impl<'a> Gains<'a> {
         if old == demands {
             return 1;
         }
-        let (totals, weights) = (&mut self.totals, self.weights);
+        let (totals, weights) = (&mut self.totals.values[..], self.weights);
         cpu::up_to(
             Vectors::Bits256,
             #[inline(always)]
-            || {
-                for (&candidate, bits) in candidates.iter().zip(bits) {
-                    let total = &mut totals[candidate];
-                    *total =
-                        *total + weights.of_square((square, bits & demands)) - weights.of_square((square, bits & old));
-                }
+            move || match weights.are_all_one() {
+                true => shift(totals, candidates, bits, [old, demands], |bits| bits.count_ones().into()),
+                false => shift(totals, candidates, bits, [old, demands], |bits| weights.of_square((square, bits))),
             },
         );
         candidates.len() as u64
+    }
+}
+
+#[inline(always)]
+fn shift(
+    totals: &mut [Weight],
+    candidates: &[Candidate],
+    views: &[u64],
+    [old, new]: [u64; 2],
+    weigh: impl Fn(u64) -> Weight,
+) {
+    for (candidate, view) in candidates.iter().zip(views) {
+        let total = &mut totals[candidate.number()];
+        *total = *total + weigh(view & new) - weigh(view & old);
     }
 }
