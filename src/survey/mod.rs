@@ -61,6 +61,14 @@ impl Description {
     }
 }
 
+/// What a survey's files say their CRS is, without reading a cell or a point.
+pub(crate) fn crs_of(name: &std::path::Path) -> Result<Option<Crs>> {
+    match is_cloud(name) {
+        true => Ok(Cloud::open(&Input::new(name), &mut Vec::new())?.frame.crs),
+        false => Ok(Mosaic::open(name, 1)?.crs.clone()),
+    }
+}
+
 pub(crate) struct Survey {
     pub description: Description,
     dem: Mosaic,
