@@ -4,24 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .flags import (
-    Choice,
-    Cloud,
-    Count,
-    Crs,
-    Extent,
-    Flag,
-    Folder,
-    Mask,
-    Number,
-    Page,
-    Picture,
-    Place,
-    Raster,
-    Report,
-    Shapes,
-    Switch,
-)
+from .flags import Choice, Count, Crs, Extent, Flag, Folder, Number, Page, Picture, Place, Report, Switch
+from .inputs import Cloud, Delivery, Input, Mask, Raster, Shapes, Survey
 
 
 @dataclass(frozen=True)
@@ -29,7 +13,7 @@ class Command:
     name: str
     title: str
     help: str
-    survey: Flag
+    survey: Input
     flags: tuple[Flag, ...]
     # Of its GeoPackage, from the bottom of the map up.
     layers: tuple[str, ...] = ()
@@ -39,7 +23,8 @@ def scenario(label: str, default: str) -> Choice:
     return Choice("SCENARIO", label, default, among=("optimistic", "nominal", "guaranteed"))
 
 
-DEM = Raster("DEM", "Elevation model", is_required=True)
+DEM = Survey("DEM", "Survey: an elevation model or a point cloud")
+FOLDER = Delivery("FOLDER", "Or a folder of its files")
 ERRORS = (
     Number("ERROR", "Error of every cell, in metres"),
     Raster("ERROR_RASTER", "Or a raster of errors", flag="error"),
@@ -49,13 +34,15 @@ SRC_CRS = Crs("SRC_CRS", "CRS of the survey, if its file is wrong", is_advanced=
 FOR_ALL = (
     Choice("Z_UNIT", "Height unit, if the file is wrong", is_advanced=True, among=("m", "cm", "ft", "us-ft", "mm")),
     SRC_CRS,
+    Flag("CLASSES", "Classes of a cloud that are ground (2,9 if empty)", is_advanced=True),
+    Number("MAX_GAP", "Void beyond this many metres from a cloud's ground points", is_advanced=True),
     Number("MAX_CELLS", "Refuse more cells than", is_advanced=True),
     Count("THREADS", "Threads", is_advanced=True),
     Switch("OVERWRITE", "Replace outputs that exist", True, is_advanced=True),
 )
 FOR_A_DEM = (
     Extent("BBOX", "Read only this extent", is_advanced=True),
-    Number("RESOLUTION", "Coarsen to cells of about, in metres", is_advanced=True),
+    Number("RESOLUTION", "Coarsen, or grid a cloud, to cells of about, in metres", is_advanced=True),
     Number("CURVATURE", "Coefficient of the Earth's curve (0 is flat)", 0.85714, is_advanced=True),
     Count("BAND", "Band of the heights", is_advanced=True),
     Count("ERROR_BAND", "Band of the errors", is_advanced=True),
@@ -164,12 +151,10 @@ COMMANDS = (
         "Point cloud to heights and errors",
         "Grids the ground points of LAS, LAZ or COPC files. Band 1 is the elevation, and band 2 one standard "
         "deviation, which the other algorithms use when they are given no error.",
-        Cloud("DEM", "Point cloud: a file, a folder or a pattern", is_required=True),
+        Cloud("DEM", "Point cloud: a file, a zip or a pattern"),
         (
             Number("RESOLUTION", "Cell size, in metres"),
             Number("ERROR", "The survey's own vertical RMSE, in metres"),
-            Flag("CLASSES", "Classes that are ground (2,9 if empty)", is_advanced=True),
-            Number("MAX_GAP", "Void beyond this many metres from a ground point", is_advanced=True),
             Flag("BBOX", "Grid only X_MIN,Y_MIN,X_MAX,Y_MAX, in the cloud's CRS", is_advanced=True),
             *FOR_ALL,
             Picture("OUTPUT", "Heights and errors", is_required=True),

@@ -7,33 +7,22 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsMapLayer,
-    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
-    QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
-    QgsProcessingParameterMapLayer,
     QgsProcessingParameterNumber,
     QgsProcessingParameterPoint,
     QgsProcessingParameterRasterDestination,
-    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
     QgsProcessingParameterVectorDestination,
-    QgsRasterLayer,
 )
-
-# The program reads these itself. QGIS copies any other layer to a GeoPackage.
-READ_AS_THEY_ARE = ["gpkg", "shp", "geojson", "fgb", "csv", "parquet"]
 
 
 @dataclass
@@ -46,8 +35,8 @@ class Run:
     feedback: QgsProcessingFeedback
     # The DEM's, which places and extents are converted to.
     crs: QgsCoordinateReferenceSystem = field(default_factory=QgsCoordinateReferenceSystem)
-    # The files of layers that were copied, which the program does not know to spare.
-    copied: list[str] = field(default_factory=list)
+    # Those behind its layers. The program cannot spare the file of a layer that it gets a copy of.
+    files_read: set[str] = field(default_factory=set)
     outputs: dict[str, str] = field(default_factory=dict)
 
 
@@ -157,60 +146,6 @@ class Extent(Flag):
     def text(self, run: Run) -> str:
         box = run.algorithm.parameterAsExtent(run.parameters, self.name, run.context, run.crs)
         return f"{box.xMinimum()},{box.yMinimum()},{box.xMaximum()},{box.yMaximum()}"
-
-
-class Cloud(Flag):
-    def define(self, optional: bool) -> QgsProcessingParameterDefinition:
-        return QgsProcessingParameterFile(self.name, self.label)
-
-
-def has_assigned_crs(layer: QgsMapLayer) -> bool:
-    return bool(layer.crs().isValid() and layer.crs() != layer.dataProvider().crs())
-
-
-class Raster(Flag):
-    def define(self, optional: bool) -> QgsProcessingParameterDefinition:
-        return QgsProcessingParameterRasterLayer(self.name, self.label, optional=optional)
-
-    def layer(self, run: Run) -> QgsRasterLayer | None:
-        return run.algorithm.parameterAsRasterLayer(run.parameters, self.name, run.context)
-
-    def text(self, run: Run) -> str:
-        layer = self.layer(run)
-        if layer is None:
-            raise QgsProcessingException(run.algorithm.invalidRasterError(run.parameters, self.name))
-        if layer.providerType() != "gdal":
-            raise QgsProcessingException(f"{self.name}: GDAL cannot read {layer.name()}; export it as a GeoTIFF")
-        return str(layer.source())
-
-
-class Shapes(Flag):
-    def define(self, optional: bool) -> QgsProcessingParameterDefinition:
-        kinds = [QgsProcessing.SourceType.TypeVector]
-        return QgsProcessingParameterFeatureSource(self.name, self.label, kinds, optional=optional)
-
-    def text(self, run: Run) -> str:
-        """The layer as the user sees it: with its filter, selection, unsaved edits and assigned CRS."""
-        layer = run.algorithm.parameterAsVectorLayer(run.parameters, self.name, run.context)
-        differs_from_file = layer is not None and (layer.isModified() or has_assigned_crs(layer))
-        path, name = run.algorithm.parameterAsCompatibleSourceLayerPathAndLayerName(
-            run.parameters, self.name, run.context, [] if differs_from_file else READ_AS_THEY_ARE, "gpkg", run.feedback
-        )
-        if not path:
-            raise QgsProcessingException(run.algorithm.invalidSourceError(run.parameters, self.name))
-        if layer is not None and not layer.source().startswith(path):
-            run.copied.append(layer.source().partition("|")[0])
-        return f"{path}|layername={name}" if name else str(path)
-
-
-class Mask(Shapes, Raster):
-    def define(self, optional: bool) -> QgsProcessingParameterDefinition:
-        kinds = [QgsProcessing.SourceType.TypeVectorAnyGeometry, QgsProcessing.SourceType.TypeRaster]
-        return QgsProcessingParameterMapLayer(self.name, self.label, optional=optional, types=kinds)
-
-    def text(self, run: Run) -> str:
-        is_raster = isinstance(run.algorithm.parameterAsLayer(run.parameters, self.name, run.context), QgsRasterLayer)
-        return Raster.text(self, run) if is_raster else Shapes.text(self, run)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from qgis.core import (
     QgsMapLayer,
     QgsProcessingContext,
@@ -29,12 +31,19 @@ class Styler(QgsProcessingLayerPostProcessorInterface):
 STYLERS: list[Styler] = []
 
 
-def open_styled(context: QgsProcessingContext, path: str, names: tuple[str, ...]) -> None:
-    """Only if the user asked for `path` to be opened. A GeoPackage gives each of the layers `names`."""
-    wanted = context.layersToLoadOnCompletion()
-    whole = wanted.pop(path, None)
-    if whole is None:
-        return
+def take_wanted(context: QgsProcessingContext, paths: Iterable[str]) -> dict[str, QgsProcessingContext.LayerDetails]:
+    """Takes those that the user asked to have opened off the context's list, which a run in the background would wipe."""
+    asked = context.layersToLoadOnCompletion()
+    wanted = {path: asked.pop(path) for path in paths if path in asked}
+    if wanted:
+        context.setLayersToLoadOnCompletion(asked)
+    return wanted
+
+
+def open_styled(
+    context: QgsProcessingContext, path: str, whole: QgsProcessingContext.LayerDetails, names: tuple[str, ...]
+) -> None:
+    """A GeoPackage gives each of the layers `names`."""
     parts = {path: whole}
     if path.lower().endswith(".gpkg"):
         parts = {}
@@ -47,6 +56,6 @@ def open_styled(context: QgsProcessingContext, path: str, names: tuple[str, ...]
             parts[f"{path}|layername={name}"] = part
     if path.lower().endswith(".html"):
         parts = {}
-    context.setLayersToLoadOnCompletion({**wanted, **parts})
-    for source in parts:
+    for source, details in parts.items():
+        context.addLayerToLoadOnCompletion(source, details)
         context.layerToLoadOnCompletionDetails(source).setPostProcessor(Styler())

@@ -26,6 +26,14 @@ def find() -> str:
     raise QgsProcessingException(f"The watchtower program is not on the PATH; install it, or name it under {WHERE}")
 
 
+def crs_of(program: str, survey: str) -> str:
+    """As WKT, from the files' headers alone. It is empty if they have none, or cannot be read, as the run will then say."""
+    command = [program, "crs", "--", survey]
+    return subprocess.run(
+        command, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8", errors="replace", check=False
+    ).stdout
+
+
 def run(program: str, arguments: list[str], feedback: QgsProcessingFeedback) -> None:
     """Reads on this thread: qgis_process shows no progress from another, such as QgsBlockingProcess's."""
     feedback.pushCommandInfo(shlex.join([program, *arguments]))

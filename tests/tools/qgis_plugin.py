@@ -12,24 +12,32 @@ import zipfile
 from pathlib import Path
 from unittest import mock
 
+import numpy
 import qgis.utils
 from common import BINARY, DEM, PICTURES, REPOSITORY, InScratch, packaged
+from osgeo import gdal
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsFeature,
+    QgsFeatureRequest,
+    QgsField,
     QgsGeometry,
     QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProject,
     QgsRasterLayer,
+    QgsRasterRange,
     QgsSettings,
     QgsVectorLayer,
+    QgsVectorLayerJoinInfo,
 )
 from qgis.gui import QgsMapCanvas
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer, QVariant
 
 SAMPLES = REPOSITORY / "sample_rasters"
+PARCEL = "POLYGON((500300 4099700,500320 4099700,500320 4099720,500300 4099700))"
 # Of the QGIS that this Python belongs to. Debian 12's wrapper passes an option that the program refuses.
 PROGRAMS = Path(sys.executable).parent
 QGIS_PROCESS = shutil.which("qgis_process.bin", path=PROGRAMS) or PROGRAMS / "qgis_process"
@@ -110,6 +118,22 @@ class ThroughQgisProcess(InScratch):
         self.watchtower("grid", cloud, "--error=0.05", "--resolution=4", "--classes=2", "-o", "w.tif")
         self.assert_same_cells("q.tif", "w.tif")
 
+    def test_clouds_folders_and_patterns_are_surveys(self):
+        cloud, at = SAMPLES / "synthetic_cloud.las", "-116.988,37.0466 [EPSG:4326]"
+        self.qgis("viewshed", DEM=cloud, ERROR=0.05, MAX_GAP=5, AT=at, HEIGHT=3, OUTPUT="q.tif")
+        (self.folder / "at.csv").write_text("lon,lat\n-116.988,37.0466\n")
+        self.watchtower("viewshed", cloud, "--error=0.05", "--max-gap=5", "--from=at.csv", "--height=3", "-o", "w.tif")
+        self.assert_same_cells("q.tif", "w.tif")
+        tiles = self.folder / "synthetic_dem"
+        tiles.mkdir()
+        for left in [0, 225]:
+            gdal.Translate(f"{tiles}/{left}.tif", str(DEM), srcWin=[left, 0, 225 - left // 225, 385])
+        self.watchtower("tiles", DEM, "--error=0", "-o", "w.csv")
+        for survey in [{"FOLDER": tiles}, {"DEM": tiles}, {"DEM": f"{tiles}/*.tif"}]:
+            self.qgis("tiles", ERROR=0, OUTPUT="q.csv", **survey)
+            self.assertEqual(self.rows("q.csv"), self.rows("w.csv"))
+        self.assertIn("either", self.qgis("tiles", False, DEM=DEM, FOLDER=tiles, ERROR=0, OUTPUT="q.csv"))
+
     def test_a_refusal_gives_its_cause(self):
         self.assertIn("--tile-size 5000", self.qgis("tiles", False, DEM=DEM, ERROR=1, TILE_SIZE=5000, OUTPUT="q.csv"))
         self.assertIn("15cm", self.qgis("tiles", False, DEM=DEM, ERROR="15cm", OUTPUT="q.csv").split("ERROR:")[-1])
@@ -143,9 +167,8 @@ class InsideQgis(InScratch):
             entries = re.split(r"^ +(?:-\w, )?--", usage, flags=re.MULTILINE)[1:]
             flags = {entry.split()[0].upper().replace("-", "_"): " ".join(entry.split()) for entry in entries}
             parameters = {parameter.name(): parameter for parameter in algorithm.parameterDefinitions()}
-            for_clouds = set() if algorithm.name() == "grid" else {"CLASSES", "MAX_GAP"}
-            self.assertEqual(set(flags) - set(parameters), {"HELP", "QUIET", "PROGRESS"} | for_clouds)
-            self.assertLessEqual(set(parameters) - set(flags), {"DEM", "ERROR_RASTER", "PAGE", "RASTER"})
+            self.assertEqual(set(flags) - set(parameters), {"HELP", "QUIET", "PROGRESS"})
+            self.assertLessEqual(set(parameters) - set(flags), {"DEM", "FOLDER", "ERROR_RASTER", "PAGE", "RASTER"})
             for name, parameter in parameters.items():
                 if parameter.defaultValue() is not None and name != "OVERWRITE":
                     self.assertIn(f"[default: {parameter.defaultValue()}]", flags[name])
@@ -162,7 +185,11 @@ class InsideQgis(InScratch):
             for key, then in parameters.items():
                 self.assertEqual(now[key].defaultValue(), then["default"], key)
                 self.assertLessEqual(set(then["choices"]), set(getattr(now[key], "options", list)()), key)
-            needed = {key for key, own in now.items() if not own.flags() & own.Flag.FlagOptional and own.defaultValue() is None}
+            needed = {
+                key
+                for key, own in now.items()
+                if not own.flags() & own.Flag.FlagOptional and own.defaultValue() is None
+            }
             self.assertLessEqual(needed, {key for key, then in parameters.items() if then["required"]})
         self.assertEqual(len(released), 5)
 
@@ -179,26 +206,95 @@ class InsideQgis(InScratch):
         (raster,) = [layer for layer in QgsProject.instance().mapLayers().values() if isinstance(layer, QgsRasterLayer)]
         self.assertEqual(raster.renderer().legendSymbologyItems()[-1][0], "surely seen (guaranteed)")
 
-    def test_the_dialogs_own_values_run(self):
+    def press_run(self, algorithm, **values):
+        """Through the dialog, which runs it as a task on another thread. Returns the layers that opened."""
         # The dialog asks the main window only for its map and its active layer.
         qgis.utils.iface = mock.Mock(**{"mapCanvas.return_value": QgsMapCanvas(), "activeLayer.return_value": None})
         qgis.utils.iface.mainWindow.return_value = None
         from processing.gui.AlgorithmDialog import AlgorithmDialog
 
-        QgsProject.instance().addMapLayer(QgsRasterLayer(str(DEM), "hills"))
-        dialog = AlgorithmDialog(application.processingRegistry().createAlgorithmById("watchtower:tiles"))
+        before = set(QgsProject.instance().mapLayers())
+        dialog = AlgorithmDialog(application.processingRegistry().createAlgorithmById(f"watchtower:{algorithm}"))
+        dialog.setParameters(values)
         dialog.resize(1000, 900)
-        dialog.grab().save(str(PICTURES / "qgis-dialog.png"))
-        values = dialog.createProcessingParameters()
-        self.solve("tiles", **{**values, "ERROR": 0.1, "OUTPUT": f"{self.folder}/q.csv"})
-        self.watchtower("tiles", DEM, "--error=0.1", "-o", "w.csv")
-        self.assertEqual(self.rows("q.csv"), self.rows("w.csv"))
+        dialog.grab().save(str(PICTURES / f"qgis-dialog-{algorithm}.png"))
+        loop = QEventLoop()
+        dialog.algorithmFinished.connect(loop.quit)
+        QTimer.singleShot(60_000, loop.quit)
+        with mock.patch("processing.gui.Postprocessing.iface", qgis.utils.iface, create=True):
+            dialog.runButton().click()
+            loop.exec()
+        return {layer.name(): layer for key, layer in QgsProject.instance().mapLayers().items() if key not in before}
+
+    def test_the_run_button_opens_the_layers_with_their_styles(self):
+        dem = QgsProject.instance().addMapLayer(QgsRasterLayer(str(DEM), "hills"))
+        opened = self.press_run("tiles", DEM=dem.id(), ERROR=0.1)
+        self.assertEqual(sorted(opened), ["blockers", "tiles", "towers"])
+        self.assertEqual((opened["towers"].renderer().type(), opened["towers"].featureCount()), ("graduatedSymbol", 42))
+        (raster,) = self.press_run("viewshed", DEM=dem.id(), ERROR=0.1, FROM=opened["towers"].id(), RANGE=50).values()
+        self.assertEqual(raster.renderer().legendSymbologyItems()[-1][0], "surely seen (guaranteed)")
+
+    def site_file(self):
+        """A GeoPackage of two masts and a parcel, as layers of the project."""
+        path, layers = f"{self.folder}/site.gpkg", []
+        masts = "WKT,id,feet\nPOINT(500301 4099701),1,30\nPOINT(500501 4099501),2,40\n"
+        for name, rows in [("masts", masts), ("parcels", f'WKT,id,height_m\n"{PARCEL}",1,9\n')]:
+            (self.folder / "rows.csv").write_text(rows)
+            options = ["-append", "-nln", name, "-a_srs", "EPSG:32611", "-oo", "AUTODETECT_TYPE=YES"]
+            subprocess.run(["ogr2ogr", path, self.folder / "rows.csv", *options], check=True)
+        for name in ["masts", "parcels"]:
+            layers.append(QgsProject.instance().addMapLayer(QgsVectorLayer(f"{path}|layername={name}", name)))
+        return path, *layers
+
+    def test_no_output_replaces_a_file_behind_an_input(self):
+        path, masts, parcels = self.site_file()
+        masts.addExpressionField("feet * 0.3048", QgsField("height_m", QVariant.Double))
+        masts.selectByIds([1])
+        drawn = QgsProject.instance().addMapLayer(masts.materialize(QgsFeatureRequest()))
+        join = QgsVectorLayerJoinInfo()
+        join.setJoinLayer(parcels)
+        join.setJoinFieldName("id")
+        join.setTargetFieldName("id")
+        drawn.addJoin(join)
+        query = QgsVectorLayer("?query=select * from masts", "query", "virtual")
+        selection = QgsProcessingFeatureSourceDefinition(masts.id(), True)
+        first = QgsProcessingFeatureSourceDefinition(masts.id(), False, 1)
+        question, before = {"MAX_HEIGHT": 5, "TOWERS": 1, "EFFORT": 0}, Path(path).read_bytes()
+        for existing in [masts, selection, first, drawn, query]:
+            self.assertIn("this run reads", self.refusal("cover", **question, EXISTING=existing, OUTPUT=path))
+        self.assertEqual(Path(path).read_bytes(), before)
+        self.solve("cover", **question, EXISTING=selection)
+        self.assertEqual([(row["existing"], row["height_m"]) for row in self.rows("q.csv")][:-1], [("true", "9.144")])
+
+    def test_only_the_sublayer_that_is_shown_counts(self):
+        path, *_ = self.site_file()
+        (self.folder / "mixed.csv").write_text(f'WKT,fid\n"{PARCEL}",1\n"{PARCEL}",1\nPOINT(500501 4099501),2\n')
+        subprocess.run(["ogr2ogr", "mixed.json", "mixed.csv", "-a_srs", "EPSG:32611"], cwd=self.folder, check=True)
+        for source in [f"{path}|layerid=1", f"{self.folder}/mixed.json|geometrytype=Polygon"]:
+            self.solve("tiles", SITES=QgsVectorLayer(source), TILE_SIZE=200, ERROR=0)
+            self.assertEqual([row["status"] for row in self.rows("q.csv")], ["ok"] + 5 * ["no_site"], source)
+
+    def test_a_raster_counts_with_the_nodata_and_the_crs_that_the_project_gives_it(self):
+        holes = gdal.Translate(f"{self.folder}/synthetic_dem.tif", str(DEM))
+        for left, value in [(20, 0), (90, -99.9), (160, 700)]:
+            holes.GetRasterBand(1).WriteArray(numpy.full((9, 9), value), left, 20)
+        voids = gdal.Translate(f"{self.folder}/voids.tif", holes)
+        cells = holes.ReadAsArray()
+        voids.GetRasterBand(1).WriteArray(numpy.where(abs(cells - 330) > 100, -9999, cells))
+        del holes, voids
+        std = str(SAMPLES / "synthetic_std.tif")
+        gdal.Translate(f"{self.folder}/std.tif", std, outputSRS="EPSG:32612")
+        dem, errors = QgsRasterLayer(f"{self.folder}/synthetic_dem.tif"), QgsRasterLayer(f"{self.folder}/std.tif")
+        added = [QgsRasterRange(600, 800), QgsRasterRange(0, 0), QgsRasterRange(-99.9, -99.9), QgsRasterRange(650, 660)]
+        dem.dataProvider().setUserNoDataValue(1, added)
+        errors.setCrs(dem.crs())
+        self.solve("tiles", DEM=dem, ERROR=None, ERROR_RASTER=errors)
+        self.watchtower("tiles", "voids.tif", "--error", std, "-o", "w.csv")
+        self.assertEqual(self.rows("q.csv"), [{**row, "survey": "synthetic_dem"} for row in self.rows("w.csv")])
 
     def test_a_layer_counts_as_it_is_in_the_project(self):
         parcel = QgsFeature()
-        parcel.setGeometry(
-            QgsGeometry.fromWkt("POLYGON((500300 4099700,500320 4099700,500320 4099720,500300 4099700))")
-        )
+        parcel.setGeometry(QgsGeometry.fromWkt(PARCEL))
         drawn = QgsVectorLayer("Polygon?crs=EPSG:32611", "drawn", "memory")
         drawn.dataProvider().addFeature(parcel)
         self.solve("tiles", SITES=drawn, TILE_SIZE=500, ERROR=0)
