@@ -42,6 +42,17 @@ pub(crate) fn shown(path: &Path) -> String {
     }
 }
 
+/// The first few of some things, and how many more there are.
+pub(crate) fn some_of(things: impl IntoIterator<Item = impl Display>) -> String {
+    const MOST_NAMED: usize = 5;
+    let mut things = things.into_iter();
+    let named = Vec::from_iter(things.by_ref().take(MOST_NAMED).map(|thing| thing.to_string())).join(", ");
+    match things.count() {
+        0 => named,
+        more => format!("{named}, and {more} more"),
+    }
+}
+
 impl Error {
     pub(crate) fn input(path: &Path, cause: impl Display) -> Self {
         Self::Input { path: path.to_owned(), cause: cause.to_string() }

@@ -125,10 +125,10 @@ pub(super) enum Command {
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(watchtower completions bash)")]
     Completions { shell: clap_complete::Shell },
-/// Print a survey's CRS as WKT, for the QGIS plugin
-#[command(hide = true)]
-Crs { survey: PathBuf },
-/// Write a man page for each command, for packagers
+    /// Print a survey's CRS as WKT, for the QGIS plugin
+    #[command(hide = true)]
+    Crs { survey: PathBuf },
+    /// Write a man page for each command, for packagers
     #[command(hide = true)]
     ManPages { folder: PathBuf },
 }

@@ -61,8 +61,8 @@ fn dispatch(Cli { command, threads, .. }: Cli, console: &Console) -> Result<Endi
             clap_complete::generate(shell, &mut Cli::command(), "watchtower", &mut script);
             print_result(&String::from_utf8_lossy(&script))
         }
-Command::Crs { survey } => print_result(&crate::survey::crs_of(&survey)?.map_or(String::new(), |crs| crs.wkt)),
-Command::ManPages { folder } => clap_mangen::generate_to(Cli::command(), &folder)
+        Command::Crs { survey } => print_result(&crate::survey::crs_of(&survey)?.map_or(String::new(), |crs| crs.wkt)),
+        Command::ManPages { folder } => clap_mangen::generate_to(Cli::command(), &folder)
             .map(|()| Ending::Complete)
             .map_err(|error| Error::output(&folder, error)),
     }

@@ -8,8 +8,9 @@ use super::{Ending, listed, print_result};
 use crate::cloud::StandIn;
 use crate::error::{Result, shown};
 use crate::job::{Job, with_pool};
+use crate::options;
 use crate::report::Staging;
-use crate::survey::{Input, Survey, Tally, is_cloud, survey_name};
+use crate::survey::{Delivery, Input, Survey, Tally, is_cloud, survey_name};
 use crate::task::{Kind, Observer, Progress, Tiles, Tiling};
 
 pub(super) fn solve(job: &Job, console: &Console) -> Result<Ending> {
@@ -84,6 +85,11 @@ pub(super) fn info(input: &Input, tile_size: usize, threads: Option<usize>, cons
         ("Error range", range(tally.errors.filter(|_| survey.has_errors()))),
         ("Tiles", format!("{} of {tile_size} steps, {with_ground} with ground", tiling.count)),
     ]);
+    for name in options::files(input) {
+        let mut verdicts = Vec::from_iter(Delivery::of(&name)?.verdicts);
+        verdicts.sort_by_key(|&(_, verdict)| verdict);
+        facts.extend(verdicts.into_iter().map(|(file, verdict)| (verdict.label(), file.display().to_string())));
+    }
     survey.description.warnings.iter().chain(&tally.warnings()).for_each(|warning| console.warning(warning));
     print_result(&facts.iter().map(|(label, fact)| format!("{label:<12} {}\n", printable(fact))).collect::<String>())
 }

@@ -20,7 +20,7 @@ const SUFFIXES: [&str; 4] = [".aux.xml", ".msk", ".hdr", "w"];
 const EXTENSIONS: [&str; 10] = ["prj", "PRJ", "tfw", "TFW", "wld", "aux", "hdr", "tab", "blw", "csvt"];
 
 /// Raise it when an input comes to depend on more files, so that they are listed again. Hashes are kept.
-const LISTING_VERSION: u32 = 1;
+const LISTING_VERSION: u32 = 2;
 
 /// A file's size, and its times of modification and of change. `None` if it is absent.
 pub(super) type Stamp = Option<(u64, [i64; 4])>;

@@ -9,8 +9,8 @@ use super::fingerprint::{Seal, Watch};
 use super::identity::Identity;
 use crate::cloud::{Gridded, Gridding, StandIn};
 use crate::error::{Error, Result};
-use crate::report::{STAGING_PREFIX, Staging};
-use crate::survey::{Input, Survey, is_cloud};
+use crate::report::Staging;
+use crate::survey::{Input, STAGING_PREFIX, Survey, is_cloud};
 use crate::task::Progress;
 
 #[derive(Serialize, Deserialize)]

@@ -30,7 +30,8 @@ pub(crate) use spec::Pipeline;
 
 use crate::error::{Error, Result};
 use crate::job::with_pool;
-use crate::report::{NewFolders, STAGING_PREFIX};
+use crate::report::NewFolders;
+use crate::survey::STAGING_PREFIX;
 use crate::task::{Observer, Task};
 use advance::{Advance, Mode};
 use cache::Cache;

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-pub(crate) use files::staging::{NewFolders, STAGING_PREFIX, Staging, folder_of, write_atomically};
+pub(crate) use files::staging::{NewFolders, Staging, folder_of, write_atomically};
 pub(crate) use files::target::{Inputs, check_not_edited, is_same_file};
 pub(crate) use formats::geometry::Shape;
 pub(crate) use page::html::relief_side;

@@ -14,7 +14,9 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use crs::Crs;
 pub use crs::units::{ZAxis, ZUnit};
-pub(crate) use files::delivery::{is_cloud, listed, survey_name};
+pub(crate) use files::delivery::{Delivery, is_cloud};
+pub(crate) use files::kinds::STAGING_PREFIX;
+pub(crate) use files::names::{listed, survey_name};
 pub(crate) use files::sources::{Sources, has_content, with_suffix, write_ahead_log};
 pub(crate) use gdal::maker::{Maker, is_users_data, maker_of};
 pub(crate) use gdal::name::{Name, has_wildcard};

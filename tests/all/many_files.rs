@@ -97,3 +97,71 @@ fn a_thousand_files_need_few_open_at_once() {
     let one = right.scratch.report("tiles dem.tif --error 0.5 --tile-size 8");
     crate::support::assert_same(&right.scratch.csv("many.csv"), &one, &["x", "y", "height_m"], 0.0);
 }
+
+/// What `info` says of each file of a delivery, with its name.
+fn verdicts(right: &Right, survey: &str) -> Vec<String> {
+    let facts = right.scratch.run(&format!("info {survey}")).exits(0).stdout;
+    facts
+        .lines()
+        .skip_while(|line| !line.starts_with("Used"))
+        .map(|line| Vec::from_iter(line.split_whitespace()).join(" "))
+        .collect()
+}
+
+#[test]
+fn each_file_is_used_or_known_or_named_in_a_warning() {
+    let right = delivered();
+    right.prepare(
+        "rm km.zip km/._w.tif km/*.aux.xml km/w.vrt; mkdir km/more/.cache km/.old; cp dem.tif km/.old; tar cf km/later.tar dem.tif
+        gdal_translate -of GSBG dem.tif km/extra.surfer; rm km/extra.surfer.*; gdalbuildvrt km/far.vrt dem.tif; ln -s .. km/more/up
+        printf '0 0 1\\n1 0 2\\n0 1 3\\n1 1 4\\n' > km/points.txt; ln -s w.tif km/x.tif
+        watchtower viewshed dem.tif --error 0 --at 500045,3999955 --height 9 --mode height -o km/seen.TIFF
+        watchtower tiles dem.tif --error 0 -o km/towers.csv",
+    );
+    let left_out = ["km/.old", "km/later.tar", "km/extra.surfer", "km/far.vrt", "km/more/up", "km/points.txt"];
+    let warnings = right.read("km --error 0.5");
+    assert!(left_out.iter().all(|file| warnings.contains(&format!(" {file}"))), "{warnings}");
+    let (mut listed, mut expected) =
+        (verdicts(&right, "km"), Vec::from(left_out.map(|file| format!("Left out {file}"))));
+    expected.extend(["e.asc", "more/s.tif", "w.tif"].map(|file| format!("Used km/{file}")));
+    expected.extend(["e.prj", "readme.txt", "seen.qml", "x.tif"].map(|file| format!("Sidecar km/{file}")));
+    expected.extend(["seen.TIFF", "towers.csv"].map(|file| format!("Own output km/{file}")));
+    [&mut listed, &mut expected].into_iter().for_each(|lines| lines.sort());
+    assert_eq!(listed, expected);
+
+    right.reads_quietly("km/e.* km/s* km/w.tif km/more/s.tif --error 0.5");
+    right.prepare("ln -s /not/mounted km/north");
+    right.scratch.refuses("tiles km --error 1 -o t.csv", &["km/north", "leads nowhere"]);
+    right.prepare("mkdir packed; mv km/later.tar packed");
+    right.scratch.refuses("tiles packed --error 1 -o t.csv", &["packed/later.tar", "unpack"]);
+}
+
+#[test]
+fn zips_are_opened_wherever_they_lie_and_an_index_of_shapes_is_no_tile() {
+    let right = delivered();
+    right.prepare(
+        "cd km; gdaltindex ../index.shp w.tif; zip -j index.zip ../index.*; rm w.vrt; zip -m w.zip w.tif; gzip e.asc; cd ..
+        zip -r nested.zip km; zip deeper.zip nested.zip",
+    );
+    ["km", "nested.zip", "deeper.zip"]
+        .into_iter()
+        .for_each(|survey| right.reads_quietly(&format!("{survey} --error 0.5")));
+    right.prepare("truncate -s 200 km/w.zip");
+    right.scratch.refuses("tiles km --error 1 -o t.csv", &["km/w.zip"]);
+}
+
+#[test]
+fn a_pipeline_inside_its_survey_sees_a_new_file_but_not_its_own() {
+    let right = delivered();
+    right
+        .scratch
+        .write("p.toml", "[input]\ndem = 'km'\nerror = 1\n[tiles]\nwitness = 'km/out/w'\n[output]\ndir = 'km/out'");
+    assert_eq!(solved_in(&right) + &solved_in(&right), "1 solved0 solved");
+    right.prepare("tar cf km/new.tar dem.tif");
+    right.scratch.run("run p.toml").exits(0).says(&["new.tar", "unpack"]);
+}
+
+fn solved_in(right: &Right) -> String {
+    let summary = right.scratch.run("run p.toml").exits(0).stdout;
+    summary.split_once("Surveys    1: ").unwrap().1[..8].into()
+}

@@ -9,8 +9,7 @@ use tempfile::TempDir;
 use super::target::{check_not_edited, remove_leftovers};
 use crate::error::{Error, Result};
 use crate::os;
-
-pub(crate) const STAGING_PREFIX: &str = ".watchtower-staging-";
+use crate::survey::STAGING_PREFIX;
 
 /// Dropped without [`Self::commit`], it leaves nothing behind.
 pub(crate) struct Staging {

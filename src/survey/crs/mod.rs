@@ -20,7 +20,7 @@ use convert::{Converter, fails_to_download};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Crs {
     pub name: String,
-pub wkt: String,
+    pub wkt: String,
     /// The year to which coordinates in a dynamic CRS refer.
     #[serde(default)]
     pub epoch: Option<f64>,

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 
 use gdal::GdalOpenFlags;
 
-use super::delivery::{Delivery, is_cloud_file};
+use super::delivery::Delivery;
+use super::kinds::is_cloud_file;
 use crate::survey::crs::prj;
 use crate::survey::gdal::name::Name;
 use crate::survey::gdal::{open, vrt};
@@ -32,8 +33,10 @@ pub(crate) struct Sources {
 impl Sources {
     pub fn of(input: &Path) -> Self {
         let mut sources = Self::default();
-        let Delivery { files: mut rasters, folders, .. } =
-            Delivery::of(input).inspect_err(|_| sources.is_partial = true).unwrap_or_default();
+        let delivery = Delivery::of(input).inspect_err(|_| sources.is_partial = true).unwrap_or_default();
+        // They may be part of the survey, so they are spared, and a new one is noticed.
+        sources.files.extend(delivery.left_out().map(|(file, _)| Name::of(file).path));
+        let Delivery { files: mut rasters, folders, .. } = delivery;
         sources.files.extend(folders);
         // A folder or a zip may hold the shapes that are meant, beside any rasters.
         if rasters.is_empty() || rasters != [input] && open::vector(input).is_ok() {

@@ -57,12 +57,12 @@ impl Name {
             path_in_subdataset(text, folder).unwrap_or(0..text.find(LAYER).unwrap_or(text.len()));
         while let Some(wrapper) = WRAPPERS.iter().find(|wrapper| text[start..end].starts_with(**wrapper)) {
             start += wrapper.len();
+            if text[start..end].starts_with('{') {
+                (start, end) = (start + 1, text[..end].rfind('}').filter(|&brace| brace > start).unwrap_or(end));
+            }
         }
         if text[start..end].starts_with("/vsisubfile/") {
             start += text[start..end].find(',').map_or(0, |comma| comma + 1);
-        }
-        if text[start..end].starts_with('{') && start > 0 {
-            (start, end) = (start + 1, text[..end].rfind('}').filter(|&brace| brace > start).unwrap_or(end));
         }
         let is_archive = |path: &str| {
             let is_pattern = has_wildcard(path) && ARCHIVES.iter().any(|kind| path.to_lowercase().ends_with(kind));
@@ -139,6 +139,7 @@ mod tests {
             ("all/*.ZIP/dem.tif", "all/*.ZIP"),
             ("/vsizip/s.zip/dem.tif", "s.zip"),
             ("/vsizip/{plain}/dem.tif", "plain"),
+            ("/vsizip/{/vsizip/{/vsizip/s.zip/a.zip}/b.zip}/dem.tif", "s.zip"),
             ("NETCDF:\"/vsizip/s.zip/s.nc\":z", "s.zip"),
             ("/vsisubfile/10_20,plain", "plain"),
             ("http://127.0.0.1/dem.tif", "http://127.0.0.1/dem.tif"),

@@ -116,12 +116,27 @@ pub(crate) fn gdal_name(path: &Path) -> Result<PathBuf> {
     let name = Name::of(path);
     match name.path.is_file() {
         _ if text.starts_with("/vsi") || !name.is_plain() => Ok(path.to_owned()),
-        true if has_extension(&name.path, "zip") => Ok(prefixed("/vsizip/", path)),
+        true if has_extension(&name.path, "zip") => {
+            Ok(in_zip(&name.path, path.strip_prefix(&name.path).unwrap_or(path)))
+        }
         true if has_extension(&name.path, "gz") => Ok(prefixed("/vsigzip/", path)),
         // A colon marks a name of GDAL's own, such as a service's.
         false if text.contains(':') => Ok(path.to_owned()),
         _ => File::open(path).map(|_| path.to_owned()).map_err(|error| Error::unreadable(path, error)),
     }
+}
+
+/// GDAL's name for a member of a zip, on the way to which there may be more archives.
+fn in_zip(zip: &Path, member: &Path) -> PathBuf {
+    member.iter().fold(prefixed("/vsizip/", zip), |folder, step| match folder.join(step) {
+        inner if has_extension(&inner, "zip") => {
+            let mut name = prefixed("/vsizip/{", &inner).into_os_string();
+            name.push("}");
+            name.into()
+        }
+        inner if has_extension(&inner, "gz") => prefixed("/vsigzip/", &inner),
+        inner => inner,
+    })
 }
 
 /// The driver that takes the start of a file for its own.

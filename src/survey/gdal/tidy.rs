@@ -40,7 +40,7 @@ const KEYS: [&str; 21] = [
     "byteorder",
     "nodata",
 ];
-const HEAD_BYTES: u64 = 1 << 14;
+pub(crate) const HEAD_BYTES: u64 = 1 << 14;
 
 /// It is removed when this is dropped.
 pub(crate) struct Tidied {
@@ -51,6 +51,14 @@ pub(crate) struct Tidied {
 fn key_of(line: &[u8]) -> Option<&'static str> {
     let line = line.trim_ascii_start();
     KEYS.into_iter().find(|key| line.get(..key.len()).is_some_and(|start| start.eq_ignore_ascii_case(key.as_bytes())))
+}
+
+/// By the first [`HEAD_BYTES`] of a text.
+pub(crate) fn begins_as_a_grid(head: &[u8]) -> bool {
+    let (encoding, mark) = text::encoding_of(head);
+    let text = encoding.decode_without_bom_handling(&head[mark..]).0.replace('\r', "\n");
+    let start = text.trim_start_matches(['\u{feff}', '\n']);
+    key_of(start.as_bytes()).is_some() || Xyz::parse(start).is_some()
 }
 
 fn is_plain_number(cell: &[u8]) -> bool {

@@ -12,6 +12,7 @@ pub(crate) use frame::Frame;
 
 use super::Input;
 use super::files::delivery::Delivery;
+use super::gdal::open;
 use crate::error::{Error, Result};
 use crate::solve::gridding::Spot;
 use decoder::Decoder;
@@ -32,14 +33,13 @@ pub(crate) struct Cloud {
 impl Cloud {
     /// Reads every header, and no point.
     pub fn open(input: &Input, warnings: &mut Vec<String>) -> Result<Self> {
-        let files = Delivery::of_clouds(&input.dem)?.files;
-        if let Some(folder) = files.iter().find(|file| file.is_dir()) {
-            return Err(Error::input(
-                folder,
-                "it is a folder with no .las or .laz file; check its name, or name the files",
-            ));
+        let delivery = Delivery::of_clouds(&input.dem)?;
+        if let Some(folder) = delivery.files.iter().find(|file| file.is_dir() || open::has_extension(file, "zip")) {
+            let cause = "it holds no .las or .laz file that can be read; check its name, or name the files";
+            return Err(delivery.explained(Error::input(folder, cause)));
         }
-        let headers = files.iter().map(|file| Header::read(file)).collect::<Result<Vec<_>>>()?;
+        warnings.extend(delivery.warnings());
+        let headers = delivery.files.iter().map(|file| Header::read(file)).collect::<Result<Vec<_>>>()?;
         let (headers, empty): (Vec<_>, Vec<_>) = headers.into_iter().partition(|header| header.points > 0);
         if headers.is_empty() {
             return Err(Error::input(

@@ -102,11 +102,12 @@ fn swallowed(parts: &[(Window, Layer)]) -> Option<String> {
 
 impl Mosaic {
     pub fn open(path: &Path, band: usize) -> Result<Self> {
-        let rasters = Delivery::of(path)?.files;
+        let delivery = Delivery::of(path)?;
+        let rasters = &delivery.files;
         let (mut parts, mut places, mut warnings): (Vec<(Window, Layer)>, _, _) =
-            (Vec::new(), HashMap::new(), Vec::new());
-        for name in &rasters {
-            let mut file = Layer::open(name, band)?;
+            (Vec::new(), HashMap::new(), delivery.warnings());
+        for name in rasters {
+            let mut file = Layer::open(name, band).map_err(|error| delivery.explained(error))?;
             warnings.append(&mut file.warnings);
             let mut window = file.grid.window();
             if rasters.len() > 1 {
