@@ -15,7 +15,6 @@ impl Log for Console {
         if let Some(cause) = &outcome.failure {
             self.complain("failed", &format!("{name}: {cause}"));
         } else if outcome.solved_blocks > 0 {
-            outcome.warnings.iter().for_each(|warning| self.warning(&format!("{name}: {warning}")));
             self.say(&format!("solved {name}: {} of {} blocks", outcome.solved_blocks, outcome.blocks));
         }
     }

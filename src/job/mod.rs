@@ -11,7 +11,7 @@ use crate::error::{Error, Result, require};
 use crate::options;
 use crate::report::{self, Format, Header, Inputs, NewFolders, Painter, Report, Staging, SurveyNote, witness};
 use crate::survey::{Crs, Description, Input, Sources, Survey, Tally, is_cloud, survey_name};
-use crate::task::{About, Batch, Context, Observer, Outlets, Progress, Summary, Task, Work};
+use crate::task::{About, Announcer, Batch, Context, Observer, Outlets, Progress, Summary, Task, Work};
 use crate::terrain::GridMeshes;
 
 /// A survey, what to solve on it, and where the report goes.
@@ -56,10 +56,10 @@ impl Job {
 
     /// Solves and writes. The files appear whole at the end, and after an error not at all.
     pub fn run(&self, observer: &dyn Observer) -> Result<Summary> {
-        with_pool(self.threads, |pool| self.run_on(pool, observer))
+        with_pool(self.threads, |pool| self.run_on(pool, &Announcer::new(observer, String::new())))
     }
 
-    fn run_on(&self, pool: &rayon::ThreadPool, observer: &dyn Observer) -> Result<Summary> {
+    fn run_on(&self, pool: &rayon::ThreadPool, observer: &Announcer) -> Result<Summary> {
         let task = self.task.kind();
         task.validate()?;
         let (rasters, reports): (Vec<_>, Vec<_>) =
@@ -100,7 +100,7 @@ impl Job {
         let header = header.with_result(network);
         let mut report = Report::create(&reports, &header)?;
         report.begin_survey(description, relief.as_ref())?;
-        let mut summary = Summary::new(description.interval_rule.clone(), warnings);
+        let mut summary = Summary::new(description.interval_rule.clone());
         let (mut tally, mut late_warnings) = (Tally::default(), Vec::new());
         stream(&*work, first, pool, outlets, |batch| {
             summary.add(&batch);
@@ -112,10 +112,8 @@ impl Job {
         if summary.counts.rows() == 0 && summary.seen.is_none() {
             return Err(task.no_rows(&self.input.dem, &tally));
         }
-        for warning in tally.warnings().into_iter().chain(late_warnings) {
-            observer.warning(&warning);
-            summary.warnings.push(warning);
-        }
+        tally.warnings().iter().chain(&late_warnings).for_each(|warning| observer.warning(warning));
+        summary.warnings = observer.said();
         let note = SurveyNote {
             name: &description.name,
             failure: None,

@@ -17,7 +17,7 @@ use crate::job;
 use crate::report::Format;
 use crate::solve::network::Network;
 use crate::survey::{Input, Survey, Tally};
-use crate::task::{Context, Counts, Kind, Observer, Progress};
+use crate::task::{Announcer, Context, Counts, Kind, Observer, Progress};
 use crate::terrain::GridMeshes;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -71,6 +71,7 @@ struct Subject<'a> {
     identity: &'a Identity,
     is_watched: bool,
     survey: Option<Survey>,
+    progress: Progress<'a>,
 }
 
 /// An outline with what is saved of each of its blocks.
@@ -98,7 +99,11 @@ impl Advance<'_> {
         Progress(self.observer).check()?;
         let mut outcome = Outcome { name: name.clone(), failure: fault.clone(), ..Outcome::default() };
         if fault.is_none() {
-            match self.try_survey(name, &mut outcome) {
+            let announcer = Announcer::new(self.observer, format!("{name}: "));
+            match self.try_survey(name, &announcer, &mut outcome) {
+                Ok(()) if outcome.solved_blocks > 0 => {
+                    outcome.warnings.iter().for_each(|warning| announcer.warning(warning))
+                }
                 Ok(()) => {}
                 Err(error @ (Error::Cancelled | Error::Output { .. })) => return Err(error),
                 Err(error) => outcome.fail(error.to_string()),
@@ -107,7 +112,7 @@ impl Advance<'_> {
         Ok(outcome)
     }
 
-    fn try_survey(&self, name: &str, outcome: &mut Outcome) -> Result<()> {
+    fn try_survey(&self, name: &str, announcer: &Announcer, outcome: &mut Outcome) -> Result<()> {
         let paired = self.pipeline.pair(name);
         outcome.files = paired.files().map(|path| fingerprint::entry(&path)).collect();
         paired.lack.map_or(Ok(()), Err)?;
@@ -121,8 +126,14 @@ impl Advance<'_> {
         });
         outcome.warnings.extend(outcome.unwatched.clone());
 
-        let mut subject =
-            Subject { name, input: &paired.input, identity: &identity, is_watched: unknown.is_none(), survey: None };
+        let mut subject = Subject {
+            name,
+            input: &paired.input,
+            identity: &identity,
+            is_watched: unknown.is_none(),
+            survey: None,
+            progress: Progress(announcer),
+        };
         for (task, entry) in paired.tasks.iter().zip(&identity.work) {
             let saved = Saved::new(self.cache, entry);
             let standing = self.bring_up_to_date(&mut subject, task.kind(), &saved, outcome)?;
@@ -151,7 +162,7 @@ impl Advance<'_> {
             return Ok(standing);
         }
         let watch = Watch::start(&subject.input.dem, &subject.identity.fingerprints)?;
-        let open = || grids::open(subject.name, subject.input, subject.identity, self.cache, Progress(self.observer));
+        let open = || grids::open(subject.name, subject.input, subject.identity, self.cache, subject.progress);
         let survey = subject.survey.take().map_or_else(open, Ok)?;
         job::check_crs(&survey.description, &subject.input.dem, &self.pipeline.formats, self.pipeline.crs.as_ref())?;
         let mut description = survey.description.clone();
@@ -161,7 +172,10 @@ impl Advance<'_> {
         saved.put_outline(&outline)?;
         let before = Standing::of(outline, saved, task);
         let wanted = self.wanted(subject, &before);
-        Solver { work: &*work, saved, watch, progress: Progress(self.observer), witnesses: task.witnesses() }
+        if !wanted.is_empty() {
+            before.outline.description.warnings.iter().for_each(|warning| subject.progress.warn(warning));
+        }
+        Solver { work: &*work, saved, watch, progress: subject.progress, witnesses: task.witnesses() }
             .solve(&wanted)?;
         outcome.solved_blocks += wanted.len();
         drop(work);

@@ -15,7 +15,7 @@ mod work;
 pub use cover::Cover;
 pub(crate) use kind::{About, Kind};
 pub use observer::Observer;
-pub(crate) use observer::Progress;
+pub(crate) use observer::{Announcer, Progress};
 pub use seen::Seen;
 pub use summary::{Counts, Summary};
 pub use tiles::Tiles;

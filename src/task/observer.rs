@@ -1,5 +1,7 @@
 //! How a running task tells its caller where it is, and learns that it should stop.
 
+use std::sync::{Mutex, PoisonError};
+
 use crate::error::{Error, Result};
 
 /// Follows a running job, from any of its threads. `()` is an observer that does nothing.
@@ -21,6 +23,46 @@ pub trait Observer: Sync {
 
 impl Observer for () {}
 
+/// Passes each warning on once, so that one can be given as soon as it is known, and again with the work that keeps it.
+pub(crate) struct Announcer<'a> {
+    observer: &'a dyn Observer,
+    /// What goes before each.
+    prefix: String,
+    said: Mutex<Vec<String>>,
+}
+
+impl<'a> Announcer<'a> {
+    pub fn new(observer: &'a dyn Observer, prefix: String) -> Self {
+        Self { observer, prefix, said: Mutex::default() }
+    }
+
+    pub fn said(&self) -> Vec<String> {
+        self.said.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}
+
+impl Observer for Announcer<'_> {
+    fn planned(&self, units: usize) {
+        self.observer.planned(units);
+    }
+
+    fn finished(&self, units: usize) {
+        self.observer.finished(units);
+    }
+
+    fn warning(&self, message: &str) {
+        let mut said = self.said.lock().unwrap_or_else(PoisonError::into_inner);
+        if !said.iter().any(|earlier| earlier == message) {
+            said.push(message.into());
+            self.observer.warning(&format!("{}{message}", self.prefix));
+        }
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.observer.is_cancelled()
+    }
+}
+
 /// A task's side of an [`Observer`]. A unit of work that takes long plans steps of its own.
 #[derive(Clone, Copy)]
 pub(crate) struct Progress<'a>(pub &'a dyn Observer);
@@ -41,6 +83,11 @@ impl Progress<'_> {
     /// For work that can only estimate how many of its planned steps it has taken.
     pub fn advance(self, steps: usize) {
         self.0.finished(steps);
+    }
+
+    /// Says now what the work's outcome will say too. The observer must be an [`Announcer`].
+    pub fn warn(self, message: &str) {
+        self.0.warning(message);
     }
 
     pub fn check(self) -> Result<()> {

@@ -79,7 +79,8 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub(crate) fn new(interval_rule: String, warnings: Vec<String>) -> Self {
+    pub(crate) fn new(interval_rule: String) -> Self {
+        let warnings = Vec::new();
         Self { counts: Counts::default(), interval_rule, height_ranges: None, seen: None, network: None, warnings }
     }
 
