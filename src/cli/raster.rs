@@ -11,7 +11,7 @@ use crate::job::{Job, with_pool};
 use crate::options;
 use crate::report::Staging;
 use crate::survey::{Delivery, Input, Survey, Tally, is_cloud, survey_name};
-use crate::task::{Kind, Observer, Progress, Tiles, Tiling};
+use crate::task::{Announcer, Kind, Observer, Progress, Tiles, Tiling};
 
 pub(super) fn solve(job: &Job, console: &Console) -> Result<Ending> {
     console.catch_signals();
@@ -35,11 +35,12 @@ pub(super) fn grid(args: &GridArgs, threads: Option<usize>, console: &Console) -
     console.catch_signals();
     let (start, gridding) = (Instant::now(), &args.gridding.0);
     gridding.check_target(&args.output, args.overwrite)?;
+    let announcer = Announcer::new(console, String::new());
     let (gridded, staging) =
-        with_pool(threads, |pool| pool.install(|| gridding.write(&args.output, Progress(console))))?;
+        with_pool(threads, |pool| pool.install(|| gridding.write(&args.output, Progress(&announcer))))?;
     Staging::commit([staging])?;
     console.end_progress();
-    gridded.warnings.iter().for_each(|warning| console.warning(warning));
+    gridded.warnings.iter().for_each(|warning| announcer.warning(warning));
     let ending =
         [("Time", format!("{:.1} s", start.elapsed().as_secs_f64())), ("Wrote", args.output.display().to_string())];
     for (label, fact) in gridded.facts().into_iter().chain(ending) {
@@ -50,9 +51,10 @@ pub(super) fn grid(args: &GridArgs, threads: Option<usize>, console: &Console) -
 
 pub(super) fn info(input: &Input, tile_size: usize, threads: Option<usize>, console: &Console) -> Result<Ending> {
     Tiles { tile_size, ..Tiles::default() }.validate()?;
+    let announcer = Announcer::new(console, String::new());
     let grid = |pool: &rayon::ThreadPool| {
         console.catch_signals();
-        pool.install(|| StandIn::temporary(input, &std::env::temp_dir(), Progress(console)))
+        pool.install(|| StandIn::temporary(input, &std::env::temp_dir(), Progress(&announcer)))
     };
     let (name, stand_in) =
         (survey_name(&input.dem), is_cloud(&input.dem).then(|| with_pool(threads, grid)).transpose()?);
@@ -65,8 +67,8 @@ pub(super) fn info(input: &Input, tile_size: usize, threads: Option<usize>, cons
     console.planned(tiling.count);
     for tile in 0..tiling.count {
         let (window, own) = tiling.window(tile);
-        let cells = Progress(console).step(|| survey.read(window, own, &mut tally))?;
-        with_ground += usize::from(cells.has_ground(window.cols));
+        let cells = Progress(console).step(|| survey.read_ground(window, own, &mut tally))?;
+        with_ground += usize::from(cells.is_some());
     }
     console.end_progress();
     let range =
@@ -90,6 +92,6 @@ pub(super) fn info(input: &Input, tile_size: usize, threads: Option<usize>, cons
         verdicts.sort_by_key(|&(_, verdict)| verdict);
         facts.extend(verdicts.into_iter().map(|(file, verdict)| (verdict.label(), file.display().to_string())));
     }
-    survey.description.warnings.iter().chain(&tally.warnings()).for_each(|warning| console.warning(warning));
+    survey.description.warnings.iter().chain(&tally.warnings()).for_each(|warning| announcer.warning(warning));
     print_result(&facts.iter().map(|(label, fact)| format!("{label:<12} {}\n", printable(fact))).collect::<String>())
 }

@@ -118,7 +118,11 @@ impl Input {
             self.bbox.is_none_or(is_box),
             "--bbox must be X_MIN,Y_MIN,X_MAX,Y_MAX, each minimum below its maximum",
         )?;
-        self.src_crs.as_deref().map_or(Ok(()), |text| Crs::parse(text, "--src-crs").map(drop))
+        self.given_crs().map(drop)
+    }
+
+    pub(crate) fn given_crs(&self) -> Result<Option<Crs>> {
+        self.src_crs.as_deref().map(|text| Crs::parse(text, "--src-crs")).transpose()
     }
 }
 

@@ -25,7 +25,7 @@ pub use input::{Input, Uncertainty};
 pub(crate) use intervals::cells::Intervals;
 pub(crate) use intervals::relief::Relief;
 pub(crate) use intervals::tally::Tally;
-pub(crate) use las::{Cloud, Frame};
+pub(crate) use las::{Cloud, Frame, HOLDS_DEPTHS};
 pub(crate) use shapes::sites::Sites;
 pub(crate) use shapes::towers::GivenTower;
 
@@ -97,13 +97,8 @@ impl Survey {
     /// Like [`Self::open`], but a missing error is taken as zero.
     pub fn inspect(input: &Input, name: String) -> Result<Self> {
         input.validate()?;
-        let mut dem = Mosaic::open(&input.dem, input.band.unwrap_or(1))?;
+        let mut dem = Mosaic::open_as(&input.dem, input.band.unwrap_or(1), input.given_crs()?.as_ref())?;
         let mut warnings = std::mem::take(&mut dem.warnings);
-        if let Some(definition) = &input.src_crs {
-            let mut crs = Crs::parse(definition, "--src-crs")?;
-            crs.height_unit = crs.height_unit.or(dem.crs.as_ref().and_then(|own| own.height_unit));
-            dem.crs = Some(crs);
-        }
         if input.classes.is_some() || input.max_gap.is_some() {
             warnings.push("--classes and --max-gap are for point clouds, and do nothing to a raster".into());
         }
@@ -130,7 +125,7 @@ impl Survey {
                 format!("it is too small: {size}, where ground needs 2 rows and 2 columns; {remedy}"),
             ));
         }
-        let (errors, rule) = Errors::open(input, &dem, fine, unit.0, &mut warnings)?.unzip();
+        let (errors, rule) = Errors::open(input, &dem, area, unit.0, &mut warnings)?.unzip();
         let mut interval_rule = rule.unwrap_or_else(|| "none: pass --error to solve this survey".into());
         if block != [1, 1] {
             interval_rule += &format!(", lowest to highest over each {} x {} cells", block[0], block[1]);

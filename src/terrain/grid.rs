@@ -35,6 +35,11 @@ impl Window {
         Self::between([self.col.max(0), self.row.max(0)], last)
     }
 
+    /// A window that is counted from the corner of `outer`, as counted from where that is.
+    pub fn counted_from(self, outer: Self) -> Self {
+        Self { row: self.row + outer.row, col: self.col + outer.col, ..self }
+    }
+
     /// The cells that are in both.
     pub fn meet(self, other: Self) -> Self {
         let (col, row) = (self.col.max(other.col), self.row.max(other.row));

@@ -28,7 +28,13 @@ fn a_mosaic_has_the_unit_of_its_sources() {
 fn ground_that_no_source_fills_is_void() {
     let right = Right::new(hills().map(|row, col, z| if row > 6 && col > 8 { f64::NAN } else { z }));
     right.prepare("gdal_translate -srcwin 0 0 9 15 dem.tif w.tif; gdal_translate -srcwin 9 0 9 7 dem.tif e.tif; gdalbuildvrt m.vrt w.tif e.tif");
-    right.reads_quietly("m.vrt --error 0.5");
+    right.prepare(
+        "gdalbuildvrt outer.vrt m.vrt; gdal_translate -of VRT outer.vrt copy.vrt; gdalwarp -of VRT m.vrt warped.vrt
+        gdalbuildvrt -hidenodata -vrtnodata 0 hidden.vrt w.tif e.tif",
+    );
+    for name in ["m", "outer", "copy", "warped", "hidden"] {
+        right.reads_quietly(&format!("{name}.vrt --error 0.5"));
+    }
 }
 
 #[test]

@@ -130,6 +130,44 @@ pub(crate) fn fails_to_download(from: &str, to: &str, point: Point) -> bool {
     })
 }
 
+pub(crate) fn differ_only_in_axis_order(one: &str, other: &str) -> bool {
+    let mut context = Context::new();
+    let handle = context.handle;
+    // SAFETY: all are live objects of this context. A CRS that is bound to WGS 84 is compared by its base, as GDAL does when
+    // only one is.
+    unsafe {
+        use proj_sys::*;
+        let Some((one, other)) = context.crs(one).zip(context.crs(other)) else { return false };
+        let is_bound = |crs| proj_get_type(crs) == PJ_TYPE_PJ_TYPE_BOUND_CRS;
+        let mut x_first = |crs| {
+            let is_alone_bound = is_bound(crs) && !(is_bound(one) && is_bound(other));
+            let base = if is_alone_bound { context.keep(proj_get_source_crs(handle, crs))? } else { crs };
+            context.keep(proj_normalize_for_visualization(handle, base))
+        };
+        let criterion = PJ_COMPARISON_CRITERION_PJ_COMP_EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS;
+        x_first(one)
+            .zip(x_first(other))
+            .is_some_and(|(one, other)| proj_is_equivalent_to_with_ctx(handle, one, other, criterion) != 0)
+    }
+}
+
+/// The metres in the unit of length that has this EPSG code.
+pub(crate) fn length_unit(code: u16) -> Option<f64> {
+    let (context, code, mut metres, mut category) = (Context::new(), CString::new(code.to_string()).ok()?, 0.0, null());
+    // SAFETY: the context is live, and the category is its text, which is read only if the unit was found.
+    unsafe {
+        let found = proj_sys::proj_uom_get_info_from_database(
+            context.handle,
+            c"EPSG".as_ptr(),
+            code.as_ptr(),
+            null_mut(),
+            &mut metres,
+            &mut category,
+        );
+        (found != 0 && CStr::from_ptr(category) == c"linear").then_some(metres)
+    }
+}
+
 /// One way between two CRSs.
 #[derive(Clone)]
 pub(crate) struct Operation {

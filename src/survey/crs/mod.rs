@@ -1,10 +1,11 @@
 //! Coordinate reference systems: read by GDAL, converted by PROJ, always with x (longitude) first.
 
-mod convert;
+pub(super) mod convert;
 mod datum;
 pub(super) mod prj;
 pub(super) mod ruler;
 pub(super) mod units;
+pub(super) mod vertical;
 
 use std::ffi::{CStr, c_char};
 
@@ -15,6 +16,7 @@ use super::gdal::open::gdal_cause;
 use crate::error::{Error, Result, require};
 use crate::terrain::{Grid, Point};
 use convert::{Converter, fails_to_download};
+use vertical::Vertical;
 
 /// The horizontal part of a CRS, as text so that it can cross threads and be cached.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,10 +30,9 @@ pub(crate) struct Crs {
     pub map_unit: Option<f64>,
     /// Radians per unit of x and y, if they are angles.
     pub angle_unit: Option<f64>,
-    /// Metres per unit of the vertical CRS that came with it.
-    pub height_unit: Option<f64>,
-    /// Whether that vertical CRS counts downwards.
-    pub is_depth: bool,
+    /// What came with it.
+    #[serde(flatten)]
+    pub vertical: Vertical,
     /// False for a local grid, which converts to nothing else.
     pub is_on_earth: bool,
 }
@@ -54,19 +55,10 @@ impl Crs {
 
     pub fn new(full: &SpatialRef) -> Option<Self> {
         let flat = full.clone();
-        let mut height_unit = None;
-        if full.is_compound() {
-            // SAFETY: both handles are live for the calls, and a null name pointer is allowed.
-            unsafe {
-                let unit =
-                    gdal_sys::OSRGetTargetLinearUnits(full.to_c_hsrs(), c"VERT_CS".as_ptr(), std::ptr::null_mut());
-                height_unit = (unit > 0.0).then_some(unit);
-                gdal_sys::OSRDemoteTo2D(flat.to_c_hsrs(), std::ptr::null());
-            }
+        if full.is_compound() || full.axes_count() > 2 {
+            // SAFETY: the handle is live, and a null name pointer is allowed.
+            unsafe { gdal_sys::OSRDemoteTo2D(flat.to_c_hsrs(), std::ptr::null()) };
         }
-        let third_axis = if full.is_compound() || full.axes_count() < 3 { None } else { third_axis(full) };
-        // Every 3D geographic CRS says metres, whatever its user's heights are in.
-        height_unit = height_unit.or(third_axis.as_ref().and_then(|axis| axis["unit"]["conversion_factor"].as_f64()));
         let is_on_earth = flat.is_geographic() || flat.is_projected();
         if !is_on_earth && !flat.is_local() {
             return None;
@@ -79,14 +71,17 @@ impl Crs {
             epoch: Some(unsafe { gdal_sys::OSRGetCoordinateEpoch(full.to_c_hsrs()) }).filter(|&year| year > 0.0),
             map_unit: (!flat.is_geographic()).then(|| flat.linear_units()),
             angle_unit: flat.is_geographic().then(|| flat.angular_units()),
-            height_unit,
-            is_depth: third_axis.is_some_and(|axis| axis["direction"] == "down")
-                || full.is_compound()
-                    && full
-                        .axis_orientation("VERT_CS", 0)
-                        .is_ok_and(|way| way == gdal_sys::OGRAxisOrientation::OAO_Down),
+            vertical: Vertical::of(full),
             is_on_earth,
         })
+    }
+
+    /// As a user's correction of a file's own, which keeps what that says of heights unless this says it too.
+    pub fn overriding(&self, own: Option<&Self>) -> Self {
+        Self {
+            vertical: self.vertical.clone().or(own.map(|own| own.vertical.clone()).unwrap_or_default()),
+            ..self.clone()
+        }
     }
 
     pub fn spatial_ref(&self) -> Result<SpatialRef> {
@@ -106,8 +101,27 @@ impl Crs {
         Error::Options(format!("the CRS {} cannot be used: {cause}; override it with --src-crs", self.name))
     }
 
+    /// Whatever the order of their axes, since files put x first.
     pub fn is_same(&self, other: &Self) -> bool {
-        self.wkt == other.wkt || matches!((self.spatial_ref(), other.spatial_ref()), (Ok(a), Ok(b)) if a == b)
+        self.wkt == other.wkt
+            || matches!((self.spatial_ref(), other.spatial_ref()), (Ok(a), Ok(b)) if a == b)
+            || convert::differ_only_in_axis_order(&self.wkt, &other.wkt)
+    }
+
+    /// How the CRSs of two files differ, each in words, if they do.
+    pub fn conflict(both: [Option<&Self>; 2]) -> Option<[String; 2]> {
+        let words = |crs: &Self, is_namesake: bool| {
+            let definition = crs.spatial_ref().ok().filter(|_| is_namesake).and_then(|own| own.to_proj4().ok());
+            format!("the CRS {}{}", crs.name, definition.map_or(String::new(), |text| format!(" ({})", text.trim())))
+        };
+        let title = |crs: &Self| crs.name.split(" (").next().map(str::to_owned);
+        match both {
+            [None, None] => None,
+            [Some(own), Some(other)] => {
+                (!own.is_same(other)).then(|| [own, other].map(|crs| words(crs, title(own) == title(other))))
+            }
+            _ => Some(both.map(|crs| crs.map_or("no CRS".into(), |crs| words(crs, false)))),
+        }
     }
 
     /// The x of one trip round the Earth, if x is an angle.
@@ -141,12 +155,6 @@ impl Crs {
             .ok_or_else(|| self.unusable(format!("PROJ finds no way from it to {}", target.name)))?;
         Ok(move |point| converter.convert(point))
     }
-}
-
-/// As PROJJSON, in which only a unit other than the metre has a factor.
-fn third_axis(spatial_ref: &SpatialRef) -> Option<serde_json::Value> {
-    let whole: serde_json::Value = serde_json::from_str(&spatial_ref.to_projjson().ok()?).ok()?;
-    whole.get("source_crs").unwrap_or(&whole)["coordinate_system"]["axis"].get(2).cloned()
 }
 
 /// The `gdal` crate exports only WKT 1, which loses datum ensembles and some projections.

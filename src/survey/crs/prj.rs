@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use gdal::spatial_ref::SpatialRef;
 
+use super::vertical::Vertical;
 use crate::error::{Error, Result};
 use crate::survey::Crs;
 use crate::survey::gdal::vsi;
@@ -38,7 +39,8 @@ impl Prj {
             _ => from_arcinfo(text),
         };
         let cause = "it is no CRS that GDAL knows; correct or remove it, or pass --src-crs";
-        parsed.ok().as_ref().and_then(Crs::new).ok_or_else(|| Error::input(&self.path, cause))
+        let crs = parsed.ok().as_ref().and_then(Crs::new).ok_or_else(|| Error::input(&self.path, cause))?;
+        Ok(Crs { vertical: crs.vertical.or(Vertical::in_wkt(text).unwrap_or_default().unwrap_or_default()), ..crs })
     }
 
     /// As a band would name it.

@@ -98,11 +98,27 @@ pub(crate) struct Declared<'a> {
 
 impl Declared<'_> {
     pub fn is_silent(self) -> bool {
-        parse(self.unit) == Ok(None) && self.crs.is_none_or(|crs| crs.height_unit.is_none())
+        parse(self.unit) == Ok(None) && self.crs.is_none_or(|crs| crs.vertical.height_unit.is_none())
+    }
+
+    pub fn has_datum(self) -> bool {
+        self.crs.is_some_and(|crs| crs.vertical.datum.is_some())
+    }
+
+    /// Refuses a file of one survey whose heights are measured from another datum than those of `other`.
+    pub fn check_same_datum(self, other: Self) -> Result<()> {
+        let conflict = self.crs.zip(other.crs).and_then(|(own, others)| own.vertical.conflict(&others.vertical));
+        let Some([own, others]) = conflict else { return Ok(()) };
+        let remedy = "convert one, as with gdalwarp or pdal translate; if only a label is wrong, pass --src-crs with the \
+                  vertical CRS, as in EPSG:25832+7837";
+        Err(Error::input(
+            self.path,
+            format!("it has {own}, but {} has {others}, so their seam would be a step; {remedy}", other.path.display()),
+        ))
     }
 
     /// Refuses a file of one survey whose heights are not in the unit of another.
-    pub fn check_same(self, other: Self) -> Result<()> {
+    pub fn check_same_unit(self, other: Self) -> Result<()> {
         let [own, others] = [self, other].map(|file| of_dem(file, None, &mut Vec::new()).map(|unit| unit.0).ok());
         let is_same =
             own.zip(others).map_or(self.unit == other.unit, |(own, others)| (own / others - 1.0).abs() < 1e-4);
@@ -122,7 +138,7 @@ pub(crate) fn of_dem(dem: Declared, given: Option<ZUnit>, warnings: &mut Vec<Str
     if let Some(unit) = given {
         return Ok((unit.metres(), "from --z-unit"));
     }
-    let vertical = crs.and_then(|crs| crs.height_unit);
+    let vertical = crs.and_then(|crs| crs.vertical.height_unit);
     let unknown = |()| Error::input(dem.path, format!("the height unit {:?} is unknown; pass --z-unit", dem.unit));
     let on_band = parse(dem.unit).or_else(|()| vertical.map(|_| None).ok_or(())).map_err(unknown)?;
     match (on_band, vertical, crs.and_then(|crs| crs.map_unit)) {

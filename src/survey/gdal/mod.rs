@@ -1,5 +1,6 @@
 //! GDAL's names for data, and how it is opened.
 
+pub(super) mod gaps;
 pub(super) mod maker;
 pub(super) mod name;
 pub(super) mod open;

@@ -9,6 +9,8 @@ use super::name::Name;
 use super::vsi;
 use crate::terrain::Window;
 
+/// How many VRTs may lie behind one another. One may even name itself.
+pub(crate) const DEEPEST: usize = 4;
 /// The elements of a raster or vector VRT that name another dataset.
 const SOURCE_ELEMENTS: [&str; 3] = ["SourceFilename", "SourceDataset", "SrcDataSource"];
 /// Those that, beside one of them, change the unit of its values.
@@ -29,24 +31,35 @@ pub(crate) struct Source {
 
 /// `path` is the VRT's file. The error says why its XML cannot be read, since GDAL takes some that is not well formed.
 pub(crate) fn sources(dataset: &Dataset, path: &Path) -> Result<Vec<Source>, String> {
+    let (xml, folder) = (xml(dataset, path)?, folder(dataset));
+    let document = Document::parse(&xml).map_err(|error| error.to_string())?;
+    Ok(source_elements(&document).map(|node| source(node, &folder)).collect())
+}
+
+pub(super) fn xml(dataset: &Dataset, path: &Path) -> Result<String, String> {
     let xml = dataset.metadata_domain("xml:VRT").and_then(|lines| lines.into_iter().next());
-    let of_file = || vsi::read(path).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-    let xml = xml.map_or_else(of_file, Ok).map_err(|error| error.to_string())?;
-    let document = Document::parse(xml.trim_start()).map_err(|error| error.to_string())?;
-    // GDAL follows a link to a VRT before it looks for the sources.
+    let of_file = || vsi::read(path).map(|bytes| String::from_utf8_lossy(&bytes).trim_start().to_owned());
+    xml.map_or_else(of_file, Ok).map_err(|error| error.to_string())
+}
+
+/// Where its relative names start. GDAL follows a link to a VRT first.
+pub(super) fn folder(dataset: &Dataset) -> PathBuf {
     let own = PathBuf::from(dataset.description().unwrap_or_default());
     let own = own.canonicalize().ok().filter(|_| own.is_symlink()).unwrap_or(own);
-    let named = document.descendants().filter(|&node| SOURCE_ELEMENTS.iter().any(|tag| is(node, tag)));
-    Ok(named.map(|node| source(node, own.parent().unwrap_or(&own))).collect())
+    own.parent().unwrap_or(&own).to_owned()
+}
+
+pub(super) fn source_elements<'a, 'b>(document: &'a Document<'b>) -> impl Iterator<Item = Node<'a, 'b>> {
+    document.descendants().filter(|&node| SOURCE_ELEMENTS.iter().any(|tag| is(node, tag)))
 }
 
 /// GDAL ignores the letter case of names.
-fn is(node: Node, tag: &str) -> bool {
+pub(super) fn is(node: Node, tag: &str) -> bool {
     node.tag_name().name().eq_ignore_ascii_case(tag)
 }
 
 /// Of an attribute or a child, which GDAL does not tell apart.
-fn value<'a>(node: Node<'a, '_>, name: &str) -> Option<&'a str> {
+pub(super) fn value<'a>(node: Node<'a, '_>, name: &str) -> Option<&'a str> {
     let attribute = node.attributes().find(|attribute| attribute.name().eq_ignore_ascii_case(name));
     attribute.map(|attribute| attribute.value()).or_else(|| node.children().find(|&child| is(child, name))?.text())
 }
@@ -65,7 +78,7 @@ fn window(rectangle: Node) -> Option<Window> {
 }
 
 /// `node` is the element that names it, and `folder` the VRT's.
-fn source(node: Node, folder: &Path) -> Source {
+pub(super) fn source(node: Node, folder: &Path) -> Source {
     let is_yes = |text: &str| ["1", "true", "yes"].iter().any(|yes| text.eq_ignore_ascii_case(yes));
     let folder = if value(node, "relativeToVRT").is_some_and(is_yes) { folder } else { Path::new("") };
     let name = Name::split(node.text().unwrap_or_default().trim_start().as_ref(), folder);

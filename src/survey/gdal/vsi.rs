@@ -3,6 +3,7 @@
 use std::ffi::CString;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::os;
 
@@ -58,6 +59,25 @@ impl Drop for File {
     fn drop(&mut self) {
         // SAFETY: it is closed once.
         unsafe { gdal_sys::VSIFCloseL(self.0) };
+    }
+}
+
+/// A file in GDAL's memory, which goes when this is dropped.
+pub(crate) struct InMemory {
+    pub name: PathBuf,
+}
+
+impl InMemory {
+    pub fn new(extension: &str, bytes: Vec<u8>) -> Option<Self> {
+        static NEXT: AtomicUsize = AtomicUsize::new(0);
+        let name = format!("/vsimem/watchtower-{}.{extension}", NEXT.fetch_add(1, Ordering::Relaxed));
+        gdal::vsi::create_mem_file(&name, bytes).ok().map(|()| Self { name: name.into() })
+    }
+}
+
+impl Drop for InMemory {
+    fn drop(&mut self) {
+        gdal::vsi::unlink_mem_file(&self.name).ok();
     }
 }
 

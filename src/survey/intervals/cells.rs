@@ -18,7 +18,7 @@ pub(crate) struct Intervals {
 
 impl Intervals {
     /// Whether some triangle of a grid `cols` wide has three corners with a height.
-    pub fn has_ground(&self, cols: usize) -> bool {
+    fn has_ground(&self, cols: usize) -> bool {
         let has = |index: usize| !self.low[index].is_nan();
         let mut squares = (0..self.low.len().saturating_sub(cols + 1)).filter(|index| index % cols < cols - 1);
         squares.any(|index| has(index) && has(index + cols + 1) && (has(index + 1) || has(index + cols)))
@@ -69,9 +69,23 @@ impl Survey {
         Ok(coarse)
     }
 
+    /// As [`Self::read`], but `None` for a window with no ground. One that lies between the survey's files costs nothing.
+    pub fn read_ground(&self, window: Window, counted: [usize; 2], tally: &mut Tally) -> Result<Option<Intervals>> {
+        let [across, down] = self.block;
+        let fine = |[cols, rows]: [usize; 2]| {
+            let (col, row) = (window.col * across as i64, window.row * down as i64);
+            Window { col, row, cols: cols * across, rows: rows * down }.clipped(self.area.rows, self.area.cols)
+        };
+        if !self.dem.meets(fine([window.cols, window.rows]).counted_from(self.area)) {
+            tally.count_voids(fine(counted).len());
+            return Ok(None);
+        }
+        Ok(Some(self.read(window, counted, tally)?).filter(|intervals| intervals.has_ground(window.cols)))
+    }
+
     /// The DEM's own cells, in a window counted from the corner of `--bbox`.
     pub(crate) fn read_heights(&self, window: Window) -> Result<Vec<f64>> {
-        self.dem.read(Window { row: window.row + self.area.row, col: window.col + self.area.col, ..window })
+        self.dem.read(window.counted_from(self.area))
     }
 
     /// The middles and the radii of a window's intervals, which cost fewer passes than their ends.
@@ -98,7 +112,9 @@ impl Survey {
     fn read_with_errors(&self, window: Window, counted: [usize; 2], tally: &mut Tally) -> Result<[Vec<f64>; 2]> {
         let heights = self.read_heights(window)?;
         let errors = match &self.errors {
-            Some(errors) if heights.iter().any(|height| !height.is_nan()) => errors.read(window, &heights)?,
+            Some(errors) if heights.iter().any(|height| !height.is_nan()) => {
+                errors.read(window, &self.dem, self.area, &heights)?
+            }
             _ => vec![0.0; heights.len()],
         };
         let (unit, cols) = (self.unit.0, counted[0].min(window.cols));

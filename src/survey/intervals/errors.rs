@@ -5,7 +5,7 @@ use crate::survey::crs::units;
 use crate::survey::raster::mosaic::Mosaic;
 use crate::survey::raster::overlay::Overlay;
 use crate::survey::{Input, Uncertainty};
-use crate::terrain::{Grid, Window};
+use crate::terrain::Window;
 
 pub(crate) enum Errors {
     /// In metres, scaled.
@@ -14,6 +14,8 @@ pub(crate) enum Errors {
         overlay: Box<Overlay>,
         /// Metres of half-width per stored unit.
         factor: f64,
+        /// Where the DEM's files overlap and each has a file of errors: which.
+        partners: Option<Vec<usize>>,
     },
 }
 
@@ -27,19 +29,24 @@ impl Errors {
     pub fn open(
         input: &Input,
         dem: &Mosaic,
-        onto: Grid,
+        area: Window,
         dem_unit: f64,
         warnings: &mut Vec<String>,
     ) -> Result<Option<(Self, String)>> {
         let scale = input.error_scale;
         let own_band = || dem.first().band_names.iter().position(|name| name.to_lowercase().contains("uncertainty"));
+        // An override corrects what the survey says of itself, so it covers an error on the same grid.
+        let open = |path, band| {
+            let overridden = input.src_crs.as_ref().and_then(|_| Mosaic::open_as(path, band, dem.crs.as_ref()).ok());
+            overridden.filter(|layer| layer.grid == dem.grid).map_or_else(|| Mosaic::open(path, band), Ok)
+        };
         let mut layer = match &input.error {
             Some(Uncertainty::Metres(metres)) => {
                 return Ok(Some((Self::Constant(metres * scale), format!("z ± {scale} × {metres} m"))));
             }
-            Some(Uncertainty::Raster(path)) => Mosaic::open(path, input.error_band.unwrap_or(1))?,
+            Some(Uncertainty::Raster(path)) => open(path, input.error_band.unwrap_or(1))?,
             None => match input.error_band.or_else(|| own_band().map(|index| index + 1)) {
-                Some(band) => Mosaic::open(&input.dem, band)?,
+                Some(band) => open(&input.dem, band)?,
                 None => return Ok(None),
             },
         };
@@ -55,12 +62,8 @@ impl Errors {
         if layer.first().stored().scale < 0.0 && dem.first().stored().scale < 0.0 {
             layer.negate();
         }
-        // An override corrects what the survey says of itself, so it covers an error that says the same.
-        if input.src_crs.is_some() && layer.grid == dem.grid {
-            layer.crs.clone_from(&dem.crs);
-        }
         let factor = scale * units::of_error(layer.declared(), dem.declared(), dem_unit)?;
-        let overlay = Overlay::new(layer, onto, dem, "error raster", warnings)?;
+        let overlay = Overlay::new(layer, dem.grid.cropped(area), dem, "error raster", warnings)?;
         let (path, band) = (shown(&overlay.layer.path), overlay.layer.first().band);
         if !overlay.overlaps()? {
             let cause = "the error raster does not overlap the DEM; check that it belongs to this survey, and its CRS";
@@ -76,7 +79,9 @@ impl Errors {
         let band = if overlay.layer.first().band_names.len() > 1 { format!("band {band} of ") } else { String::new() };
         let warped = if overlay.is_warped() { ", warped to the DEM's grid by its largest value" } else { "" };
         let rule = format!("z ± {scale} × error, from {band}{name}{warped}");
-        Ok(Some((Self::Raster { overlay: Box::new(overlay), factor }, rule)))
+        let shift = overlay.shift.filter(|_| dem.has_overlaps()).map(|[cols, rows]| [cols - area.col, rows - area.row]);
+        let partners = shift.and_then(|shift| overlay.layer.partners(dem, shift));
+        Ok(Some((Self::Raster { overlay: Box::new(overlay), factor, partners }, rule)))
     }
 
     /// Its band, if it is one of the DEM's.
@@ -87,13 +92,16 @@ impl Errors {
         }
     }
 
-    /// In metres. `heights` are the DEM's for the same window: where they are void, no error is judged.
-    pub fn read(&self, window: Window, heights: &[f64]) -> Result<Vec<f64>> {
-        let (overlay, factor) = match self {
+    /// In metres, for a window of the `dem`'s `area`. Where its `heights` are void, no error is judged.
+    pub fn read(&self, window: Window, dem: &Mosaic, area: Window, heights: &[f64]) -> Result<Vec<f64>> {
+        let (overlay, factor, partners) = match self {
             Self::Constant(metres) => return Ok(vec![*metres; window.len()]),
-            Self::Raster { overlay, factor } => (overlay, factor),
+            Self::Raster { overlay, factor, partners } => (overlay, factor, partners),
         };
-        let mut errors = overlay.largest(window)?;
+        let mut errors = match partners {
+            Some(partners) => overlay.layer.read_beside(dem, partners, window.counted_from(area))?,
+            None => overlay.largest(window)?,
+        };
         if let Some(index) = errors.iter().zip(heights).position(|(error, height)| *error < 0.0 && !height.is_nan()) {
             let (row, col) = (window.row + (index / window.cols) as i64, window.col + (index % window.cols) as i64);
             return Err(Error::input(

@@ -87,6 +87,11 @@ impl Tally {
         }
     }
 
+    pub(super) fn count_voids(&mut self, cells: usize) {
+        self.cells += cells as u64;
+        self.without_height += cells as u64;
+    }
+
     pub fn add(&mut self, other: &Self) {
         self.cells += other.cells;
         self.without_height += other.without_height;

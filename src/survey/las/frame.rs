@@ -1,17 +1,16 @@
 //! The CRS and the units that a cloud's files share.
 
-use gdal::spatial_ref::SpatialRef;
-
+use super::claim::Claim;
 use super::header::Header;
-use super::keys::Keys;
 use crate::error::{Error, Result};
-use crate::survey::crs::prj::Prj;
-use crate::survey::crs::units::{self, Declared};
+use crate::survey::crs::ruler::Ruler;
+use crate::survey::crs::units;
 use crate::survey::raster::checks::NO_CRS;
 use crate::survey::{Crs, Input};
-use crate::terrain::EARTH_RADIUS;
+use crate::terrain::{Grid, Point, extent};
 
-const WKT: u16 = 2112;
+pub(crate) const HOLDS_DEPTHS: &str = "the vertical CRS measures depth, but z is gridded as it is; if it grows downwards, pass \
+                                       --z-axis down to the command that solves the survey, and otherwise --z-axis up";
 
 pub(crate) struct Frame {
     pub crs: Option<Crs>,
@@ -21,101 +20,82 @@ pub(crate) struct Frame {
     pub height_unit: String,
 }
 
-/// What one file says.
-struct Claim {
-    crs: Option<Crs>,
-    /// Of z, as a band would name it, where there is no CRS to carry it.
-    unit: String,
-    /// Why its WKT was of no use, if it has some.
-    flaw: Option<&'static str>,
+/// The ground metres in one unit of x and of y, at the middle of some bounds. `None` if that is nowhere on Earth.
+fn map_units(crs: Option<&Crs>, [least, most]: [Point; 2]) -> Result<Option<Point>> {
+    let Some(crs) = crs else { return Ok(Some([1.0; 2])) };
+    let middle = [0, 1].map(|axis| least[axis].midpoint(most[axis]));
+    let step = crs.map_unit.map_or_else(|| 1e-7 / crs.angle_unit.unwrap_or(1.0), |metres| 1.0 / metres);
+    let grid = Grid { rows: 1, cols: 1, origin: middle, col_step: [step, 0.0], row_step: [0.0, -step] };
+    let measured = Ruler::new(Some(crs)).at(&grid, [0.0; 2])?.cell_size().map(|metres| metres / step);
+    // To a tenth of a percent, so that neighbouring surveys mostly share it, and their cells line up.
+    let rounded = measured.map(|metres| (1000.0 * metres.ln()).round() / 1000.0).map(f64::exp);
+    Ok(match crs.map_unit {
+        Some(unit) if measured.iter().all(|metres| (metres / unit - 1.0).abs() < 1e-6) => Some([unit; 2]),
+        Some(_) => Some(rounded),
+        // A pole has no width.
+        None => crs
+            .full_turn()
+            .filter(|turn| middle[1].abs() <= 0.25 * turn)
+            .map(|_| [rounded[0].max(0.017 * rounded[1]), rounded[1]]),
+    })
 }
 
-impl Claim {
-    fn of(header: &Header, given: Option<&Crs>) -> Self {
-        let record = header.record("lasf_projection", WKT).or(header.record("liblas", WKT));
-        let text =
-            record.map(|bytes| String::from_utf8_lossy(bytes.split(|&byte| byte == 0).next().unwrap_or_default()));
-        let text = text.as_deref().map(|text| text.trim().trim_matches(['\'', '"']));
-        let of_wkt = text.and_then(|text| Crs::new(&SpatialRef::from_wkt(text).ok()?));
-        let flaw = text.filter(|_| of_wkt.is_none()).map(|text| if text.is_empty() { "empty" } else { "unreadable" });
-        let keys = Keys::of(header);
-        // Keys with a unit and no more make a local grid, which says nothing.
-        let own = of_wkt.or_else(|| keys.crs().filter(|crs| crs.is_on_earth || crs.map_unit != Some(1.0)));
-        let own = own.or_else(|| Prj::beside(&header.name)?.crs().ok());
-        let declared = own.as_ref().and_then(|crs| crs.height_unit).or_else(|| keys.height_unit());
-        let height_unit = given.and_then(|crs| crs.height_unit).or(declared);
-        let crs = given.cloned().or(own).map(|crs| Crs { height_unit, ..crs });
-        let unit = height_unit.filter(|_| crs.is_none()).map_or(String::new(), units::name);
-        Self { crs, unit, flaw }
-    }
-
-    fn declared<'a>(&'a self, header: &'a Header) -> Declared<'a> {
-        Declared { path: &header.path, unit: &self.unit, crs: self.crs.as_ref() }
-    }
-
-    fn has_crs_of(&self, other: &Self) -> bool {
-        match (&self.crs, &other.crs) {
-            (Some(own), Some(others)) => own.is_same(others),
-            (own, others) => own.is_none() && others.is_none(),
-        }
-    }
-
-    fn crs_in_words(&self) -> String {
-        self.crs.as_ref().map_or("no CRS".into(), |crs| format!("the CRS {}", crs.name))
-    }
-}
-
-/// The metres in one unit of x and of y. Angles are measured at the nearest whole degree of latitude.
-fn map_units(crs: Option<&Crs>, headers: &[Header]) -> Option<[f64; 2]> {
-    let Some(radians) = crs.and_then(|crs| crs.angle_unit) else {
-        return Some([crs.and_then(|crs| crs.map_unit).unwrap_or(1.0); 2]);
-    };
-    let [[_, south], [_, north]] =
-        crate::terrain::extent(headers.iter().flat_map(|own| own.bounds.map(|[x, y, _]| [x, y])));
-    let latitude = (0.5 * (south + north) * radians).to_degrees().round();
-    let along_meridian = EARTH_RADIUS * radians;
-    (latitude.abs() <= 90.0).then(|| [along_meridian * latitude.abs().min(89.0).to_radians().cos(), along_meridian])
+/// No survey is under two metres across, but many are under two degrees.
+fn looks_like_degrees([least, most]: [Point; 2]) -> bool {
+    (0..2).all(|axis| most[axis] - least[axis] < 2.0 && least[axis].abs() <= [360.0, 90.0][axis]) && least != most
 }
 
 impl Frame {
     /// There must be some header.
     pub(super) fn of(headers: &[Header], input: &Input, warnings: &mut Vec<String>) -> Result<Self> {
-        let given = input.src_crs.as_deref().map(|text| Crs::parse(text, "--src-crs")).transpose()?;
-        let (first, model) = (&headers[0], Claim::of(&headers[0], given.as_ref()));
-        for header in &headers[1..] {
-            let claim = Claim::of(header, given.as_ref());
-            let refuse = |own: String, others: String, remedy: &str| {
+        let given = input.given_crs()?;
+        let claims = Vec::from_iter(headers.iter().map(|header| Claim::of(header, given.as_ref())));
+        let (first, with_datum) =
+            (&claims[0], claims.iter().find(|claim| claim.declared().has_datum()).unwrap_or(&claims[0]));
+        let unit_of =
+            |claim: &Claim, warnings: &mut Vec<String>| units::of_dem(claim.declared(), input.z_unit, warnings);
+        for claim in &claims[1..] {
+            let refuse = |[own, others]: [String; 2], remedy: &str| {
                 Err(Error::input(
-                    &header.path,
+                    claim.path,
                     format!("it has {own}, but {} has {others}; {remedy}", first.path.display()),
                 ))
             };
-            if !claim.has_crs_of(&model) {
-                let remedy =
-                    "reproject it with pdal translate, grid them apart, or if only its label is wrong pass --src-crs";
-                return refuse(claim.crs_in_words(), model.crs_in_words(), remedy);
+            if let Some(both) = Crs::conflict([claim.crs.as_ref(), first.crs.as_ref()]) {
+                return refuse(
+                    both,
+                    "reproject it with pdal translate, grid them apart, or if only its label is wrong pass --src-crs",
+                );
             }
-            let unit = |declared| units::of_dem(declared, input.z_unit, &mut Vec::new()).map(|unit| unit.0);
-            let (own, others) = (unit(claim.declared(header))?, unit(model.declared(first))?);
-            if (own / others - 1.0).abs() > 1e-4 {
-                let [own, others] = [own, others].map(|metres| format!("heights in {}", units::name(metres)));
-                return refuse(own, others, "grid them apart, or if only its label is wrong pass --z-unit");
+            claim.declared().check_same_datum(with_datum.declared())?;
+            let both = [unit_of(claim, &mut Vec::new())?.0, unit_of(first, &mut Vec::new())?.0];
+            if (both[0] / both[1] - 1.0).abs() > 1e-4 {
+                let both = both.map(|metres| format!("heights in {}", units::name(metres)));
+                return refuse(both, "grid them apart, or if only its label is wrong pass --z-unit");
             }
         }
-        if model.crs.is_none() {
-            warnings.extend(model.flaw.map(|flaw| format!("{}: its WKT record is {flaw}", first.path.display())));
-            warnings.push(NO_CRS.into());
+        warnings.extend(
+            claims.iter().find_map(|claim| Some(format!("{}: {}", claim.path.display(), claim.doubt.as_ref()?))),
+        );
+        warnings.extend(first.crs.is_none().then(|| NO_CRS.into()));
+        warnings.extend(with_datum.crs.as_ref().filter(|crs| crs.vertical.is_depth).map(|_| HOLDS_DEPTHS.into()));
+
+        let (crs, bounds) =
+            (first.crs.clone(), extent(headers.iter().flat_map(|own| own.bounds.map(|[x, y, _]| [x, y]))));
+        if looks_like_degrees(bounds) && crs.as_ref().is_none_or(|crs| crs.angle_unit.is_none()) && given.is_none() {
+            let cause =
+                "its x and y look like degrees, but its CRS does not say so; if they are, pass --src-crs EPSG:4326";
+            return Err(Error::input(first.path, cause));
         }
-        let (z, evidence) = units::of_dem(model.declared(first), input.z_unit, warnings)?;
-        let [x, y] = map_units(model.crs.as_ref(), headers).ok_or_else(|| {
-            let cause = format!(
-                "it has {}, in degrees, but its y is no latitude; correct it with --src-crs",
-                model.crs_in_words()
-            );
-            Error::input(&first.path, cause)
+        let [x, y] = map_units(crs.as_ref(), bounds)?.ok_or_else(|| {
+            let name = crs.as_ref().map_or("", |crs| &crs.name);
+            Error::input(
+                first.path,
+                format!("it has the CRS {name}, in degrees, but its y is no latitude; correct it with --src-crs"),
+            )
         })?;
-        let is_declared = input.z_unit.is_none() && !model.declared(first).is_silent();
-        let evidence = if is_declared { "as declared" } else { evidence };
-        Ok(Self { crs: model.crs, metres: [x, y, z], height_unit: format!("{} ({evidence})", units::name(z)) })
+        let (z, evidence) = unit_of(first, warnings)?;
+        let evidence = if input.z_unit.is_none() && !first.declared().is_silent() { "as declared" } else { evidence };
+        Ok(Self { crs, metres: [x, y, z], height_unit: format!("{} ({evidence})", units::name(z)) })
     }
 }

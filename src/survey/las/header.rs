@@ -14,6 +14,8 @@ use crate::survey::gdal::{open, vsi};
 const FARTHEST: f64 = 1e10;
 /// The records that are kept are far shorter. Others may be gigabytes of waveforms.
 const LONGEST_RECORD: u64 = 1 << 20;
+/// Of the header's global encoding.
+const WKT_BIT: u16 = 1 << 4;
 
 pub(super) type BufferedFile = BufReader<vsi::File>;
 
@@ -23,6 +25,10 @@ pub(super) struct Header {
     pub name: PathBuf,
     pub length: u64,
     pub points: u64,
+    /// Why it may hold points that are not read.
+    pub doubt: Option<String>,
+    /// Whether it says that its CRS is in WKT, and not in GeoTIFF keys.
+    pub has_wkt_bit: bool,
     pub start_of_points: u64,
     pub format: las::point::Format,
     pub transforms: las::Vector<las::Transform>,
@@ -79,6 +85,25 @@ fn records(source: &mut BufferedFile, raw: &las::raw::Header, file_length: u64) 
     Ok(records)
 }
 
+/// How many points a compressed file holds at least, by the number of its chunks if they are of one size.
+fn least_in_chunks(header: &Header, source: &mut BufferedFile) -> u64 {
+    let mut read_at = |start: u64| {
+        let mut bytes = [0; 8];
+        source
+            .seek(SeekFrom::Start(start))
+            .and_then(|_| source.read_exact(&mut bytes))
+            .ok()
+            .map(|()| u64::from_le_bytes(bytes))
+    };
+    let laz = header.record(LazVlr::USER_ID, LazVlr::RECORD_ID).and_then(|record| LazVlr::from_buffer(record).ok());
+    let size = laz.filter(|laz| !laz.uses_variable_size_chunks()).map_or(0, |laz| laz.chunk_size().into());
+    let table =
+        read_at(header.start_of_points).filter(|start| (header.start_of_points + 8..header.length).contains(start));
+    // The table begins with its version, 0, and then that number.
+    let chunks = table.and_then(read_at).filter(|&head| head as u32 == 0).map_or(0, |head| head >> 32);
+    if chunks > 1 && size > 0 { (chunks - 1) * size + 1 } else { 0 }
+}
+
 impl Header {
     pub fn read(path: &Path) -> Result<Self> {
         let name = open::gdal_name(path)?;
@@ -93,10 +118,8 @@ impl Header {
         })?;
         let las::Builder { point_format: format, transforms, .. } =
             las::Builder::new(raw.clone()).map_err(|error| damaged(path, error))?;
-        let points = match raw.number_of_point_records {
-            0 => raw.large_file.map_or(0, |large| large.number_of_point_records),
-            count => count.into(),
-        };
+        let points =
+            raw.large_file.map_or(0, |large| large.number_of_point_records).max(raw.number_of_point_records.into());
         let start_of_points = u64::from(raw.offset_to_point_data);
         let stored = length.saturating_sub(start_of_points) / u64::from(format.len());
         if !format.is_compressed && stored < points {
@@ -111,7 +134,66 @@ impl Header {
         {
             return Err(damaged(path, "its header's bounds, scales or offsets are impossible"));
         }
-        Ok(Self { path: path.to_owned(), name, length, points, start_of_points, format, transforms, bounds, records })
+        let (path, has_wkt_bit) = (path.to_owned(), raw.global_encoding & WKT_BIT != 0);
+        let mut header = Self {
+            path,
+            name,
+            length,
+            points,
+            doubt: None,
+            has_wkt_bit,
+            start_of_points,
+            format,
+            transforms,
+            bounds,
+            records,
+        };
+        header.recount(&raw, &mut source);
+        Ok(header)
+    }
+
+    /// A program that adds points, or is killed, may leave the count too low. Plain points beyond it are read if they
+    /// look like the others.
+    fn recount(&mut self, raw: &las::raw::Header, source: &mut BufferedFile) {
+        let after_points = [raw.evlr.map(|evlr| evlr.start_of_first_evlr), raw.start_of_waveform_data_packet_record];
+        let end = after_points
+            .into_iter()
+            .flatten()
+            .filter(|&start| start >= self.start_of_points)
+            .fold(self.length, u64::min);
+        let by_return =
+            raw.large_file.map_or(0, |large| large.number_of_points_by_return.into_iter().fold(0, u64::saturating_add));
+        let held = match self.format.is_compressed {
+            true => by_return
+                .max(raw.number_of_points_by_return.into_iter().map(u64::from).sum())
+                .max(least_in_chunks(self, source)),
+            false => end.saturating_sub(self.start_of_points) / u64::from(self.format.len()),
+        };
+        if held <= self.points {
+            return;
+        }
+        if !self.format.is_compressed && self.is_in_bounds(held - 1, source).unwrap_or(false) {
+            self.points = held;
+        } else {
+            let counted = self.points;
+            self.doubt = Some(format!(
+                "its header counts {counted} points, but it seems to hold {held} or more, and the rest are not read; mend it with lasinfo -repair"
+            ));
+        }
+    }
+
+    /// Of one point of a plain file. Padding is zeros, which may be in bounds but are no point.
+    fn is_in_bounds(&self, point: u64, source: &mut BufferedFile) -> std::io::Result<bool> {
+        let mut record = vec![0; self.format.len().into()];
+        source.seek(SeekFrom::Start(self.start_of_points + point * record.len() as u64))?;
+        source.read_exact(&mut record)?;
+        let las::Vector { x, y, z } = self.transforms;
+        let is_inside = |((transform, bytes), axis): ((las::Transform, &[u8; 4]), usize)| {
+            let (at, slack) = (transform.direct(i32::from_le_bytes(*bytes)), 2.0 * transform.scale.abs());
+            (self.bounds[0][axis] - slack..=self.bounds[1][axis] + slack).contains(&at)
+        };
+        Ok(record.iter().any(|&byte| byte != 0)
+            && [x, y, z].into_iter().zip(record.as_chunks().0).zip(0..).all(is_inside))
     }
 
     /// `user` is in lower case.

@@ -1,12 +1,12 @@
 //! A CRS given as GeoTIFF keys. GDAL reads those only from a TIFF, so they are wrapped in one of a single cell.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use gdal::GdalOpenFlags;
 
 use super::header::Header;
 use crate::survey::Crs;
-use crate::survey::gdal::open;
+use crate::survey::crs::convert::length_unit;
+use crate::survey::crs::vertical::Vertical;
+use crate::survey::gdal::{open, vsi};
 
 /// The TIFF tags, whose numbers the LAS records share.
 const DIRECTORY: u16 = 34735;
@@ -19,6 +19,7 @@ const PROJECTED_CRS: u16 = 3072;
 const PROJECTION_METHOD: u16 = 3075;
 const VERTICAL_CRS: u16 = 4096;
 const VERTICAL_UNIT: u16 = 4099;
+const USER_DEFINED: u16 = 32767;
 
 #[derive(Clone, Copy)]
 struct Key {
@@ -51,28 +52,24 @@ impl<'a> Keys<'a> {
         self.keys.iter().find(|key| key.id == id && key.tag == 0 && key.value != 0).map(|key| key.value)
     }
 
-    /// In metres. The unit's own key outranks the vertical CRS, whose code is often that of its twin in metres.
-    pub fn height_unit(&self) -> Option<f64> {
-        let of_crs = || Crs::parse(&format!("EPSG:4326+{}", self.code(VERTICAL_CRS)?), "").ok()?.height_unit;
-        match self.code(VERTICAL_UNIT) {
-            Some(9001) => Some(1.0),
-            Some(9002) => Some(0.3048),
-            Some(9003) => Some(1200.0 / 3937.0),
-            Some(1033) => Some(0.01),
-            Some(1025) => Some(0.001),
-            _ => of_crs(),
-        }
+    /// The unit's own key outranks the vertical CRS, whose code is often that of its twin in metres.
+    pub fn vertical(&self) -> Vertical {
+        let of_crs = self.code(VERTICAL_CRS).and_then(|code| Crs::parse(&format!("EPSG:4326+{code}"), "").ok());
+        let of_crs = of_crs.map(|crs| crs.vertical).unwrap_or_default();
+        Vertical { height_unit: self.code(VERTICAL_UNIT).and_then(length_unit).or(of_crs.height_unit), ..of_crs }
+    }
+
+    /// The code of its height unit, in words, if that is no length that PROJ knows.
+    pub fn unknown_unit(&self) -> Option<String> {
+        let code = self.code(VERTICAL_UNIT).filter(|&code| code != USER_DEFINED && length_unit(code).is_none())?;
+        Some(format!("GeoTIFF code {code}"))
     }
 
     /// The horizontal one.
     pub fn crs(&self) -> Option<Crs> {
-        static NEXT: AtomicUsize = AtomicUsize::new(0);
-        let name = format!("/vsimem/watchtower-keys-{}.tif", NEXT.fetch_add(1, Ordering::Relaxed));
-        gdal::vsi::create_mem_file(&name, self.as_tiff()).ok()?;
-        let dataset = open::try_open(name.as_ref(), GdalOpenFlags::GDAL_OF_RASTER).ok();
-        let crs = dataset.and_then(|dataset| Crs::new(&dataset.spatial_ref().ok()?));
-        gdal::vsi::unlink_mem_file(&name).ok();
-        crs
+        let file = vsi::InMemory::new("tif", self.as_tiff())?;
+        let dataset = open::try_open(&file.name, GdalOpenFlags::GDAL_OF_RASTER).ok()?;
+        Crs::new(&dataset.spatial_ref().ok()?)
     }
 
     fn directory(&self) -> Vec<u8> {

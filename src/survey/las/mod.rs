@@ -1,5 +1,6 @@
 //! LAS, LAZ and COPC files in, ground points in metres out.
 
+mod claim;
 mod decoder;
 mod frame;
 mod header;
@@ -8,7 +9,7 @@ mod sieve;
 
 use std::collections::BTreeSet;
 
-pub(crate) use frame::Frame;
+pub(crate) use frame::{Frame, HOLDS_DEPTHS};
 
 use super::Input;
 use super::files::delivery::Delivery;
@@ -28,6 +29,7 @@ pub(crate) struct Cloud {
     headers: Vec<Header>,
     path: std::path::PathBuf,
     classes: BTreeSet<u8>,
+    are_classes_given: bool,
 }
 
 impl Cloud {
@@ -48,12 +50,15 @@ impl Cloud {
             ));
         }
         warnings.extend(some_files(empty.iter(), "no points, by the header's count"));
+        warnings
+            .extend(headers.iter().filter_map(|own| Some(format!("{}: {}", own.path.display(), own.doubt.as_ref()?))));
+        warnings.extend(of_rounded_copies(&headers));
         let frame = Frame::of(&headers, input, warnings)?;
         let mut classes = input.classes.clone().unwrap_or(GROUND_AND_WATER.into());
         if sieve::NOISE.map(|class| classes.remove(&class)).contains(&true) {
             warnings.push("the classes 7 and 18 are noise, and are left out although --classes names them".into());
         }
-        Ok(Self { frame, headers, path: input.dem.clone(), classes })
+        Ok(Self { frame, headers, path: input.dem.clone(), classes, are_classes_given: input.classes.is_some() })
     }
 
     pub fn files(&self) -> usize {
@@ -92,12 +97,33 @@ impl Cloud {
             return Err(Error::input(&self.path, all.why_no_ground(&self.classes)));
         }
         warnings.extend(some_files(bare.into_iter(), "no ground points, which leaves a void"));
+        warnings.extend(all.of_other_ground(&self.classes).filter(|_| !self.are_classes_given));
+        warnings.extend(all.of_normalising());
         if self.classes == GROUND_AND_WATER.into() && !all.has_class(GROUND_AND_WATER[0]) {
             warnings
                 .push("no point is in the ground class, 2, so only water is gridded; classify the ground first".into());
         }
         Ok(())
     }
+}
+
+/// Points that are there twice count once, but a copy whose coordinates were rounded anew holds other points.
+fn of_rounded_copies(headers: &[Header]) -> Option<String> {
+    let mut by_count = Vec::from_iter(headers);
+    by_count.sort_by_key(|header| header.points);
+    let is_rounded_copy = |one: &Header, other: &Header| {
+        let steps = [one, other].map(|header| header.transforms.x.scale.abs());
+        let bounds = one.bounds.as_flattened().iter().zip(other.bounds.as_flattened());
+        one.transforms != other.transforms
+            && bounds.into_iter().all(|(own, others)| (own - others).abs() <= 2.0 * steps[0].max(steps[1]))
+    };
+    let pairs = by_count.chunk_by(|a, b| a.points == b.points).flat_map(|same| same.windows(2));
+    let [one, other] = pairs.map(|pair| [pair[0], pair[1]]).find(|[one, other]| is_rounded_copy(one, other))?;
+    Some(format!(
+        "{} and {} seem to be one cloud, stored with other scales or offsets, so its points may count twice; keep one",
+        one.path.display(),
+        other.path.display()
+    ))
 }
 
 fn some_files<'a>(mut headers: impl ExactSizeIterator<Item = &'a Header>, what: &str) -> Option<String> {

@@ -10,6 +10,11 @@ use crate::solve::gridding::Spot;
 
 /// Low and high.
 pub(super) const NOISE: [u8; 2] = [7, 18];
+/// Classes that LAS gives to ground, and some surveys to other things: in Germany 20 is what is not ground.
+const MAYBE_GROUND: [(u8, &str); 4] =
+    [(8, "model key-points"), (10, "rail"), (11, "road surface"), (20, "ignored ground")];
+/// In metres. Ground that is normalised lies this near to 0.
+const NEAR_ZERO: f64 = 0.5;
 /// More points than this outside the header's bounds are no mere strays.
 const MOST_OUTLIERS: u64 = 10;
 /// In the file's steps. Some writers take the bounds before they round the points.
@@ -25,6 +30,8 @@ pub(super) struct Sieve {
 
 pub(super) struct Sifted {
     pub taken: u64,
+    /// Of those.
+    near_zero: u64,
     /// Of the points that are not withheld.
     by_class: [u64; 256],
     withheld: u64,
@@ -65,20 +72,47 @@ impl Sieve {
             }
         }
         sifted.taken += spots.len() as u64;
+        sifted.near_zero += spots.iter().filter(|spot| spot[2].abs() < NEAR_ZERO).count() as u64;
         spots
     }
 }
 
 impl Default for Sifted {
     fn default() -> Self {
-        Self { taken: 0, by_class: [0; 256], withheld: 0, outliers: 0, first_outlier: None }
+        Self { taken: 0, near_zero: 0, by_class: [0; 256], withheld: 0, outliers: 0, first_outlier: None }
     }
+}
+
+fn listed(classes: &BTreeSet<u8>) -> String {
+    Vec::from_iter(classes.iter().map(u8::to_string)).join(",")
 }
 
 impl Sifted {
     pub fn add(&mut self, other: &Self) {
         self.by_class.iter_mut().zip(other.by_class).for_each(|(own, others)| *own += others);
-        (self.taken, self.withheld) = (self.taken + other.taken, self.withheld + other.withheld);
+        self.taken += other.taken;
+        self.near_zero += other.near_zero;
+        self.withheld += other.withheld;
+    }
+
+    pub fn of_normalising(&self) -> Option<String> {
+        (100 * self.near_zero >= 99 * self.taken).then(|| format!(
+        "its ground lies within {NEAR_ZERO} m of 0 throughout, so its heights look normalised, and it is planned on as flat \
+         land; give the cloud as it was before normalising"
+    ))
+    }
+
+    /// For a cloud of which `classes` were taken unasked.
+    pub fn of_other_ground(&self, classes: &BTreeSet<u8>) -> Option<String> {
+        let others = Vec::from_iter(MAYBE_GROUND.into_iter().filter(|&(class, _)| self.has_class(class)));
+        let counts = others
+            .iter()
+            .map(|&(class, name)| format!("{} points of class {class} ({name})", self.by_class[usize::from(class)]));
+        let all = BTreeSet::from_iter(classes.iter().copied().chain(others.iter().map(|&(class, _)| class)));
+        (!others.is_empty()).then(|| format!(
+        "{} are left out, though LAS counts them as ground; if they are, pass --classes {}, and if not, --classes {}",
+        Vec::from_iter(counts).join(" and "), listed(&all), listed(classes)
+    ))
     }
 
     pub fn has_class(&self, class: u8) -> bool {
@@ -113,7 +147,7 @@ impl Sifted {
         format!(
             "it has no ground points in the classes {}, but {}; classify the ground first, as with PDAL's filters.smrf, \
              or name the classes that are ground with --classes",
-            Vec::from_iter(classes.iter().map(u8::to_string)).join(","),
+            listed(classes),
             held.join(", ")
         )
     }

@@ -41,7 +41,7 @@ pub(crate) fn meaning(dem: &Mosaic, input: &Input, warnings: &mut Vec<String>) -
     }
     // BAG and BlueTopo name a depth CRS, yet hold elevations and say so.
     let name = dem.first().band_names[dem.first().band - 1].to_lowercase();
-    let sign = match dem.crs.as_ref().is_some_and(|crs| crs.is_depth) {
+    let sign = match dem.crs.as_ref().is_some_and(|crs| crs.vertical.is_depth) {
         _ if name == "elevation" || input.z_axis.is_some() || dem.first().stored().scale < 0.0 => None,
         true => Some("the vertical CRS measures depth"),
         false => (name.contains("depth") || dem.first().driver == "S102").then_some("the band holds depths"),

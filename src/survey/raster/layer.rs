@@ -11,6 +11,8 @@ use crate::error::{Error, Result};
 use crate::survey::Crs;
 use crate::survey::crs::prj::Prj;
 use crate::survey::crs::units::Declared;
+use crate::survey::crs::vertical::Vertical;
+use crate::survey::gdal::gaps::WithVoids;
 use crate::survey::gdal::tidy::{self, Text, Tidied};
 use crate::survey::gdal::{open, vrt};
 use crate::terrain::{Grid, Window};
@@ -30,6 +32,8 @@ pub(crate) struct Layer {
     stored: Stored,
     /// The copy that is read in the file's place, if it needs one.
     tidied: Option<Tidied>,
+    /// The same for a VRT.
+    with_voids: Option<WithVoids>,
     /// Of a VRT.
     sources: Vec<LazySource>,
     /// The first of them that opens, whose unit the others must share.
@@ -41,9 +45,6 @@ struct LazySource {
     listed: vrt::Source,
     fault: OnceLock<Option<String>>,
 }
-
-/// How many VRTs may lie behind one another. One may even name itself.
-const DEEPEST: usize = 4;
 
 /// Drivers that join other rasters, and do not say which.
 const INDEXES: [&str; 4] = ["GTI", "GDALG", "STACIT", "STACTA"];
@@ -107,18 +108,21 @@ impl Layer {
         }
         let unit = dataset.rasterband(band).map(|band| band.unit()).ok().filter(|unit| !unit.is_empty());
         let (mut crs, prj) = (dataset.spatial_ref().ok().as_ref().and_then(Crs::new), Prj::beside(&own_name));
-        let listed = if driver == "VRT" && depth < DEEPEST { vrt::sources(&dataset, &name) } else { Ok(Vec::new()) };
+        let listed =
+            if driver == "VRT" && depth < vrt::DEEPEST { vrt::sources(&dataset, &name) } else { Ok(Vec::new()) };
         let listed = listed.map_err(|cause| {
             Error::input(path, format!("it is not well-formed XML: {cause}; make it again with gdalbuildvrt"))
         })?;
         let listed = Vec::from_iter(
             listed.into_iter().filter(|source| !source.is_aside && source.fills.is_none_or(|own| own == band)),
         );
-        let mut stored = Stored::new(path, name, dataset, band)?;
+        // One that is behind another is opened only to be checked.
+        let with_voids = (driver == "VRT" && depth == 0).then(|| WithVoids::of(&dataset, &name)).flatten();
+        let mut stored = match &with_voids {
+            Some(copy) => Stored::new(path, copy.name.clone(), open::reopen(path, &copy.name)?, band)?,
+            None => Stored::new(path, name, dataset, band)?,
+        };
         stored.nodata.extend(tidied.as_ref().map(|_| tidy::VOID));
-        if stored.nodata.is_empty() && !listed.is_empty() {
-            stored.filled = listed.iter().map(|source| source.window).collect();
-        }
         if let Some(prj) = prj.as_ref().filter(|_| crs.is_none() && stored.is_georeferenced) {
             crs = prj.crs().inspect_err(|error| warnings.push(error.to_string())).ok();
         }
@@ -134,6 +138,7 @@ impl Layer {
             warnings,
             stored,
             tidied,
+            with_voids,
             sources: listed.into_iter().map(|listed| LazySource { listed, fault: OnceLock::new() }).collect(),
             model: None,
         };
@@ -161,12 +166,14 @@ impl Layer {
         let Some(mut model) = self.open_source(first, depth).map_err(|error| self.blamed(error))? else {
             return Ok(self);
         };
-        if self.declared().is_silent() {
-            let vertical = model.crs.as_ref().and_then(|crs| crs.height_unit);
+        let is_silent = self.declared().is_silent();
+        if is_silent {
             self.unit.clone_from(&model.unit);
-            self.crs.iter_mut().for_each(|crs| crs.height_unit = vertical);
         }
-        self.crs.iter_mut().for_each(|crs| crs.is_depth |= model.crs.as_ref().is_some_and(|own| own.is_depth));
+        if let Some((own, of_model)) = self.crs.as_mut().zip(model.crs.as_ref()) {
+            let height_unit = of_model.vertical.height_unit.filter(|_| is_silent);
+            own.vertical = own.vertical.clone().or(Vertical { height_unit, ..of_model.vertical.clone() });
+        }
         self.warnings.append(&mut model.warnings);
         model.stored.readers.close_idle();
         Ok(Self { model: Some(Box::new(model)), ..self })
@@ -181,16 +188,36 @@ impl Layer {
         let check = |source: &vrt::Source| {
             let Some(layer) = self.open_source(source, depth)? else { return Ok(()) };
             let model = self.model.as_ref().filter(|_| !source.is_rescaled);
-            model.map_or(Ok(()), |model| layer.declared().check_same(model.declared()))?;
+            if let Some(model) = model {
+                layer.declared().check_same_datum(model.declared())?;
+                layer.declared().check_same_unit(model.declared())?;
+            }
             layer.check_sources(None, depth + 1)
         };
-        let is_behind =
-            |source: &&LazySource| source.listed.window.zip(window).is_none_or(|(own, read)| own.meet(read).len() > 0);
-        let mut behind = self.sources.iter().filter(is_behind);
-        let fault = behind.find_map(|source| {
+        let fault = self.sources_behind(window).find_map(|source| {
             source.fault.get_or_init(|| check(&source.listed).err().map(|error| error.to_string())).as_ref()
         });
         fault.map_or(Ok(()), |fault| Err(self.blamed(fault)))
+    }
+
+    fn sources_behind(&self, window: Option<Window>) -> impl Iterator<Item = &LazySource> {
+        self.sources
+            .iter()
+            .filter(move |source| source.listed.window.zip(window).is_none_or(|(own, read)| own.meet(read).len() > 0))
+    }
+
+    fn as_stored(&self, window: Window) -> Window {
+        self.stored.as_stored(window.meet(self.grid.window()))
+    }
+
+    /// False only where it is sure that a window inside it is void.
+    pub fn meets(&self, window: Window) -> bool {
+        self.sources.is_empty() || self.sources_behind(Some(self.as_stored(window))).next().is_some()
+    }
+
+    /// Whether it is a VRT that GDAL alone reads with 0 in any gaps.
+    pub fn hides_gaps(&self) -> bool {
+        self.with_voids.is_some()
     }
 
     pub fn declared(&self) -> Declared<'_> {
@@ -207,7 +234,7 @@ impl Layer {
 
     /// The window's values in row-major order, scaled; NaN in voids and outside the raster.
     pub fn read(&self, window: Window) -> Result<Vec<f64>> {
-        self.check_sources(Some(self.stored.as_stored(window.clipped(self.grid.rows, self.grid.cols))), 0)?;
+        self.check_sources(Some(self.as_stored(window)), 0)?;
         self.stored.read(window)
     }
 }

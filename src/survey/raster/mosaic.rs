@@ -5,16 +5,15 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use super::joining;
 use super::layer::{Guise, Layer};
 use super::stored::Stored;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::survey::Crs;
 use crate::survey::crs::units::Declared;
 use crate::survey::files::delivery::Delivery;
 use crate::terrain::{Grid, Window};
 
-/// By what part of a cell a file's corners may miss the grid. The rest is rounding in the files.
-const HAIR: f64 = 0.02;
 /// Files are closed again beyond so many in the whole process, but each mosaic may keep a few.
 const MOST_OPEN: usize = 256;
 const LEAST_OPEN: usize = 2;
@@ -33,105 +32,37 @@ pub(crate) struct Mosaic {
     recent: Mutex<VecDeque<usize>>,
 }
 
-/// Where a file's cells are on the grid of the `first`, or why it cannot join it.
-fn place(file: &Layer, first: &Layer) -> Result<Window> {
-    let refuse = |own: String, others: String, remedy: &str| {
-        Err(Error::input(&file.path, format!("{own}, but {} {others}; {remedy}", first.path.display())))
-    };
-    if !file.stored().is_georeferenced {
-        return Err(Error::input(
-            &file.path,
-            "it is not georeferenced, so it has no place among the others; add its world file, or leave it out",
-        ));
-    }
-    if !file
-        .crs
-        .as_ref()
-        .zip(first.crs.as_ref())
-        .map_or(file.crs.is_none() && first.crs.is_none(), |(own, other)| own.is_same(other))
-    {
-        let [own, others] = [file, first]
-            .map(|layer| layer.crs.as_ref().map_or("no CRS".into(), |crs| format!("the CRS {}", crs.name)));
-        return refuse(
-            format!("it has {own}"),
-            format!("has {others}"),
-            "bring them to one with gdalwarp or gdal_edit, or solve them apart",
-        );
-    }
-    let on_grid = |cell| first.grid.locate(file.grid.position(cell));
-    let (start, Grid { rows, cols, .. }) = (on_grid([0.0, 0.0]), file.grid);
-    let is_near = |a: [f64; 2], b: [f64; 2]| (0..2).all(|axis| (a[axis] - b[axis]).abs() < HAIR);
-    if !file
-        .grid
-        .corners()
-        .into_iter()
-        .all(|corner| is_near(on_grid(corner), [start[0] + corner[0], start[1] + corner[1]]))
-    {
-        let [own, others] = [file, first].map(|layer| {
-            let [width, height] = [layer.grid.col_step, layer.grid.row_step].map(|[x, y]| x.hypot(y));
-            format!("{width} x {height}")
-        });
-        return refuse(
-            format!("its cell size is {own}"),
-            format!("has {others}, or is turned otherwise"),
-            "resample one with gdalwarp -tap, or solve them apart",
-        );
-    }
-    let [col, row] = start.map(f64::round);
-    if !is_near(start, [col, row]) || col.abs().max(row.abs()) > 1e12 {
-        return refuse(
-            "its cells are on one grid".into(),
-            "is on another, part of a cell away".into(),
-            "align them with gdalwarp -tap, or solve them apart",
-        );
-    }
-    file.declared().check_same(first.declared())?;
-    Ok(Window { row: row as i64, col: col as i64, rows, cols })
-}
-
-/// Tiles do not hold one another, but a merged copy or a hillshade of the whole holds them.
-fn swallowed(parts: &[(Window, Layer)]) -> Option<String> {
-    let (outer, large) = parts.iter().max_by_key(|(window, _)| window.len())?;
-    let (_, small) = parts.iter().find(|(window, _)| window != outer && window.meet(*outer) == *window)?;
-    Some(format!(
-        "{} lies wholly inside {}, and the later by name counts; if either is another product, pick the files with a pattern",
-        small.path.display(),
-        large.path.display()
-    ))
-}
-
 impl Mosaic {
     pub fn open(path: &Path, band: usize) -> Result<Self> {
+        Self::open_as(path, band, None)
+    }
+
+    /// A `given` CRS overrides that of every file.
+    pub fn open_as(path: &Path, band: usize, given: Option<&Crs>) -> Result<Self> {
         let delivery = Delivery::of(path)?;
-        let rasters = &delivery.files;
-        let (mut parts, mut places, mut warnings): (Vec<(Window, Layer)>, _, _) =
-            (Vec::new(), HashMap::new(), delivery.warnings());
-        for name in rasters {
+        let (mut files, mut warnings) = (Vec::new(), delivery.warnings());
+        for name in &delivery.files {
             let mut file = Layer::open(name, band).map_err(|error| delivery.explained(error))?;
             warnings.append(&mut file.warnings);
-            let mut window = file.grid.window();
-            if rasters.len() > 1 {
+            file.crs = given.map(|crs| crs.overriding(file.crs.as_ref())).or(file.crs);
+            if delivery.files.len() > 1 {
                 file.stored().readers.close_idle();
-                window = place(&file, parts.first().map_or(&file, |(_, first)| first))?;
             }
-            if let Some(twin) = places.insert((window.row, window.col, window.rows, window.cols), name) {
-                let cause = format!(
-                    "it covers the very ground of {0}, so one is another product, such as errors or a hillshade; pick the \
-                     files with a pattern, as in \"*_dem.tif\", or pass one of them instead: {0}, {1}",
-                    twin.display(),
-                    name.display()
-                );
-                return Err(Error::input(name, cause));
-            }
-            parts.push((window, file));
+            files.push(file);
         }
-        warnings.extend(swallowed(&parts));
-        let whole = parts.iter().fold(parts[0].0, |whole, &(window, _)| whole.joined(window));
-        parts
-            .iter_mut()
-            .for_each(|(window, _)| (window.col, window.row) = (window.col - whole.col, window.row - whole.row));
-        let (grid, crs) = (parts[0].1.grid.cropped(whole), parts[0].1.crs.clone());
-        Ok(Self { path: path.to_owned(), grid, crs, warnings, parts, recent: Mutex::default() })
+        let windows = joining::places(&mut files, &mut warnings)?;
+        let whole = windows.iter().copied().fold(windows[0], Window::joined);
+        let (grid, crs) = (files[0].grid.cropped(whole), files[0].crs.clone());
+        let windows =
+            windows.into_iter().map(|own| Window { col: own.col - whole.col, row: own.row - whole.row, ..own });
+        Ok(Self {
+            path: path.to_owned(),
+            grid,
+            crs,
+            warnings,
+            parts: windows.zip(files).collect(),
+            recent: Mutex::default(),
+        })
     }
 
     pub fn first(&self) -> &Layer {
@@ -164,25 +95,77 @@ impl Mosaic {
         self.parts.iter().all(|(_, file)| file.stored().is_narrow())
     }
 
+    /// Whether any file has a cell in the window.
+    pub fn meets(&self, window: Window) -> bool {
+        self.parts_in(window).any(|part| self.parts[part].1.meets(self.in_part(part, window)))
+    }
+
+    pub fn has_overlaps(&self) -> bool {
+        self.parts.iter().any(|&(window, _)| self.parts_in(window).nth(1).is_some())
+    }
+
+    /// For each of the `dem`'s files, the one here with the same cells, if each has one. This grid is the DEM's less `shift`.
+    pub fn partners(&self, dem: &Self, [cols, rows]: [i64; 2]) -> Option<Vec<usize>> {
+        let mut by_extent = HashMap::<_, VecDeque<usize>>::new();
+        for (part, (own, _)) in self.parts.iter().enumerate() {
+            by_extent.entry((own.col - cols, own.row - rows, own.cols, own.rows)).or_default().push_back(part);
+        }
+        dem.parts
+            .iter()
+            .map(|(own, _)| by_extent.get_mut(&(own.col, own.row, own.cols, own.rows))?.pop_front())
+            .collect()
+    }
+
     /// The window's values in row-major order, scaled; NaN in voids and outside every file.
     pub fn read(&self, window: Window) -> Result<Vec<f64>> {
+        self.read_joining(window, |earlier, later| if later.is_nan() { earlier } else { later })
+    }
+
+    /// The same, with `join` deciding where files overlap.
+    pub fn read_joining(&self, window: Window, join: impl Fn(f64, f64) -> f64) -> Result<Vec<f64>> {
         if let [(_, only)] = &self.parts[..] {
             return only.read(window);
         }
         let mut values = vec![f64::NAN; window.len()];
-        for (number, (own, file)) in self.parts.iter().enumerate() {
-            let shared = own.meet(window);
-            if shared.len() == 0 {
-                continue;
-            }
-            let read = file.read(Window { row: shared.row - own.row, col: shared.col - own.col, ..shared });
-            self.note_read(number);
+        for part in self.parts_in(window) {
+            let shared = self.parts[part].0.meet(window);
             let first = window.index([shared.col, shared.row]).unwrap_or_default();
-            for (row, own_row) in values[first..].chunks_mut(window.cols).zip(read?.chunks(shared.cols)) {
-                row.iter_mut().zip(own_row).for_each(|(value, &own)| *value = if own.is_nan() { *value } else { own });
+            let read = self.read_part(part, self.in_part(part, shared))?;
+            for (row, own_row) in values[first..].chunks_mut(window.cols).zip(read.chunks(shared.cols)) {
+                row.iter_mut().zip(own_row).for_each(|(value, &own)| *value = join(*value, own));
             }
         }
         Ok(values)
+    }
+
+    /// For a window of the `dem`: each cell's value in the partner of the file that gives its height.
+    pub fn read_beside(&self, dem: &Self, partners: &[usize], window: Window) -> Result<Vec<f64>> {
+        let mut values = vec![f64::NAN; window.len()];
+        for part in dem.parts_in(window) {
+            let shared = dem.parts[part].0.meet(window);
+            let own = dem.in_part(part, shared);
+            let read = dem.read_part(part, own)?.into_iter().zip(self.read_part(partners[part], own)?);
+            for (index, (height, value)) in shared.cells().filter_map(|cell| window.index(cell)).zip(read) {
+                values[index] = if height.is_nan() { values[index] } else { value };
+            }
+        }
+        Ok(values)
+    }
+
+    fn parts_in(&self, window: Window) -> impl Iterator<Item = usize> {
+        (0..self.parts.len()).filter(move |&part| self.parts[part].0.meet(window).len() > 0)
+    }
+
+    /// The same cells, counted in one file.
+    fn in_part(&self, part: usize, window: Window) -> Window {
+        let own = self.parts[part].0;
+        Window { row: window.row - own.row, col: window.col - own.col, ..window }
+    }
+
+    fn read_part(&self, part: usize, window: Window) -> Result<Vec<f64>> {
+        let read = self.parts[part].1.read(window);
+        self.note_read(part);
+        read
     }
 
     fn note_read(&self, part: usize) {

@@ -16,7 +16,7 @@ pub(crate) struct Overlay {
     /// The DEM's CRS and the layer's, when both have one.
     systems: Option<(Crs, Crs)>,
     /// What to add to a DEM cell to get the layer's, when the two grids line up.
-    shift: Option<[i64; 2]>,
+    pub shift: Option<[i64; 2]>,
 }
 
 impl Overlay {
@@ -92,15 +92,18 @@ impl Overlay {
         self.read(window, false)
     }
 
-    /// The largest value that each cell overlaps, so that warping never understates an error; or a
+    /// The largest value that each cell overlaps, in any file, so that warping never understates an error; or a
     /// negative one, so that it is never hidden. NaN where the cell's centre has no value.
     pub fn largest(&self, window: Window) -> Result<Vec<f64>> {
         self.read(window, true)
     }
 
     fn read(&self, window: Window, whole_cells: bool) -> Result<Vec<f64>> {
+        let worse = |a: f64, b: f64| if a.min(b) < 0.0 { a.min(b) } else { a.max(b) };
+        let read_layer =
+            |window| if whole_cells { self.layer.read_joining(window, worse) } else { self.layer.read(window) };
         if let Some([cols, rows]) = self.shift {
-            return self.layer.read(Window { col: window.col + cols, row: window.row + rows, ..window });
+            return read_layer(Window { col: window.col + cols, row: window.row + rows, ..window });
         }
         let locate = self.locator()?;
         let lattice = Window { rows: window.rows + 1, cols: window.cols + 1, ..window };
@@ -118,7 +121,7 @@ impl Overlay {
             }
             return Ok(values);
         }
-        let values = self.layer.read(source)?;
+        let values = read_layer(source)?;
         let values_in = |part: Window| part.cells().filter_map(|cell| source.index(cell)).map(|index| values[index]);
         let value = |index: usize| {
             let first = index + index / window.cols;
@@ -128,7 +131,6 @@ impl Overlay {
             if at_centre.is_nan() || !whole_cells {
                 return at_centre;
             }
-            let worse = |a: f64, b: f64| if a.min(b) < 0.0 { a.min(b) } else { a.max(b) };
             values_in(self.under(extent(quad), 1e-6)).fold(at_centre, worse)
         };
         Ok((0..window.len()).map(value).collect())

@@ -31,8 +31,6 @@ pub(crate) struct Stored {
     pub offset: f64,
     pub mask: Option<VoidBand>,
     pub has_alpha: bool,
-    /// Of a mosaic with no nodata: the stored cells that some source fills. GDAL reads the rest as 0.
-    pub filled: Option<Vec<Window>>,
     pub readers: Readers,
 }
 
@@ -87,7 +85,6 @@ impl Stored {
             offset: source.offset().unwrap_or(0.0),
             mask: has_mask.then_some(VoidBand::Gdal).or(alpha),
             has_alpha: alpha.is_some(),
-            filled: None,
             readers: Readers::new(dataset),
         };
         tag.into_iter().for_each(|value| stored.add_nodata(value));
@@ -176,13 +173,6 @@ impl Stored {
         // One simple pass for each rule, so that each uses vector instructions.
         let void_where = |is_void: bool, value: &mut f64| *value = if is_void { f64::NAN } else { *value };
         values.iter_mut().zip(mask).for_each(|(value, mask)| void_where(mask == 0.0, value));
-        if let Some(filled) = self.filled.as_ref().filter(|filled| filled.iter().all(|own| own.meet(window) != window))
-        {
-            let mut is_filled = vec![false; window.len()];
-            let cells = filled.iter().map(|own| own.meet(window)).filter(|part| part.len() > 0).flat_map(Window::cells);
-            cells.filter_map(|cell| window.index(cell)).for_each(|index| is_filled[index] = true);
-            values.iter_mut().zip(is_filled).for_each(|(value, is_filled)| void_where(!is_filled, value));
-        }
         for &nodata in &self.nodata {
             values.iter_mut().for_each(|value| void_where(*value == nodata, value));
         }

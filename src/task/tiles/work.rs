@@ -69,8 +69,7 @@ impl Work for TileWork<'_> {
         let mut batch = Batch::default();
         let mut witnesses = Witnesses { folder: outlets.witnesses, names: Vec::new() };
         let (window, own) = self.tiling.window(number);
-        let intervals = self.survey.read(window, own, &mut batch.tally)?;
-        if intervals.has_ground(window.cols) {
+        if let Some(intervals) = self.survey.read_ground(window, own, &mut batch.tally)? {
             let half = [window.cols, window.rows].map(|count| 0.5 * (count - 1) as f64);
             let centre = [window.col as f64 + half[0], window.row as f64 + half[1]];
             let metric = self.survey.metric(centre)?;
