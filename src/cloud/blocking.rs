@@ -15,6 +15,20 @@ const MANY_POINTS: usize = 1_500_000;
 /// The limit for a block that halving would not shrink. It takes up to 500 MB.
 const MOST_POINTS: usize = 4_000_000;
 
+/// So many cells to a ground point earn a warning, and so many more a refusal, unless the grid is quick all the same.
+const MANY_CELLS_A_POINT: f64 = 10.0;
+const MOST_CELLS_A_POINT: f64 = 1000.0;
+const QUICK_CELLS: f64 = 2e7;
+
+fn too_fine(rules: &Rules) -> String {
+    let (Rules { cell, spacing, .. }, usual) = (*rules, Rules::for_spacing(rules.spacing).cell);
+    format!(
+        "--resolution {cell} makes {:.0} cells for each ground point, since those are {spacing:.2} m apart, and the cells \
+         between them are only interpolated; it is in metres, and {usual} suits this cloud",
+        (spacing / cell).powi(2)
+    )
+}
+
 pub(super) struct Blocking<'a> {
     pub grid: Grid,
     pub rules: Rules,
@@ -60,6 +74,9 @@ impl<'a> Blocking<'a> {
             );
             return Err(Error::input(&input.dem, cause));
         }
+        if (rules.spacing / rules.cell).powi(2) > MOST_CELLS_A_POINT && cols * rows > QUICK_CELLS {
+            return Err(Error::input(&input.dem, format!("it would have {size}: {}", too_fine(&rules))));
+        }
         let corner = [first[0], end[1]];
         let origin = [(corner[0] + 0.5) * step[0], (corner[1] - 0.5) * step[1]];
         let grid = Grid {
@@ -70,6 +87,10 @@ impl<'a> Blocking<'a> {
             row_step: [0.0, -step[1]],
         };
         Ok(Self { grid, rules, corner, extent: body.extent, options })
+    }
+
+    pub fn of_needless_cells(&self) -> Option<String> {
+        ((self.rules.spacing / self.rules.cell).powi(2) > MANY_CELLS_A_POINT).then(|| too_fine(&self.rules))
     }
 
     /// For GDAL, with the corner on whole cells to the last bit.

@@ -20,7 +20,7 @@ pub(crate) use summary::Gridded;
 use crate::error::{Error, Result};
 use crate::report::{self, GriddedFile, Inputs, PATCH, Staging, folder_of};
 use crate::solve::gridding::{Body, NEIGHBOURS};
-use crate::survey::{Cloud, Frame, Sources};
+use crate::survey::{Cloud, Frame, HOLDS_DEPTHS, Sources};
 use crate::task::Progress;
 use crate::terrain::Window;
 use blocking::Blocking;
@@ -51,6 +51,9 @@ impl Gridding {
         let cloud = Cloud::open(&self.0, &mut warnings)?;
         let (spill, body) = self.take_in(&cloud, folder_of(target), progress, &mut warnings)?;
         let blocking = Blocking::new(&body, &cloud.frame, self)?;
+        warnings.extend(blocking.of_needless_cells());
+        // Gridding may take long, and all of these are known before it. That of depths may be settled by an option of the task.
+        warnings.iter().filter(|&warning| warning != HOLDS_DEPTHS).for_each(|warning| progress.warn(warning));
         let file = GriddedFile::create(target, &blocking.grid, blocking.geo_transform(), cloud.frame.crs.as_ref())?;
         let (file, sigmas) = paint(&blocking, &spill, file, progress)?;
         if sigmas.cells() == 0 {
@@ -94,13 +97,13 @@ impl Gridding {
             (read, ground) = (read + among, ground + spots.len() as u64);
             progress.check().and_then(|()| spiller.add(&spots))
         })?;
-        let (spill, census) = spiller.finish()?;
+        let (spill, census) = spiller.finish(progress)?;
         let body = census.body().ok_or_else(|| {
             let lack =
                 format!("its {ground} ground points span no ground, which takes {NEIGHBOURS} that are not in a line");
             Error::input(&self.0.dem, format!("{lack}; check --classes"))
         })?;
-        warnings.extend(of_strays(&body, ground, &cloud.frame));
+        warnings.extend(of_strays(&body, &cloud.frame));
         Ok((spill, body))
     }
 
@@ -121,9 +124,9 @@ impl Gridding {
     }
 }
 
-fn of_strays(body: &Body, ground: u64, frame: &Frame) -> Option<String> {
+fn of_strays(body: &Body, frame: &Frame) -> Option<String> {
     let [x, y] = [0, 1].map(|axis| body.stray.map(|stray| stray[axis] / frame.metres[axis]));
-    let count = ground - body.count;
+    let count = body.strays;
     Some(format!("{count} stray ground points lie far outside the rest, one at {:.6},{:.6}, and are left out", x?, y?))
 }
 

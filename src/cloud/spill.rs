@@ -3,17 +3,22 @@
 //! Each million points is halved again and again into pages of neighbours. A page is 12 bytes a point: x, y and z as
 //! little-endian `u32` ticks from the page's least corner. An R-tree in memory finds the pages. The file has no name,
 //! so it goes with the process, however that ends.
+//!
+//! A point that was delivered twice, as in the overlap of two tiles, counts only in the first place that holds it.
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use crate::error::{Error, Result};
 use crate::os;
 use crate::solve::gridding::{Census, Spot};
+use crate::task::Progress;
 use crate::terrain::Point;
 
 /// Finer than any survey. Rounding to it makes a point the same whatever scale and offset its file has.
@@ -30,6 +35,9 @@ struct Page {
     least: Ticks,
 }
 
+/// A bit for each point of a page that is a repeat.
+type Repeats = [u64; PAGE_POINTS / 64];
+
 type PlacedPage = GeomWithData<Rectangle<Point>, Page>;
 
 pub(super) struct Spiller {
@@ -38,13 +46,14 @@ pub(super) struct Spiller {
     length: u64,
     waiting: Vec<Ticks>,
     pages: Vec<PlacedPage>,
-    census: Census,
 }
 
 pub(super) struct Spill {
     file: File,
     folder: PathBuf,
     pages: RTree<PlacedPage>,
+    /// By the start of each page that has any.
+    repeats: HashMap<u64, Repeats>,
 }
 
 fn in_metres(ticks: Ticks) -> Spot {
@@ -83,8 +92,7 @@ fn halved(points: &mut [Ticks]) -> Vec<Patch<'_>> {
 impl Spiller {
     pub fn new(folder: &Path) -> Result<Self> {
         let file = tempfile::tempfile_in(folder).map_err(|error| failed(folder, error.kind().into()))?;
-        let (waiting, pages, census) = Default::default();
-        Ok(Self { file, folder: folder.to_owned(), length: 0, waiting, pages, census })
+        Ok(Self { file, folder: folder.to_owned(), length: 0, waiting: Vec::new(), pages: Vec::new() })
     }
 
     pub fn add(&mut self, spots: &[Spot]) -> Result<()> {
@@ -93,7 +101,7 @@ impl Spiller {
     }
 
     fn write_run(&mut self) -> Result<()> {
-        let (mut bytes, mut spots) = (Vec::with_capacity(self.waiting.len() * POINT_BYTES), Vec::new());
+        let mut bytes = Vec::with_capacity(self.waiting.len() * POINT_BYTES);
         for Patch { points, bounds: [least, most] } in halved(&mut self.waiting) {
             let page = Page { start: self.length + bytes.len() as u64, points: points.len(), least };
             let [south_west, north_east] = [least, most].map(in_metres).map(|[x, y, _]| [x, y]);
@@ -101,39 +109,85 @@ impl Spiller {
             for point in points {
                 bytes.extend([0, 1, 2].map(|axis| ((point[axis] - least[axis]) as u32).to_le_bytes()).as_flattened());
             }
-            spots.clear();
-            spots.extend(points.iter().copied().map(in_metres));
-            self.census.add(&spots);
         }
         self.waiting.clear();
         self.length += bytes.len() as u64;
         self.file.write_all(&bytes).map_err(|error| failed(&self.folder, error))
     }
 
-    pub fn finish(mut self) -> Result<(Spill, Census)> {
+    /// The census is of the points that are no repeats.
+    pub fn finish(mut self, progress: Progress) -> Result<(Spill, Census)> {
         if !self.waiting.is_empty() {
             self.write_run()?;
         }
-        Ok((Spill { file: self.file, folder: self.folder, pages: RTree::bulk_load(self.pages) }, self.census))
+        let spill = Spill {
+            file: self.file,
+            folder: self.folder,
+            pages: RTree::bulk_load(self.pages),
+            repeats: HashMap::new(),
+        };
+        let (mut census, mut repeats) = (Census::default(), HashMap::new());
+        for pages in Vec::from_iter(&spill.pages).chunks(RUN_POINTS / PAGE_POINTS) {
+            progress.check()?;
+            let sorted = pages.par_iter().map(|page| spill.without_repeats(page)).collect::<Result<Vec<_>>>()?;
+            for (page, (spots, own)) in pages.iter().zip(sorted) {
+                census.add(&spots);
+                repeats.extend((spots.len() < page.data.points).then_some((page.data.start, own)));
+            }
+        }
+        Ok((Spill { repeats, ..spill }, census))
     }
 }
 
+fn is_repeat(repeats: &Repeats, point: usize) -> bool {
+    repeats[point / 64] >> (point % 64) & 1 == 1
+}
+
 impl Spill {
+    /// Calls `visit` with each point's number in the page, and its place.
+    fn read(&self, page: &Page, mut visit: impl FnMut(usize, Ticks)) -> Result<()> {
+        let bytes = &mut [0; PAGE_POINTS * POINT_BYTES][..page.points * POINT_BYTES];
+        os::read_exact_at(&self.file, bytes, page.start).map_err(|error| failed(&self.folder, error))?;
+        for (number, point) in bytes.as_chunks::<4>().0.as_chunks::<3>().0.iter().enumerate() {
+            visit(number, [0, 1, 2].map(|axis| page.least[axis] + i64::from(u32::from_le_bytes(point[axis]))));
+        }
+        Ok(())
+    }
+
+    fn without_repeats(&self, placed: &PlacedPage) -> Result<(Vec<Spot>, Repeats)> {
+        let (page, mut own, mut repeats) = (&placed.data, Vec::with_capacity(PAGE_POINTS), Repeats::default());
+        self.read(page, |number, ticks| own.push((ticks, number)))?;
+        own.sort_unstable_by_key(|&([x, y, z], _)| (x, y, z));
+        let mut mark = |point: usize| repeats[point / 64] |= 1 << (point % 64);
+        own.windows(2).filter(|pair| pair[0].0 == pair[1].0).for_each(|pair| mark(pair[1].1));
+        let [least, most] = [placed.geom().lower(), placed.geom().upper()];
+        let [west_east, south_north] =
+            [0, 1].map(|axis| page.least[axis]..=(most[axis] * TICKS_PER_METRE).round() as i64);
+        for earlier in self.pages_in([least, most]).filter(|other| other.start < page.start) {
+            self.read(earlier, |_, ticks| {
+                if west_east.contains(&ticks[0]) && south_north.contains(&ticks[1]) {
+                    own.get(own.partition_point(|point| point.0 < ticks))
+                        .filter(|point| point.0 == ticks)
+                        .inspect(|point| mark(point.1));
+                }
+            })?;
+        }
+        let kept = own.into_iter().filter(|&(_, point)| !is_repeat(&repeats, point));
+        Ok((kept.map(|(ticks, _)| in_metres(ticks)).collect(), repeats))
+    }
     fn pages_in(&self, [least, most]: [Point; 2]) -> impl Iterator<Item = &Page> {
         self.pages.locate_in_envelope_intersecting(&AABB::from_corners(least, most)).map(|placed| &placed.data)
     }
 
     /// The points in a box, in no set order, or `None` if there are more than `most_points`.
     pub fn within(&self, bounds @ [least, most]: [Point; 2], most_points: usize) -> Result<Option<Vec<Spot>>> {
-        let (mut spots, mut bytes) = (Vec::new(), [0; PAGE_POINTS * POINT_BYTES]);
+        let mut spots = Vec::new();
+        let is_inside = |spot: &Spot| (0..2).all(|axis| (least[axis]..=most[axis]).contains(&spot[axis]));
         for page in self.pages_in(bounds) {
-            let bytes = &mut bytes[..page.points * POINT_BYTES];
-            os::read_exact_at(&self.file, bytes, page.start).map_err(|error| failed(&self.folder, error))?;
-            let points = bytes.as_chunks::<4>().0.as_chunks::<3>().0.iter();
-            let ticks =
-                points.map(|point| [0, 1, 2].map(|axis| page.least[axis] + i64::from(u32::from_le_bytes(point[axis]))));
-            let is_inside = |spot: &Spot| (0..2).all(|axis| (least[axis]..=most[axis]).contains(&spot[axis]));
-            spots.extend(ticks.map(in_metres).filter(is_inside));
+            let repeats = self.repeats.get(&page.start).copied().unwrap_or_default();
+            self.read(page, |point, ticks| {
+                spots.extend(Some(in_metres(ticks)).filter(|spot| is_inside(spot) && !is_repeat(&repeats, point)))
+            })?;
             if spots.len() > most_points {
                 return Ok(None);
             }

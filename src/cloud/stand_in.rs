@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::options::Gridding;
-use super::summary::Gridded;
+use super::summary::{Gridded, NO_SURVEY_ERROR};
 use crate::error::Result;
 use crate::report::Staging;
-use crate::survey::{Input, Survey, Uncertainty};
+use crate::survey::{HOLDS_DEPTHS, Input, Survey, Uncertainty};
 use crate::task::Progress;
 
 pub(crate) struct StandIn {
@@ -40,7 +40,11 @@ impl StandIn {
         survey.rename_dem(&input.dem);
         let description = &mut survey.description;
         description.warnings.retain(|warning| !self.gridded.warnings.contains(warning));
-        let applies = |warning: &&String| has_own_errors || *warning != super::summary::NO_SURVEY_ERROR;
+        let applies = |warning: &&String| match warning.as_str() {
+            NO_SURVEY_ERROR => has_own_errors,
+            HOLDS_DEPTHS => z_axis.is_none(),
+            _ => true,
+        };
         description.warnings.splice(0..0, self.gridded.warnings.iter().filter(applies).cloned());
         if has_own_errors {
             let own = self.gridded.survey_error_in_words();

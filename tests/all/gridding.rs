@@ -113,7 +113,8 @@ fn the_crs_and_units_come_from_wkt_then_keys_then_a_prj() {
     let with = |records, extended_records| Cloud { records, extended_records, minor_version: 4, ..cloud.clone() };
     let other = las::Vlr { user_id: "other".into(), ..record(1, vec![0; 90]) };
     for (cloud, flags, words, [cell, height]) in [
-        (with(vec![keys(&[[3072, 32612]]), wkt("EPSG:32611")], vec![]), "", "zone 11N", [1.0, 100.0]),
+        (with(vec![keys(&[[3072, 32611]]), wkt("EPSG:32611")], vec![]), "", "zone 11N", [1.0, 100.0]),
+        (with(vec![keys(&[[3072, 32611], [4099, 9014]])], vec![]), "", "zone 11N", [1.0, 182.88]),
         (with(vec![], vec![other, wkt("EPSG:32611+6360")]), "", "zone 11N", [1.0, 100.0 * US_FOOT]),
         (with(vec![record(2112, b"''\0".into()), keys(&[[3072, 32612]])], vec![]), "", "zone 12N", [1.0, 100.0]),
         (
@@ -156,7 +157,7 @@ fn a_cloud_in_degrees_gets_cells_in_metres() {
         .iter_mut()
         .for_each(|point| (point.x, point.y) = (10.0 + (point.x - WEST) / 100.0, 60.0 + (point.y - SOUTH) / 100.0));
     Cloud { records: vec![keys(&[[2048, 4326]])], offset: [10.0, 60.0, 0.0], ..cloud }.save(&scratch, "c.las");
-    scratch.run("info c.las --resolution 500").exits(0).says(&["EPSG:4326", "cells of 498.", "x 500."]);
+    scratch.run("info c.las --resolution 500").exits(0).says(&["EPSG:4326", "cells of 499.9", "x 500.0"]);
 }
 
 #[test]

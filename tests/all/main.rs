@@ -2,12 +2,14 @@
 
 mod anywhere;
 mod anywhere_files;
+mod cloud_meaning;
 mod clouds;
 mod cover;
 mod cover_files;
 mod datums;
 mod discovery;
 mod gridding;
+mod joining;
 mod keys;
 mod layout;
 mod manual;

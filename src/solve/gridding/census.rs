@@ -1,6 +1,6 @@
 //! How dense the points are and where they end, in bounded memory, whatever order they come in.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::{NEIGHBOURS, Spot};
 use crate::terrain::{Point, extent};
@@ -14,6 +14,9 @@ const LAST_SIDE: f64 = 8192.0;
 const ENOUGH_TO_COUNT: u64 = 32;
 /// In spacings. A few points this far from all others are strays.
 const LONELY: f64 = 64.0;
+/// So is a group with at most one in so many of the points, that would make the grid so many times as large.
+const FEW: u64 = 100;
+const STRETCH: f64 = 25.0;
 
 #[derive(Clone, Copy)]
 struct Square {
@@ -33,7 +36,8 @@ pub(crate) struct Body {
     pub extent: [Point; 2],
     /// The side of the square that usually holds one point.
     pub spacing: f64,
-    /// Where one of the others is, if there are any.
+    /// How many others there are, and where one of them is.
+    pub strays: u64,
     pub stray: Option<Point>,
     /// A place among the points where they are thickest.
     pub thickest: Point,
@@ -46,6 +50,9 @@ impl Default for Census {
 }
 
 impl Square {
+    fn area(self) -> f64 {
+        (self.extent[1][0] - self.extent[0][0]) * (self.extent[1][1] - self.extent[0][1])
+    }
     fn joined(self, other: Self) -> Self {
         Self { count: self.count + other.count, extent: extent([self.extent, other.extent].into_iter().flatten()) }
     }
@@ -85,6 +92,22 @@ impl Census {
         counts.get(counts.len() / 2).copied().unwrap_or(0)
     }
 
+    /// The squares that touch one another, group by group, from the largest.
+    fn groups(&self) -> Vec<(Square, Vec<Square>)> {
+        let (mut left, mut groups) = (BTreeMap::from_iter(self.squares.clone()), Vec::new());
+        while let Some(first) = left.pop_first() {
+            let (mut waiting, mut group) = (vec![first], Vec::new());
+            while let Some(([col, row], square)) = waiting.pop() {
+                group.push(square);
+                waiting
+                    .extend((0..9).filter_map(|index| left.remove_entry(&[col + index % 3 - 1, row + index / 3 - 1])));
+            }
+            groups.push((group.iter().copied().reduce(Square::joined).unwrap_or(first.1), group));
+        }
+        groups.sort_by_key(|(whole, _)| std::cmp::Reverse(whole.count));
+        groups
+    }
+
     /// `None` if the points are too few, or span no area.
     pub fn body(mut self) -> Option<Body> {
         while self.median_count() < ENOUGH_TO_COUNT && self.side < LAST_SIDE {
@@ -94,17 +117,21 @@ impl Census {
         while self.side < LONELY * usual_spacing {
             self.coarsen();
         }
-        let round = |[col, row]: [i64; 2]| (0..9).map(move |index| [col + index % 3 - 1, row + index / 3 - 1]);
-        let company = |key| round(key).filter_map(|key| Some(self.squares.get(&key)?.count)).sum::<u64>();
-        let mut squares = Vec::from_iter(self.squares.iter().map(|(&key, &square)| (key, square)));
-        squares.sort_by_key(|&(key, square)| (square.count, key));
-        let (kept, lonely): (Vec<_>, Vec<_>) =
-            squares.into_iter().partition(|&(key, _)| company(key) >= NEIGHBOURS as u64);
-        let Square { count, extent } = kept.iter().map(|&(_, square)| square).reduce(Square::joined)?;
+        let (groups, all) = (self.groups(), self.squares.values().map(|square| square.count).sum::<u64>());
+        let is_few = |group: &Square| FEW * group.count <= all;
+        let bulk = groups.iter().map(|group| group.0).filter(|group| !is_few(group)).reduce(Square::joined);
+        let is_stray = |group: Square| {
+            let stretches = |bulk: Square| bulk.joined(group).area() > STRETCH * bulk.area();
+            // Where many small groups are the survey, as along a road, none is a stray for being small.
+            let is_bulk_most = bulk.is_some_and(|bulk| 10 * bulk.count >= 9 * all);
+            group.count < NEIGHBOURS as u64 || is_few(&group) && is_bulk_most && bulk.is_some_and(stretches)
+        };
+        let (strays, kept): (Vec<_>, Vec<_>) = groups.into_iter().partition(|group| is_stray(group.0));
+        let body @ Square { count, extent } = kept.iter().map(|group| group.0).reduce(Square::joined)?;
         // A small cloud fills few of its squares whole.
-        let area = (extent[1][0] - extent[0][0]) * (extent[1][1] - extent[0][1]);
-        let spacing = usual_spacing.min((area / count as f64).sqrt());
-        let (stray, thickest) = (lonely.first().map(|(_, square)| square.extent[0]), kept.last()?.1.extent[0]);
-        (spacing > 0.0).then_some(Body { count, extent, spacing, stray, thickest })
+        let spacing = usual_spacing.min((body.area() / count as f64).sqrt());
+        let thickest = kept.iter().flat_map(|group| &group.1).max_by_key(|square| square.count)?.extent[0];
+        let stray = strays.last().map(|group| group.0.extent[0]);
+        (spacing > 0.0).then_some(Body { count, extent, spacing, strays: all - count, stray, thickest })
     }
 }
