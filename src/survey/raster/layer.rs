@@ -33,7 +33,7 @@ pub(crate) struct Layer {
     /// The copy that is read in the file's place, if it needs one.
     tidied: Option<Tidied>,
     /// The same for a VRT.
-    with_voids: Option<WithVoids>,
+    _with_voids: Option<WithVoids>,
     /// Of a VRT.
     sources: Vec<LazySource>,
     /// The first of them that opens, whose unit the others must share.
@@ -138,7 +138,7 @@ impl Layer {
             warnings,
             stored,
             tidied,
-            with_voids,
+            _with_voids: with_voids,
             sources: listed.into_iter().map(|listed| LazySource { listed, fault: OnceLock::new() }).collect(),
             model: None,
         };
@@ -213,11 +213,6 @@ impl Layer {
     /// False only where it is sure that a window inside it is void.
     pub fn meets(&self, window: Window) -> bool {
         self.sources.is_empty() || self.sources_behind(Some(self.as_stored(window))).next().is_some()
-    }
-
-    /// Whether it is a VRT that GDAL alone reads with 0 in any gaps.
-    pub fn hides_gaps(&self) -> bool {
-        self.with_voids.is_some()
     }
 
     pub fn declared(&self) -> Declared<'_> {
