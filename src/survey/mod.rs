@@ -9,6 +9,7 @@ mod intervals;
 mod las;
 mod raster;
 mod shapes;
+mod towers;
 
 use serde::{Deserialize, Serialize};
 
@@ -27,10 +28,10 @@ pub(crate) use intervals::relief::Relief;
 pub(crate) use intervals::tally::Tally;
 pub(crate) use las::{Cloud, Frame, HOLDS_DEPTHS};
 pub(crate) use shapes::sites::Sites;
-pub(crate) use shapes::towers::GivenTower;
+pub(crate) use towers::{GivenTower, TowerList};
 
 use crate::error::{Error, Result};
-use crate::terrain::{Grid, Metric, Point, Window};
+use crate::terrain::{Grid, Metric, Point, Window, extent};
 use crs::ruler::Ruler;
 use crs::units;
 use intervals::area;
@@ -159,6 +160,18 @@ impl Survey {
 
     pub fn grid(&self) -> &Grid {
         &self.description.grid
+    }
+
+    /// Where it is, for a message about something that is not there.
+    pub fn span(&self) -> String {
+        let [[west, south], [east, north]] = self.grid().bounds();
+        let projected = self.description.crs.as_ref().filter(|crs| crs.is_on_earth && crs.angle_unit.is_none());
+        let in_degrees = projected.and_then(|crs| crs.converter(&Crs::wgs84().ok()?).ok()).map(|convert| {
+            let [[west, south], [east, north]] =
+                extent(self.grid().corners().map(|corner| convert(self.grid().position(corner))));
+            format!(", or longitude {west:.4} to {east:.4} and latitude {south:.4} to {north:.4}")
+        });
+        format!("the survey spans {west},{south} to {east},{north}{}", in_degrees.unwrap_or_default())
     }
 
     pub fn metric(&self, cell: Point) -> Result<Metric> {

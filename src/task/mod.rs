@@ -1,6 +1,7 @@
 //! What to solve on a survey. Each task has a folder with its options, its report and its work.
 
 mod cover;
+mod doubts;
 mod kind;
 mod observer;
 mod placed;

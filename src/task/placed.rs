@@ -1,34 +1,47 @@
 //! Given towers, placed on a survey's ground.
 
+use std::collections::HashMap;
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, some_of};
 use crate::solve::viewshed::Viewpoint;
-use crate::survey::{GivenTower, Survey};
-use crate::terrain::{Heightfield, Point, Window};
+use crate::survey::{GivenTower, Survey, TowerList};
+use crate::terrain::{Point, Window};
 
-/// A wide interval hides bare ground from a guaranteed view, since any cell may sink behind its neighbour.
-pub(super) fn low_target_warning(field: &Heightfield, target_height: f64) -> Option<String> {
-    let sample = (0..field.len()).step_by((field.len() / 10_000) | 1).filter(|&cell| field.is_ground(cell));
-    let mut widths: Vec<f64> = sample.map(|cell| 2.0 * field.radius.at(cell)).collect();
-    widths.sort_by(f64::total_cmp);
-    let usual = *widths.get(widths.len() / 2).filter(|&&usual| target_height < usual - 1e-9)?;
-    Some(format!(
-        "--target-height {target_height} is below the usual interval's width of {usual:.2} m, so little is guaranteed to \
-         be seen: any cell may sink behind its neighbour; raise it to the height of what must be seen, such as 2"
-    ))
+/// In metres. No structure is taller.
+const TALLEST_BUILT: f64 = 830.0;
+/// In metres. On lower ground, a real mast may be as tall as the ground is high.
+const HIGH_GROUND: f64 = 50.0;
+/// In cells: more than a conversion between CRSs moves a point.
+const SAME_POINT: f64 = 0.01;
+
+/// A cell that a tower can stand on.
+pub(super) struct Footing {
+    cell: [i64; 2],
+    elevation: f64,
 }
 
-/// The tower at a position among the cells, or why there can be none.
-pub(super) fn stand(survey: &Survey, position: Point, height: f64) -> Result<Result<Viewpoint, &'static str>> {
-    let grid = survey.grid();
-    let Some(cell) = grid.cell_at(position) else { return Ok(Err("is off the raster")) };
-    let around = Window::between(cell, cell).grown([1, 1]).clipped(grid.rows, grid.cols);
-    let (field, _) = survey.read_field(around, || Ok(()))?;
-    match around.index(cell).is_some_and(|index| field.is_ground(index)) {
-        true => Ok(Ok(Viewpoint { cell, height, metric: survey.metric(cell.map(|at| at as f64))? })),
-        false => Ok(Err("is on a void")),
+impl Footing {
+    /// The one at a position among the cells, or why there is none.
+    pub fn at(survey: &Survey, position: Point) -> Result<Result<Self, &'static str>> {
+        let grid = survey.grid();
+        let Some(cell) = grid.cell_at(position) else { return Ok(Err("is off the raster")) };
+        let around = Window::between(cell, cell).grown([1, 1]).clipped(grid.rows, grid.cols);
+        let (field, _) = survey.read_field(around, || Ok(()))?;
+        let index = around.index(cell).filter(|&index| field.is_ground(index));
+        Ok(index.map(|index| Self { cell, elevation: field.middles.at(index) }).ok_or("is on a void"))
     }
+
+    pub fn tower(&self, survey: &Survey, height: f64) -> Result<Viewpoint> {
+        Ok(Viewpoint { cell: self.cell, height, metric: survey.metric(self.cell.map(|at| at as f64))? })
+    }
+}
+
+/// What to do with towers that stand in one cell.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Twins {
+    KeepAll,
+    KeepTallest,
 }
 
 /// The towers of a file that can stand.
@@ -38,32 +51,98 @@ pub(super) struct Placed {
     pub skipped: Option<String>,
 }
 
+struct Standing<'a> {
+    given: &'a GivenTower,
+    tower: Viewpoint,
+    elevation: f64,
+}
+
 impl Placed {
     /// `height` overrides the file's own.
-    pub fn read(survey: &Survey, path: &Path, height: Option<f64>, warnings: &mut Vec<String>) -> Result<Self> {
-        const MOST_NAMED: usize = 5;
-        let (given, mut towers, mut faults) = (survey.read_towers(path, warnings)?, Vec::new(), Vec::new());
-        for GivenTower { label, position, height: own } in &given {
-            let Some(position) = *position else {
-                faults.push(format!("{label} is no point"));
-                continue;
-            };
-            let Some(height) = height.or(*own).filter(|metres| (0.0..1e9).contains(metres)) else {
-                let fault = if own.is_some() { "a height_m that is not zero or more metres" } else { "no height_m" };
-                return Err(Error::input(
-                    path,
-                    format!("{label} has {fault}; give each tower one, or with `viewshed` pass --height"),
-                ));
-            };
-            match stand(survey, position, height)? {
-                Ok(tower) => towers.push(tower),
-                Err(fault) => faults.push(format!("{label} {fault}")),
+    pub fn read(
+        survey: &Survey,
+        path: &Path,
+        height: Option<f64>,
+        twins: Twins,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let TowerList { towers: listed, hint } = survey.read_towers(path, height, warnings)?;
+        let (mut standing, mut faults) = (Vec::new(), Vec::new());
+        for given in &listed {
+            match given.position.map_or(Ok(Err("is no point")), |position| Footing::at(survey, position))? {
+                Ok(footing) => {
+                    let height = given.height.clone().map_err(|fault| Error::input(path, fault))?;
+                    standing.push(Standing {
+                        given,
+                        tower: footing.tower(survey, height)?,
+                        elevation: footing.elevation,
+                    });
+                }
+                Err(fault) => faults.push(format!("{} {fault}", given.label)),
             }
         }
-        let more = if faults.len() > MOST_NAMED { ", and more" } else { "" };
-        let named = faults[..faults.len().min(MOST_NAMED)].join(", ");
+        let mut doubts = Vec::from_iter(moved(&standing));
+        doubts.extend(unlikely_heights(&standing).filter(|_| height.is_none()));
+        let towers = settle_twins(&standing, twins, &mut doubts);
+        warnings.extend(doubts.iter().map(|doubt| format!("{}: {doubt}", path.display())));
+        let hint = hint.map_or(String::new(), |hint| format!("; {hint}"));
         let skipped = (!faults.is_empty())
-            .then(|| format!("{} of {} towers are skipped: {named}{more}", faults.len(), given.len()));
+            .then(|| format!("{} of {} towers are skipped: {}{hint}", faults.len(), listed.len(), some_of(&faults)));
         Ok(Self { towers, skipped })
     }
+}
+
+fn moved(standing: &[Standing]) -> Option<String> {
+    let shift = |Standing { given, tower, .. }: &Standing| {
+        let position = given.position.filter(|_| given.is_shortest)?;
+        let offset = [0, 1].map(|axis| position[axis] - tower.cell[axis] as f64);
+        (offset[0].hypot(offset[1]) > SAME_POINT).then(|| tower.metric.metres(offset))
+    };
+    let shifts = Vec::from_iter(standing.iter().filter_map(shift));
+    let farthest = shifts.iter().copied().reduce(f64::max)?;
+    Some(format!(
+        "{} towers are moved to a cell's centre, by up to {farthest:.1} m, where they may see less than the report says; \
+         `tiles --base vertex` on this grid gives towers that stay",
+        shifts.len()
+    ))
+}
+
+fn unlikely_heights(standing: &[Standing]) -> Option<String> {
+    // A shortest tower is as tall as it must be.
+    let listed = || standing.iter().filter(|own| !own.given.is_shortest);
+    let is_elevation = |own: &Standing| own.elevation > HIGH_GROUND && own.tower.height > 0.8 * own.elevation;
+    let too_tall = listed().filter(|own| own.tower.height > TALLEST_BUILT);
+    let too_tall = some_of(too_tall.map(|own| format!("{} is {:.0} m tall", own.given.label, own.tower.height)));
+    match listed().next() {
+        Some(first) if listed().all(is_elevation) => Some(format!(
+            "its heights look like elevations: {} is {:.0} m tall on ground at {:.0} m; give heights above the ground, as \
+             height_m",
+            first.given.label, first.tower.height, first.elevation
+        )),
+        _ if !too_tall.is_empty() => {
+            Some(format!("{too_tall}, which no tower is; if that stands for an unknown height, give the real one"))
+        }
+        _ => None,
+    }
+}
+
+fn settle_twins(standing: &[Standing], twins: Twins, doubts: &mut Vec<String>) -> Vec<Viewpoint> {
+    let (mut towers, mut pairs) = (Vec::<Viewpoint>::new(), Vec::new());
+    let mut firsts = HashMap::new();
+    for Standing { given, tower, .. } in standing {
+        let &mut (index, label) = firsts.entry(tower.cell).or_insert((towers.len(), &given.label));
+        if index < towers.len() {
+            pairs.push(format!("{} with {label}", given.label));
+        }
+        match towers.get_mut(index).filter(|_| twins == Twins::KeepTallest) {
+            Some(first) => first.height = first.height.max(tower.height),
+            None => towers.push(*tower),
+        }
+    }
+    let outcome = match twins {
+        Twins::KeepAll => "each counts, so remove any that is listed twice",
+        Twins::KeepTallest => "they count as one, the tallest",
+    };
+    doubts.extend((!pairs.is_empty()).then(|| format!("towers share a cell: {}; {outcome}", some_of(&pairs))));
+    towers
 }

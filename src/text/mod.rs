@@ -1,7 +1,9 @@
 //! Text files as people and spreadsheets save them.
 
+pub(crate) mod angles;
 mod columns;
-mod numbers;
+pub(crate) mod delimited;
+pub(crate) mod numbers;
 mod table;
 mod xyz;
 
@@ -10,7 +12,8 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-pub(crate) use columns::{Blank, Columns, is_word};
+pub(crate) use columns::is_word;
+use columns::{Blank, Columns};
 pub(crate) use table::{Reading, read_points, read_profile};
 pub(crate) use xyz::Xyz;
 
@@ -32,8 +35,12 @@ pub(crate) fn read(path: &Path, legacy: Legacy) -> Result<String> {
         false => std::fs::File::open(path).and_then(|mut file| file.read_to_end(&mut bytes)),
     };
     read.map_err(|error| Error::unreadable(path, error))?;
+    decode_file(path, &bytes, legacy)
+}
+
+pub(crate) fn decode_file(path: &Path, bytes: &[u8], legacy: Legacy) -> Result<String> {
     let cause = "it is not text in UTF-8 or UTF-16; save it as UTF-8 text (from a spreadsheet, as \"CSV UTF-8\")";
-    decode(&bytes, legacy).ok_or_else(|| Error::input(path, cause))
+    decode(bytes, legacy).ok_or_else(|| Error::input(path, cause))
 }
 
 /// The encoding that the first bytes show, and how many of them are its mark.
@@ -58,6 +65,6 @@ pub(crate) fn decode(bytes: &[u8], legacy: Legacy) -> Option<String> {
 }
 
 /// Reads the first of `layouts`, which are lists of column names, that a CSV file has.
-pub(crate) fn read_columns(path: &Path, layouts: &[Vec<&'static str>], blank: Blank) -> Result<Columns> {
+fn read_columns(path: &Path, layouts: &[Vec<&'static str>], blank: Blank) -> Result<Columns> {
     columns::parse(&read(path, Legacy::Harmless)?, layouts, blank).map_err(|cause| Error::input(path, cause))
 }

@@ -35,18 +35,19 @@ fn clue(text: &str) -> Clue {
     }
 }
 
-/// The decimal mark of `numbers`, each given with its line.
-pub(super) fn decimal_mark<'a>(numbers: impl Iterator<Item = (usize, &'a str)>, delimiter: u8) -> Result<char, String> {
-    let mut firsts: Vec<(Clue, usize, &str)> = Vec::new();
-    for (line, text) in numbers {
+/// The decimal mark of `numbers`, each given with how a message points to its row.
+pub(crate) fn decimal_mark<'a>(
+    numbers: impl Iterator<Item = (impl std::fmt::Display, &'a str)>,
+    delimiter: u8,
+) -> Result<char, String> {
+    let mut firsts: Vec<(Clue, String)> = Vec::new();
+    for (row, text) in numbers {
         let clue = clue(text);
         if firsts.iter().all(|first| first.0 != clue) {
-            firsts.push((clue, line, text));
+            firsts.push((clue, format!("{row} has {text:?}")));
         }
     }
-    let find = |clue: Clue| {
-        firsts.iter().find(|first| first.0 == clue).map(|&(_, line, text)| format!("line {line} has {text:?}"))
-    };
+    let find = |clue: Clue| firsts.iter().find(|first| first.0 == clue).map(|first| &first.1);
     let as_decimal = |mark: char| {
         let groups_thousands = find(Clue::Grouped(other(mark))).is_some();
         find(Clue::Decimal(mark))
@@ -66,7 +67,7 @@ pub(super) fn decimal_mark<'a>(numbers: impl Iterator<Item = (usize, &'a str)>, 
 }
 
 /// A finite number.
-pub(super) fn parse(text: &str, mark: char) -> Option<f64> {
+pub(crate) fn parse(text: &str, mark: char) -> Option<f64> {
     let is_separator = |c: char| c == other(mark) || c.is_whitespace() || c == '\'' || c == '’';
     let (whole, fraction) = text.split_once(mark).unwrap_or((text, ""));
     if fraction.contains(is_separator) || whole.contains(is_separator) && !is_grouped(whole, is_separator) {

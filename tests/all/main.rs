@@ -35,6 +35,7 @@ mod sweep;
 mod tables;
 mod text_grids;
 mod tiles;
+mod tower_lists;
 mod transects;
 mod viewshed;
 mod wrapped;

@@ -1,4 +1,4 @@
-"""The GeoParquet report, as geopandas, Arrow and DuckDB read it."""
+"""The GeoParquet report, as geopandas, Arrow and DuckDB read it; and the lists of towers that they write."""
 
 import json
 import unittest
@@ -7,7 +7,7 @@ import duckdb
 import geopandas
 import numpy as np
 import pyarrow.parquet
-from common import SURVEY, InScratch
+from common import DEM, SURVEY, InScratch
 
 
 class Readers(InScratch):
@@ -49,6 +49,54 @@ class Readers(InScratch):
         (self.folder / "grid.asc").write_text(grid)
         self.watchtower("tiles", "grid.asc", "--error", "1", "-o", "t.parquet")
         self.assertIsNone(geopandas.read_parquet(self.folder / "t.parquet").crs)
+
+
+class Writers(InScratch):
+    def setUp(self):
+        super().setUp()
+        self.watchtower("tiles", *SURVEY, "-o", "t.parquet")
+        self.towers = geopandas.read_parquet(self.folder / "t.parquet")[["geometry"]][:3].assign(height_m=[10, 25, 15])
+
+    def look(self, status=0):
+        flags = ["--error", "0", "--mode", "height", "--overwrite", "-o", "v.tif"]
+        complaints = self.watchtower("viewshed", DEM, "--from", "list.parquet", *flags, status=status)
+        return complaints or (self.folder / "v.tif").read_bytes()
+
+    def test_each_writer_gives_the_same_towers(self):
+        path, towers = self.folder / "list.parquet", self.towers
+        towers.to_parquet(path)
+        right = self.look()
+        self.assertIsInstance(right, bytes)
+        degrees = towers.to_crs(4326).get_coordinates().set_axis(["Longitude", "Latitude"], axis=1)
+        others = towers.assign(built=np.datetime64("2020-05-01"), survey=[[1], [], [2]])
+        for table in [
+            others.to_crs(4326),
+            towers.astype({"height_m": "uint8"}),
+            towers.astype({"height_m": "str"}).astype({"height_m": "category"}),
+            towers.rename(columns={"height_m": "Height"}).rename_geometry("site"),
+            degrees.assign(height=towers.height_m),
+        ]:
+            for compression in ["snappy", "zstd", "gzip"]:
+                table.to_parquet(path, compression=compression, row_group_size=2)
+                self.assertEqual(self.look(), right)
+        towers.get_coordinates().assign(height=towers.height_m).to_parquet(self.folder / "plain.parquet")
+        plain = duckdb.connect().read_parquet(str(self.folder / "plain.parquet"))
+        plain.project("x, y, height::decimal(5, 1) as height").write_parquet(str(path))
+        self.assertEqual(self.look(), right)
+
+    def test_another_encoding_is_refused_in_brief(self):
+        self.towers.to_parquet(self.folder / "list.parquet", geometry_encoding="geoarrow")
+        message = self.look(status=2)
+        self.assertIn("not as WKB", message)
+        self.assertLess(len(message), 300)
+
+    def test_polygons_are_sites(self):
+        self.towers[:1].assign(geometry=self.towers[:1].buffer(1)).to_parquet(self.folder / "land.parquet")
+        self.watchtower(
+            "cover", *SURVEY, "--max-height", "5", "--towers", "1", "--sites", "land.parquet", "-o", "c.csv"
+        )
+        (row,) = self.rows("c.csv")
+        self.assertEqual([float(row["x"]), float(row["y"])], list(self.towers.get_coordinates().iloc[0]))
 
 
 if __name__ == "__main__":

@@ -50,7 +50,7 @@ impl ZUnit {
 }
 
 /// The metres in a unit as files spell it; `Ok(None)` when the text declares nothing.
-fn parse(text: &str) -> Result<Option<f64>, ()> {
+pub(in crate::survey) fn parse(text: &str) -> Result<Option<f64>, ()> {
     let lower = text.to_lowercase().replace("meter", "metre").replace("feet", "foot");
     let words: Vec<&str> = lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
     // "metres above sea level", "ft NAVD88": the datum says nothing of the unit.

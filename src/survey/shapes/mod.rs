@@ -1,6 +1,7 @@
 //! Points, lines and polygons, placed among a survey's cells.
 
 pub(super) mod footprint;
+mod kml;
+pub(super) mod layers;
 pub(super) mod sites;
-pub(super) mod towers;
 pub(super) mod vector;

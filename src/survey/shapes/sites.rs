@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
-use super::towers::is_table;
-use super::vector::{Polygons, Shape, spatial_layers};
+use super::layers::has_shapes;
+use super::vector::{Polygons, Shape};
 use crate::error::{Error, Result};
 use crate::survey::Survey;
 use crate::survey::gdal::name::Name;
 use crate::survey::gdal::open;
 use crate::survey::raster::mosaic::Mosaic;
 use crate::survey::raster::overlay::Overlay;
+use crate::survey::towers::is_table;
 use crate::terrain::{Point, Window, extent};
 
 pub(crate) struct Sites(Mask);
@@ -33,10 +34,9 @@ struct Polygon {
 impl Sites {
     /// `what` is its role, for messages.
     pub fn open(path: &Path, what: &str, survey: &Survey, warnings: &mut Vec<String>) -> Result<Self> {
-        let has_shapes = open::vector(path).is_ok_and(|file| spatial_layers(&file).count() > 0);
         // As GPKG:FILE:NAME may also be a raster's name.
         let names_a_raster = Name::of(path).layer().is_some() && open::raster(path).is_ok();
-        let mask = if has_shapes && !names_a_raster {
+        let mask = if has_shapes(path) && !names_a_raster {
             if open::raster(path).is_ok() {
                 let path = path.display();
                 warnings.push(format!(
@@ -45,13 +45,7 @@ impl Sites {
             }
             Mask::of_shapes(survey.read_shapes(path, Polygons::Areas, warnings)?, path, survey, warnings)?
         } else if is_table(path) && !is_grid(path) {
-            let rows = survey.read_towers(path, warnings)?.into_iter();
-            Mask::of_shapes(
-                rows.map(|row| row.position.map_or(Shape::Other, Shape::Point)).collect(),
-                path,
-                survey,
-                warnings,
-            )?
+            Mask::of_shapes(survey.read_listed_shapes(path, warnings)?, path, survey, warnings)?
         } else {
             let as_vector =
                 |error| if open::is_only_vector(path) { open::vector(path).err().unwrap_or(error) } else { error };

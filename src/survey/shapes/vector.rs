@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use gdal::Dataset;
 use gdal::vector::{Feature, Geometry, Layer, LayerAccess};
 use gdal_sys::OGRwkbGeometryType as Kind;
 
 use super::footprint::Footprint;
+use super::layers::{Document, has_geometry};
 use crate::error::{Error, Result};
-use crate::survey::gdal::name::Name;
+
 use crate::survey::gdal::open;
 use crate::survey::{Crs, Survey};
 use crate::terrain::Point;
@@ -24,6 +24,12 @@ pub(crate) enum Shape {
         parts: Vec<Vec<Vec<Point>>>,
     },
     Other,
+}
+
+impl Shape {
+    pub fn point(&self) -> Option<Point> {
+        if let Self::Point(position) = self { Some(*position) } else { None }
+    }
 }
 
 /// What a polygon is read as.
@@ -85,8 +91,8 @@ impl Survey {
         polygons: Polygons,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Shape>> {
-        let (dataset, mut shapes) = (open::vector(path)?, Vec::new());
-        for mut layer in chosen_layers(&dataset, path, warnings)? {
+        let (document, mut shapes) = (Document::open(path, warnings)?, Vec::new());
+        for mut layer in document.chosen_layers(|_, layer| has_geometry(layer), warnings)? {
             self.read_layer(path, &mut layer, polygons, warnings, |_, parts| shapes.extend(parts))?;
         }
         Ok(shapes)
@@ -112,33 +118,6 @@ impl Survey {
         }
         Ok(segments)
     }
-}
-
-/// Those with geometry.
-pub(crate) fn spatial_layers(dataset: &Dataset) -> impl Iterator<Item = Layer<'_>> {
-    dataset.layers().filter(|layer| layer.defn().geom_fields().next().is_some())
-}
-
-/// The layer that `path` names, or else all of them, with a word if that is a choice.
-pub(crate) fn chosen_layers<'a>(
-    dataset: &'a Dataset,
-    path: &Path,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<Layer<'a>>> {
-    let mut layers = Vec::from_iter(spatial_layers(dataset));
-    let (name, names) = (Name::of(path), Vec::from_iter(layers.iter().map(Layer::name)).join(", "));
-    let pick = format!("pick one as in \"{}|layername=NAME\"", name.path.display());
-    if let Some(wanted) = name.layer() {
-        layers.retain(|layer| layer.name() == wanted);
-        return match layers.is_empty() {
-            true => Err(Error::input(path, format!("it has no layer {wanted:?}; its layers are {names}: {pick}"))),
-            false => Ok(layers),
-        };
-    }
-    if layers.len() > 1 {
-        warnings.push(format!("{} has {} layers, and all are taken: {names}; {pick}", path.display(), layers.len()));
-    }
-    Ok(layers)
 }
 
 pub(crate) fn collect(geometry: &Geometry, footprint: &Footprint, polygons: Polygons, shapes: &mut Vec<Shape>) {

@@ -12,8 +12,9 @@ use crate::solve::network::{MeasuredTower, Planned, Request, Scene};
 use crate::solve::viewshed::{SightModel, Viewpoint};
 use crate::solve::{Heights, Scenario};
 use crate::survey::{Sites, Survey};
+use crate::task::doubts;
 use crate::task::observer::Progress;
-use crate::task::placed::{Placed, low_target_warning};
+use crate::task::placed::{Placed, Twins};
 use crate::task::seen::Seen;
 use crate::task::work::{Batch, Context, Outlets, Work};
 use crate::terrain::Window;
@@ -64,7 +65,7 @@ impl<'a> CoverWork<'a> {
         let (sites, area) = (open(&options.sites, "site mask")?, open(&options.area, "area")?);
         let mut existing = Vec::new();
         if let Some(path) = &options.existing {
-            let Placed { towers, skipped } = Placed::read(survey, path, None, warnings)?;
+            let Placed { towers, skipped } = Placed::read(survey, path, None, Twins::KeepTallest, warnings)?;
             let fault = skipped.or(towers.is_empty().then(|| "it holds no towers".into()));
             warnings.extend(fault.map(|fault| format!("{}: {fault}", path.display())));
             existing = towers;
@@ -194,7 +195,7 @@ impl Work for CoverWork<'_> {
         }
         self.check_towers(&scene, wanted.count())?;
         if scenario == Scenario::Guaranteed {
-            batch.warnings.extend(low_target_warning(&field, target_height));
+            batch.warnings.extend(doubts::low_target(&field, target_height));
         }
         let sites = self.ground_of(&scene, self.sites.as_ref(), "--sites", progress, &mut batch.warnings)?.cast();
         let request = Request {

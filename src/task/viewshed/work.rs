@@ -14,8 +14,9 @@ use crate::report::Canvas;
 use crate::solve::Scenario;
 use crate::solve::viewshed::{SightModel, Sweep, Viewpoint, Wedge};
 use crate::survey::Survey;
+use crate::task::doubts;
 use crate::task::observer::Progress;
-use crate::task::placed::{Placed, low_target_warning, stand};
+use crate::task::placed::{Footing, Placed, Twins};
 use crate::task::seen::Seen;
 use crate::task::work::{Batch, Context, Outlets, Work};
 use crate::terrain::{Heightfield, Window};
@@ -30,13 +31,11 @@ pub(super) struct ViewshedWork<'a> {
 
 /// At least one.
 fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Result<Vec<Viewpoint>> {
-    let [[west, south], [east, north]] = survey.grid().bounds();
-    let extent = format!("the survey spans {west},{south} to {east},{north}");
     if let Some(path) = &options.from {
-        let Placed { towers, skipped } = Placed::read(survey, path, options.height, warnings)?;
+        let Placed { towers, skipped } = Placed::read(survey, path, options.height, Twins::KeepAll, warnings)?;
         if towers.is_empty() {
             let cause = skipped.map_or("it holds no points; give a file of points".into(), |skipped| {
-                format!("{skipped}; move them onto the ground, or check the file's CRS: {extent}")
+                format!("{skipped}; move them onto the ground, or check the file's CRS: {}", survey.span())
             });
             return Err(Error::input(path, cause));
         }
@@ -45,12 +44,11 @@ fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Re
     }
     let place = survey.placer(None)?;
     let tower = |&[x, y]: &[f64; 2]| {
-        stand(survey, place([x, y]), options.height.unwrap_or_default())?.map_err(|fault| {
-            Error::input(
-                survey.dem_path(),
-                format!("--at {x},{y} {fault}; give a point on the ground, in the DEM's CRS: {extent}"),
-            )
-        })
+        let footing = Footing::at(survey, place([x, y]))?.map_err(|fault| {
+            let remedy = "give a point on the ground, in the DEM's CRS";
+            Error::input(survey.dem_path(), format!("--at {x},{y} {fault}; {remedy}: {}", survey.span()))
+        })?;
+        footing.tower(survey, options.height.unwrap_or_default())
     };
     options.at.iter().map(tower).collect()
 }
@@ -118,7 +116,7 @@ impl Work for ViewshedWork<'_> {
                 && options.mode != ViewshedMode::Height
                 && options.scenarios().contains(&Scenario::Guaranteed)
             {
-                batch.warnings.extend(low_target_warning(&field, options.target_height));
+                batch.warnings.extend(doubts::low_target(&field, options.target_height));
             }
             let mut answers = self.sweep(group, &field, read, progress)?;
             for key in group.patches.cells() {

@@ -1,0 +1,69 @@
+//! What every format of list is read into, so that all are understood alike.
+
+use super::fields::{Columns, Field};
+use crate::survey::shapes::vector::Shape;
+use crate::text::{angles, numbers};
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Cell {
+    Empty,
+    Number(f64),
+    Text(String),
+}
+
+impl Cell {
+    pub fn of_text(text: &str) -> Self {
+        if text.trim().is_empty() { Self::Empty } else { Self::Text(text.trim().into()) }
+    }
+
+    /// Data frames hold NaN where a spreadsheet is blank.
+    pub fn of_number(number: f64) -> Self {
+        if number.is_nan() { Self::Empty } else { Self::Number(number) }
+    }
+
+    /// Empty for a number.
+    pub fn text(&self) -> &str {
+        if let Self::Text(text) = self { text } else { "" }
+    }
+}
+
+pub(super) struct Row {
+    /// How a message points to it, such as "line 7".
+    pub label: String,
+    /// One for each of the sheet's columns.
+    pub cells: Vec<Cell>,
+    /// Its geometry, among the survey's cells.
+    pub parts: Vec<Shape>,
+}
+
+pub(super) struct Sheet {
+    pub columns: Columns,
+    pub rows: Vec<Row>,
+    /// Otherwise the columns say where each row is.
+    pub has_geometry: bool,
+    /// Of a text. It hints at the decimal mark.
+    pub delimiter: Option<u8>,
+}
+
+/// A number, and the unit that follows it.
+pub(super) fn split_unit(text: &str) -> (&str, &str) {
+    let end = text.rfind(|c: char| c.is_ascii_digit()).map_or(0, |last| last + 1);
+    (&text[..end], text[end..].trim())
+}
+
+impl Sheet {
+    /// As the numbers that will be read show it.
+    pub fn decimal_mark(&self, reads_heights: bool) -> Result<char, String> {
+        let coordinates =
+            [Field::X, Field::Y, Field::Longitude, Field::Latitude].map(|field| (field, !self.has_geometry));
+        let read = coordinates.into_iter().chain([(Field::Height, reads_heights)]).filter(|&(_, is_read)| is_read);
+        let read = Vec::from_iter(read.filter_map(|(field, _)| Some((field, self.columns.index(field)?))));
+        let numbers = self.rows.iter().flat_map(|row| {
+            read.iter().map(move |&(field, index)| match (field, row.cells[index].text()) {
+                (Field::Longitude | Field::Latitude, angle) => (&row.label, angles::last_number(angle)),
+                (_, length) => (&row.label, split_unit(length).0),
+            })
+        });
+        numbers::decimal_mark(numbers, self.delimiter.unwrap_or(b','))
+    }
+}
