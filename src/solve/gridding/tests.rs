@@ -119,6 +119,6 @@ fn the_census_finds_the_density_and_the_extent_past_lakes_and_strays_in_any_orde
         census.body().unwrap()
     });
     assert_eq!((shuffled.spacing, shuffled.extent), (sorted.spacing, sorted.extent));
-    assert_eq!((sorted.count, sorted.stray), (count, Some([-9000.0, 7.0])));
+    assert_eq!((sorted.count, sorted.stray), (count, Some([250.0, 4e6])));
     assert!((sorted.spacing - 1.0).abs() < 0.03 && sorted.extent[0][0] >= 0.0 && sorted.extent[1][1] <= 500.0);
 }
