@@ -28,7 +28,7 @@ pub(crate) fn parse(text: &str, mark: char, hemispheres: Hemispheres) -> Option<
     let has_minus = signed.trim_start().starts_with(['-', '−']);
     let unsigned = signed.trim().trim_start_matches(['+', '-', '−']);
     let is_other_axis = hemisphere.is_none() && (text.starts_with('s') || text.ends_with('s'));
-    if is_other_axis || has_minus && hemisphere == Some(hemispheres[0]) {
+    if is_other_axis || unsigned.ends_with('-') || has_minus && hemisphere == Some(hemispheres[0]) {
         return None;
     }
     let parts = unsigned.split(|c: char| c.is_whitespace() || SEPARATORS.contains(&c)).filter(|part| !part.is_empty());
@@ -62,7 +62,7 @@ mod tests {
             assert!(parse(text, '.', NORTH_SOUTH).is_some_and(|degrees| (degrees + 0.5125).abs() < 1e-12), "{text}");
         }
         assert_eq!(parse("7° 30,75' E", ',', EAST_WEST), Some(7.5125));
-        for text in ["36 61 00 N", "36.5 30", "36 1 2 3", "-36 N", "36 W", "N", "north", ""] {
+        for text in ["36 61 00 N", "36.5 30", "36 1 2 3", "-36 N", "36 W", "36.5-", "N", "north", ""] {
             assert_eq!(parse(text, '.', NORTH_SOUTH), None, "{text}");
         }
         assert_eq!(parse("36 09 07 S", '.', EAST_WEST), None);
