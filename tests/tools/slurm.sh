@@ -102,4 +102,16 @@ chmod +x announce
 array=$(WATCHTOWER=$work/announce "$repository/pipelines/slurm.sh" threads.toml 1 | sed -n 's/^array //p')
 wait_until queue_is_empty
 grep -q '^on 2 CPUs: run .* --threads 2 --shard 0/1$' "watchtower-${array}_0.log"
+
+# A dependency and a throttle are the shards' alone, and a whole node gives all its CPUs.
+held=$(sbatch --parsable --hold --output=/dev/null --wrap=true)
+jobs=$(WATCHTOWER=$work/announce "$repository/pipelines/slurm.sh" "single run.toml" 3 -d "afterok:$held" --array=%1 --exclusive)
+read -r first second merge < <(cut -d ' ' -f 2 <<<"$jobs" | paste -s)
+[[ $(scontrol show job "$first") == *ArrayTaskThrottle=1*Dependency=afterok:$held* ]]
+[[ $(scontrol show job "$second") == *Dependency=afterany:$first* ]]
+[[ $(scontrol show job "$merge") == *Dependency=afterany:$first*afterany:$second* ]]
+scontrol release "$held"
+wait_until queue_is_empty
+[[ $(cat watchtower-{"$first","$second"}_*.log "watchtower-merge-$merge.log" | grep -c -e '--threads 2') == 4 ]]
+if "$repository/pipelines/slurm.sh" "single run.toml" 3 --array=1-2 2>/dev/null; then exit 1; fi
 echo "Slurm: three shards, one requeued, gave the single run's $(($(wc -l <single/towers.csv) - 1)) rows."
