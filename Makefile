@@ -80,9 +80,9 @@ lint: $(VENV)/ready
 	cargo clippy --release --locked --all-targets -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --release --locked --no-deps
 	shellcheck .ci/run .ci/setup packaging/*.sh pipelines/*.sh tests/tools/*.sh
-	$(VENV)/bin/ruff check --no-cache --line-length 120 qgis sample_rasters tests/tools
-	$(VENV)/bin/ruff format --no-cache --line-length 120 --check qgis/watchtower/*.py sample_rasters/*.py tests/tools/*.py
-	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir $(TARGET)/mypy sample_rasters/generate.py
+	$(VENV)/bin/ruff check --no-cache --line-length 120 packaging qgis sample_rasters tests/tools
+	$(VENV)/bin/ruff format --no-cache --line-length 120 --check packaging/*.py qgis/watchtower/*.py sample_rasters/*.py tests/tools/*.py
+	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir $(TARGET)/mypy packaging/*.py sample_rasters/generate.py
 	$(VENV)/bin/mypy --strict --ignore-missing-imports --allow-subclassing-any --no-namespace-packages \
 		--cache-dir $(TARGET)/mypy qgis/watchtower
 	cat $(addprefix src/report/page/,data.js map.js table.js shortest.js main.js) | node --check

@@ -39,9 +39,8 @@ files() {
     install -t "$doc/pipelines" pipelines/slurm.sh
     {
         cat LICENSE
-        printf '\nThe program also holds HiGHS (MIT) and these crates, under their own licences.\n'
-        printf 'The text of Apache-2.0 is in /usr/share/common-licenses/Apache-2.0.\n\n'
-        cargo tree --locked --edges normal,no-proc-macro --prefix none --no-dedupe --format '{p}: {l}' | tail -n +2 | sort -u
+        echo
+        PYTHONUTF8=1 python3 -B packaging/licences.py
     } >"$doc/copyright"
 }
 

@@ -37,6 +37,13 @@ class Deb(InScratch):
         self.assertRegex(self.output("dpkg-deb", "--field", self.deb, "Depends"), r"libgdal\d+.*libproj\d+")
         self.output("apt-get", "install", "--simulate", self.deb)
 
+    def test_it_holds_the_licence_texts_of_what_it_is_made_of(self):
+        copyright = (self.usr / "share/doc/watchtower/copyright").read_text(encoding="utf-8")
+        for source in [r"highs-sys v\S+: HiGHS/LICENSE", r"polars v\S+: LICENSE", r"laz v\S+: LICENSE"]:
+            self.assertRegex(copyright, source)
+        for words in ["TERMS AND CONDITIONS FOR USE", "Redistribution and use in source", "Andrew Gallant"]:
+            self.assertIn(words, copyright)
+
     def test_each_command_has_a_man_page_and_completes(self):
         for command in COMMANDS:
             page = self.output("man", "--manpath", self.usr / "share/man", f"watchtower-{command}")
