@@ -79,6 +79,7 @@ impl Job {
         warnings.extend(datum_warnings(description, &formats, crs.as_ref()));
         let work = task.work(Context { survey: &survey, meshes: &meshes, warnings: &mut warnings })?;
         let folders = NewFolders::make(task.witnesses())?;
+        task.witnesses().inspect(|folder| report::remove_abandoned(folder, report::Unclaimed::Keep));
         let witnesses = task.witnesses().map(Staging::for_folder).transpose()?;
         let header = header(&self.input, &self.task, crs.or(description.crs.clone()));
         // On trial only, so that an output that cannot be written is refused before any work.

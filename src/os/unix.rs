@@ -44,6 +44,14 @@ pub(crate) fn is_locked(path: &Path) -> bool {
     }
 }
 
+/// Empty if it has none.
+pub(crate) fn host_name() -> String {
+    let mut bytes = [0u8; 256];
+    // SAFETY: the call writes no more than it is told to, so the last zero stays.
+    unsafe { libc::gethostname(bytes.as_mut_ptr().cast(), bytes.len() - 1) };
+    std::ffi::CStr::from_bytes_until_nul(&bytes).unwrap_or_default().to_string_lossy().into_owned()
+}
+
 /// From here on, the first signal to stop goes to `handle`, on a thread of its own, and ends nothing by itself.
 pub(crate) fn on_stop_signal(handle: impl FnOnce(i32) + Send + 'static) {
     // Under nohup the hang-up is ignored, and must stay so; only a terminal can send one.

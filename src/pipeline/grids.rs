@@ -9,8 +9,8 @@ use super::fingerprint::{Seal, Watch};
 use super::identity::Identity;
 use crate::cloud::{Gridded, Gridding, StandIn};
 use crate::error::{Error, Result};
-use crate::report::Staging;
-use crate::survey::{Input, STAGING_PREFIX, Survey, is_cloud};
+use crate::report::{Staging, Unclaimed, remove_abandoned};
+use crate::survey::{Input, Survey, is_cloud};
 use crate::task::Progress;
 
 #[derive(Serialize, Deserialize)]
@@ -48,8 +48,7 @@ pub(super) fn open(
     if let Some(Kept { gridded, .. }) = kept(cache, &identity.grid).filter(|kept| is_watched && kept.seal.fits(&file)) {
         return StandIn::kept(gridded, file).survey(input, name.into());
     }
-    let of_killed_runs = cache.list(&identity.grid).filter(|entry| entry.contains(STAGING_PREFIX));
-    of_killed_runs.for_each(|entry| cache.remove(&entry));
+    remove_abandoned(&folder, Unclaimed::Remove);
     let watch = Watch::start(&input.dem, &identity.fingerprints)?;
     let outcome = Gridding::from(input.clone()).write(&file, progress);
     let (gridded, staging) = watch.check().and(outcome)?;

@@ -18,7 +18,6 @@ mod shard;
 mod solver;
 mod spec;
 
-use std::fs;
 use std::path::PathBuf;
 use std::sync::Barrier;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -30,8 +29,7 @@ pub(crate) use spec::Pipeline;
 
 use crate::error::{Error, Result};
 use crate::job::with_pool;
-use crate::report::NewFolders;
-use crate::survey::STAGING_PREFIX;
+use crate::report::{NewFolders, Unclaimed, remove_abandoned};
 use crate::task::{Observer, Task};
 use advance::{Advance, Mode};
 use cache::Cache;
@@ -172,12 +170,8 @@ impl Pipeline {
                 log.survey(outcome);
             }
         }
-        // Only a killed run leaves these, and the lock shows that none is alive.
-        for entry in self.output_folders().flat_map(fs::read_dir).flatten().flatten() {
-            if entry.file_name().to_string_lossy().starts_with(STAGING_PREFIX) {
-                fs::remove_dir_all(entry.path()).ok();
-            }
-        }
+        // The lock shows that no other run of the pipeline is alive, on any machine.
+        self.output_folders().for_each(|folder| remove_abandoned(folder, Unclaimed::Remove));
         let publisher = Publisher { pipeline: self, cache, outcomes: &outcomes, observer: log };
         let reports = self.all_reports();
         if outcomes.iter().all(|outcome| outcome.failure.is_some()) && reports.iter().any(|report| report.exists()) {

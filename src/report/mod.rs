@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
+pub(crate) use files::claim::{Unclaimed, remove_abandoned};
 pub(crate) use files::staging::{NewFolders, Staging, folder_of, write_atomically};
 pub(crate) use files::target::{Inputs, check_not_edited, is_same_file};
 pub(crate) use formats::geometry::Shape;

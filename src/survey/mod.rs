@@ -21,7 +21,7 @@ pub(crate) use files::names::{listed, survey_name};
 pub(crate) use files::sources::{Sources, has_content, with_suffix, write_ahead_log};
 pub(crate) use gdal::maker::{Maker, is_users_data, maker_of};
 pub(crate) use gdal::name::{Name, has_wildcard};
-pub(crate) use gdal::open::strictly;
+pub(crate) use gdal::open::{attached_files, strictly};
 pub use input::{Input, Uncertainty};
 pub(crate) use intervals::cells::Intervals;
 pub(crate) use intervals::relief::Relief;

@@ -170,3 +170,18 @@ fn a_geopackage_that_is_being_edited_is_not_replaced() {
     drop(editor);
     assert!(solved(&scratch).is_empty() && scratch.read("out/towers.csv") != report);
 }
+
+#[test]
+fn a_replaced_raster_loses_its_own_pyramids_and_mask_and_no_others() {
+    let scratch = Scratch::new();
+    Raster::hills(20, 20, 1).save(&scratch, "dem.tif");
+    let look = "watchtower viewshed dem.tif --error 0 --at 500055,3999965 --height 9 --overwrite -o";
+    let erdas = "gdaladdo -q -ro --config USE_RRD YES";
+    let masked = "gdal_translate -q -mask 1 --config GDAL_TIFF_INTERNAL_MASK NO dem.tif v.tif";
+    let before = format!("{masked} && {erdas} v.tif 2; cp dem.tif w.tiff && {erdas} w.tiff 2");
+    let left = || ["v.aux", "v.tif.msk", "w.aux"].map(|name| scratch.path(name).exists());
+    scratch.shell(&before).exits(0);
+    assert_eq!(left(), [true; 3]);
+    scratch.shell(&format!("{look} v.tif -o w.tif")).exits(0);
+    assert_eq!(left(), [false, false, true]);
+}

@@ -6,13 +6,16 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use super::target::{check_not_edited, remove_leftovers};
+use super::claim::{CLAIM_PREFIX, Unclaimed, claim, remove_abandoned};
+use super::target::{check_not_edited, remove_erdas_pyramids, remove_leftovers};
 use crate::error::{Error, Result};
 use crate::os;
 use crate::survey::STAGING_PREFIX;
 
 /// Dropped without [`Self::commit`], it leaves nothing behind.
 pub(crate) struct Staging {
+    /// Closed before its folder is removed.
+    _claim: Option<fs::File>,
     staged: TempDir,
     destination: PathBuf,
 }
@@ -27,11 +30,12 @@ impl Staging {
         // The library's own message would name the hidden folder.
         let staged =
             tempfile::Builder::new().prefix(STAGING_PREFIX).tempdir_in(folder).map_err(|error| error.kind())?;
-        Ok(Self { staged, destination: folder.to_owned() })
+        Ok(Self { _claim: claim(staged.path()), staged, destination: folder.to_owned() })
     }
 
     /// For one file. Returns the path to write it at, too.
     pub fn for_file(target: &Path) -> Result<(Self, PathBuf)> {
+        remove_abandoned(folder_of(target), Unclaimed::Keep);
         let staging = Self::in_folder(folder_of(target)).map_err(|error| Error::output(target, error))?;
         let path = staging.folder().join(target.file_name().unwrap_or_default());
         Ok((staging, path))
@@ -42,7 +46,10 @@ impl Staging {
     }
 
     fn files(&self) -> io::Result<Vec<fs::DirEntry>> {
-        fs::read_dir(self.folder())?.collect()
+        let mut files: Vec<_> = fs::read_dir(self.folder())?.collect::<io::Result<_>>()?;
+        let is_claim = |name: &str| name == CLAIM_PREFIX || name.starts_with(&format!("{CLAIM_PREFIX}-by-"));
+        files.retain(|file| !is_claim(&file.file_name().to_string_lossy()));
+        Ok(files)
     }
 
     /// Waits for the disk, which is where a full one may first show.
@@ -72,6 +79,7 @@ impl Staging {
         moves.iter().for_each(|(_, target)| remove_leftovers(target));
         for (file, target) in moves {
             fs::rename(file, &target).map_err(|error| Error::output(&target, error))?;
+            remove_erdas_pyramids(&target);
         }
         all.iter().try_for_each(|staging| sync_folder(&staging.destination))
     }

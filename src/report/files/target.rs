@@ -9,7 +9,7 @@ use file_id::FileId;
 use crate::error::{Error, Result};
 use crate::os;
 use crate::report::is_raster;
-use crate::survey::{Sources, has_content, is_users_data, with_suffix};
+use crate::survey::{Sources, attached_files, has_content, is_users_data, with_suffix};
 
 /// The files that a run reads, known by their identity on the disk, so that no other name for one escapes.
 #[derive(Default)]
@@ -90,14 +90,29 @@ pub(crate) fn check_not_edited(target: &Path) -> Result<()> {
 }
 
 /// Removes what readers have left beside a file that is replaced: a GeoPackage's empty journals, and
-/// a raster's statistics and overviews, which would show the old cells.
+/// a raster's statistics, mask and overviews, which would show the old cells.
 pub(crate) fn remove_leftovers(target: &Path) {
     let suffixes: &[&str] = match target {
         _ if is_geopackage(target) => &JOURNALS,
-        _ if is_raster(target) => &[".aux.xml", ".ovr"],
+        _ if is_raster(target) => &[".aux.xml", ".ovr", ".OVR", ".ovr.aux.xml", ".msk", ".msk.ovr"],
         _ => &[],
     };
     for suffix in suffixes {
         fs::remove_file(with_suffix(target, suffix)).ok();
+    }
+}
+
+/// `NAME.aux` may be of another raster with that stem, so GDAL is asked whether it takes it for the new one's.
+pub(crate) fn remove_erdas_pyramids(target: &Path) {
+    let has_any = || {
+        ["aux", "AUX"]
+            .iter()
+            .any(|kind| target.with_extension(kind).exists() || with_suffix(target, &format!(".{kind}")).exists())
+    };
+    if is_raster(target) && has_any() {
+        let is_pyramid = |file: &PathBuf| {
+            file.extension().is_some_and(|own| ["aux", "rrd"].iter().any(|kind| own.eq_ignore_ascii_case(kind)))
+        };
+        attached_files(target).into_iter().filter(is_pyramid).for_each(|file| drop(fs::remove_file(file)));
     }
 }

@@ -281,6 +281,11 @@ pub(crate) fn check_length(path: &Path, dataset: &Dataset, cell_bytes: usize) ->
     }
 }
 
+/// A raster's own file, and all that GDAL reads with it.
+pub(crate) fn attached_files(path: &Path) -> Vec<PathBuf> {
+    try_open(path, GdalOpenFlags::GDAL_OF_RASTER).map(|dataset| listed_files(&dataset)).unwrap_or_default()
+}
+
 pub(crate) fn listed_files(dataset: &Dataset) -> Vec<PathBuf> {
     // SAFETY: GDAL returns null or a null-terminated list, which is copied and then destroyed once.
     unsafe {
