@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::console::{Console, printable};
 use super::{Ending, listed, print_result};
-use crate::error::Result;
+use crate::error::{Result, some_of};
 use crate::pipeline::{Finished, Log, Outcome, Pipeline, Shard};
 use crate::task::{Counts, Observer};
 
@@ -78,7 +78,14 @@ fn summarise(pipeline: &Pipeline, finished: &Finished, console: &Console) -> End
         }
     }
     if let Some(network) = Outcome::joined_network(outcomes) {
-        console.say(&format!("Networks   {}", network.in_words()));
+        let built = outcomes.iter().filter_map(|outcome| outcome.network).filter(|own| own.towers > 0);
+        let least = built.map(|own| own.height).fold(network.height, f64::min);
+        console.say(&format!("Networks   {}", network.in_words_from(least)));
+        if !network.reached {
+            let short = outcomes.iter().filter(|outcome| outcome.network.is_some_and(|own| !own.reached));
+            let names = some_of(short.map(|outcome| &outcome.name));
+            console.say(&format!("Goal       not reached in {names}; the manifest says why"));
+        }
     }
     console.say(&format!(
         "{:<10} {}",

@@ -14,7 +14,11 @@ impl Network {
         Self {
             towers: self.towers + other.towers,
             existing: self.existing + other.existing,
-            height: self.height.max(other.height),
+            height: match (self.towers, other.towers) {
+                (0, 1..) => other.height,
+                (1.., 0) => self.height,
+                _ => self.height.max(other.height),
+            },
             reached: self.reached && other.reached,
             ground,
             optimistic: mean(self.optimistic, other.optimistic),
@@ -46,10 +50,16 @@ impl Network {
 
     /// As in "87 towers of 15 m; no fewer than 72".
     pub(crate) fn in_words(&self) -> String {
+        self.in_words_from(self.height)
+    }
+
+    /// Of one that was joined, whose shortest towers are of the height `least`.
+    pub(crate) fn in_words_from(&self, least: f64) -> String {
         let new = if self.existing > 0 { "new " } else { "" };
         let mut words = format!("{} {new}tower{}", self.towers, if self.towers == 1 { "" } else { "s" });
         if self.towers > 0 {
-            words += &format!(" of {} m", self.height);
+            let from = if least < self.height { format!("{least} to ") } else { String::new() };
+            words += &format!(" of {from}{} m", self.height);
         }
         if self.existing > 0 {
             words += &format!(", beside {} existing", self.existing);
