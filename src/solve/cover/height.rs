@@ -5,26 +5,21 @@
 
 use super::instance::{Goal, Instance, Site, Stopped, Visibility};
 use super::planner::Planner;
+use super::{Answer, Shortfall};
 
 const TRIALS: usize = 6;
 /// In centimetres, as all heights are here.
 const FIRST_TRIAL: u64 = 2000;
 
-pub(super) struct Shortest {
-    pub sites: Vec<Site>,
-    pub height: f64,
-    /// If not, these are the best sites found at the greatest height.
-    pub is_enough: bool,
-}
-
+/// If no height is enough, it gives the best sites found at the greatest.
 pub(super) fn shortest(
     instance: &Instance,
     visibility: &dyn Visibility,
     goal: Goal,
     tallest: f64,
-) -> Result<Shortest, Stopped> {
+) -> Result<Answer, Stopped> {
     if instance.demands.open_weight() <= goal.spare {
-        return Ok(Shortest { sites: Vec::new(), height: 0.0, is_enough: true });
+        return Ok(Answer { sites: Vec::new(), height: 0.0, bound: None, shortfall: None });
     }
     let metres = |centimetres: u64| (centimetres as f64 / 100.0).min(tallest);
     let is_enough = |sites: &[Site], height: u64| -> Result<bool, Stopped> {
@@ -38,6 +33,7 @@ pub(super) fn shortest(
         let most_ground = Goal { spare: 0, ..goal };
         let mut planner = Planner::new(instance, visibility, metres(trial), most_ground, instance.effort / 4.0);
         planner.run(&known, &|done| visibility.report((trials as f64 + done) / (TRIALS + 1) as f64))?;
+        let lack = if planner.is_cut_short() { Shortfall::TooManyTowers } else { Shortfall::TooFewTowers };
         let sites = planner.best.sites;
         let (mut low, mut high) = match planner.best.missing <= goal.spare {
             true => (0, trial),
@@ -53,14 +49,14 @@ pub(super) fn shortest(
         }
         let Some((height, best_sites)) = &best else {
             if trial == top {
-                return Ok(Shortest { sites, height: tallest, is_enough: false });
+                return Ok(Answer { sites, height: tallest, bound: None, shortfall: Some(lack) });
             }
             (trial, known) = ((8 * trial).clamp(1, top), sites);
             continue;
         };
         trials += 1;
         if *height == 0 || trials >= TRIALS {
-            return Ok(Shortest { sites: best_sites.clone(), height: metres(*height), is_enough: true });
+            return Ok(Answer { sites: best_sites.clone(), height: metres(*height), bound: None, shortfall: None });
         }
         too_low = too_low.filter(|low| low < height);
         trial = too_low.map_or(height * 4 / 5, |low| (low.max(1) * height).isqrt()).min(height - 1);

@@ -74,7 +74,7 @@ pub(crate) fn answer(instance: &Instance, question: Question, visibility: &dyn V
             let mut planner = planner(height, Goal { spare, budget: Cost::MAX });
             planner.run(&[], &|done| visibility.report(SEARCH_SHARE * done))?;
             let (bound, weight) = (Some(planner.bound()?), planner.best.missing);
-            let shortfall = match planner.is_out_of_room {
+            let shortfall = match planner.is_cut_short() {
                 true => Shortfall::TooManyTowers,
                 false => Shortfall::Uncoverable {
                     weight,
@@ -86,12 +86,11 @@ pub(crate) fn answer(instance: &Instance, question: Question, visibility: &dyn V
         Question::MostSeen { height, budget } => {
             let mut planner = planner(height, Goal { spare: 0, budget });
             planner.run(&[], &|done| visibility.report(done))?;
-            Answer { sites: planner.best.sites, height, bound: None, shortfall: None }
+            let shortfall = planner.is_cut_short().then_some(Shortfall::TooManyTowers);
+            Answer { sites: planner.best.sites, height, bound: None, shortfall }
         }
         Question::Shortest { budget, spare, tallest } => {
-            let found = height::shortest(instance, visibility, Goal { spare, budget }, tallest)?;
-            let shortfall = (!found.is_enough).then_some(Shortfall::TooFewTowers);
-            Answer { sites: found.sites, height: found.height, bound: None, shortfall }
+            height::shortest(instance, visibility, Goal { spare, budget }, tallest)?
         }
     };
     answer.sites.sort_unstable();

@@ -24,7 +24,7 @@ pub(super) struct Planner<'a> {
     pub pool: Pool,
     has_all_sites: bool,
     /// Whether it stopped adding towers because their views filled the pool.
-    pub is_out_of_room: bool,
+    is_out_of_room: bool,
     generator: Generator<'a>,
     /// How hard the search has found each demand, from 0.
     penalties: Per<Demand, u32>,
@@ -86,6 +86,12 @@ impl<'a> Planner<'a> {
             self.search(Goal { spare: 0, budget: self.best.cost }, rounds)?;
         }
         Ok(())
+    }
+
+    /// Whether it would have bought more towers, had their views fitted.
+    pub fn is_cut_short(&self) -> bool {
+        let is_affordable = self.goal.budget - self.best.cost >= self.instance.prices.least.into();
+        self.is_out_of_room && is_affordable && self.best.missing > self.goal.spare
     }
 
     /// What is known to be left short by all the sites together.

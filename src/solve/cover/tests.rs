@@ -212,7 +212,7 @@ fn a_full_pool_evicts_idle_sites_and_keeps_the_network() {
     planner.run(&[], &drop).unwrap();
     assert!(planner.pool.size <= 2000 && case.sweeps.get() > 2 * planner.pool.len(), "{}", case.sweeps.get());
     assert_eq!(case.judge(&planner.best.sites), (planner.best.cost, 0));
-    assert!(planner.bound().unwrap().cost <= planner.best.cost && !planner.is_out_of_room);
+    assert!(planner.bound().unwrap().cost <= planner.best.cost && !planner.is_cut_short());
 }
 
 #[test]
@@ -222,4 +222,7 @@ fn towers_whose_views_fill_the_pool_end_the_search_and_are_named_as_the_cause() 
     let found = case.answer(Question::Cheapest { height: 0.0, spare: 0 });
     assert!(case.judge(&found.sites).1 > 0 && found.sites.len() > 10);
     assert_eq!(found.shortfall, Some(Shortfall::TooManyTowers));
+    let most_seen = |budget| case.answer(Question::MostSeen { height: 0.0, budget }).shortfall;
+    assert_eq!([most_seen(1), most_seen(100_000)], [None, found.shortfall]);
+    assert_eq!(case.answer(Question::Shortest { budget: 100_000, spare: 0, tallest: 0.01 }).shortfall, found.shortfall);
 }
