@@ -9,6 +9,7 @@ mod intervals;
 mod las;
 mod raster;
 mod shapes;
+mod straightness;
 mod towers;
 
 use serde::{Deserialize, Serialize};
@@ -28,10 +29,11 @@ pub(crate) use intervals::relief::Relief;
 pub(crate) use intervals::tally::Tally;
 pub(crate) use las::{Cloud, Frame, HOLDS_DEPTHS};
 pub(crate) use shapes::sites::Sites;
+pub(crate) use straightness::Sight;
 pub(crate) use towers::{GivenTower, TowerList};
 
 use crate::error::{Error, Result};
-use crate::terrain::{Grid, Metric, Point, Window, extent};
+use crate::terrain::{CellAreas, Grid, Metric, Point, Window, extent};
 use crs::ruler::Ruler;
 use crs::units;
 use intervals::area;
@@ -56,6 +58,9 @@ pub(crate) struct Description {
 }
 
 impl Description {
+    pub fn cell_areas(&self) -> CellAreas {
+        Ruler::new(self.crs.as_ref()).areas(&self.grid, self.grid.window())
+    }
     /// The survey's CRS, if it converts to others. `purpose` says what needs it.
     pub fn crs_for(&self, dem: &std::path::Path, purpose: &str) -> Result<&Crs> {
         let usable = self.crs.as_ref().filter(|crs| crs.is_on_earth);
@@ -83,6 +88,8 @@ pub(crate) struct Survey {
     /// How many of them make one cell of the survey, in columns and rows.
     block: [usize; 2],
     ruler: Ruler,
+    /// As `--src-crs` has it.
+    given_crs: Option<String>,
 }
 
 impl Survey {
@@ -142,7 +149,7 @@ impl Survey {
             let warning = overlay.layer.crs.as_ref().and_then(|crs| description.datum_warning(crs, "the error raster"));
             description.warnings.extend(warning);
         }
-        Ok(Self { description, dem, unit, errors, area, block, ruler })
+        Ok(Self { description, dem, unit, errors, area, block, ruler, given_crs: input.src_crs.clone() })
     }
 
     pub fn has_errors(&self) -> bool {
@@ -172,6 +179,10 @@ impl Survey {
             format!(", or longitude {west:.4} to {east:.4} and latitude {south:.4} to {north:.4}")
         });
         format!("the survey spans {west},{south} to {east},{north}{}", in_degrees.unwrap_or_default())
+    }
+
+    pub fn cell_areas(&self, window: Window) -> CellAreas {
+        self.ruler.areas(self.grid(), window)
     }
 
     pub fn metric(&self, cell: Point) -> Result<Metric> {

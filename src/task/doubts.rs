@@ -1,6 +1,30 @@
 //! What can be said against a question before it is answered.
 
-use crate::terrain::Heightfield;
+use crate::error::Result;
+use crate::survey::Survey;
+use crate::terrain::{Heightfield, Point};
+
+/// In metres. A shorter range is likelier to be one in kilometres or degrees.
+const LEAST_LIKELY_RANGE: f64 = 20.0;
+/// A sample of so many shows how a grid's scale changes.
+const MOST_TRIED: usize = 32;
+
+/// An even sample.
+pub(super) fn some_among<T>(all: &[T]) -> impl Iterator<Item = &T> {
+    all.iter().step_by(all.len().div_ceil(MOST_TRIED).max(1)).chain(all.last())
+}
+
+/// Of the range, and of the longest sights from towers on `sites`.
+pub(super) fn of_reach(survey: &Survey, sites: &[Point], range: Option<f64>) -> Result<Vec<String>> {
+    let [width, height] = survey.description.cell_size;
+    let too_short = range.filter(|&range| range < LEAST_LIKELY_RANGE.max(width.hypot(height))).map(|range| {
+        format!(
+            "--range is in metres, and {range} m reaches few cells of {width:.1} x {height:.1} m; for 5 km, write 5000"
+        )
+    });
+    let sights = some_among(sites).map(|&site| survey.sights_from(site, range)).collect::<Result<Vec<_>>>()?;
+    Ok(too_short.into_iter().chain(survey.doubt_sights(sights.concat())?).collect())
+}
 
 /// A wide interval hides bare ground from a guaranteed view, since any cell may sink behind its neighbour.
 pub(super) fn low_target(field: &Heightfield, target_height: f64) -> Option<String> {

@@ -57,10 +57,14 @@ impl Metric {
         (self.col_col * self.row_row - self.col_row * self.col_row).sqrt()
     }
 
-    /// At most by what share `other` makes a squared length differ from this one's.
+    /// At most by what share `other` makes a squared length differ from this one's, in any direction.
     pub fn distortion(&self, other: &Self) -> f64 {
-        let along = (other.col_col / self.col_col - 1.0).abs().max((other.row_row / self.row_row - 1.0).abs());
-        along + (other.col_row - self.col_row).abs() / self.cell_area()
+        // Two steps of a metre at right angles, by this metric. Tissot's ellipse is then the other's eigenvalues.
+        let width = self.col_col.sqrt();
+        let along = [1.0 / width, 0.0];
+        let across = [-self.col_row, self.col_col].map(|part| part / (width * self.cell_area()));
+        let (first, second) = (other.squared(along), other.squared(across));
+        (0.5 * (first + second) - 1.0).abs() + (0.5 * (first - second)).hypot(other.dot(along, across))
     }
 
     /// The most columns and rows from a cell to another within `range` metres.

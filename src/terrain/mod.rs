@@ -3,6 +3,7 @@
 //!
 //! Each is validated once, by its constructor, so the solvers never meet a bad number.
 
+mod areas;
 mod grid;
 mod heightfield;
 mod mesh;
@@ -11,6 +12,7 @@ mod planes;
 mod profile;
 mod surface;
 
+pub(crate) use areas::CellAreas;
 pub(crate) use grid::{Grid, Orientation, Window};
 pub use heightfield::Heightfield;
 pub(crate) use heightfield::{Middles, NEIGHBOURS, Radius};

@@ -123,13 +123,12 @@ fn sites_may_be_points_in_any_form() {
 #[test]
 fn a_share_out_of_reach_is_an_answer_with_a_warning() {
     // A wall hides the last 20 columns. The second survey has too many sites to sweep from each.
-    for (rows, cols) in [(10, 40), (130, 125)] {
+    for (rows, cols, area) in [(10, 40, "20000 m²"), (130, 125, "0.260 km²")] {
         let dem = Raster::new(rows, cols, |_, col| if col == cols - 21 { 500.0 } else { 0.0 });
         let scratch = with(&dem);
         dem.map(|_, col, _| f64::from(col < cols - 21)).save(&scratch, "west.tif");
         let line = "dem.tif --error 0 --effort 0.05 --max-height 5 --sites west.tif";
-        let hidden =
-            format!("{:.2}% of the ground ({} cells) is seen from no allowed site", 2000.0 / cols as f64, 20 * rows);
+        let hidden = format!("{:.2}% of the ground ({area}) is seen from no allowed site", 2000.0 / cols as f64);
         let run =
             scratch.run(&format!("cover {line} -o c.gpkg")).exits(0).says(&[&hidden, "not reached", "1 tower of 5 m"]);
         assert!(!run.stderr.contains("about"));

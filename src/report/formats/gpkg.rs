@@ -156,12 +156,13 @@ impl Writer for GeoPackage<'_> {
 
     fn write_network(&mut self, survey: &Description, _network: &Network, sights: &Sights) -> Result<(), Failure> {
         let (place, layer) = (run_placer(self.header, survey)?, self.dataset.layer_by_name(UNSEEN)?);
-        unseen::trace(&sights.whole, class_of(self.header.scenario), |unseen::Patch { rings, cells }| {
-            let rings = rings.iter().map(|ring| place(ring, rings[0][0])).collect::<Result<Vec<_>, _>>()?;
+        let areas = survey.cell_areas();
+        unseen::trace(&sights.whole, class_of(self.header.scenario), |patch| {
+            let rings = patch.rings.iter().map(|ring| place(ring, patch.rings[0][0])).collect::<Result<Vec<_>, _>>()?;
             Ok(strictly(|| {
                 let mut feature = Feature::new(layer.defn())?;
                 feature.set_field_string(0, &survey.name)?;
-                feature.set_field_double(1, cells * survey.cell_size[0] * survey.cell_size[1])?;
+                feature.set_field_double(1, patch.area(&areas))?;
                 feature.set_geometry(Geometry::from_wkb(&wkb(Shape::Polygon, &rings))?)?;
                 feature.create(&layer)
             })?)

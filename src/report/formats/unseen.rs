@@ -8,7 +8,7 @@ use gdal::vector::{Geometry, LayerAccess, LayerOptions};
 use crate::report::Failure;
 use crate::report::page::picture::Picture;
 use crate::survey::strictly;
-use crate::terrain::Point;
+use crate::terrain::{CellAreas, Point};
 
 /// Polygons are cut every so many cells. GDAL's time on one grows faster than its size.
 const PIECE: usize = 512;
@@ -17,7 +17,24 @@ const PIECE: usize = 512;
 pub(crate) struct Patch {
     /// The outer ring, then the holes.
     pub rings: Vec<Vec<Point>>,
-    pub cells: f64,
+}
+
+impl Patch {
+    /// In square metres.
+    pub fn area(&self, areas: &CellAreas) -> f64 {
+        // Each edge that runs north or south is an end of the runs of cells beside it.
+        let mut ends = Vec::new();
+        for edge in self.rings.iter().flat_map(|ring| ring.windows(2)) {
+            let [[col, from], [_, to]] = [edge[0], edge[1]].map(|corner| corner.map(corner_index));
+            ends.extend((from.min(to)..from.max(to)).map(|row| [row as i64, col as i64]));
+        }
+        ends.sort_unstable();
+        let runs = ends.as_chunks().0.iter();
+        match areas.are_equal() {
+            true => areas.central * runs.map(|[[_, first], [_, end]]| end - first).sum::<i64>() as f64,
+            false => runs.flat_map(|&[[row, first], [_, end]]| (first..end).map(move |col| areas.of([col, row]))).sum(),
+        }
+    }
 }
 
 /// Calls `take` with each patch of cells that must be seen and whose class is below `class`.
@@ -59,7 +76,6 @@ fn patches(mut piece: Buffer<u8>, [col, row]: [usize; 2]) -> Result<Vec<Patch>, 
     };
     let patch = |polygon: &Geometry| Patch {
         rings: (0..polygon.geometry_count()).map(|ring| wound(points(&polygon.get_geometry(ring)), ring > 0)).collect(),
-        cells: polygon.area(),
     };
     let mut patches: Vec<_> = layer.features().filter_map(|feature| feature.geometry().map(patch)).collect();
     // The order that GDAL gives depends on its version.
@@ -85,6 +101,7 @@ fn wound(mut ring: Vec<Point>, is_hole: bool) -> Vec<Point> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::terrain::Window;
 
     /// `#` is unseen.
     fn drawn(rows: &[&str]) -> Vec<Patch> {
@@ -94,10 +111,11 @@ mod tests {
 
     #[test]
     fn patches_come_in_the_order_of_their_first_cells() {
-        let found = drawn(&["#.#.#", "#...#", "###.#", "....#", "##.##"]);
-        assert_eq!(Vec::from_iter(found.iter().map(|patch| patch.cells)), [5.0, 1.0, 6.0, 2.0]);
-        let found = drawn(&["#.#.#", "#...#", "#####"]);
-        assert_eq!(Vec::from_iter(found.iter().map(|patch| patch.cells)), [9.0, 1.0]);
+        let areas = CellAreas::new(Window::whole(5, 5), |_| 1.0);
+        let sizes = |rows| Vec::from_iter(drawn(rows).iter().map(|patch| patch.area(&areas)));
+        assert_eq!(sizes(&["#.#.#", "#...#", "###.#", "....#", "##.##"]), [5.0, 1.0, 6.0, 2.0]);
+        assert_eq!(sizes(&["#.#.#", "#...#", "#####"]), [9.0, 1.0]);
+        assert_eq!(sizes(&["###", "#.#", "###"]), [8.0]);
     }
 
     #[test]

@@ -15,6 +15,8 @@ pub(crate) const MOST_REDUNDANCY: usize = 16;
 pub(crate) const MOST_EFFORT: f64 = 1000.0;
 /// In metres, where the shortest height is sought and no greatest is given.
 const TALLEST: f64 = 1000.0;
+/// The weight of the central cell, where cells differ in area.
+const PARTS_OF_A_CELL: f64 = 1024.0;
 
 /// Those that are given decide the question, as [`super::Options`] says.
 #[derive(Clone, Copy)]
@@ -65,7 +67,9 @@ pub(crate) struct Planned<Drawing> {
 impl Request<'_> {
     pub fn plan<Drawing: Send + Sync>(self, scene: &Scene, draw: Draw<Drawing>) -> Result<Planned<Drawing>, Stopped> {
         let Self { aim, scenario, redundancy, wanted, existing, .. } = self;
-        let (weights, unit_area) = (Weights::new(wanted, |_| 1), scene.metric.cell_area());
+        let unit_area = scene.areas.central / if scene.areas.are_equal() { 1.0 } else { PARTS_OF_A_CELL };
+        let weights =
+            Weights::new(wanted, |cell| (scene.areas.of(scene.cell(cell)) / unit_area).round().max(1.0) as u32);
         let all = weights.of_set(wanted);
         let (question, instance) = (aim.question(all), self.instance(scene, weights)?);
         let answer = cover::answer(&instance, question, &Sweeper { scene, instance: &instance, scenario })?;

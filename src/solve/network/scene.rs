@@ -6,7 +6,7 @@ use super::workers::Workers;
 use crate::solve::Scenario;
 use crate::solve::cover::{Demand, DenseSet, Member, Numbering, SIDE, SparseSet, Stopped};
 use crate::solve::viewshed::{SightModel, Sweep, View, Viewpoint, Wedge};
-use crate::terrain::{Heightfield, Metric, Point, Window};
+use crate::terrain::{CellAreas, Heightfield, Metric, Point, Window};
 
 /// The metric at any position among the cells.
 pub(crate) type Ruler<'a> = &'a (dyn Fn(Point) -> Metric + Sync);
@@ -20,7 +20,8 @@ pub(crate) struct Scene<'a> {
     pub(super) workers: &'a dyn Workers,
     /// At the centre.
     pub metric: Metric,
-    /// `None` if that holds for every cell, as it does on a survey grid.
+    pub areas: CellAreas,
+    /// `None` if the central metric holds for every cell, as it does on a survey grid.
     pub(super) ruler: Option<Ruler<'a>>,
 }
 
@@ -39,7 +40,8 @@ impl<'a> Scene<'a> {
         let [east, south] = [field.cols, field.rows].map(|count| count as f64 - 0.5);
         let metric = ruler([0.5 * (east - 0.5), 0.5 * (south - 0.5)]);
         let is_uniform = [[-0.5, -0.5], [east, -0.5], [east, south], [-0.5, south]].map(ruler) == [metric; 4];
-        Self { field, numbering, ground, model, workers, metric, ruler: (!is_uniform).then_some(ruler) }
+        let areas = CellAreas::new(Window::whole(field.rows, field.cols), |cell| ruler(cell).cell_area());
+        Self { field, numbering, ground, model, workers, metric, areas, ruler: (!is_uniform).then_some(ruler) }
     }
 
     pub fn window(&self) -> Window {

@@ -1,16 +1,61 @@
-//! Ground distance between cells. It matters only for curvature, steps and resolution.
+//! Ground distance between cells, and how far a line that is straight on the grid is from the true one.
 
 use crate::error::Result;
 use crate::survey::Crs;
-use crate::terrain::{EARTH_RADIUS, Grid, Metric, Point};
+use crate::terrain::{CellAreas, EARTH_RADIUS, Grid, Metric, Point, Window};
 
-/// A projection that is truer to scale than this, as survey grids are, is taken at its word.
-const TRUE_TO_SCALE: f64 = 0.002;
+/// A projection that is truer to scale than this in every direction, as survey grids are, is taken at its word.
+pub(crate) const TRUE_TO_SCALE: f64 = 0.002;
+
+/// In metres from the Earth's centre. Chords there know no poles and no antimeridian.
+type Vector = [f64; 3];
+
+fn difference(to: Vector, from: Vector) -> Vector {
+    [0, 1, 2].map(|axis| to[axis] - from[axis])
+}
+
+fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+fn cross(a: Vector, b: Vector) -> Vector {
+    [[1, 2], [2, 0], [0, 1]].map(|[i, j]| a[i] * b[j] - a[j] * b[i])
+}
 
 pub(crate) struct Ruler {
     crs: Option<Crs>,
-    /// The CRS's longitude and latitude, and its ellipsoid's semi-axes.
-    globe: Option<(Crs, [f64; 2])>,
+    globe: Option<Globe>,
+}
+
+struct Globe {
+    /// The CRS's own longitude and latitude.
+    geographic: Crs,
+    /// The ellipsoid's semi-axes.
+    major: f64,
+    minor: f64,
+}
+
+/// The line of sight between two cells, seen from above.
+pub(crate) struct TrueLine {
+    /// Along the ground.
+    pub metres: f64,
+    /// How far beside it the middle of the grid's straight line is, in metres.
+    pub stray: f64,
+}
+
+impl Globe {
+    /// In radians, of a position among the cells.
+    fn angles<'a>(&self, crs: &Crs, grid: &'a Grid) -> Result<impl Fn(Point) -> Point + use<'a>> {
+        let (convert, unit) = (crs.converter(&self.geographic)?, self.geographic.angle_unit.unwrap_or(f64::NAN));
+        Ok(move |cell| convert(grid.position(cell)).map(|angle| angle * unit))
+    }
+
+    fn in_space(&self, [lon, lat]: Point) -> Vector {
+        let Self { major, minor, .. } = *self;
+        let scale = 1.0 / (major * lat.cos()).hypot(minor * lat.sin());
+        let ring = major * major * scale * lat.cos();
+        [ring * lon.cos(), ring * lon.sin(), minor * minor * scale * lat.sin()]
+    }
 }
 
 impl Ruler {
@@ -19,7 +64,7 @@ impl Ruler {
             let spatial_ref = crs.spatial_ref().ok()?;
             let geographic =
                 if crs.angle_unit.is_some() { crs.clone() } else { Crs::new(&spatial_ref.geog_cs().ok()?)? };
-            Some((geographic, [spatial_ref.semi_major().ok()?, spatial_ref.semi_minor().ok()?]))
+            Some(Globe { geographic, major: spatial_ref.semi_major().ok()?, minor: spatial_ref.semi_minor().ok()? })
         });
         Self { crs: crs.cloned(), globe }
     }
@@ -27,25 +72,36 @@ impl Ruler {
     pub fn at(&self, grid: &Grid, [col, row]: Point) -> Result<Metric> {
         let unit = self.crs.as_ref().and_then(|crs| crs.map_unit);
         let on_map = |[x, y]: Point| [x, y, 0.0].map(|v| v * unit.unwrap_or(1.0));
-        let radius = self.globe.as_ref().map_or(EARTH_RADIUS, |(_, axes)| axes[0]);
+        let radius = self.globe.as_ref().map_or(EARTH_RADIUS, |globe| globe.major);
         let map = Metric::new(on_map(grid.col_step), on_map(grid.row_step), radius);
-        let (Some(crs), Some((geographic, [major, minor]))) = (&self.crs, &self.globe) else { return Ok(map) };
+        let (Some(crs), Some(globe)) = (&self.crs, &self.globe) else { return Ok(map) };
 
-        // Chords in Earth-centred space know no poles and no antimeridian.
-        let convert = crs.converter(geographic)?;
-        let in_space = |cell: Point| {
-            let [lon, lat] =
-                convert(grid.position(cell)).map(|angle| angle * geographic.angle_unit.unwrap_or(f64::NAN));
-            let scale = 1.0 / (major * lat.cos()).hypot(minor * lat.sin());
-            let ring = major * major * scale * lat.cos();
-            [ring * lon.cos(), ring * lon.sin(), minor * minor * scale * lat.sin()]
-        };
+        let angles = globe.angles(crs, grid)?;
         let chord = |[cols, rows]: Point| {
-            let (from, to) = (in_space([col - cols, row - rows]), in_space([col + cols, row + rows]));
-            [0, 1, 2].map(|axis| to[axis] - from[axis])
+            let [from, to] =
+                [[col - cols, row - rows], [col + cols, row + rows]].map(|end| globe.in_space(angles(end)));
+            difference(to, from)
         };
         let ground = Metric::new(chord([0.5, 0.0]), chord([0.0, 0.5]), radius);
-        let is_distorted = |axis: usize| (ground.cell_size()[axis] / map.cell_size()[axis] - 1.0).abs() > TRUE_TO_SCALE;
-        Ok(if unit.is_none() || is_distorted(0) || is_distorted(1) { ground } else { map })
+        // A squared length is out by twice the share.
+        Ok(if unit.is_none() || map.distortion(&ground) > 2.0 * TRUE_TO_SCALE { ground } else { map })
+    }
+
+    pub fn areas(&self, grid: &Grid, window: Window) -> CellAreas {
+        CellAreas::new(window, |cell| self.at(grid, cell).map_or(f64::NAN, |metric| metric.cell_area()))
+    }
+
+    /// `None` for a grid that is on no globe.
+    pub fn true_line(&self, grid: &Grid, [from, to]: [Point; 2]) -> Result<Option<TrueLine>> {
+        let (Some(crs), Some(globe)) = (&self.crs, &self.globe) else { return Ok(None) };
+        let middle = [0, 1].map(|axis| from[axis].midpoint(to[axis]));
+        let places = [from, middle, to].map(globe.angles(crs, grid)?);
+        let ([start, middle, end], [lon, lat]) = (places.map(|place| globe.in_space(place)), places[1]);
+        let (chord, up) = (difference(end, start), [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()]);
+        let (sideways, diameter) = (cross(chord, up), 2.0 * globe.major);
+        Ok(Some(TrueLine {
+            metres: diameter * (dot(chord, chord).sqrt() / diameter).asin(),
+            stray: dot(difference(middle, start), sideways).abs() / dot(sideways, sideways).sqrt(),
+        }))
     }
 }

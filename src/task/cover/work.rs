@@ -15,7 +15,7 @@ use crate::survey::{Sites, Survey};
 use crate::task::doubts;
 use crate::task::observer::Progress;
 use crate::task::placed::{Placed, Twins};
-use crate::task::seen::Seen;
+use crate::task::seen::{Seen, area_in_words};
 use crate::task::work::{Batch, Context, Outlets, Work};
 use crate::terrain::Window;
 
@@ -58,6 +58,9 @@ impl<'a> CoverWork<'a> {
         if options.coverage.is_some_and(|percent| percent <= 1.0) {
             warnings.push("--coverage is a percentage, and is at most 1 here; for 95%, write 95".into());
         }
+        let [east, south] = [cols, rows].map(|count| (count - 1) as f64);
+        let outermost = [[0.0, 0.0], [east, 0.0], [0.0, south], [east, south]];
+        warnings.extend(doubts::of_reach(survey, &outermost, options.range)?);
         let mut open = |path: &Option<_>, name| {
             let open = |path: &std::path::PathBuf| Sites::open(path, name, survey, warnings);
             path.as_ref().map(open).transpose()
@@ -99,13 +102,14 @@ impl<'a> CoverWork<'a> {
     /// Refuses a range so short that no search could place the towers.
     fn check_towers(&self, scene: &Scene, wanted: usize) -> Result<()> {
         let Cover { towers, range, redundancy, .. } = *self.options;
-        let Some(percent) = self.options.aim().percent().filter(|_| towers.is_none()) else { return Ok(()) };
+        let percent = self.options.aim().percent().unwrap_or(100.0);
         let circle = std::f64::consts::PI * range.unwrap_or(f64::INFINITY).powi(2) / scene.metric.cell_area();
         let circles = (redundancy * wanted) as f64 * percent / 100.0 / circle.max(1.0);
-        if circles > MOST_CIRCLES + self.existing.len() as f64 {
+        let may_be_too_many = towers.is_none_or(|towers| towers as f64 > MOST_CIRCLES);
+        if may_be_too_many && circles > MOST_CIRCLES + self.existing.len() as f64 {
             let cause = format!(
                 "even flat ground would need {circles:.0} towers at this range, and the limit is {MOST_CIRCLES}; \
-                 give a longer --range, which is in metres, or take a part with --area or --bbox"
+                 give a longer --range, which is in metres, or fewer --towers, or take a part with --area or --bbox"
             );
             return Err(Error::input(self.survey.dem_path(), cause));
         }
@@ -115,27 +119,31 @@ impl<'a> CoverWork<'a> {
     fn shortfall<Drawing>(&self, planned: &Planned<Drawing>) -> Option<String> {
         let (&Cover { redundancy, towers, scenario, .. }, network) = (self.options, planned.network);
         let cause = match planned.shortfall? {
-Shortfall::Uncoverable { weight: cells, is_exact } => {
-let (about, percent) = (if is_exact { "" } else { "about " }, 100.0 * planned.unit_area * cells as f64 / network.ground);
-                let by = if redundancy > 1 { format!("fewer than {redundancy} allowed sites") } else { "no allowed site".into() };
-                format!(
-                    "{about}{percent:.2}% of the ground ({cells} cells) is seen from {by}; allow more --sites, or raise \
-                     --max-height, --target-height or --range"
-                )
+            Shortfall::Uncoverable { weight, is_exact } => {
+                let (about, area) = (if is_exact { "" } else { "about " }, planned.unit_area * weight as f64);
+                let (percent, area) = (100.0 * area / network.ground, area_in_words(area));
+                let by = match redundancy {
+                    1 => "no allowed site".into(),
+                    _ => format!("fewer than {redundancy} allowed sites"),
+                };
+                let remedy = "allow more --sites, or raise --max-height, --target-height or --range";
+                format!("{about}{percent:.2}% of the ground ({area}) is seen from {by}; {remedy}")
             }
-            Shortfall::TooFewTowers => format!(
-                "no {} towers of up to {} m were found that see more; raise --towers, --max-height or --range",
-                towers.unwrap_or_default(),
-network.height
-            ),
+            Shortfall::TooFewTowers => {
+                let (towers, height) = (towers.unwrap_or_default(), network.height);
+                let remedy = "raise --towers, --max-height or --range";
+                format!("no {towers} towers of up to {height} m were found that see more; {remedy}")
+            }
             Shortfall::TooManyTowers => {
-                "more towers than these cannot be held in memory; raise --target-height or --max-height, or coarsen the \
-                 survey with --resolution"
-                    .into()
+                let remedy = "raise --target-height or --max-height, or coarsen the survey with --resolution";
+                format!("the views of more than {} towers cannot be held in memory; {remedy}", network.towers)
             }
         };
         let seen = [network.optimistic, network.nominal, network.guaranteed][scenario.position()];
-        Some(format!("{}% cannot be reached, only {seen:.2}%: {cause}", self.options.aim().percent()?))
+        Some(match self.options.aim().percent().filter(|_| !network.reached) {
+            Some(percent) => format!("{percent}% cannot be reached, only {seen:.2}%: {cause}"),
+            None => format!("fewer than --towers are placed: {cause}"),
+        })
     }
 
     fn paint(&self, painter: &Painter, classes: &[u8]) -> Result<()> {
@@ -207,6 +215,7 @@ impl Work for CoverWork<'_> {
             sites,
             existing: &self.existing,
         };
+        batch.tally.warnings().iter().chain(&batch.warnings).for_each(|warning| progress.warn(warning));
         progress.plan(STEPS);
         let planned = request.plan(&scene, &|tower, views, towers| pictures::of_tower(&scene, tower, views, towers));
         let planned = planned.map_err(|_| Error::Cancelled)?;

@@ -22,6 +22,13 @@ impl Tiling {
         TileNumber { row: tile / self.across, col: tile % self.across }
     }
 
+    /// A tile's worth of cells in each corner.
+    pub fn outermost(&self) -> [Window; 4] {
+        let (first, _) = self.window(0);
+        let [east, south] = [self.grid.cols - first.cols, self.grid.rows - first.rows].map(|cells| cells as i64);
+        [[0, 0], [east, 0], [0, south], [east, south]].map(|[col, row]| Window { col, row, ..first })
+    }
+
     /// The tile's cells, and how many columns and rows of them belong to no later tile.
     pub fn window(&self, tile: usize) -> (Window, [usize; 2]) {
         let (row, col) = (self.number(tile).row * self.size, self.number(tile).col * self.size);

@@ -11,7 +11,7 @@ use crate::report::{Blocker, Place, Record, Site, Status, TileNumber, TilePart};
 use crate::solve::SolveError;
 use crate::solve::split::{Fit, Part, Span, split};
 use crate::solve::surface::{self, Options, Tower};
-use crate::survey::{Intervals, Sites, Survey};
+use crate::survey::{Intervals, Sight, Sites, Survey};
 use crate::task::work::{Batch, Context, Outlets, Work, guarded};
 use crate::terrain::{GridMeshes, Surface, TerrainError, Window};
 
@@ -101,8 +101,10 @@ impl<'a> TileWork<'a> {
     pub fn new(options: &'a Tiles, Context { survey, meshes, warnings }: Context<'a, '_>) -> Result<Self> {
         let sites =
             options.sites.as_deref().map(|path| Sites::open(path, "site mask", survey, warnings)).transpose()?;
+        let tiling = Tiling::new(survey.grid(), options.tile_size);
+        warnings.extend(survey.doubt_sights(tiling.outermost().into_iter().flat_map(Sight::across))?);
         os::keep_freed_memory();
-        Ok(Self { survey, options, meshes, sites, tiling: Tiling::new(survey.grid(), options.tile_size) })
+        Ok(Self { survey, options, meshes, sites, tiling })
     }
 
     fn problem(&self, tile: &Tile, part: Part) -> Result<(Surface, Options), TerrainError> {

@@ -4,7 +4,9 @@ use super::{Along, Transects};
 use crate::error::{Error, Result};
 use crate::report::{Place, Record, Site, Status};
 use crate::solve::profile;
+use crate::survey::Sight;
 use crate::survey::{Intervals, LONGEST_SIDE, Survey, Tally};
+use crate::task::doubts;
 use crate::task::work::{Batch, Context, Outlets, Work, guarded};
 use crate::terrain::{Grid, Metric, Point, Profile, TerrainError, Window, extent};
 
@@ -120,6 +122,9 @@ impl<'a> TransectWork<'a> {
             let columns = (0..grid.cols).step_by(every).map(|col| [[col as f64, 0.0], [col as f64, last_row]]);
             (columns.collect(), (LONGEST_SIDE / grid.rows).clamp(1, 64))
         };
+        let mut on_grid = Vec::from_iter(segments.iter().filter_map(|&segment| clip(grid, segment)));
+        on_grid.sort_by_key(|&ends| between(ends)[0].hypot(between(ends)[1]) as usize);
+        warnings.extend(survey.doubt_sights(doubts::some_among(&on_grid).copied().map(Sight::measured_midway))?);
         Ok(Self { survey, options, segments, batch_size })
     }
 

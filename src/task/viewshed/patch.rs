@@ -5,7 +5,7 @@ use super::{Viewshed, ViewshedMode};
 use crate::report::{NODATA, PATCH};
 use crate::solve::viewshed::{GRAZE, Viewpoint};
 use crate::task::seen::Seen;
-use crate::terrain::{Heightfield, Window};
+use crate::terrain::{CellAreas, Heightfield, Window};
 
 /// One patch of the raster, in rows of [`PATCH`] cells.
 pub(super) struct Patch {
@@ -61,20 +61,25 @@ impl Patch {
         }
     }
 
-    pub fn add_areas_to(&self, seen: &mut Seen, options: &Viewshed, cell_area: f64) {
-        let in_question = self
-            .is_ground
-            .iter()
-            .zip(&self.is_in_range)
-            .map(|(&is_ground, &is_in_range)| u32::from(is_ground & is_in_range));
-        seen.ground += cell_area * f64::from(in_question.sum::<u32>());
+    pub fn add_areas_to(&self, seen: &mut Seen, options: &Viewshed, areas: &CellAreas) {
+        let in_question =
+            self.is_ground.iter().zip(&self.is_in_range).map(|(&is_ground, &is_in_range)| is_ground & is_in_range);
+        seen.ground += self.area_of(in_question, areas);
         for (class, &scenario) in (1..).zip(options.scenarios()) {
             let least = match options.mode {
                 ViewshedMode::Class | ViewshedMode::Count => class,
                 ViewshedMode::Height => of_height(options.target_height + GRAZE),
             };
-            let cells: u32 = self.answers.iter().map(|&answer| u32::from(answer >= least)).sum();
-            *seen.of_mut(scenario).get_or_insert(0.0) += cell_area * f64::from(cells);
+            let is_seen = self.answers.iter().map(|&answer| answer >= least);
+            *seen.of_mut(scenario).get_or_insert(0.0) += self.area_of(is_seen, areas);
         }
+    }
+
+    fn area_of(&self, counts: impl Iterator<Item = bool>, areas: &CellAreas) -> f64 {
+        if areas.are_equal() {
+            return areas.central * f64::from(counts.map(u32::from).sum::<u32>());
+        }
+        let cells = Window { cols: PATCH, ..self.window }.cells();
+        cells.zip(counts).filter(|&(_, counts)| counts).map(|(cell, _)| areas.of(cell)).sum()
     }
 }

@@ -64,6 +64,8 @@ impl<'a> ViewshedWork<'a> {
             );
             return Err(Error::input(survey.dem_path(), cause));
         }
+        let sites = Vec::from_iter(towers.iter().map(|tower| tower.cell.map(|at| at as f64)));
+        warnings.extend(doubts::of_reach(survey, &sites, options.range)?);
         let window = reaches.iter().copied().fold(reaches[0], Window::joined);
         let grouping = Grouping::new(&reaches, window);
         if grouping.has_gaps {
@@ -116,7 +118,7 @@ impl Work for ViewshedWork<'_> {
                 && options.mode != ViewshedMode::Height
                 && options.scenarios().contains(&Scenario::Guaranteed)
             {
-                batch.warnings.extend(doubts::low_target(&field, options.target_height));
+                doubts::low_target(&field, options.target_height).inspect(|doubt| progress.warn(doubt));
             }
             let mut answers = self.sweep(group, &field, read, progress)?;
             for key in group.patches.cells() {
@@ -131,11 +133,7 @@ impl Work for ViewshedWork<'_> {
                     unfinished.insert(key, patch);
                     continue;
                 }
-                let centre = [
-                    window.col as f64 + 0.5 * (window.cols - 1) as f64,
-                    window.row as f64 + 0.5 * (window.rows - 1) as f64,
-                ];
-                patch.add_areas_to(&mut seen, options, self.survey.metric(centre)?.cell_area());
+                patch.add_areas_to(&mut seen, options, &self.survey.cell_areas(window));
                 painter.map_or(Ok(()), |painter| painter.paint(at, &patch.values(options.mode)))?;
             }
         }
