@@ -8,6 +8,7 @@ use super::discover::Listed;
 use super::fingerprint::{self, Watch};
 use super::grids;
 use super::identity::Identity;
+use super::inherit::Heir;
 use super::seams::Extent;
 use super::shard::Shard;
 use super::solver::Solver;
@@ -16,8 +17,8 @@ use crate::error::{Error, Result};
 use crate::job;
 use crate::report::Format;
 use crate::solve::network::Network;
-use crate::survey::{Input, Survey, Tally};
-use crate::task::{Announcer, Context, Counts, Kind, Observer, Progress};
+use crate::survey::{Cloud, Input, Survey, Tally, is_cloud};
+use crate::task::{Announcer, Context, Counts, Kind, Observer, Progress, Task};
 use crate::terrain::GridMeshes;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -134,9 +135,15 @@ impl Advance<'_> {
             survey: None,
             progress: Progress(announcer),
         };
-        for (task, entry) in paired.tasks.iter().zip(&identity.work) {
+        for (index, (task, entry)) in paired.tasks.iter().zip(&identity.work).enumerate() {
             let saved = Saved::new(self.cache, entry);
-            let standing = self.bring_up_to_date(&mut subject, task.kind(), &saved, outcome)?;
+            // Gridding takes long, and writes. Without it, all that is known is that there is work to do.
+            let would_grid = || unknown.is_some() || grids::is_ungridded(&paired.input, &identity, self.cache);
+            if self.mode == Mode::Look && is_cloud(&paired.input.dem) && saved.outline().is_none() && would_grid() {
+                outcome.missing_blocks.push(0);
+                return Cloud::open(&paired.input, &mut Vec::new()).map(drop);
+            }
+            let standing = self.bring_up_to_date(&mut subject, index, task, &saved, outcome)?;
             self.judge(&subject, task.kind(), &saved, standing, outcome)?;
         }
         Ok(())
@@ -152,10 +159,12 @@ impl Advance<'_> {
     fn bring_up_to_date(
         &self,
         subject: &mut Subject,
-        task: &dyn Kind,
+        index: usize,
+        options: &Task,
         saved: &Saved,
         outcome: &mut Outcome,
     ) -> Result<Standing> {
+        let task = options.kind();
         let may_trust_outline = subject.is_watched || !matches!(self.mode, Mode::Solve(_));
         let known = saved.outline().filter(|_| may_trust_outline).map(|outline| Standing::of(outline, saved, task));
         if let Some(standing) = known.filter(|standing| self.wanted(subject, standing).is_empty()) {
@@ -169,6 +178,12 @@ impl Advance<'_> {
         let work = task.work(Context { survey: &survey, meshes: &self.meshes, warnings: &mut description.warnings })?;
         let outline = Outline { description, blocks: work.units().div_ceil(work.block_size()) };
         watch.check()?;
+        let heir = Heir { cache: self.cache, identity: subject.identity, input: subject.input, survey: &survey };
+        match saved.outline().is_none().then(|| heir.legacy(index, options, &outline)).flatten() {
+            Some(legacy) if self.mode == Mode::Look => return Ok(Standing::of(outline, &legacy, task)),
+            Some(legacy) => saved.copy_blocks(&legacy, outline.blocks)?,
+            None => {}
+        }
         saved.put_outline(&outline)?;
         let before = Standing::of(outline, saved, task);
         let wanted = self.wanted(subject, &before);

@@ -102,6 +102,10 @@ impl<'a> Saved<'a> {
         self.cache.put_lines(&self.name(block), lines.into_iter().chain(sights))
     }
 
+    pub fn copy_blocks(&self, from: &Self, blocks: usize) -> Result<()> {
+        (0..blocks).try_for_each(|block| self.cache.copy(&from.name(block), &self.name(block)))
+    }
+
     /// Why a shard could not solve a block.
     pub fn failure(&self, block: usize) -> Option<String> {
         self.cache.get(&self.name(format_args!("{block}.failed")), 0)

@@ -50,12 +50,22 @@ impl Cache {
         self.root.join(name)
     }
 
-    /// One line of an entry, if the entry is intact.
-    pub fn get<T: DeserializeOwned>(&self, name: &str, line: usize) -> Option<T> {
-        let text = fs::read_to_string(self.root.join(name)).ok()?;
-        let (checksum, body) = text.split_once('\n')?;
+    /// The lines of an entry, if it is intact.
+    fn body(&self, name: &str) -> Option<String> {
+        let mut checksum = fs::read_to_string(self.root.join(name)).ok()?;
+        let body = checksum.split_off(checksum.find('\n')? + 1);
         // The name is covered too, so an entry copied over another is noticed.
-        (checksum == digest([name, body].concat())).then(|| serde_json::from_str(body.split('\n').nth(line)?).ok())?
+        (checksum.trim_end() == digest([name, &body].concat())).then_some(body)
+    }
+
+    /// One line of an entry.
+    pub fn get<T: DeserializeOwned>(&self, name: &str, line: usize) -> Option<T> {
+        serde_json::from_str(self.body(name)?.split('\n').nth(line)?).ok()
+    }
+
+    /// Does nothing if there is no such entry.
+    pub fn copy(&self, from: &str, to: &str) -> Result<()> {
+        self.body(from).map_or(Ok(()), |body| self.put_lines(to, [Ok(body)]))
     }
 
     pub fn put(&self, name: &str, value: &impl Serialize) -> Result<()> {

@@ -103,6 +103,10 @@ impl Fingerprint {
         Ok(fingerprint)
     }
 
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.members.iter().map(|member| member.path.as_path())
+    }
+
     /// Whether the files are still as they were.
     pub fn is_current(&self) -> bool {
         self.listing == LISTING_VERSION

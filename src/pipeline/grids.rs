@@ -29,6 +29,12 @@ pub(super) fn survey_of(cache: &Cache, entry: &str) -> Option<String> {
     kept(cache, entry).map(|kept| kept.survey)
 }
 
+/// Whether opening the survey would have to grid it first.
+pub(super) fn is_ungridded(input: &Input, identity: &Identity, cache: &Cache) -> bool {
+    let is_whole = |kept: Kept| kept.seal.fits(&cache.path(&identity.grid).join("gridded.tif"));
+    is_cloud(&input.dem) && !kept(cache, &identity.grid).is_some_and(is_whole)
+}
+
 pub(super) fn open(
     name: &str,
     input: &Input,

@@ -2,6 +2,7 @@
 
 use super::cache::{Cache, digest};
 use super::fingerprint::Fingerprint;
+use super::inherit::{EQUIVALENT_READING, former_entry};
 use crate::cloud::Gridding;
 use crate::error::Result;
 use crate::options::{self, Options};
@@ -9,16 +10,18 @@ use crate::survey::Input;
 use crate::task::Task;
 
 /// Raise these with any change that could alter how some survey is read, or some cloud gridded. Each task has its own too.
-const READING_VERSION: u32 = 1;
-const GRIDDING_VERSION: u32 = 1;
-/// Release 0.2.0 had this one version for everything, and no task's name in its keys. It stands for version 1 of each.
-const SHARED_VERSION: u32 = 3;
+const READING_VERSION: u32 = 2;
+const GRIDDING_VERSION: u32 = 2;
 
+#[derive(Default)]
 pub(super) struct Identity {
     /// Per task, its entry in the cache.
     pub work: Vec<String>,
     /// The entry of its grid, should it be a cloud.
     pub grid: String,
+    /// The same two in release 0.2.0. There is no former work once surveys are read otherwise.
+    pub former_work: Vec<String>,
+    pub former_grid: String,
     /// Of every file that the survey and its tasks name.
     pub fingerprints: Vec<Fingerprint>,
 }
@@ -29,32 +32,25 @@ struct Described {
     values: serde_json::Value,
 }
 
-/// Where the work of `solver` on some `inputs` is saved. Work that 0.2.0 saved is used where it lies, until a version rises.
-fn entry(cache: &Cache, solver: &str, version: u32, inputs: &str) -> String {
-    let named = |versions: String| format!("work/{}", digest(format!("{versions} {inputs}")));
-    let former =
-        Some(named(SHARED_VERSION.to_string())).filter(|_| [version, READING_VERSION, GRIDDING_VERSION] == [1; 3]);
-    former
-        .filter(|entry| cache.path(entry).exists())
-        .unwrap_or_else(|| named(format!("{solver} {version} {READING_VERSION} {GRIDDING_VERSION}")))
+/// Where the work of `solver` on some `inputs` is saved.
+fn entry(solver: &str, version: u32, inputs: &str) -> String {
+    format!("work/{}", digest(format!("{solver} {version} {READING_VERSION} {GRIDDING_VERSION} {inputs}")))
 }
 
 impl Identity {
     pub fn of(name: &str, input: &Input, tasks: &[Task], cache: &Cache) -> Result<Self> {
-        let mut identity = Self { work: Vec::new(), grid: String::new(), fingerprints: Vec::new() };
+        let mut identity = Self::default();
         let survey = identity.describe(input.clone(), cache)?;
         let mut gridding = options::parameters(&Gridding::from(input.clone()));
         gridding["dem"] = identity.fingerprints[0].hash.as_str().into();
-        identity.grid = entry(cache, "grid", GRIDDING_VERSION, &format!("grid {gridding} {name}"));
+        let inputs = format!("grid {gridding} {name}");
+        (identity.grid, identity.former_grid) = (entry("grid", GRIDDING_VERSION, &inputs), former_entry(&inputs));
         let shared = format!("{} {}", digest(survey.hashes), survey.values);
         for task in tasks {
             let (about, Described { hashes, values }) = (task.kind().about(), identity.describe(task.clone(), cache)?);
-            identity.work.push(entry(
-                cache,
-                about.name,
-                about.solver_version,
-                &format!("{shared} {hashes} {values} {name}"),
-            ));
+            let inputs = format!("{shared} {hashes} {values} {name}");
+            identity.work.push(entry(about.name, about.solver_version, &inputs));
+            identity.former_work.extend((READING_VERSION == EQUIVALENT_READING).then(|| former_entry(&inputs)));
         }
         Ok(identity)
     }
@@ -105,15 +101,8 @@ mod tests {
 
     #[test]
     fn a_new_solver_version_leaves_the_other_tasks_their_work() {
-        let cache = Cache::read_only("absent".as_ref());
-        let entries =
-            [("tiles", 1), ("cover", 1), ("cover", 2)].map(|(task, version)| entry(&cache, task, version, "same"));
+        let entries = [("tiles", 1), ("cover", 1), ("cover", 2)].map(|(task, version)| entry(task, version, "same"));
         assert_eq!(std::collections::BTreeSet::from(entries).len(), 3);
-
-        let folder = tempfile::tempdir().unwrap();
-        let (cache, former) = (Cache::open(folder.path()).unwrap(), format!("work/{}", digest("3 same")));
-        cache.put(&format!("{former}/plan"), &()).unwrap();
-        assert!(entry(&cache, "tiles", 1, "same") == former && entry(&cache, "cover", 2, "same") != former);
     }
 
     #[test]
@@ -127,7 +116,7 @@ mod tests {
         assert_eq!(options::files(&layers), [a.clone(), b.clone(), c.clone()]);
 
         let key = |layers: &Layers| {
-            let mut identity = Identity { work: Vec::new(), grid: String::new(), fingerprints: Vec::new() };
+            let mut identity = Identity::default();
             let Described { hashes, values } =
                 identity.describe(layers.clone(), &Cache::read_only(folder.path())).unwrap();
             assert_eq!(identity.fingerprints.len(), 3);

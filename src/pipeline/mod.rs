@@ -10,6 +10,7 @@ mod fingerprint;
 mod grids;
 mod guard;
 mod identity;
+mod inherit;
 mod keys;
 mod pattern;
 mod publish;

@@ -77,6 +77,23 @@ pub(crate) fn crs_of(name: &std::path::Path) -> Result<Option<Crs>> {
     }
 }
 
+/// Whether two gridded clouds have the very same heights and errors.
+pub(crate) fn have_same_cells(one: &std::path::Path, other: &std::path::Path) -> bool {
+    const ROWS_AT_ONCE: usize = 256;
+    let is_same_band = |band: usize| -> Result<bool> {
+        let (one, other) = (Mosaic::open(one, band)?, Mosaic::open(other, band)?);
+        for row in (0..one.grid.rows).step_by(ROWS_AT_ONCE) {
+            let strip = Window { row: row as i64, rows: ROWS_AT_ONCE.min(one.grid.rows - row), ..one.grid.window() };
+            let is_same = |(own, others): (f64, f64)| own == others || own.is_nan() && others.is_nan();
+            if one.grid != other.grid || !one.read(strip)?.into_iter().zip(other.read(strip)?).all(is_same) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    };
+    [1, 2].into_iter().all(|band| is_same_band(band).unwrap_or(false))
+}
+
 pub(crate) struct Survey {
     pub description: Description,
     dem: Mosaic,
@@ -149,7 +166,21 @@ impl Survey {
             let warning = overlay.layer.crs.as_ref().and_then(|crs| description.datum_warning(crs, "the error raster"));
             description.warnings.extend(warning);
         }
-        Ok(Self { description, dem, unit, errors, area, block, ruler, given_crs: input.src_crs.clone() })
+        Ok(Self {
+            description,
+            dem,
+            unit,
+            errors,
+            area,
+            block,
+            ruler,
+            given_crs: input.src_crs.as_deref().map(Crs::spelt_for_gdal),
+        })
+    }
+
+    /// Whether it is made of several files.
+    pub fn is_mosaic(&self) -> bool {
+        self.dem.files() > 1
     }
 
     pub fn has_errors(&self) -> bool {

@@ -48,6 +48,12 @@ impl Survey {
         Ok(compass.chain(corners).map(sight).collect())
     }
 
+    /// Whether its rows and columns meet at another angle than a right one, on the ground.
+    pub fn is_sheared(&self) -> bool {
+        let shear = |corner| self.metric(corner).map(|metric| metric.dot([1.0, 0.0], [0.0, 1.0]) / metric.cell_area());
+        self.grid().corners().into_iter().any(|corner| !shear(corner).is_ok_and(|shear| shear.abs() < 1e-4))
+    }
+
     /// A warning, if some of `sights` stray by over a cell or are not true to scale.
     pub fn doubt_sights(&self, sights: impl IntoIterator<Item = Sight>) -> Result<Option<String>> {
         let (mut stray, mut mismeasured, mut places) = (0.0f64, 0.0f64, Vec::new());

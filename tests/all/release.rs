@@ -56,6 +56,31 @@ fn the_cache_of_0_2_0_gives_its_reports_without_solving() {
     assert_same_files(&scratch, files("more/towers more/transects more/cover more/manifest.json"));
 }
 
+/// `misread/` holds what that release saved of inputs that it got wrong.
+#[test]
+fn what_0_2_0_misread_is_solved_again() {
+    let scratch = released("0.2.0");
+    for name in ["gaps", "degrees", "twins", "copies"] {
+        let run = format!("cd now/misread; watchtower run {name}.toml");
+        let before = scratch.read(&format!("then/misread/{name}/cover.csv"));
+        scratch.shell(&run).exits(0).says(&["1 solved, 0 cached"]);
+        let after = scratch.read(&format!("now/misread/{name}/cover.csv"));
+        scratch.shell(&format!("rm -r now/misread/{name}; {run}")).exits(0);
+        assert!(after != before && after == scratch.read(&format!("now/misread/{name}/cover.csv")), "{name}");
+    }
+}
+
+#[test]
+fn a_dry_run_grids_no_cloud() {
+    let scratch = released("0.2.0");
+    let files = scratch.files("now");
+    assert_eq!(
+        scratch.run("run now/nightly.toml --dry-run").exits(0).stdout,
+        "cached     hills.tif\nchanged    knolls.las\n"
+    );
+    assert_eq!(scratch.files("now"), files);
+}
+
 #[test]
 fn the_commands_of_0_2_0_still_give_its_files() {
     let scratch = released("0.2.0");

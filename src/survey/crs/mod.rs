@@ -43,10 +43,15 @@ impl Crs {
         super::gdal::open::prepare_gdal();
         let refuse =
             |cause: String| Error::Options(format!("{option} {definition:?}: {cause}; give one such as EPSG:32611"));
-        let text = definition.trim();
-        let text = if text.parse::<u32>().is_ok() { format!("EPSG:{text}") } else { text.to_owned() };
-        let parsed = SpatialRef::from_definition(&text).map_err(|_| refuse("not a CRS that GDAL knows".into()))?;
+        let parsed = SpatialRef::from_definition(&Self::spelt_for_gdal(definition))
+            .map_err(|_| refuse("not a CRS that GDAL knows".into()))?;
         Self::new(&parsed).ok_or_else(|| refuse("not a CRS with an x and a y".into()))
+    }
+
+    /// A user may give an EPSG code as a bare number.
+    pub fn spelt_for_gdal(definition: &str) -> String {
+        let text = definition.trim();
+        if text.parse::<u32>().is_ok() { format!("EPSG:{text}") } else { text.to_owned() }
     }
 
     pub fn wgs84() -> Result<Self> {

@@ -158,7 +158,7 @@ impl Kind for Cover {
         About {
             name: "cover",
             stem: Some("cover"),
-            solver_version: 1,
+            solver_version: 2,
             paints_a_raster: true,
             help: "The few towers that watch a whole survey, with a proof of how few",
             examples: &[

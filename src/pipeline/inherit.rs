@@ -1,0 +1,63 @@
+//! Takes over the work that release 0.2.0 saved, except where that release may have misread the survey.
+
+use super::blocks::{Outline, Saved};
+use super::cache::{Cache, digest};
+use super::identity::Identity;
+use crate::survey::{Input, Survey, Uncertainty, have_same_cells, is_cloud};
+use crate::task::Task;
+
+/// That release had this one version for everything, and no task's name in its keys.
+const SHARED_VERSION: u32 = 3;
+/// Its work is as good as that of these versions, where [`is_read_alike`].
+const EQUIVALENT: [(&str, u32); 3] = [("tiles", 1), ("transects", 1), ("cover", 2)];
+pub(super) const EQUIVALENT_READING: u32 = 2;
+/// It read the gaps of a VRT as ground, skipped files in archives, and guessed at the columns of tables.
+const MISREAD_KINDS: [&str; 10] = ["vrt", "zip", "csv", "tsv", "txt", "gpx", "kml", "kmz", "parquet", "geoparquet"];
+
+/// Where it saved the work on some inputs.
+pub(super) fn former_entry(inputs: &str) -> String {
+    format!("work/{}", digest(format!("{SHARED_VERSION} {inputs}")))
+}
+
+pub(super) struct Heir<'a> {
+    pub cache: &'a Cache,
+    pub identity: &'a Identity,
+    pub input: &'a Input,
+    pub survey: &'a Survey,
+}
+
+impl<'a> Heir<'a> {
+    /// The former work of the task with this index, if it still holds for the survey as `outline` has it today.
+    pub fn legacy(&self, index: usize, task: &Task, outline: &Outline) -> Option<Saved<'a>> {
+        let (about, former) = (task.kind().about(), Saved::new(self.cache, self.identity.former_work.get(index)?));
+        let essence = |Outline { description: own, blocks }: &Outline| {
+            (own.grid, own.crs.as_ref().map(|crs| crs.wkt.clone()), own.interval_rule.clone(), *blocks)
+        };
+        let holds = EQUIVALENT.contains(&(about.name, about.solver_version))
+            && essence(&former.outline()?) == essence(outline)
+            && self.is_read_alike()
+            && (!matches!(task, Task::Cover(_)) || self.is_covered_alike(&former));
+        holds.then_some(former)
+    }
+
+    fn is_read_alike(&self) -> bool {
+        let Identity { fingerprints, grid, former_grid, .. } = self.identity;
+        let kind = |file: &std::path::Path| file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let kinds = |index: usize| fingerprints[index].files().map(kind);
+        // Where files overlap, it may have taken a cell's error from another file than its height.
+        let may_mispair = matches!(self.input.error, Some(Uncertainty::Raster(_))) && self.survey.is_mosaic();
+        let gridded = |entry: &str| self.cache.path(entry).join("gridded.tif");
+        !(0..fingerprints.len()).flat_map(kinds).any(|kind| MISREAD_KINDS.contains(&kind.as_str()))
+            && !may_mispair
+            && !self.survey.is_sheared()
+            && (!is_cloud(&self.input.dem) || have_same_cells(&gridded(grid), &gridded(former_grid)))
+    }
+
+    /// It counted cells and not their areas, and a mast that was listed twice as two.
+    fn is_covered_alike(&self, former: &Saved) -> bool {
+        let records = former.records(0).unwrap_or_default();
+        let mut cells = Vec::from_iter(records.iter().filter_map(|record| Some(record.site?.cell.map(f64::to_bits))));
+        cells.sort_unstable();
+        cells.windows(2).all(|pair| pair[0] != pair[1]) && self.survey.description.cell_areas().are_equal()
+    }
+}
