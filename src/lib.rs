@@ -48,6 +48,6 @@ mod text;
 pub use {
     error::Error,
     job::Job,
-    survey::{Input, Uncertainty, ZAxis, ZUnit},
+    survey::{Input, Obstacles, Uncertainty, ZAxis, ZUnit},
     task::{Along, Counts, Cover, Observer, Seen, Summary, Task, Tiles, Transects, Viewshed, ViewshedMode},
 };

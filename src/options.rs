@@ -28,11 +28,17 @@ pub(crate) struct Setting<'a> {
     pub is_written: bool,
     /// What messages call the file.
     pub holds: &'static str,
+    /// In the help, if it has one of its own.
+    pub heading: Option<&'static str>,
 }
 
 impl<'a> Setting<'a> {
     pub fn new(key: &'static str, value_name: &'static str, field: &'a mut dyn Field, help: &'static str) -> Self {
-        Self { key, value_name, help, field, is_written: false, holds: key }
+        Self { key, value_name, help, field, is_written: false, holds: key, heading: None }
+    }
+
+    pub fn under(self, heading: &'static str) -> Self {
+        Self { heading: Some(heading), ..self }
     }
 
     pub fn written(self) -> Self {
@@ -61,6 +67,8 @@ pub(crate) fn files(options: &(impl Options + Clone)) -> Vec<PathBuf> {
 
 /// How a value is written on a command line and in a pipeline file.
 pub(crate) enum Form {
+    /// A flag with no value, or `true`.
+    Switch,
     Count,
     Number,
     /// So many numbers, with commas between.
@@ -176,6 +184,21 @@ impl<T: Type> Field for Vec<T> {
 
 fn parsed<T: std::str::FromStr<Err: std::fmt::Display>>(text: &OsStr) -> Result<T, String> {
     text.to_str().ok_or("it is not UTF-8")?.parse().map_err(|error: T::Err| error.to_string())
+}
+
+impl Type for bool {
+    fn form() -> Form {
+        Form::Switch
+    }
+
+    fn parse(text: &OsStr) -> Result<Self, String> {
+        parsed(text)
+    }
+
+    /// One that is off is not set.
+    fn recorded(&self) -> Value {
+        self.then_some(true).into()
+    }
 }
 
 impl Type for usize {

@@ -43,7 +43,7 @@ fn measure(scratch: &Scratch, runs: usize, prepare: &str, line: &str) -> Cost {
 }
 
 fn main() {
-    let sections: [(&str, fn()); 13] = [
+    let sections: [(&str, fn()); 14] = [
         ("tiles", tiles::against_highs),
         ("whole", tiles::against_a_viewshed),
         ("kinds", tiles::kinds),
@@ -52,6 +52,7 @@ fn main() {
         ("mosaic", tiles::mosaic),
         ("viewshed", viewshed::against_peers),
         ("ranges", viewshed::ranges),
+        ("obstacles", viewshed::past_obstacles),
         ("cover", cover::against_greedy),
         ("networks", cover::large),
         ("clouds", clouds::run),

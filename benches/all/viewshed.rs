@@ -72,6 +72,73 @@ pub fn against_peers() {
     }
 }
 
+/// Bilbao's DEM, buildings and canopy on one grid, and their sum for GDAL. Returns the DEM and the obstacles.
+fn prepare_bilbao(scratch: &Scratch) -> [Raster; 2] {
+    const CELLS: usize = 680;
+    let [dem, buildings, canopy] = ["dem", "buildings", "canopy"].map(|name| {
+        let onto = format!("-te 499400 4793800.5 502800.8 4797200 -ts {CELLS} {CELLS}");
+        let method = if name == "dem" { "near" } else { "max" };
+        scratch.shell(&format!("gdalwarp -overwrite {onto} -r {method} data/bilbao_{name}.tif small.tif")).exits(0);
+        let transform = [500_000.0, 5.0, 0.0, 4e6, 0.0, -5.0];
+        mirrored(&Raster { transform, ..Raster::load(scratch, "small.tif") }, SIDE, SIDE)
+    });
+    let obstacles = buildings.map(|row, col, height| height.max(canopy.at(row, col)));
+    let surface = dem.map(|row, col, z| z + obstacles.at(row, col));
+    for (raster, name) in [(&dem, "dem"), (&buildings, "buildings"), (&canopy, "canopy"), (&surface, "surface")] {
+        raster.save(scratch, "wide.tif");
+        scratch.shell(&format!("gdal_translate -ot Float32 wide.tif {name}.tif")).exits(0);
+    }
+    [dem, obstacles]
+}
+
+pub fn past_obstacles() {
+    println!(
+        "| tower | seen: bare | past obstacles | time / bare: count | class | from a DSM | GDAL differs | on open ground | with targets on top |"
+    );
+    println!("| --- | --- | --- | --- | --- | --- | --- | --- | --- |");
+    let scratch = Scratch::with_real_data();
+    let [dem, obstacles] = prepare_bilbao(&scratch);
+    for (height, near) in [(30, 2000), (150, 1300)] {
+        let col = (near..).find(|&col| obstacles.at(near, col) == 0.0).unwrap();
+        let (at, both) = (dem.centre(near, col), "--obstacles buildings.tif --obstacles canopy.tif");
+        let ours = format!(
+            "watchtower viewshed dem.tif --error 0.5 --at {at} --height {height} --target-height 2 --threads 1 --overwrite"
+        );
+        let lines = [
+            format!("{ours} --mode count -o bare.tif"),
+            format!("{ours} --mode count {both} -o count.tif"),
+            format!("{ours} -o class.tif"),
+            format!("{ours} {both} --obstacle-error 1 -o class.tif"),
+            format!("{ours} --mode count --surface surface.tif -o of_surface.tif"),
+        ];
+        let turns = Vec::from_iter((0..7).map(|_| lines.each_ref().map(|line| measure(&scratch, 1, "", line).cpu)));
+        let [bare, count, bare_class, class, of_surface] =
+            [0, 1, 2, 3, 4].map(|line| turns.iter().map(|turn| turn[line]).fold(f64::INFINITY, f64::min));
+        let gdal = format!(
+            "gdal_viewshed -ox {} -oz {height} -tz 2 -cc 0.85714 surface.tif gdal.tif",
+            at.replace(',', " -oy ")
+        );
+        scratch.shell(&format!("{gdal} && {ours} --mode count {both} --target-on top -o top.tif")).exits(0);
+        let [on_bare, seen, on_top, theirs] =
+            ["bare", "count", "top", "gdal"].map(|name| Raster::load(&scratch, &format!("{name}.tif")));
+        assert!(Raster::load(&scratch, "of_surface.tif").values == seen.values);
+        let percent = |raster: &Raster| 100.0 * raster.values.iter().sum::<f64>() / raster.values.len() as f64;
+        let differs_in_the_open =
+            |row, col, own: f64| f64::from(obstacles.at(row, col) == 0.0 && (own > 0.0) != (theirs.at(row, col) > 0.0));
+        println!(
+            "| {height} m | {:.2}% | {:.2}% | {:.2} | {:.2} | {:.2} | {:.2}% | {:.2}% | {:.2}% |",
+            percent(&on_bare),
+            percent(&seen),
+            count / bare,
+            class / bare_class,
+            of_surface / bare,
+            differing(&scratch, &seen, "gdal.tif"),
+            percent(&seen.map(differs_in_the_open)),
+            differing(&scratch, &on_top, "gdal.tif"),
+        );
+    }
+}
+
 pub fn ranges() {
     let (scratch, mut random) = (Scratch::with_real_data(), fastrand::Rng::with_seed(1));
     let dem = prepare(&scratch, "slovenia_1m", 1000);

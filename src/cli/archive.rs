@@ -6,7 +6,7 @@ use super::console::{Console, printable};
 use super::{Ending, listed, print_result};
 use crate::error::{Result, some_of};
 use crate::pipeline::{Finished, Log, Outcome, Pipeline, Shard};
-use crate::task::{Counts, Observer};
+use crate::task::{Counts, Observer, Seen, obstacle_facts};
 
 impl Log for Console {
     /// A cached survey is silent, so that the log of a night is what changed in it.
@@ -77,7 +77,14 @@ fn summarise(pipeline: &Pipeline, finished: &Finished, console: &Console) -> End
             console.complain("error", &format!("{} rows failed; the report's `message` column says why", total.failed));
         }
     }
-    if let Some(network) = Outcome::joined_network(outcomes) {
+    let network = Outcome::joined_network(outcomes);
+    let counted = outcomes.iter().filter(|outcome| outcome.network.is_some_and(|own| !own.is_bare_earth)).count();
+    let rule =
+        (counted > 0).then(|| format!("counted in the networks of {counted} of {} surveys", outcomes.len() - failed));
+    for fact in obstacle_facts(rule.as_deref(), network.as_ref().map(Seen::ground_of)) {
+        console.say(&format!("{:<10} {}", fact.label, fact.text));
+    }
+    if let Some(network) = network {
         let built = outcomes.iter().filter_map(|outcome| outcome.network).filter(|own| own.towers > 0);
         let least = built.map(|own| own.height).fold(network.height, f64::min);
         console.say(&format!("Networks   {}", network.in_words_from(least)));

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
-use super::flags::{GriddingArgs, InputArgs, TaskCommand};
+use super::flags::{GriddingArgs, InputArgs, ObstacleArgs, TaskCommand};
 use crate::named::Named;
 use crate::pipeline::Shard;
 use crate::solve::Scenario;
@@ -31,9 +31,9 @@ pub(super) fn join_numbers(mut args: Vec<OsString>) -> Vec<OsString> {
     args
 }
 
-/// Lets `--error` take all the files that a shell makes of a pattern, when the DEM comes right after the
-/// command. Otherwise the last of them might be the DEM.
-pub(super) fn join_errors(mut args: Vec<OsString>) -> Vec<OsString> {
+/// Lets `--error`, `--obstacles` and `--surface` take all the files that a shell makes of a pattern, when the DEM comes right
+/// after the command. Otherwise the last of them might be the DEM.
+pub(super) fn join_files(mut args: Vec<OsString>) -> Vec<OsString> {
     let is_name = |arg: &&OsString| !arg.as_encoded_bytes().starts_with(b"-");
     let is_command = |arg: &OsString| arg == "info" || arg.to_str().is_some_and(TaskCommand::has_subcommand);
     let has_dem = args.iter().position(is_command).is_some_and(|at| args.get(at + 1).filter(is_name).is_some());
@@ -43,6 +43,12 @@ pub(super) fn join_errors(mut args: Vec<OsString>) -> Vec<OsString> {
             let list = listed(names).into();
             args.splice(first..first + count, [list]);
         }
+    }
+    let is_repeatable = |arg: &OsString| has_dem && (arg == "--obstacles" || arg == "--surface");
+    while let Some(at) =
+        args.windows(3).position(|run| is_repeatable(&run[0]) && run[1..].iter().all(|arg| is_name(&arg)))
+    {
+        args.insert(at + 2, args[at].clone());
     }
     args
 }
@@ -85,7 +91,7 @@ pub(super) enum Command {
     Task(Box<TaskCommand>),
     /// Heights and calibrated errors from a LAS or LAZ point cloud, as one GeoTIFF
     #[command(after_help = "Examples:\n  watchtower grid survey.laz --error 0.05 -o survey.tif\n  \
-                            watchtower grid delivery/ --resolution 2 --error 0.05 -o survey.tif")]
+                            watchtower grid delivery/ --resolution 2 --error 0.05 --with-obstacles -o survey.tif")]
     Grid(GridArgs),
     /// The shortest tower of one profile, printed as JSON
     #[command(after_help = "Example:\n  watchtower profile ridge.csv --base anywhere --plot ridge.svg")]
@@ -101,6 +107,8 @@ pub(super) enum Command {
         /// Cell steps per side of a tile
         #[arg(long, value_name = "N", default_value_t = Tiles::default().tile_size)]
         tile_size: usize,
+        #[command(flatten)]
+        obstacles: Box<ObstacleArgs>,
     },
     /// Run a pipeline file over an archive, solving only what has changed
     #[command(
@@ -135,7 +143,7 @@ pub(super) enum Command {
 
 #[derive(Args)]
 pub(super) struct GridArgs {
-    /// The GeoTIFF to write: heights in band 1, and one σ in band 2
+    /// The GeoTIFF to write: heights in band 1, one σ in band 2, and any obstacles in band 3
     #[arg(short, long, value_name = "FILE.tif")]
     pub output: PathBuf,
     /// Replace it if it exists

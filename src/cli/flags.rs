@@ -10,7 +10,7 @@ use serde_json::Value;
 use crate::cloud::Gridding;
 use crate::job::Job;
 use crate::options::{Form, Options, Setting};
-use crate::survey::{Input, listed};
+use crate::survey::{Input, Obstacles, listed};
 use crate::task::Task;
 
 fn flag(setting: &Setting) -> Arg {
@@ -29,8 +29,10 @@ fn flag(setting: &Setting) -> Arg {
         return flag.required(true).num_args(1..).help_heading("Arguments").value_hint(ValueHint::AnyPath);
     }
     let flag = flag.long(setting.key.replace('_', "-"));
+    let flag = setting.heading.into_iter().fold(flag, Arg::help_heading);
     let flag = flag.action(if setting.field.is_repeated() { ArgAction::Append } else { ArgAction::Set });
     match setting.field.form() {
+        Form::Switch => flag.action(ArgAction::SetTrue).value_name(None).value_parser(clap::value_parser!(bool)),
         Form::Count | Form::Counts | Form::Text => flag,
         Form::Number | Form::Numbers(_) => flag.allow_hyphen_values(true),
         Form::Path if setting.is_written => flag.value_hint(ValueHint::DirPath),
@@ -54,6 +56,46 @@ fn set_from(options: &mut impl Options, matches: &ArgMatches) -> Result<(), clap
         }
     }
     Ok(())
+}
+
+/// Those of trees and buildings, for a command that is no task.
+pub(super) struct ObstacleArgs(pub Obstacles);
+
+impl Args for ObstacleArgs {
+    fn augment_args(command: Command) -> Command {
+        with_flags(command, Obstacles::default())
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for ObstacleArgs {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let mut options = Obstacles::default();
+        set_from(&mut options, matches).map(|()| Self(options))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        set_from(&mut self.0, matches)
+    }
+}
+
+/// Hidden flags, so that a task which takes no obstacles says so, where clap would guess at a typing mistake.
+fn refusing_obstacles(command: Command) -> Command {
+    let name = command.get_name().to_owned();
+    let refuse = move |_: &str| {
+        Err::<String, _>(format!(
+            "`{name}` takes no obstacles, and its towers are for bare earth; `cover` and `viewshed` count them"
+        ))
+    };
+    let mut obstacles = Obstacles::default();
+    let with_values = obstacles.table().into_iter().filter(|setting| !matches!(setting.field.form(), Form::Switch));
+    command.args(
+        with_values
+            .map(|own| Arg::new(own.key).long(own.key.replace('_', "-")).hide(true).value_parser(refuse.clone())),
+    )
 }
 
 /// The flags of one table of options that name a survey.
@@ -103,7 +145,11 @@ pub(super) struct TaskCommand(pub Job);
 fn command_of(task: Task) -> Command {
     let about = task.kind().about();
     let examples: String = about.examples.iter().map(|line| format!("\n  watchtower {} {line}", about.name)).collect();
-    let command = OutputArgs::augment_args(InputArgs::augment_args(with_flags(Command::new(about.name), task)));
+    let command = match task.kind().obstacles() {
+        Some(_) => Command::new(about.name),
+        None => refusing_obstacles(Command::new(about.name)),
+    };
+    let command = OutputArgs::augment_args(InputArgs::augment_args(with_flags(command, task)));
     let rows = about.stem.map(|_| ".parquet, .geojson, .gpkg, .csv or .html for the rows");
     let formats = Vec::from_iter(rows.into_iter().chain(about.paints_a_raster.then_some(".tif for the raster")));
     let command = command

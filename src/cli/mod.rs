@@ -26,7 +26,7 @@ enum Ending {
 
 /// Runs the command that the process's arguments give.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse_from(args::join_errors(args::join_numbers(std::env::args_os().collect())));
+    let cli = Cli::parse_from(args::join_files(args::join_numbers(std::env::args_os().collect())));
     // GDAL's failures come back in our own messages, with a remedy; it need not print them too.
     gdal::config::set_error_handler(|_, _, _| {});
     let console = Console::new(cli.quiet, cli.progress);
@@ -45,7 +45,9 @@ pub fn main() -> ExitCode {
 fn dispatch(Cli { command, threads, .. }: Cli, console: &Console) -> Result<Ending> {
     match command {
         Command::Task(task) => raster::solve(&Job { threads, ..task.0 }, console),
-        Command::Info { input, tile_size } => raster::info(&input.0, tile_size, threads, console),
+        Command::Info { input, tile_size, obstacles } => {
+            raster::info(&input.0, &obstacles.0, tile_size, threads, console)
+        }
         Command::Grid(args) => raster::grid(&args, threads, console),
         Command::Profile(args) => table::profile(&args, console),
         Command::Points(args) => table::points(&args, console),

@@ -5,12 +5,12 @@ use std::time::Instant;
 use super::args::GridArgs;
 use super::console::{Console, printable};
 use super::{Ending, listed, print_result};
-use crate::cloud::StandIn;
+use crate::cloud::{Gridding, Opened, StandIn};
 use crate::error::{Result, shown};
 use crate::job::{Job, with_pool};
 use crate::options;
 use crate::report::Staging;
-use crate::survey::{Delivery, Input, Survey, Tally, is_cloud, survey_name};
+use crate::survey::{Delivery, Input, NOTABLE_CANOPY, Obstacles, Tally, survey_name};
 use crate::task::{Announcer, Kind, Observer, Progress, Tiles, Tiling};
 
 pub(super) fn solve(job: &Job, console: &Console) -> Result<Ending> {
@@ -41,6 +41,12 @@ pub(super) fn grid(args: &GridArgs, threads: Option<usize>, console: &Console) -
     Staging::commit([staging])?;
     console.end_progress();
     gridded.warnings.iter().for_each(|warning| announcer.warning(warning));
+    if !gridded.with_obstacles && gridded.canopy_pct >= NOTABLE_CANOPY {
+        let share = gridded.canopy_pct;
+        announcer.warning(&format!(
+            "{share:.0}% of its ground is under trees or buildings; to count them, pass --with-obstacles"
+        ));
+    }
     let ending =
         [("Time", format!("{:.1} s", start.elapsed().as_secs_f64())), ("Wrote", args.output.display().to_string())];
     for (label, fact) in gridded.facts().into_iter().chain(ending) {
@@ -49,19 +55,23 @@ pub(super) fn grid(args: &GridArgs, threads: Option<usize>, console: &Console) -
     Ok(Ending::Complete)
 }
 
-pub(super) fn info(input: &Input, tile_size: usize, threads: Option<usize>, console: &Console) -> Result<Ending> {
-    Tiles { tile_size, ..Tiles::default() }.validate()?;
+pub(super) fn info(
+    input: &Input,
+    obstacles: &Obstacles,
+    tile_size: usize,
+    threads: Option<usize>,
+    console: &Console,
+) -> Result<Ending> {
+    Tiles { tile_size, ..Tiles::default() }.validate().and(obstacles.validate())?;
     let announcer = Announcer::new(console, String::new());
-    let grid = |pool: &rayon::ThreadPool| {
+    let grid = |cloud: &Gridding| {
         console.catch_signals();
-        pool.install(|| StandIn::temporary(input, &std::env::temp_dir(), Progress(&announcer)))
+        with_pool(threads, |pool| {
+            pool.install(|| StandIn::temporary(cloud, &std::env::temp_dir(), Progress(&announcer)))
+        })
     };
-    let (name, stand_in) =
-        (survey_name(&input.dem), is_cloud(&input.dem).then(|| with_pool(threads, grid)).transpose()?);
-    let survey = match &stand_in {
-        Some(stand_in) => stand_in.survey(input, name)?,
-        None => Survey::inspect(input, name)?,
-    };
+    let opened = Opened::new(input, survey_name(&input.dem), Some(obstacles), grid)?;
+    let survey = &opened.survey;
     let tiling = Tiling::new(survey.grid(), tile_size);
     let (mut tally, mut with_ground) = (Tally::default(), 0);
     console.planned(tiling.count);
@@ -75,7 +85,7 @@ pub(super) fn info(input: &Input, tile_size: usize, threads: Option<usize>, cons
         |range: Option<[f64; 2]>| range.map_or("none".into(), |[least, most]| format!("{least:.3} to {most:.3} m"));
     let voids = tally.without_height + tally.without_error;
     let mut facts = survey.facts();
-    if let Some(StandIn { gridded, .. }) = &stand_in {
+    if let Some(gridded) = opened.gridded() {
         // What these say of the temporary file would mislead.
         facts.retain(|(label, _)| !["File", "Height unit", "Nodata"].contains(label));
         let of_cloud = gridded.facts().into_iter().filter(|(label, _)| !["Grid", "Voids"].contains(label));
@@ -87,11 +97,21 @@ pub(super) fn info(input: &Input, tile_size: usize, threads: Option<usize>, cons
         ("Error range", range(tally.errors.filter(|_| survey.has_errors()))),
         ("Tiles", format!("{} of {tile_size} steps, {with_ground} with ground", tiling.count)),
     ]);
+    let mut doubts = Vec::new();
+    facts.extend(with_pool(threads, |pool| {
+        pool.install(|| survey.obstacle_facts(&mut doubts, || Progress(console).check()))
+    })?);
     for name in options::files(input) {
         let mut verdicts = Vec::from_iter(Delivery::of(&name)?.verdicts);
         verdicts.sort_by_key(|&(_, verdict)| verdict);
         facts.extend(verdicts.into_iter().map(|(file, verdict)| (verdict.label(), file.display().to_string())));
     }
-    survey.description.warnings.iter().chain(&tally.warnings()).for_each(|warning| announcer.warning(warning));
+    survey
+        .description
+        .warnings
+        .iter()
+        .chain(&tally.warnings())
+        .chain(&doubts)
+        .for_each(|warning| announcer.warning(warning));
     print_result(&facts.iter().map(|(label, fact)| format!("{label:<12} {}\n", printable(fact))).collect::<String>())
 }

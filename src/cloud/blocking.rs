@@ -3,7 +3,7 @@
 use super::options::Gridding;
 use super::spill::Spill;
 use crate::error::{Error, Result};
-use crate::solve::gridding::{self, Block, Body, Cell, Rules};
+use crate::solve::gridding::{Block, Body, Cell, GriddedBlock, Rules, Spot};
 use crate::survey::{Frame, LONGEST_SIDE};
 use crate::task::Progress;
 use crate::terrain::{Grid, Point, Window};
@@ -29,6 +29,16 @@ fn too_fine(rules: &Rules) -> String {
     )
 }
 
+/// A cloud that has been read.
+pub(super) struct Spilled {
+    pub ground: Spill,
+    /// These two are empty unless obstacles are gridded.
+    pub others: Spill,
+    pub shaded: Spill,
+    /// Of the first returns, from south to north.
+    pub sample: Vec<Spot>,
+}
+
 pub(super) struct Blocking<'a> {
     pub grid: Grid,
     pub rules: Rules,
@@ -40,12 +50,14 @@ pub(super) struct Blocking<'a> {
 }
 
 impl<'a> Blocking<'a> {
-    pub fn new(body: &Body, frame: &Frame, options: &'a Gridding) -> Result<Self> {
-        let (input, usual) = (&options.0, Rules::for_spacing(body.spacing));
+    pub fn new(body: &Body, spill: &Spilled, frame: &Frame, options: &'a Gridding) -> Result<Self> {
+        let (input, usual) = (&options.input, Rules::for_spacing(body.spacing));
         let rules = Rules {
             cell: input.resolution.unwrap_or(usual.cell),
             max_gap: input.max_gap.unwrap_or(usual.max_gap),
             survey_error: options.survey_error().unwrap_or(0.0),
+            with_obstacles: options.with_obstacles,
+            tells_shade: !spill.shaded.is_empty(),
             ..usual
         };
         // From here on, coordinates are the CRS's.
@@ -104,10 +116,14 @@ impl<'a> Blocking<'a> {
         [self.corner[0] + col as f64 + 0.5, self.corner[1] - row as f64 - 0.5].map(|cells| cells * self.rules.cell)
     }
 
-    /// The box of the points that matter to a window.
-    fn surroundings(&self, Window { col, row, cols, rows }: Window) -> [Point; 2] {
+    pub fn block(&self, window: Window) -> Block {
+        Block { first: self.centre(window.col, window.row), cols: window.cols, rows: window.rows }
+    }
+
+    /// The box of the points within `reach` of a window's centres.
+    pub fn surroundings(&self, Window { col, row, cols, rows }: Window, reach: f64) -> [Point; 2] {
         let [least, most] = [self.centre(col, row + rows as i64 - 1), self.centre(col + cols as i64 - 1, row)];
-        let reach = self.rules.reach();
+
         [
             [0, 1].map(|axis| (least[axis] - reach).max(self.extent[0][axis])),
             [0, 1].map(|axis| (most[axis] + reach).min(self.extent[1][axis])),
@@ -115,19 +131,23 @@ impl<'a> Blocking<'a> {
     }
 
     /// Row-major. How a window is divided depends on its points alone, and so not on the files or the threads.
-    pub fn cells(&self, window: Window, spill: &Spill, progress: Progress) -> Result<Vec<Cell>> {
+    pub fn cells(&self, window: Window, spill: &Spilled, progress: Progress) -> Result<Vec<Cell>> {
         progress.check()?;
         let Rules { cell, spacing, .. } = self.rules;
         let may_halve = window.len() > 1 && window.cols.max(window.rows) as f64 * cell > 0.25 * self.rules.reach();
         let is_large = window.len() as f64 * (cell / spacing).powi(2) > USUAL_POINTS;
+        let near = self.surroundings(window, self.rules.reach());
         let spots = match may_halve {
             true if is_large => None,
-            true => spill.within(self.surroundings(window), MANY_POINTS)?,
-            false => Some(spill.within(self.surroundings(window), MOST_POINTS)?.ok_or_else(|| self.too_dense())?),
+            true => spill.ground.within(near, MANY_POINTS)?,
+            false => Some(spill.ground.within(near, MOST_POINTS)?.ok_or_else(|| self.too_dense())?),
         };
         if let Some(spots) = spots {
-            let block = Block { first: self.centre(window.col, window.row), cols: window.cols, rows: window.rows };
-            return Ok(gridding::grid(spots, block, &self.rules));
+            let mut block = GriddedBlock::new(spots, self.block(window), &self.rules);
+            let with_margin = self.surroundings(window, self.rules.margin());
+            spill.others.visit_near(with_margin, |spot| block.add_return(spot))?;
+            spill.shaded.visit_near(with_margin, |spot| block.add_shaded(spot))?;
+            return Ok(block.into_cells());
         }
         let [first, second] = window.halves();
         let (own, others) = rayon::join(|| self.cells(first, spill, progress), || self.cells(second, spill, progress));
@@ -150,6 +170,6 @@ impl<'a> Blocking<'a> {
              and --max-gap, or thin the cloud, as with PDAL's filters.sample",
             self.rules.reach()
         );
-        Error::input(&self.options.0.dem, cause)
+        Error::input(&self.options.input.dem, cause)
     }
 }

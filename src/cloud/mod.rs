@@ -1,8 +1,9 @@
 //! A point cloud to a GeoTIFF of heights and errors, which is then read like any other survey.
 //!
-//! The files are decoded once. Their ground points are spilled to disk by place, and then gridded a patch at a time.
+//! The files are decoded once. Their points are spilled to disk by place, and then gridded a patch at a time.
 
 mod blocking;
+mod opened;
 mod options;
 mod spill;
 mod stand_in;
@@ -13,18 +14,19 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+pub(crate) use opened::{Opened, griddings};
 pub(crate) use options::Gridding;
 pub(crate) use stand_in::StandIn;
 pub(crate) use summary::Gridded;
 
 use crate::error::{Error, Result};
 use crate::report::{self, GriddedFile, Inputs, PATCH, Staging, folder_of};
-use crate::solve::gridding::{Body, NEIGHBOURS};
+use crate::solve::gridding::{Body, NEIGHBOURS, are_canopy};
 use crate::survey::{Cloud, Frame, HOLDS_DEPTHS, Sources};
 use crate::task::Progress;
 use crate::terrain::Window;
-use blocking::Blocking;
-use spill::{Spill, Spiller};
+use blocking::{Blocking, Spilled};
+use spill::{RUN_POINTS, Spiller};
 use summary::Sigmas;
 
 /// Reading so many points takes about as long as gridding a patch, which is one step of progress.
@@ -41,24 +43,25 @@ impl Gridding {
                 target.display()
             )));
         }
-        Inputs::from_iter(Sources::of_clouds(&self.0.dem)).check_target(target, overwrite)
+        Inputs::from_iter(Sources::of_clouds(&self.input.dem)).check_target(target, overwrite)
     }
 
     /// Runs on the current pool. The file reaches `target` when the caller commits it.
     pub fn write(&self, target: &Path, progress: Progress) -> Result<(Gridded, Staging)> {
         self.validate()?;
         let mut warnings = Vec::new();
-        let cloud = Cloud::open(&self.0, &mut warnings)?;
+        let cloud = Cloud::open(&self.input, &mut warnings)?;
         let (spill, body) = self.take_in(&cloud, folder_of(target), progress, &mut warnings)?;
-        let blocking = Blocking::new(&body, &cloud.frame, self)?;
+        let blocking = Blocking::new(&body, &spill, &cloud.frame, self)?;
         warnings.extend(blocking.of_needless_cells());
         // Gridding may take long, and all of these are known before it. That of depths may be settled by an option of the task.
         warnings.iter().filter(|&warning| warning != HOLDS_DEPTHS).for_each(|warning| progress.warn(warning));
-        let file = GriddedFile::create(target, &blocking.grid, blocking.geo_transform(), cloud.frame.crs.as_ref())?;
-        let (file, sigmas) = paint(&blocking, &spill, file, progress)?;
+        let (transform, crs) = (blocking.geo_transform(), cloud.frame.crs.as_ref());
+        let file = GriddedFile::create(target, &blocking.grid, transform, crs, self.with_obstacles)?;
+        let Painted { file, sigmas, sampled, canopy } = paint(&blocking, &spill, file, progress)?;
         if sigmas.cells() == 0 {
             let cause = "no cell's centre is among its ground points; check --bbox, --classes and --max-gap";
-            return Err(Error::input(&self.0.dem, cause));
+            return Err(Error::input(&self.input.dem, cause));
         }
         warnings.extend(self.doubts(&blocking, &sigmas));
         let gridded = Gridded {
@@ -75,6 +78,8 @@ impl Gridding {
             survey_error_m: self.survey_error(),
             median_sigma_m: sigmas.quantile(0.5),
             sigma_95_m: sigmas.quantile(0.95),
+            canopy_pct: (1000.0 * canopy as f64 / sampled.max(1) as f64).round() / 10.0,
+            with_obstacles: self.with_obstacles,
             warnings,
         };
         let parameters = [crate::options::parameters(self), serde_json::Value::Null];
@@ -89,19 +94,29 @@ impl Gridding {
         folder: &Path,
         progress: Progress,
         warnings: &mut Vec<String>,
-    ) -> Result<(Spill, Body)> {
-        let (mut spiller, mut read, mut ground) = (Spiller::new(folder)?, 0, 0);
+    ) -> Result<(Spilled, Body)> {
+        let mut of_ground = Spiller::new(folder, RUN_POINTS)?;
+        // These go in short runs, so that they take little memory.
+        let (mut of_others, mut of_shaded) =
+            (Spiller::new(folder, RUN_POINTS / 16)?, Spiller::new(folder, RUN_POINTS / 16)?);
+        let (mut sample, mut read, mut ground) = (Vec::new(), 0, 0);
         progress.plan((cloud.points() / POINTS_A_STEP) as usize);
-        cloud.read(warnings, |spots, among| {
-            progress.advance(((read + among) / POINTS_A_STEP - read / POINTS_A_STEP) as usize);
-            (read, ground) = (read + among, ground + spots.len() as u64);
-            progress.check().and_then(|()| spiller.add(&spots))
+        cloud.read(self.with_obstacles, warnings, |returns| {
+            progress.advance(((read + returns.among) / POINTS_A_STEP - read / POINTS_A_STEP) as usize);
+            (read, ground) = (read + returns.among, ground + returns.ground.len() as u64);
+            sample.extend(returns.sample);
+            progress.check()?;
+            of_ground.add(&returns.ground)?;
+            of_others.add(&returns.others)?;
+            of_shaded.add(&returns.shaded)
         })?;
-        let (spill, census) = spiller.finish(progress)?;
-        let body = census.body().ok_or_else(|| {
+        sample.sort_unstable_by(|one, other| one[1].total_cmp(&other[1]));
+        let mut spill =
+            Spilled { ground: of_ground.finish()?, others: of_others.finish()?, shaded: of_shaded.finish()?, sample };
+        let body = spill.ground.drop_repeats(progress)?.body().ok_or_else(|| {
             let lack =
                 format!("its {ground} ground points span no ground, which takes {NEIGHBOURS} that are not in a line");
-            Error::input(&self.0.dem, format!("{lack}; check --classes"))
+            Error::input(&self.input.dem, format!("{lack}; check --classes"))
         })?;
         warnings.extend(of_strays(&body, &cloud.frame));
         Ok((spill, body))
@@ -130,10 +145,18 @@ fn of_strays(body: &Body, frame: &Frame) -> Option<String> {
     Some(format!("{count} stray ground points lie far outside the rest, one at {:.6},{:.6}, and are left out", x?, y?))
 }
 
-fn paint(blocking: &Blocking, spill: &Spill, file: GriddedFile, progress: Progress) -> Result<(GriddedFile, Sigmas)> {
+struct Painted {
+    file: GriddedFile,
+    sigmas: Sigmas,
+    /// How many of the sampled returns are over the ground, and how many of those are of trees or buildings.
+    sampled: usize,
+    canopy: usize,
+}
+
+fn paint(blocking: &Blocking, spill: &Spilled, file: GriddedFile, progress: Progress) -> Result<Painted> {
     let (cols, rows) = (blocking.grid.cols, blocking.grid.rows);
     let [across, down] = [cols, rows].map(|count| count.div_ceil(PATCH));
-    let outlet = Mutex::new((file, Sigmas::default()));
+    let outlet = Mutex::new(Painted { file, sigmas: Sigmas::default(), sampled: 0, canopy: 0 });
     let paint_patch = |patch: usize| {
         let [col, row] = [patch % across, patch / across].map(|index| (index * PATCH) as i64);
         let window = Window { col, row, cols: PATCH, rows: PATCH }.clipped(rows, cols);
@@ -141,7 +164,13 @@ fn paint(blocking: &Blocking, spill: &Spill, file: GriddedFile, progress: Progre
         if cells.iter().all(|cell| cell.height.is_nan()) {
             return Ok(());
         }
-        let (file, sigmas) = &mut *outlet.lock().unwrap_or_else(PoisonError::into_inner);
+        let [first, end] =
+            blocking.surroundings(window, 0.0).map(|[_, y]| spill.sample.partition_point(|spot| spot[1] < y));
+        let sample = &spill.sample[first..end.max(first)];
+        let verdicts = Vec::from_iter(are_canopy(sample, blocking.block(window), &cells, &blocking.rules));
+        let Painted { file, sigmas, sampled, canopy } = &mut *outlet.lock().unwrap_or_else(PoisonError::into_inner);
+        *sampled += verdicts.len();
+        *canopy += verdicts.into_iter().filter(|&is_canopy| is_canopy).count();
         sigmas.add(cells.iter().copied().zip(window.cells()));
         file.write(window, &cells)
     };

@@ -1,4 +1,4 @@
-//! Ground points on disk, found again by place, so that memory does not grow with a cloud and its order does not matter.
+//! Points on disk, found again by place, so that memory does not grow with a cloud and its order does not matter.
 //!
 //! Each million points is halved again and again into pages of neighbours. A page is 12 bytes a point: x, y and z as
 //! little-endian `u32` ticks from the page's least corner. An R-tree in memory finds the pages. The file has no name,
@@ -23,7 +23,7 @@ use crate::terrain::Point;
 
 /// Finer than any survey. Rounding to it makes a point the same whatever scale and offset its file has.
 const TICKS_PER_METRE: f64 = 1e5;
-const RUN_POINTS: usize = 1 << 20;
+pub(super) const RUN_POINTS: usize = 1 << 20;
 const PAGE_POINTS: usize = 512;
 const POINT_BYTES: usize = 12;
 
@@ -44,6 +44,8 @@ pub(super) struct Spiller {
     file: File,
     folder: PathBuf,
     length: u64,
+    /// How many points are halved at once.
+    run_points: usize,
     waiting: Vec<Ticks>,
     pages: Vec<PlacedPage>,
 }
@@ -61,7 +63,7 @@ fn in_metres(ticks: Ticks) -> Spot {
 }
 
 fn failed(folder: &Path, error: std::io::Error) -> Error {
-    Error::output(folder, format!("{error}, in a temporary file of {POINT_BYTES} bytes a ground point"))
+    Error::output(folder, format!("{error}, in a temporary file of {POINT_BYTES} bytes a point"))
 }
 
 /// Points that lie together, with their least and greatest ticks.
@@ -90,14 +92,19 @@ fn halved(points: &mut [Ticks]) -> Vec<Patch<'_>> {
 }
 
 impl Spiller {
-    pub fn new(folder: &Path) -> Result<Self> {
+    pub fn new(folder: &Path, run_points: usize) -> Result<Self> {
         let file = tempfile::tempfile_in(folder).map_err(|error| failed(folder, error.kind().into()))?;
-        Ok(Self { file, folder: folder.to_owned(), length: 0, waiting: Vec::new(), pages: Vec::new() })
+        Ok(Self { file, folder: folder.to_owned(), length: 0, run_points, waiting: Vec::new(), pages: Vec::new() })
     }
 
     pub fn add(&mut self, spots: &[Spot]) -> Result<()> {
-        self.waiting.extend(spots.iter().map(|spot| spot.map(|at| (at * TICKS_PER_METRE).round() as i64)));
-        if self.waiting.len() >= RUN_POINTS { self.write_run() } else { Ok(()) }
+        for part in spots.chunks(self.run_points) {
+            self.waiting.extend(part.iter().map(|spot| spot.map(|at| (at * TICKS_PER_METRE).round() as i64)));
+            if self.waiting.len() >= self.run_points {
+                self.write_run()?;
+            }
+        }
+        Ok(())
     }
 
     fn write_run(&mut self) -> Result<()> {
@@ -115,27 +122,11 @@ impl Spiller {
         self.file.write_all(&bytes).map_err(|error| failed(&self.folder, error))
     }
 
-    /// The census is of the points that are no repeats.
-    pub fn finish(mut self, progress: Progress) -> Result<(Spill, Census)> {
+    pub fn finish(mut self) -> Result<Spill> {
         if !self.waiting.is_empty() {
             self.write_run()?;
         }
-        let spill = Spill {
-            file: self.file,
-            folder: self.folder,
-            pages: RTree::bulk_load(self.pages),
-            repeats: HashMap::new(),
-        };
-        let (mut census, mut repeats) = (Census::default(), HashMap::new());
-        for pages in Vec::from_iter(&spill.pages).chunks(RUN_POINTS / PAGE_POINTS) {
-            progress.check()?;
-            let sorted = pages.par_iter().map(|page| spill.without_repeats(page)).collect::<Result<Vec<_>>>()?;
-            for (page, (spots, own)) in pages.iter().zip(sorted) {
-                census.add(&spots);
-                repeats.extend((spots.len() < page.data.points).then_some((page.data.start, own)));
-            }
-        }
-        Ok((Spill { repeats, ..spill }, census))
+        Ok(Spill { file: self.file, folder: self.folder, pages: RTree::bulk_load(self.pages), repeats: HashMap::new() })
     }
 }
 
@@ -144,6 +135,23 @@ fn is_repeat(repeats: &Repeats, point: usize) -> bool {
 }
 
 impl Spill {
+    pub fn is_empty(&self) -> bool {
+        self.pages.size() == 0
+    }
+    /// Leaves out the repeats from here on, and takes a census of the rest.
+    pub fn drop_repeats(&mut self, progress: Progress) -> Result<Census> {
+        let (mut census, mut repeats) = (Census::default(), HashMap::new());
+        for pages in Vec::from_iter(&self.pages).chunks(RUN_POINTS / PAGE_POINTS) {
+            progress.check()?;
+            let sorted = pages.par_iter().map(|page| self.without_repeats(page)).collect::<Result<Vec<_>>>()?;
+            for (page, (spots, own)) in pages.iter().zip(sorted) {
+                census.add(&spots);
+                repeats.extend((spots.len() < page.data.points).then_some((page.data.start, own)));
+            }
+        }
+        self.repeats = repeats;
+        Ok(census)
+    }
     /// Calls `visit` with each point's number in the page, and its place.
     fn read(&self, page: &Page, mut visit: impl FnMut(usize, Ticks)) -> Result<()> {
         let bytes = &mut [0; PAGE_POINTS * POINT_BYTES][..page.points * POINT_BYTES];
@@ -175,6 +183,12 @@ impl Spill {
         let kept = own.into_iter().filter(|&(_, point)| !is_repeat(&repeats, point));
         Ok((kept.map(|(ticks, _)| in_metres(ticks)).collect(), repeats))
     }
+
+    /// Calls `visit` with every point in a box, and with some beside it.
+    pub fn visit_near(&self, bounds: [Point; 2], mut visit: impl FnMut(Spot)) -> Result<()> {
+        self.pages_in(bounds).try_for_each(|page| self.read(page, |_, ticks| visit(in_metres(ticks))))
+    }
+
     fn pages_in(&self, [least, most]: [Point; 2]) -> impl Iterator<Item = &Page> {
         self.pages.locate_in_envelope_intersecting(&AABB::from_corners(least, most)).map(|placed| &placed.data)
     }

@@ -11,16 +11,16 @@ use crate::task::Progress;
 
 pub(crate) struct StandIn {
     pub gridded: Gridded,
-    file: PathBuf,
+    pub(super) file: PathBuf,
     /// Takes a temporary file away with it.
     _folder: Option<Staging>,
 }
 
 impl StandIn {
     /// Grids the cloud in a hidden folder inside `folder`, on the current pool.
-    pub fn temporary(input: &Input, folder: &Path, progress: Progress) -> Result<Self> {
+    pub fn temporary(gridding: &Gridding, folder: &Path, progress: Progress) -> Result<Self> {
         const NAME: &str = "gridded.tif";
-        let (gridded, staging) = Gridding::from(input.clone()).write(&folder.join(NAME), progress)?;
+        let (gridded, staging) = gridding.write(&folder.join(NAME), progress)?;
         Ok(Self { gridded, file: staging.folder().join(NAME), _folder: Some(staging) })
     }
 
@@ -29,7 +29,7 @@ impl StandIn {
     }
 
     /// It can be read for as long as this lives.
-    pub fn survey(&self, input: &Input, name: String) -> Result<Survey> {
+    pub(super) fn survey(&self, input: &Input, name: String) -> Result<Survey> {
         // The gridding has applied the rest.
         let Input { error, error_band, error_scale, nodata, max_cells, band, z_axis, .. } = input.clone();
         let error = error.filter(|error| matches!(error, Uncertainty::Raster(_)));

@@ -25,6 +25,11 @@ pub(crate) struct Gridded {
     pub survey_error_m: Option<f64>,
     pub median_sigma_m: f32,
     pub sigma_95_m: f32,
+    /// The share of first returns that are 2 m or more above the ground.
+    #[serde(default)]
+    pub canopy_pct: f64,
+    #[serde(default)]
+    pub with_obstacles: bool,
     pub warnings: Vec<String>,
 }
 
@@ -38,6 +43,8 @@ impl Gridded {
         let Self { points, points_used, cols, rows, cell_m, void_cells, median_sigma_m, sigma_95_m, .. } = self;
         let files = if self.files > 1 { format!(" in {} files", self.files) } else { String::new() };
         let own_error = self.survey_error_in_words();
+        let gridded =
+            if self.with_obstacles { "whose heights are band 3" } else { "which are left out: it is of bare earth" };
         let (void_pct, gap) =
             (100.0 * *void_cells as f64 / (cols * rows) as f64, (10.0 * self.max_gap_m).round() / 10.0);
         let decimals = (1.0 - self.points_per_m2.log10().floor()).max(2.0) as usize;
@@ -50,6 +57,7 @@ impl Gridded {
                 format!("{void_pct:.1}% ({void_cells} cells), off the cloud or over {gap} m from a ground point"),
             ),
             ("Usual σ", format!("{median_sigma_m:.3} m, and 95% of cells are within {sigma_95_m:.3} m{own_error}")),
+            ("Canopy", format!("{:.0}% of the ground is under trees or buildings, {gridded}", self.canopy_pct)),
         ]
     }
 }

@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use pool::{check_threads, with_pool};
 
-use crate::cloud::StandIn;
+use crate::cloud::{Gridding, Opened, StandIn};
 use crate::error::{Error, Result, require};
 use crate::options;
 use crate::report::{self, Format, Header, Inputs, NewFolders, Painter, Report, Staging, SurveyNote, witness};
-use crate::survey::{Crs, Description, Input, Sources, Survey, Tally, is_cloud, survey_name};
+use crate::survey::{Crs, Description, Input, Sources, Tally, survey_name};
 use crate::task::{About, Announcer, Batch, Context, Observer, Outlets, Progress, Summary, Task, Work};
 use crate::terrain::GridMeshes;
 
@@ -67,21 +67,20 @@ impl Job {
         let formats = self.formats(&rasters, &reports)?;
         let crs = self.crs.as_deref().map(|text| Crs::parse(text, "--crs")).transpose()?;
         let name = survey_name(&self.input.dem);
-        let stand_in = is_cloud(&self.input.dem).then(|| self.grid(&name, pool, observer)).transpose()?;
-        let survey = match &stand_in {
-            Some(stand_in) => stand_in.survey(&self.input, name)?,
-            None => Survey::open(&self.input, name)?,
-        };
-        let description = &survey.description;
+        let opened =
+            Opened::new(&self.input, name.clone(), task.obstacles(), |cloud| self.grid(cloud, &name, pool, observer))?;
+        let (survey, description) = (&opened.survey, &opened.survey.description);
+        survey.require_errors()?;
         check_crs(description, &self.input.dem, &formats, crs.as_ref())?;
         self.refuse_to_clobber(&description.name)?;
         let (meshes, mut warnings) = (GridMeshes::default(), description.warnings.clone());
         warnings.extend(datum_warnings(description, &formats, crs.as_ref()));
-        let work = task.work(Context { survey: &survey, meshes: &meshes, warnings: &mut warnings })?;
+        let work = task.work(Context { survey, meshes: &meshes, warnings: &mut warnings })?;
         let folders = NewFolders::make(task.witnesses())?;
         task.witnesses().inspect(|folder| report::remove_abandoned(folder, report::Unclaimed::Keep));
         let witnesses = task.witnesses().map(Staging::for_folder).transpose()?;
-        let header = header(&self.input, &self.task, crs.or(description.crs.clone()));
+        let header_in = |crs| header(&self.input, &self.task, crs).of_bare_earth(description.obstacle_rule.is_none());
+        let header = header_in(crs.or(description.crs.clone()));
         // On trial only, so that an output that cannot be written is refused before any work.
         Report::create(&reports, &header)?;
         let canvas = work.canvas().filter(|_| !rasters.is_empty());
@@ -101,7 +100,7 @@ impl Job {
         let header = header.with_result(network);
         let mut report = Report::create(&reports, &header)?;
         report.begin_survey(description, relief.as_ref())?;
-        let mut summary = Summary::new(description.interval_rule.clone());
+        let mut summary = Summary::new(description);
         let (mut tally, mut late_warnings) = (Tally::default(), Vec::new());
         stream(&*work, first, pool, outlets, |batch| {
             summary.add(&batch);
@@ -121,7 +120,7 @@ impl Job {
             counts: summary.counts.to_string(),
             warnings: &summary.warnings,
         };
-        let of_raster = self::header(&self.input, &self.task, description.crs.clone()).with_result(network);
+        let of_raster = header_in(description.crs.clone()).with_result(network);
         let painted = painter.map(|painter| painter.finish(&of_raster.provenance)).transpose()?.unwrap_or_default();
         Staging::commit(report.finish(&[note])?.into_iter().chain(painted).chain(witnesses))?;
         folders.keep();
@@ -129,10 +128,16 @@ impl Job {
     }
 
     /// Beside the report, since the system's temporary folder may be small, or in memory.
-    fn grid(&self, survey: &str, pool: &rayon::ThreadPool, observer: &dyn Observer) -> Result<StandIn> {
+    fn grid(
+        &self,
+        cloud: &Gridding,
+        survey: &str,
+        pool: &rayon::ThreadPool,
+        observer: &dyn Observer,
+    ) -> Result<StandIn> {
         // Gridding takes long, so this refusal comes first.
         self.input.validate().and_then(|()| self.refuse_to_clobber(survey))?;
-        pool.install(|| StandIn::temporary(&self.input, report::folder_of(&self.outputs[0]), Progress(observer)))
+        pool.install(|| StandIn::temporary(cloud, report::folder_of(&self.outputs[0]), Progress(observer)))
     }
 
     /// Those of the rows, once it is clear that the task can write every output.
@@ -195,10 +200,11 @@ fn stream(
     take(solved?)
 }
 
+/// It is of bare earth until it is told otherwise.
 pub(crate) fn header(input: &Input, task: &Task, crs: Option<Crs>) -> Header {
     let provenance =
         report::provenance(task.name(), crs.as_ref(), [options::parameters(input), options::parameters(task)]);
-    Header { layout: task.kind().layout(), scenario: task.kind().scenario(), crs, provenance }
+    Header { layout: task.kind().layout(), scenario: task.kind().scenario(), crs, provenance }.of_bare_earth(true)
 }
 
 /// For the CRSs that a survey's sites are reported in.

@@ -6,18 +6,19 @@ use super::blocks::{BlockSummary, Outline, Saved};
 use super::cache::{Cache, digest};
 use super::discover::Listed;
 use super::fingerprint::{self, Watch};
-use super::grids;
+use super::grids::Grids;
 use super::identity::Identity;
 use super::inherit::Heir;
 use super::seams::Extent;
 use super::shard::Shard;
 use super::solver::Solver;
 use super::spec::Pipeline;
+use crate::cloud::griddings;
 use crate::error::{Error, Result};
 use crate::job;
 use crate::report::Format;
 use crate::solve::network::Network;
-use crate::survey::{Cloud, Input, Survey, Tally, is_cloud};
+use crate::survey::{Cloud, Input, Tally};
 use crate::task::{Announcer, Context, Counts, Kind, Observer, Progress, Task};
 use crate::terrain::GridMeshes;
 
@@ -50,7 +51,7 @@ pub(crate) struct Outcome {
     pub solved_blocks: usize,
     pub(super) missing_blocks: Vec<usize>,
     pub(super) fingerprint: Option<String>,
-    /// Its entries in the cache: per task its work; and its files, and their grid if they are a cloud.
+    /// Its entries in the cache: per task its work; and its files, and the grids of those that are clouds.
     pub(super) work: Vec<String>,
     pub(super) files: Vec<String>,
     pub(super) has_crs: bool,
@@ -71,7 +72,7 @@ struct Subject<'a> {
     input: &'a Input,
     identity: &'a Identity,
     is_watched: bool,
-    survey: Option<Survey>,
+
     progress: Progress<'a>,
 }
 
@@ -120,33 +121,34 @@ impl Advance<'_> {
         let identity = Identity::of(name, &paired.input, &paired.tasks, self.cache)?;
         outcome.fingerprint = Some(digest(identity.work.concat()));
         outcome.work.clone_from(&identity.work);
-        outcome.files.push(identity.grid.clone());
+        let clouds = paired.tasks.iter().flat_map(|task| griddings(&paired.input, task.kind().obstacles()));
+        outcome.files.extend(clouds.map(|gridding| identity.grid(&gridding)));
         let unknown = identity.fingerprints.iter().find_map(|fingerprint| fingerprint.unknown.as_ref());
         outcome.unwatched = unknown.map(|cause| {
             format!("{cause}, so the survey is solved again on every run; to avoid that, copy it with gdal_translate or ogr2ogr")
         });
         outcome.warnings.extend(outcome.unwatched.clone());
 
-        let mut subject = Subject {
-            name,
-            input: &paired.input,
-            identity: &identity,
-            is_watched: unknown.is_none(),
-            survey: None,
-            progress: Progress(announcer),
-        };
+        let (input, is_watched) = (&paired.input, unknown.is_none());
+        let subject = Subject { name, input, identity: &identity, is_watched, progress: Progress(announcer) };
         for (index, (task, entry)) in paired.tasks.iter().zip(&identity.work).enumerate() {
             let saved = Saved::new(self.cache, entry);
             // Gridding takes long, and writes. Without it, all that is known is that there is work to do.
-            let would_grid = || unknown.is_some() || grids::is_ungridded(&paired.input, &identity, self.cache);
-            if self.mode == Mode::Look && is_cloud(&paired.input.dem) && saved.outline().is_none() && would_grid() {
+            if self.mode == Mode::Look
+                && saved.outline().is_none()
+                && let Some(cloud) = self.grids(&subject).lacking(task.kind()).first()
+            {
                 outcome.missing_blocks.push(0);
-                return Cloud::open(&paired.input, &mut Vec::new()).map(drop);
+                return Cloud::open(&cloud.input, &mut Vec::new()).map(drop);
             }
-            let standing = self.bring_up_to_date(&mut subject, index, task, &saved, outcome)?;
+            let standing = self.bring_up_to_date(&subject, index, task, &saved, outcome)?;
             self.judge(&subject, task.kind(), &saved, standing, outcome)?;
         }
         Ok(())
+    }
+
+    fn grids<'s>(&'s self, &Subject { name, input, identity, .. }: &Subject<'s>) -> Grids<'s> {
+        Grids { name, input, identity, cache: self.cache }
     }
 
     /// The blocks that this run has to solve.
@@ -158,7 +160,7 @@ impl Advance<'_> {
 
     fn bring_up_to_date(
         &self,
-        subject: &mut Subject,
+        subject: &Subject,
         index: usize,
         options: &Task,
         saved: &Saved,
@@ -171,14 +173,14 @@ impl Advance<'_> {
             return Ok(standing);
         }
         let watch = Watch::start(&subject.input.dem, &subject.identity.fingerprints)?;
-        let open = || grids::open(subject.name, subject.input, subject.identity, self.cache, subject.progress);
-        let survey = subject.survey.take().map_or_else(open, Ok)?;
+        let opened = self.grids(subject).open(task, subject.progress)?;
+        let survey = &opened.survey;
         job::check_crs(&survey.description, &subject.input.dem, &self.pipeline.formats, self.pipeline.crs.as_ref())?;
         let mut description = survey.description.clone();
-        let work = task.work(Context { survey: &survey, meshes: &self.meshes, warnings: &mut description.warnings })?;
+        let work = task.work(Context { survey, meshes: &self.meshes, warnings: &mut description.warnings })?;
         let outline = Outline { description, blocks: work.units().div_ceil(work.block_size()) };
         watch.check()?;
-        let heir = Heir { cache: self.cache, identity: subject.identity, input: subject.input, survey: &survey };
+        let heir = Heir { cache: self.cache, identity: subject.identity, input: subject.input, survey };
         match saved.outline().is_none().then(|| heir.legacy(index, options, &outline)).flatten() {
             Some(legacy) if self.mode == Mode::Look => return Ok(Standing::of(outline, &legacy, task)),
             Some(legacy) => saved.copy_blocks(&legacy, outline.blocks)?,
@@ -193,8 +195,7 @@ impl Advance<'_> {
         Solver { work: &*work, saved, watch, progress: subject.progress, witnesses: task.witnesses() }
             .solve(&wanted)?;
         outcome.solved_blocks += wanted.len();
-        drop(work);
-        subject.survey = Some(survey);
+
         Ok(Standing::of(before.outline, saved, task))
     }
 

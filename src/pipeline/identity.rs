@@ -1,5 +1,8 @@
 //! The name under which one task's work on one survey is saved. It covers all that could alter a row.
 
+use std::collections::HashMap;
+use std::path::PathBuf;
+
 use super::cache::{Cache, digest};
 use super::fingerprint::Fingerprint;
 use super::inherit::{EQUIVALENT_READING, former_entry};
@@ -17,13 +20,13 @@ const GRIDDING_VERSION: u32 = 2;
 pub(super) struct Identity {
     /// Per task, its entry in the cache.
     pub work: Vec<String>,
-    /// The entry of its grid, should it be a cloud.
-    pub grid: String,
-    /// The same two in release 0.2.0. There is no former work once surveys are read otherwise.
+    /// The same in release 0.2.0, and the entry of its grid. There is no former work once surveys are read otherwise.
     pub former_work: Vec<String>,
     pub former_grid: String,
     /// Of every file that the survey and its tasks name.
     pub fingerprints: Vec<Fingerprint>,
+    /// The same, by the files' names.
+    hashes: HashMap<PathBuf, String>,
 }
 
 /// One set of options as a key has it: files by their content, and the rest by value.
@@ -41,10 +44,9 @@ impl Identity {
     pub fn of(name: &str, input: &Input, tasks: &[Task], cache: &Cache) -> Result<Self> {
         let mut identity = Self::default();
         let survey = identity.describe(input.clone(), cache)?;
-        let mut gridding = options::parameters(&Gridding::from(input.clone()));
-        gridding["dem"] = identity.fingerprints[0].hash.as_str().into();
-        let inputs = format!("grid {gridding} {name}");
-        (identity.grid, identity.former_grid) = (entry("grid", GRIDDING_VERSION, &inputs), former_entry(&inputs));
+        let mut gridding = identity.parameters(&input.clone().into());
+        gridding.as_object_mut().map(|parameters| parameters.shift_remove("with_obstacles"));
+        identity.former_grid = former_entry(&format!("grid {gridding} {name}"));
         let shared = format!("{} {}", digest(survey.hashes), survey.values);
         for task in tasks {
             let (about, Described { hashes, values }) = (task.kind().about(), identity.describe(task.clone(), cache)?);
@@ -53,6 +55,17 @@ impl Identity {
             identity.former_work.extend((READING_VERSION == EQUIVALENT_READING).then(|| former_entry(&inputs)));
         }
         Ok(identity)
+    }
+
+    /// The entry of a cloud's grid. Surveys that share a cloud of obstacles share its grid.
+    pub fn grid(&self, gridding: &Gridding) -> String {
+        entry("grid", GRIDDING_VERSION, &self.parameters(gridding).to_string())
+    }
+
+    fn parameters(&self, gridding: &Gridding) -> serde_json::Value {
+        let mut parameters = options::parameters(gridding);
+        parameters["dem"] = self.hashes.get(&gridding.input.dem).cloned().into();
+        parameters
     }
 
     fn describe(&mut self, mut options: impl Options, cache: &Cache) -> Result<Described> {
@@ -67,6 +80,7 @@ impl Identity {
             for path in &files {
                 let fingerprint = Fingerprint::of(path, cache)?;
                 hashes.push(fingerprint.hash.clone());
+                self.hashes.insert(path.to_path_buf(), fingerprint.hash.clone());
                 self.fingerprints.push(fingerprint);
             }
             // The count says which of the hashes are this option's.
@@ -81,8 +95,6 @@ impl Identity {
 
 #[cfg(test)]
 mod tests {
-    use std::path::PathBuf;
-
     use super::*;
     use crate::options::Setting;
     use crate::pipeline::keys::{Keys, Section};

@@ -2,6 +2,7 @@
 
 use super::blocks::{Outline, Saved};
 use super::cache::{Cache, digest};
+use super::grids::GRIDDED_FILE;
 use super::identity::Identity;
 use crate::survey::{Input, Survey, Uncertainty, have_same_cells, is_cloud};
 use crate::task::Task;
@@ -31,7 +32,13 @@ impl<'a> Heir<'a> {
     pub fn legacy(&self, index: usize, task: &Task, outline: &Outline) -> Option<Saved<'a>> {
         let (about, former) = (task.kind().about(), Saved::new(self.cache, self.identity.former_work.get(index)?));
         let essence = |Outline { description: own, blocks }: &Outline| {
-            (own.grid, own.crs.as_ref().map(|crs| crs.wkt.clone()), own.interval_rule.clone(), *blocks)
+            (
+                own.grid,
+                own.crs.as_ref().map(|crs| crs.wkt.clone()),
+                own.interval_rule.clone(),
+                own.obstacle_rule.clone(),
+                *blocks,
+            )
         };
         let holds = EQUIVALENT.contains(&(about.name, about.solver_version))
             && essence(&former.outline()?) == essence(outline)
@@ -41,12 +48,13 @@ impl<'a> Heir<'a> {
     }
 
     fn is_read_alike(&self) -> bool {
-        let Identity { fingerprints, grid, former_grid, .. } = self.identity;
+        let Identity { fingerprints, former_grid, .. } = self.identity;
+        let grid = &self.identity.grid(&self.input.clone().into());
         let kind = |file: &std::path::Path| file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let kinds = |index: usize| fingerprints[index].files().map(kind);
         // Where files overlap, it may have taken a cell's error from another file than its height.
         let may_mispair = matches!(self.input.error, Some(Uncertainty::Raster(_))) && self.survey.is_mosaic();
-        let gridded = |entry: &str| self.cache.path(entry).join("gridded.tif");
+        let gridded = |entry: &str| self.cache.path(entry).join(GRIDDED_FILE);
         !(0..fingerprints.len()).flat_map(kinds).any(|kind| MISREAD_KINDS.contains(&kind.as_str()))
             && !may_mispair
             && !self.survey.is_sheared()

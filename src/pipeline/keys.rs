@@ -22,6 +22,7 @@ type Schema = [Section];
 enum Value {
     Text(String),
     Number(f64),
+    Truth(bool),
     List(Vec<Value>),
     Other,
 }
@@ -87,6 +88,7 @@ fn convert(value: &DeValue) -> Value {
     let number = match value {
         DeValue::String(text) => return Value::Text(text.to_string()),
         DeValue::Array(items) => return Value::List(items.iter().map(|item| convert(item.get_ref())).collect()),
+        DeValue::Boolean(truth) => return Value::Truth(*truth),
         DeValue::Integer(integer) => {
             i64::from_str_radix(integer.as_str(), integer.radix()).ok().map(|value| value as f64)
         }
@@ -217,6 +219,10 @@ impl Value {
     /// As it would be typed after its flag, if it has the right form.
     fn as_flag(&self, form: Form) -> Result<String, String> {
         match form {
+            Form::Switch => match self {
+                Self::Truth(truth) => Ok(truth.to_string()),
+                _ => Err("expected true or false, without quotes".into()),
+            },
             Form::Count => self.count().map(|count| count.to_string()),
             Form::Number => self.number().map(|number| number.to_string()),
             Form::Numbers(count) if self.items()?.len() != count => Err(format!("expected {count} numbers")),

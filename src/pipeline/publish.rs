@@ -11,7 +11,7 @@ use super::blocks::{Outline, Saved};
 use super::cache::{Cache, digest};
 use super::discover::Paired;
 use super::fingerprint::{Stamp, stamp};
-use super::grids;
+use super::grids::{self, Grids};
 use super::identity::Identity;
 use crate::error::{Error, Result};
 use crate::job;
@@ -89,7 +89,8 @@ impl Publisher<'_> {
     fn stage(&self, index: usize, task: &Task, crs: Option<Crs>) -> Result<Vec<Staging>> {
         let header = job::header(&self.pipeline.input, task, crs);
         let is_network = header.layout.subject == Subject::Network;
-        let header = header.with_result(Outcome::joined_network(self.outcomes).filter(|_| is_network));
+        let network = Outcome::joined_network(self.outcomes).filter(|_| is_network);
+        let header = header.with_result(network);
         let mut report = Report::create(&self.pipeline.reports(task), &header)?;
         for outcome in self.solved() {
             let (saved, outline) = (self.saved(outcome, index), self.outline(outcome, index)?);
@@ -133,8 +134,8 @@ impl Publisher<'_> {
                 let changed = || Error::input(&input.dem, "it has changed since it was solved; run again");
                 identity.filter(|identity| identity.work == outcome.work).ok_or_else(changed)
             };
-            let survey = grids::open(&outcome.name, &input, &unchanged()?, self.cache, Progress(self.observer))?;
-            let relief = survey.relief(side)?;
+            let grids = Grids { name: &outcome.name, input: &input, identity: &unchanged()?, cache: self.cache };
+            let relief = grids.open(tasks[0].kind(), Progress(self.observer))?.survey.relief(side)?;
             unchanged().map(|_| relief)
         };
         match draw() {

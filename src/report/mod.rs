@@ -17,7 +17,7 @@ pub(crate) use files::staging::{NewFolders, Staging, folder_of, write_atomically
 pub(crate) use files::target::{Inputs, check_not_edited, is_same_file};
 pub(crate) use formats::geometry::Shape;
 pub(crate) use page::html::relief_side;
-pub(crate) use page::picture::{NO_GROUND, OUTSIDE_AREA, Picture};
+pub(crate) use page::picture::{COVERED, NO_GROUND, OUTSIDE_AREA, Picture};
 pub(crate) use rasters::gridded::GriddedFile;
 pub(crate) use rasters::legend::{Legend, SEEN_CLASSES, Step};
 pub(crate) use rasters::painter::{Canvas, NODATA, PATCH, Painter, Values};
@@ -85,8 +85,14 @@ pub(crate) fn provenance(command: &str, crs: Option<&Crs>, parameters: [Value; 2
 }
 
 impl Header {
+    pub fn of_bare_earth(mut self, is_bare_earth: bool) -> Self {
+        self.provenance["bare_earth"] = is_bare_earth.into();
+        self
+    }
+
     pub fn with_result(mut self, network: Option<Network>) -> Self {
         if let Some(network) = network {
+            self = self.of_bare_earth(network.is_bare_earth);
             self.provenance["result"] = network.recorded();
         }
         self

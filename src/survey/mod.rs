@@ -7,6 +7,7 @@ mod gdal;
 mod input;
 mod intervals;
 mod las;
+mod obstacles;
 mod raster;
 mod shapes;
 mod straightness;
@@ -28,6 +29,8 @@ pub(crate) use intervals::cells::Intervals;
 pub(crate) use intervals::relief::Relief;
 pub(crate) use intervals::tally::Tally;
 pub(crate) use las::{Cloud, Frame, HOLDS_DEPTHS};
+pub use obstacles::Obstacles;
+pub(crate) use obstacles::{NOTABLE_CANOPY, OBSTACLE_BAND, ObstacleFile};
 pub(crate) use shapes::sites::Sites;
 pub(crate) use straightness::Sight;
 pub(crate) use towers::{GivenTower, TowerList};
@@ -54,6 +57,9 @@ pub(crate) struct Description {
     /// A cell's width and height on the ground, in metres.
     pub cell_size: Point,
     pub interval_rule: String,
+    /// Which trees and buildings count. `None` for bare earth.
+    #[serde(default)]
+    pub obstacle_rule: Option<String>,
     pub warnings: Vec<String>,
 }
 
@@ -100,6 +106,9 @@ pub(crate) struct Survey {
     /// Metres per unit of the DEM's heights, and what says so.
     unit: (f64, &'static str),
     errors: Option<Errors>,
+    obstacles: Option<obstacles::ObstacleSources>,
+    /// The name that the DEM was opened by.
+    files: std::path::PathBuf,
     /// The DEM's cells inside `--bbox`.
     area: Window,
     /// How many of them make one cell of the survey, in columns and rows.
@@ -112,11 +121,16 @@ pub(crate) struct Survey {
 impl Survey {
     pub fn open(input: &Input, name: String) -> Result<Self> {
         let survey = Self::inspect(input, name)?;
-        if !survey.has_errors() {
-            let remedy = "pass --error with a raster or a number of metres (0 takes the heights as exact)";
-            return Err(Error::input(&input.dem, format!("it has no uncertainty band; {remedy}")));
+        survey.require_errors().map(|()| survey)
+    }
+
+    pub fn require_errors(&self) -> Result<()> {
+        let remedy = "pass --error with a raster or a number of metres (0 takes the heights as exact)";
+        if self.has_errors() {
+            Ok(())
+        } else {
+            Err(Error::input(&self.dem.path, format!("it has no uncertainty band; {remedy}")))
         }
-        Ok(survey)
     }
 
     /// Like [`Self::open`], but a missing error is taken as zero.
@@ -161,7 +175,8 @@ impl Survey {
             dem.negate();
         }
         let cell_size = [0, 1].map(|axis| fine_size[axis] * block[axis] as f64);
-        let mut description = Description { name, crs: dem.crs.clone(), grid, cell_size, interval_rule, warnings };
+        let mut description =
+            Description { name, crs: dem.crs.clone(), grid, cell_size, interval_rule, obstacle_rule: None, warnings };
         if let Some(Errors::Raster { overlay, .. }) = &errors {
             let warning = overlay.layer.crs.as_ref().and_then(|crs| description.datum_warning(crs, "the error raster"));
             description.warnings.extend(warning);
@@ -171,6 +186,8 @@ impl Survey {
             dem,
             unit,
             errors,
+            obstacles: None,
+            files: input.dem.clone(),
             area,
             block,
             ruler,
@@ -198,6 +215,11 @@ impl Survey {
 
     pub fn grid(&self) -> &Grid {
         &self.description.grid
+    }
+
+    /// The DEM's own cells inside `--bbox`.
+    fn fine_grid(&self) -> Grid {
+        self.dem.grid.cropped(self.area)
     }
 
     /// Where it is, for a message about something that is not there.

@@ -9,6 +9,9 @@ const LEAST_LIKELY_RANGE: f64 = 20.0;
 /// A sample of so many shows how a grid's scale changes.
 const MOST_TRIED: usize = 32;
 
+pub(super) const ALL_COVERED: &str = "all the ground in question is under obstacles taller than the targets; to see the \
+                                      canopy and the roofs, pass --target-on top, or else raise --target-height";
+
 /// An even sample.
 pub(super) fn some_among<T>(all: &[T]) -> impl Iterator<Item = &T> {
     all.iter().step_by(all.len().div_ceil(MOST_TRIED).max(1)).chain(all.last())

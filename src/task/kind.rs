@@ -8,7 +8,7 @@ use super::work::{Context, Work};
 use crate::error::{Error, Result};
 use crate::report::Layout;
 use crate::solve::Scenario;
-use crate::survey::Tally;
+use crate::survey::{Obstacles, Tally};
 
 pub(crate) struct About {
     /// Of its command, and of its section in a pipeline file.
@@ -46,6 +46,11 @@ pub(crate) trait Kind: Sync {
 
     fn facts(&self, summary: &Summary, seconds: f64) -> Vec<Fact>;
 
+    /// `None` for a task that takes none.
+    fn obstacles(&self) -> Option<&Obstacles> {
+        None
+    }
+
     /// The folder that it writes witnesses in.
     fn witnesses(&self) -> Option<&Path> {
         None
@@ -62,14 +67,42 @@ pub(crate) trait Kind: Sync {
     }
 }
 
-/// A line for each scenario that was swept.
+/// Which obstacles count, if any; and how much ground they cover, or are not known on.
+pub(crate) fn obstacle_facts(rule: Option<&str>, seen: Option<Seen>) -> Vec<Fact> {
+    let Some(rule) = rule else { return vec![Fact { label: "Obstacles", text: "none: this is bare earth".into() }] };
+    let Seen { ground, covered, without_obstacle_data, .. } = seen.unwrap_or_default();
+    let part = |area: f64| format!("{:.2}% ({})", 100.0 * area / (ground + covered), area_in_words(area));
+    let lack = match without_obstacle_data > 0.0 {
+        true => {
+            format!("; their data do not reach {} of the ground, which is taken as open", part(without_obstacle_data))
+        }
+        false => String::new(),
+    };
+    let mut facts = vec![Fact { label: "Obstacles", text: format!("{rule}{lack}") }];
+    facts.extend((covered > 0.0).then(|| Fact {
+        label: "Covered",
+        text: format!(
+            "{} of the ground is under obstacles taller than the targets, and is left out of the shares",
+            part(covered)
+        ),
+    }));
+    facts
+}
+
+/// The lines that say what the ground is taken to be.
+pub(super) fn ground_facts(summary: &Summary) -> impl Iterator<Item = Fact> {
+    let intervals = Fact { label: "Intervals", text: summary.interval_rule.clone() };
+    std::iter::once(intervals).chain(obstacle_facts(summary.obstacle_rule.as_deref(), summary.seen))
+}
+
+/// A line for each scenario that was swept, unless there was no ground to see.
 pub(super) fn share_facts(seen: &Seen) -> impl Iterator<Item = Fact> {
     let shares = [
         ("Optimistic", seen.optimistic, "on some terrain in the intervals"),
         ("Nominal", seen.nominal, "on the intervals' midpoints"),
         ("Guaranteed", seen.guaranteed, "on every terrain in the intervals"),
     ];
-    shares.into_iter().filter_map(|(label, area, meaning)| {
+    shares.into_iter().filter(|_| seen.ground > 0.0).filter_map(|(label, area, meaning)| {
         let (percent, area) = (100.0 * area? / seen.ground, area_in_words(area?));
         Some(Fact { label, text: format!("{percent:.2}% ({area}) is seen {meaning}") })
     })
@@ -83,11 +116,10 @@ pub(super) fn shortest_tower_facts(units: &str, scenario: Scenario, summary: &Su
         Scenario::Guaranteed => "the shortest tower that works on every terrain in the intervals",
     };
     let counts = summary.counts;
-    let mut facts = vec![
-        Fact { label: "Solved", text: format!("{} {units} in {seconds:.1} s: {counts}", counts.rows()) },
-        Fact { label: "Intervals", text: summary.interval_rule.clone() },
-        Fact { label: "Scenario", text: format!("{scenario}: {meaning}") },
-    ];
+    let mut facts =
+        vec![Fact { label: "Solved", text: format!("{} {units} in {seconds:.1} s: {counts}", counts.rows()) }];
+    facts.extend(ground_facts(summary));
+    facts.push(Fact { label: "Scenario", text: format!("{scenario}: {meaning}") });
     facts.extend(summary.height_ranges.map(|ranges| {
         let [optimistic, nominal, guaranteed] = ranges.map(|[least, most]| format!("{least:.2} to {most:.2} m"));
         Fact { label: "Heights", text: format!("optimistic {optimistic}, nominal {nominal}, guaranteed {guaranteed}") }

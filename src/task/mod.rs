@@ -14,7 +14,7 @@ mod viewshed;
 mod work;
 
 pub use cover::Cover;
-pub(crate) use kind::{About, Kind};
+pub(crate) use kind::{About, Kind, obstacle_facts};
 pub use observer::Observer;
 pub(crate) use observer::{Announcer, Progress};
 pub use seen::Seen;

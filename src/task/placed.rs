@@ -4,9 +4,10 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use crate::error::{Error, Result, some_of};
+use crate::solve::Scenario;
 use crate::solve::viewshed::Viewpoint;
 use crate::survey::{GivenTower, Survey, TowerList};
-use crate::terrain::{Point, Window};
+use crate::terrain::{Heightfield, Point, Standing, Window};
 
 /// In metres. No structure is taller.
 const TALLEST_BUILT: f64 = 830.0;
@@ -19,6 +20,9 @@ const SAME_POINT: f64 = 0.01;
 pub(super) struct Footing {
     cell: [i64; 2],
     elevation: f64,
+    /// The cell, and those round it.
+    field: Heightfield,
+    index: usize,
 }
 
 impl Footing {
@@ -29,12 +33,26 @@ impl Footing {
         let around = Window::between(cell, cell).grown([1, 1]).clipped(grid.rows, grid.cols);
         let (field, _) = survey.read_field(around, || Ok(()))?;
         let index = around.index(cell).filter(|&index| field.is_ground(index));
-        Ok(index.map(|index| Self { cell, elevation: field.middles.at(index) }).ok_or("is on a void"))
+        Ok(index.map(|index| Self { cell, elevation: field.middles.at(index), field, index }).ok_or("is on a void"))
+    }
+
+    /// In words, if an obstacle here may be taller than a tower.
+    pub fn burial(&self, label: &str, height: f64, mast_on: Standing) -> Option<String> {
+        let buries = |scenario: Scenario| scenario.planes(&self.field).buries(self.index, height, mast_on);
+        let how = if buries(Scenario::Nominal) { "under" } else { "within the error of" };
+        let obstacle = self.field.obstacle(self.index);
+        buries(Scenario::Guaranteed)
+            .then(|| format!("{label} is {height:.1} m tall, {how} an obstacle of {obstacle:.1} m"))
     }
 
     pub fn tower(&self, survey: &Survey, height: f64) -> Result<Viewpoint> {
         Ok(Viewpoint { cell: self.cell, height, metric: survey.metric(self.cell.map(|at| at as f64))? })
     }
+}
+
+pub(super) fn buried_towers(burials: &[String]) -> Option<String> {
+    let remedy = "make it taller, move it, or if it stands on a roof, pass --mast-on top";
+    (!burials.is_empty()).then(|| format!("a buried tower sees nothing: {}; {remedy}", some_of(burials)))
 }
 
 /// What to do with towers that stand in one cell.
@@ -51,7 +69,7 @@ pub(super) struct Placed {
     pub skipped: Option<String>,
 }
 
-struct Standing<'a> {
+struct Erected<'a> {
     given: &'a GivenTower,
     tower: Viewpoint,
     elevation: f64,
@@ -63,16 +81,18 @@ impl Placed {
         survey: &Survey,
         path: &Path,
         height: Option<f64>,
+        mast_on: Standing,
         twins: Twins,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let TowerList { towers: listed, hint } = survey.read_towers(path, height, warnings)?;
-        let (mut standing, mut faults) = (Vec::new(), Vec::new());
+        let (mut standing, mut faults, mut burials) = (Vec::new(), Vec::new(), Vec::new());
         for given in &listed {
             match given.position.map_or(Ok(Err("is no point")), |position| Footing::at(survey, position))? {
                 Ok(footing) => {
                     let height = given.height.clone().map_err(|fault| Error::input(path, fault))?;
-                    standing.push(Standing {
+                    burials.extend(footing.burial(&given.label, height, mast_on));
+                    standing.push(Erected {
                         given,
                         tower: footing.tower(survey, height)?,
                         elevation: footing.elevation,
@@ -81,7 +101,7 @@ impl Placed {
                 Err(fault) => faults.push(format!("{} {fault}", given.label)),
             }
         }
-        let mut doubts = Vec::from_iter(moved(&standing));
+        let mut doubts = Vec::from_iter(moved(&standing).into_iter().chain(buried_towers(&burials)));
         doubts.extend(unlikely_heights(&standing).filter(|_| height.is_none()));
         let towers = settle_twins(&standing, twins, &mut doubts);
         warnings.extend(doubts.iter().map(|doubt| format!("{}: {doubt}", path.display())));
@@ -92,8 +112,8 @@ impl Placed {
     }
 }
 
-fn moved(standing: &[Standing]) -> Option<String> {
-    let shift = |Standing { given, tower, .. }: &Standing| {
+fn moved(standing: &[Erected]) -> Option<String> {
+    let shift = |Erected { given, tower, .. }: &Erected| {
         let position = given.position.filter(|_| given.is_shortest)?;
         let offset = [0, 1].map(|axis| position[axis] - tower.cell[axis] as f64);
         (offset[0].hypot(offset[1]) > SAME_POINT).then(|| tower.metric.metres(offset))
@@ -107,10 +127,10 @@ fn moved(standing: &[Standing]) -> Option<String> {
     ))
 }
 
-fn unlikely_heights(standing: &[Standing]) -> Option<String> {
+fn unlikely_heights(standing: &[Erected]) -> Option<String> {
     // A shortest tower is as tall as it must be.
     let listed = || standing.iter().filter(|own| !own.given.is_shortest);
-    let is_elevation = |own: &Standing| own.elevation > HIGH_GROUND && own.tower.height > 0.8 * own.elevation;
+    let is_elevation = |own: &Erected| own.elevation > HIGH_GROUND && own.tower.height > 0.8 * own.elevation;
     let too_tall = listed().filter(|own| own.tower.height > TALLEST_BUILT);
     let too_tall = some_of(too_tall.map(|own| format!("{} is {:.0} m tall", own.given.label, own.tower.height)));
     match listed().next() {
@@ -126,10 +146,10 @@ fn unlikely_heights(standing: &[Standing]) -> Option<String> {
     }
 }
 
-fn settle_twins(standing: &[Standing], twins: Twins, doubts: &mut Vec<String>) -> Vec<Viewpoint> {
+fn settle_twins(standing: &[Erected], twins: Twins, doubts: &mut Vec<String>) -> Vec<Viewpoint> {
     let (mut towers, mut pairs) = (Vec::<Viewpoint>::new(), Vec::new());
     let mut firsts = HashMap::new();
-    for Standing { given, tower, .. } in standing {
+    for Erected { given, tower, .. } in standing {
         let &mut (index, label) = firsts.entry(tower.cell).or_insert((towers.len(), &given.label));
         if index < towers.len() {
             pairs.push(format!("{} with {label}", given.label));

@@ -1,6 +1,7 @@
 //! How much ground some towers see.
 
 use crate::solve::Scenario;
+use crate::solve::network::Network;
 
 /// Areas in square metres. A scenario that was not swept is `None`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -10,6 +11,10 @@ pub struct Seen {
     pub towers: usize,
     /// The ground in question, of which the rest are parts.
     pub ground: f64,
+    /// The ground under obstacles taller than the targets. It is no part of the ground in question.
+    pub covered: f64,
+    /// The ground in question that the obstacles' data do not reach, and which is taken as open.
+    pub without_obstacle_data: f64,
     /// What is seen on some terrain in the intervals.
     pub optimistic: Option<f64>,
     /// What is seen on their midpoints.
@@ -23,6 +28,11 @@ pub(super) fn area_in_words(square_metres: f64) -> String {
 }
 
 impl Seen {
+    /// All but its shares.
+    pub(crate) fn ground_of(network: &Network) -> Self {
+        let Network { ground, covered, without_obstacle_data, .. } = *network;
+        Self { towers: network.towers + network.existing, ground, covered, without_obstacle_data, ..Self::default() }
+    }
     pub(super) fn of_mut(&mut self, scenario: Scenario) -> &mut Option<f64> {
         match scenario {
             Scenario::Optimistic => &mut self.optimistic,

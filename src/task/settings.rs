@@ -3,6 +3,8 @@
 use crate::error::{Result, require};
 use crate::options::Setting;
 use crate::solve::Scenario;
+use crate::solve::viewshed::SightModel;
+use crate::survey::Obstacles;
 
 /// GDAL's coefficient for the Earth's curve less the refraction of visible light.
 pub(super) const DEFAULT_CURVATURE: f64 = 0.85714;
@@ -38,6 +40,11 @@ pub(super) fn target_height(field: &mut f64) -> Setting<'_> {
 
 pub(super) fn range(field: &mut Option<f64>) -> Setting<'_> {
     Setting::new("range", "METRES", field, "The farthest that a tower sees, along the ground [default: no limit]")
+}
+
+pub(super) fn sight_model(target_height: f64, range: Option<f64>, curvature: f64, obstacles: &Obstacles) -> SightModel {
+    let [mast_on, target_on] = [obstacles.mast_on, obstacles.target_on].map(Option::unwrap_or_default);
+    SightModel { mast_on, target_height, target_on, range, curvature }
 }
 
 pub(super) fn check_range(range: Option<f64>) -> Result<()> {

@@ -6,6 +6,7 @@ use super::seen::Seen;
 use super::work::Batch;
 use crate::report::Status;
 use crate::solve::network::Network;
+use crate::survey::Description;
 
 /// How many rows have each status.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -68,6 +69,8 @@ pub struct Summary {
     pub counts: Counts,
     /// How a cell became an interval, in words.
     pub interval_rule: String,
+    /// Which trees and buildings were counted, in words. `None` for bare earth.
+    pub obstacle_rule: Option<String>,
     /// The least and greatest optimistic, nominal and guaranteed height at the reported sites.
     pub height_ranges: Option<[[f64; 2]; 3]>,
     /// What the towers of a viewshed or a cover see.
@@ -79,9 +82,18 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub(crate) fn new(interval_rule: String) -> Self {
-        let warnings = Vec::new();
-        Self { counts: Counts::default(), interval_rule, height_ranges: None, seen: None, network: None, warnings }
+    pub(crate) fn new(survey: &Description) -> Self {
+        let (interval_rule, obstacle_rule, warnings) =
+            (survey.interval_rule.clone(), survey.obstacle_rule.clone(), Vec::new());
+        Self {
+            counts: Counts::default(),
+            interval_rule,
+            obstacle_rule,
+            height_ranges: None,
+            seen: None,
+            network: None,
+            warnings,
+        }
     }
 
     pub(crate) fn add(&mut self, batch: &Batch) {

@@ -192,3 +192,16 @@ impl Grid {
         [x, self.col_step[0], self.row_step[0], y, self.col_step[1], self.row_step[1]]
     }
 }
+
+/// The corners of the triangle under a position, with their weights, as the mesh has it.
+pub(crate) fn triangle_corners([col, row]: Point) -> impl Iterator<Item = ([i64; 2], f64)> {
+    let (west, north, east_by, south_by) =
+        (col.floor() as i64, row.floor() as i64, col - col.floor(), row - row.floor());
+    let aside = if east_by > south_by { [west + 1, north] } else { [west, north + 1] };
+    let weighted = [
+        ([west, north], 1.0 - east_by.max(south_by)),
+        (aside, (east_by - south_by).abs()),
+        ([west + 1, north + 1], east_by.min(south_by)),
+    ];
+    weighted.into_iter().filter(|&(_, weight)| weight > 1e-12)
+}

@@ -1,4 +1,7 @@
-use super::{TerrainError, check_interval};
+use super::{ObstacleField, Standing, TerrainError, check_interval};
+
+/// In metres. An obstacle must be this much taller than a thing to bury it, so that storing its height as `f32` decides no tie.
+pub(crate) const BURIAL_SLACK: f64 = 1e-5;
 
 /// A north-up grid of intervals, on the same triangles as [`super::Surface::grid`] but without a
 /// mesh, so that it can hold a whole survey.
@@ -20,6 +23,8 @@ pub struct Heightfield {
     pub(crate) radius: Radius,
     /// If not, every cell is ground.
     pub(crate) may_have_voids: bool,
+    /// `None` for bare earth.
+    pub(crate) obstacles: Option<ObstacleField>,
 }
 
 /// The middle of each interval; NaN off the ground.
@@ -72,6 +77,46 @@ impl Heightfield {
         if !(0..field.len()).any(|cell| field.is_ground(cell)) { Err(TerrainError::NoGround) } else { Ok(field) }
     }
 
+    /// With trees or buildings on it: a row-major height above each cell's ground, where 0 or NaN is none. Each may be out by
+    /// `error`, or by all of itself if that is less.
+    ///
+    /// ```
+    /// use watchtower::solve::viewshed::{Options, Sweep};
+    /// use watchtower::terrain::{Heightfield, Standing};
+    ///
+    /// // A hedge of 3 on flat ground, two cells east of a tower of 5. Its own ground is buried, but its top is seen.
+    /// let flat = Heightfield::new(2, 6, vec![0.0; 12], vec![0.0; 12])?;
+    /// let field = flat.with_obstacles([0.0, 0.0, 3.0, 0.0, 0.0, 0.0].repeat(2), 0.0)?;
+    /// let (mut options, mut seen) = (Options::default(), Vec::new());
+    /// Sweep::default().seen(&field, 0, 5.0, &options, &mut seen)?;
+    /// assert_eq!(seen[..6], [true, true, false, false, false, true]);
+    /// options.target_on = Standing::Top;
+    /// Sweep::default().seen(&field, 0, 5.0, &options, &mut seen)?;
+    /// assert!(seen[2]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn with_obstacles(self, heights: Vec<f64>, error: f64) -> Result<Self, TerrainError> {
+        if heights.len() != self.len() {
+            return Err(TerrainError::LengthMismatch);
+        }
+        check_interval(0, 0.0, error)?;
+        let mut known = heights.iter().enumerate().filter(|(_, height)| !height.is_nan());
+        known.try_for_each(|(cell, &height)| check_interval(cell, 0.0, height))?;
+        Ok(Self { obstacles: Some(ObstacleField { heights: Middles::Wide(heights), error }), ..self })
+    }
+
+    /// 0 for none, and NaN where nothing is known.
+    #[inline]
+    pub(crate) fn obstacle(&self, cell: usize) -> f64 {
+        self.obstacles.as_ref().map_or(0.0, |obstacles| obstacles.heights.at(cell))
+    }
+
+    /// Whether a target there is under an obstacle, and so is not among the ground that must be seen.
+    #[inline]
+    pub(crate) fn is_covered(&self, cell: usize, target_height: f64, target_on: Standing) -> bool {
+        target_on == Standing::Ground && self.obstacle(cell) > target_height + BURIAL_SLACK
+    }
+
     /// Takes the values on trust. It may hold no ground.
     pub(crate) fn from_middles(
         rows: usize,
@@ -80,7 +125,7 @@ impl Heightfield {
         radius: Radius,
         may_have_voids: bool,
     ) -> Self {
-        let mut field = Self { rows, cols, middles, radius, may_have_voids };
+        let mut field = Self { rows, cols, middles, radius, may_have_voids, obstacles: None };
         // Voiding a cell that is in no triangle takes none away from its neighbours.
         for row in (0..rows).filter(|_| may_have_voids) {
             for col in 0..cols {

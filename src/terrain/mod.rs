@@ -8,17 +8,20 @@ mod grid;
 mod heightfield;
 mod mesh;
 mod metric;
+mod obstacles;
 mod planes;
 mod profile;
 mod surface;
 
 pub(crate) use areas::CellAreas;
-pub(crate) use grid::{Grid, Orientation, Window};
+pub(crate) use grid::{Grid, Orientation, Window, triangle_corners};
 pub use heightfield::Heightfield;
-pub(crate) use heightfield::{Middles, NEIGHBOURS, Radius};
+pub(crate) use heightfield::{BURIAL_SLACK, Middles, NEIGHBOURS, Radius};
 pub(crate) use mesh::{GridMeshes, Mesh, Point, SECTORS, orient, sector_of};
 pub(crate) use metric::{EARTH_RADIUS, Metric, squared_range};
-pub(crate) use planes::{HeightPlane, HeightPlanes};
+pub use obstacles::Standing;
+pub(crate) use obstacles::{ObstacleField, obstacle_height};
+pub(crate) use planes::HeightPlanes;
 pub use profile::Profile;
 pub use surface::Surface;
 

@@ -1,48 +1,47 @@
-//! The heights that a sweep reads, borrowed from wherever they are kept.
+//! The two heights that a sweep reads on each cell, both worked out from what a field holds of it.
+//!
+//! With ground `z ± e`, an obstacle `c ± k`, and a lift `s` of +1 for the optimistic scenario and −1 for the guaranteed:
+//!
+//! | plane | height |
+//! | --- | --- |
+//! | what hides | `z − s·e + c − s·k` |
+//! | feet on the ground | `z + s·e`; what is lower than `c − s·k` is buried |
+//! | feet on top | `z + s·e + c + s·k` |
 
-use super::{Heightfield, Middles, Radius};
-
-/// One height for each cell of a grid: the middle of an interval, lifted by so many radii. NaN is a void.
-#[derive(Clone, Copy)]
-pub(crate) struct HeightPlane<'a> {
-    pub middles: &'a Middles,
-    pub radius: &'a Radius,
-    pub lift: f64,
-}
+use super::obstacles::obstacle_height;
+use super::{Heightfield, Standing};
 
 #[derive(Clone, Copy)]
 pub(crate) struct HeightPlanes<'a> {
-    pub rows: usize,
-    pub cols: usize,
-    /// What a sight line must clear.
-    pub hiding: HeightPlane<'a>,
-    /// Where towers and targets stand. It is void wherever `hiding` is, and wherever nothing may stand.
-    pub feet: HeightPlane<'a>,
-}
-
-impl HeightPlane<'_> {
-    /// A cell's middle and its radius.
-    pub fn interval(&self, cell: usize) -> [f64; 2] {
-        [self.middles.at(cell), self.radius.at(cell)]
-    }
-
-    pub fn height(&self, cell: usize) -> f64 {
-        self.middles.at(cell) + self.lift * self.radius.at(cell)
-    }
+    pub field: &'a Heightfield,
+    /// How many errors feet stand above the middle. What hides is as many below.
+    pub lift: f64,
 }
 
 impl HeightPlanes<'_> {
-    /// Whether the two differ only in their lift, so that one reading serves both.
-    pub fn share_intervals(&self) -> bool {
-        let (hiding, feet) = (self.hiding, self.feet);
-        std::ptr::eq(hiding.middles, feet.middles)
-            && std::ptr::eq(hiding.radius, feet.radius)
-            && hiding.lift == -feet.lift
+    /// The ground's middle and its radius.
+    pub fn interval(&self, cell: usize) -> [f64; 2] {
+        [self.field.middles.at(cell), self.field.radius.at(cell)]
     }
-}
 
-impl Heightfield {
-    pub(crate) fn plane(&self, lift: f64) -> HeightPlane<'_> {
-        HeightPlane { middles: &self.middles, radius: &self.radius, lift }
+    fn obstacle(&self, cell: usize, lift: f64) -> f64 {
+        let obstacles = self.field.obstacles.as_ref();
+        obstacles.map_or(0.0, |obstacles| obstacle_height(obstacles.heights.at(cell), obstacles.error, lift))
+    }
+
+    pub fn foot(&self, cell: usize, standing: Standing) -> f64 {
+        let [middle, radius] = self.interval(cell);
+        match standing {
+            Standing::Ground => middle + self.lift * radius,
+            Standing::Top => middle + self.lift * radius + self.obstacle(cell, self.lift),
+        }
+    }
+
+    /// The least height that is not buried there.
+    pub fn burial(&self, cell: usize, standing: Standing) -> f64 {
+        match standing {
+            Standing::Ground => self.obstacle(cell, -self.lift),
+            Standing::Top => 0.0,
+        }
     }
 }

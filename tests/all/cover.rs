@@ -7,7 +7,7 @@ use serde_json::Value;
 use watchtower::solve::cover::fewest_sets;
 use watchtower::solve::viewshed::{Options, Sweep};
 use watchtower::solve::{SolveError, network};
-use watchtower::terrain::Heightfield;
+use watchtower::terrain::{Heightfield, Standing};
 
 use crate::support::covering::Covering;
 use crate::support::raster::Raster;
@@ -44,7 +44,7 @@ impl Case {
         let (hills, mut options) = (Raster::hills(9, 11, seed), Options::default());
         let dem = Raster::new(9, 11, |row, col| if random.f64() < 0.05 { f64::NAN } else { hills.at(row, col) });
         dem.save(&scratch, "dem.tif");
-        let land = Land::new(9, 11, dem.intervals(ERROR));
+        let mut land = Land::new(9, 11, dem.intervals(ERROR));
         (options.cell_size, options.curvature, options.scenario) = ([10.0; 2], 0.85714, SCENARIOS[seed as usize % 3]);
         (options.target_height, options.range) = (f64::from(random.u8(..3)), random.bool().then_some(50.0));
         let redundancy = 1 + usize::from(seed % 4 == 3);
@@ -54,7 +54,7 @@ impl Case {
         );
         args.extend(options.range.map(|metres| format!(" --range {metres}")));
         let ground = Vec::from_iter((0..99).filter(|&cell| land.is_ground(cell)));
-        let [mut sites, wanted] = ["sites", "area"].map(|flag| {
+        let [mut sites, mut wanted] = ["sites", "area"].map(|flag| {
             if random.bool() {
                 return ground.clone();
             }
@@ -68,6 +68,18 @@ impl Case {
             scratch.write("old.csv", format!("x,y,height_m\n{},{height}\n", dem.centre(cell / 11, cell % 11)));
             args += " --existing old.csv";
             sites.retain(|&site| site != cell);
+        }
+        if seed % 5 < 2 {
+            let trees = Raster::new(9, 11, |_, _| random.choice([0.0, 0.0, 0.0, 0.0, 1.0, 2.5, 9.0]).unwrap());
+            trees.save(&scratch, "trees.tif");
+            (land.obstacles, land.obstacle_error) = (trees.values, 0.5);
+            let standing = [(); 2].map(|()| random.choice([Standing::Ground, Standing::Top]).unwrap());
+            [options.mast_on, options.target_on] = standing;
+            args += &format!(
+                " --obstacles trees.tif --obstacle-error 0.5 --mast-on {} --target-on {}",
+                standing[0], standing[1]
+            );
+            wanted.retain(|&cell| options.target_on == Standing::Top || land.obstacles[cell] <= options.target_height);
         }
         Self { scratch, land, options, args, sites, wanted, existing, redundancy }
     }

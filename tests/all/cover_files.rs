@@ -43,8 +43,7 @@ fn every_format_has_the_result_and_the_geopackage_the_unseen_ground() {
     let outputs = "-o c.parquet -o c.gpkg -o c.html -o c.tif";
     let (rows, result) =
         cover(&scratch, &format!("{QUICK} --max-height 9 --coverage 60 --range 150 --area area.tif {outputs}"));
-    let columns =
-        "survey,rank,existing,scenario,height_m,row,col,x,y,ground_m,seen_pct,sole_pct,cumulative_pct,geometry_x";
+    let columns = "survey,rank,existing,scenario,height_m,row,col,x,y,ground_m,seen_pct,sole_pct,cumulative_pct,base_m";
     assert!(scratch.read("report.csv").starts_with(columns));
     for name in ["c.parquet", "c.gpkg", "c.tif"] {
         assert_eq!(recorded(&scratch, name), result, "{name}");

@@ -47,6 +47,19 @@ fn cases() -> Vec<(&'static str, Value)> {
             "cover",
             json!({"max_height": 4.0, "sites": "mask.tif", "area": "error.tif", "existing": "old.csv", "effort": 0.0}),
         ),
+        (
+            "cover",
+            json!({"max_height": 4.0, "effort": 0.0, "obstacles": ["error.tif"], "obstacle_unit": "ft", "min_obstacle": 0.1}),
+        ),
+        (
+            "cover",
+            json!({"max_height": 4.0, "effort": 0.0, "surface": ["dem.tif"], "obstacle_error": 1.0, "mast_on": "top"}),
+        ),
+        (
+            "cover",
+            json!({"max_height": 4.0, "effort": 0.0, "obstacles": ["track.csv"], "obstacle_height": 9.0, "target_on": "top"}),
+        ),
+        ("cover", json!({"max_height": 4.0, "effort": 0.0, "bare_earth": true})),
     ]
 }
 
@@ -76,7 +89,7 @@ fn each_key_does_and_records_what_its_flag_does() {
 
         let given = [&sections["input"], &sections[task]].into_iter().flat_map(|keys| keys.as_object().unwrap());
         let as_flag = |(key, value): (&String, &Value)| {
-            format!(" --{} {}", key.replace('_', "-"), value.to_string().trim_matches(['[', ']']))
+            format!(" --{} {}", key.replace('_', "-"), value.to_string().trim_matches(['[', ']']).replace("true", ""))
         };
         let by_flags = scratch.report(&format!(
             "{task} {} -o t.geojson {}",

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use watchtower::solve::viewshed::{Options, Sweep};
 use watchtower::solve::{Scenario, SolveError};
-use watchtower::terrain::{Heightfield, TerrainError};
+use watchtower::terrain::{Heightfield, Standing, TerrainError};
 
 use crate::support::SCENARIOS;
 use crate::support::sight::Land;
@@ -17,7 +17,7 @@ struct Sample {
 }
 
 impl Sample {
-    /// Whole numbers, and so ties, are common. So are voids, and towers on borders and corners.
+    /// Whole numbers, and so ties, are common. So are voids, obstacles, and towers on borders and corners.
     fn draw(random: &mut Rng, sides: std::ops::Range<usize>) -> Self {
         loop {
             let (rows, cols) = (random.usize(2..sides.end), random.usize(sides.clone()));
@@ -37,7 +37,7 @@ impl Sample {
                 };
                 if random.f64() < void_share { (f64::NAN, f64::NAN) } else { (z, z + width) }
             });
-            let land = Land::new(rows, cols, intervals.unzip());
+            let mut land = Land::new(rows, cols, intervals.unzip());
             let [row, col] = [rows, cols]
                 .map(|count| [0, count - 1, random.usize(..count), random.usize(..count)][random.usize(..4)]);
             if !land.is_ground(row * cols + col) {
@@ -49,7 +49,15 @@ impl Sample {
             options.cell_size = random.choice([[1.0, 1.0], [30.0, 40.0], [90.0, 10.0]]).unwrap();
             options.range = (random.u8(..3) == 0).then(|| options.cell_size[0] * random.usize(..sides.end) as f64);
             options.curvature = random.choice([0.0, 0.0, 0.85714, -3.0]).unwrap();
-            let field = Heightfield::new(rows, cols, land.low.clone(), land.high.clone()).unwrap();
+            let mut field = Heightfield::new(rows, cols, land.low.clone(), land.high.clone()).unwrap();
+            if let Some(share) = random.choice([None, None, Some(0.02), Some(0.5)]).unwrap() {
+                let heights = [f64::NAN, 0.25, 1.0, 2.0, 3.0 * random.f64(), 20.0 * random.f64()];
+                land.obstacles.fill_with(|| if random.f64() < share { random.choice(heights).unwrap() } else { 0.0 });
+                land.obstacle_error = random.choice([0.0, 0.5, 1.0]).unwrap();
+                field = field.with_obstacles(land.obstacles.clone(), land.obstacle_error).unwrap();
+                [options.mast_on, options.target_on] =
+                    [(); 2].map(|()| random.choice([Standing::Ground, Standing::Top]).unwrap());
+            }
             let height = random.choice([0.0, 1.0, 2.0, 7.3, 60.0]).unwrap();
             return Self { land, field, site: row * cols + col, height, options };
         }
@@ -83,7 +91,7 @@ impl Sample {
 #[test]
 fn every_cell_of_small_grids_matches_its_sight_line() {
     let (mut random, mut sweep, mut ties) = (Rng::with_seed(1), Sweep::default(), 0);
-    for _ in 0..2500 {
+    for _ in 0..4000 {
         let sample = Sample::draw(&mut random, 2..18);
         ties += sample.check(&mut sweep, 0..sample.land.low.len());
     }
@@ -120,10 +128,11 @@ fn each_scenario_contains_the_next() {
 #[test]
 fn seeing_is_symmetric() {
     let (mut random, mut sweep) = (Rng::with_seed(4), Sweep::default());
-    for _ in 0..150 {
+    for _ in 0..300 {
         let mut sample = Sample::draw(&mut random, 2..80);
         let (seen, site) = (sample.seen(&mut sweep), sample.site);
         std::mem::swap(&mut sample.height, &mut sample.options.target_height);
+        std::mem::swap(&mut sample.options.mast_on, &mut sample.options.target_on);
         for target in (0..20).map(|_| random.usize(..seen.len())) {
             sample.site = target;
             assert!(!sample.field.is_ground(target) || sample.seen(&mut sweep)[site] == seen[target]);
@@ -139,6 +148,11 @@ fn bad_values_are_refused() {
     assert_eq!(new(1, &[0.0; 2], &[0.0; 2]).unwrap_err(), TerrainError::NoGround);
     assert_eq!(Heightfield::new(0, 0, Vec::new(), Vec::new()).unwrap_err(), TerrainError::NoGround);
     let field = new(2, &[0.0, f64::NAN, 0.0, 0.0], &[0.0; 4]).unwrap();
+    for (heights, error) in
+        [(vec![0.0; 3], 0.0), (vec![-1.0; 4], 0.0), (vec![f64::INFINITY; 4], 0.0), (vec![1.0; 4], f64::NAN)]
+    {
+        assert!(field.clone().with_obstacles(heights, error).is_err());
+    }
     let seen = |site, height, options: &Options| Sweep::default().seen(&field, site, height, options, &mut Vec::new());
     let mut options = Options::default();
     assert_eq!(options.scenario, Scenario::Nominal);

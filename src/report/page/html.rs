@@ -7,7 +7,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use crate::report::classes::HeightSample;
-use crate::report::rasters::legend::SEEN_CLASSES;
+use crate::report::rasters::legend::{COVERED_CLASS, SEEN_CLASSES};
 use crate::report::{Failure, Header, Record, Shape, Sights, Subject, SurveyNote, Writer};
 use crate::solve::Heights;
 use crate::solve::network::Network;
@@ -87,6 +87,7 @@ impl Writer for Page<'_> {
             "grid": survey.grid,
             "cellSize": survey.cell_size,
             "intervalRule": survey.interval_rule,
+            "obstacleRule": survey.obstacle_rule,
             "relief": relief,
         });
         self.step = relief.map_or(1, |relief| relief.pixel[0].ceil() as usize);
@@ -122,6 +123,7 @@ impl Writer for Page<'_> {
             "hasAreas": layout.layers.first().is_some_and(|served| served.shape == Shape::Polygon),
             "classes": classes,
             "seenClasses": SEEN_CLASSES,
+            "coveredClass": COVERED_CLASS,
             "notes": notes,
         });
         self.block("run", &run)?;

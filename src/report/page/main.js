@@ -54,6 +54,7 @@ byId("run").append(
 );
 byId("headline").textContent = [
   ...headline,
+  report.provenance.bare_earth ? "bare earth: no trees or buildings" : "past trees and buildings",
   report.notes.length > 1 && counted(report.notes.length, "survey"),
   failures && `${failures} failed`,
   warnings.length && counted(warnings.length, "warning"),

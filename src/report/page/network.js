@@ -10,7 +10,11 @@ const goal = coverage ?? (allowed === undefined ? 95 : undefined);
 const percent = (value) => `${value.toFixed(2)}%`;
 
 const total = report.provenance.result;
-const headline = total ? [counted(total.towers, "new tower"), `${percent(total[`${scenario}_pct`])} seen in the ${scenario} scenario`] : ["no towers"];
+const headline = total ? [
+  counted(total.towers, "new tower"),
+  `${percent(total[`${scenario}_pct`])} ${total.covered_pct ? "of the open ground " : ""}seen in the ${scenario} scenario`,
+  total.covered_pct && `${percent(total.covered_pct)} of all ground is covered`,
+] : ["no towers"];
 
 const columns = [
   { title: "Rank", className: "", key: (entry) => entry.index, text: (entry) => entry.label + (entry.isExisting ? " (existing)" : "") },
@@ -22,6 +26,15 @@ const columns = [
 
 const lookAt = () => map.fit();
 const viewOf = (entry) => entry?.survey.network.own[entry.label - 1];
+
+function aboutObstacles({ obstacleRule, network: { result } }) {
+  const sentences = [
+    obstacleRule ? `Obstacles: ${obstacleRule}.` : "This is bare earth: no trees or buildings are counted.",
+    result.covered_pct && `${percent(result.covered_pct)} of the ground is covered by them, and these shares are of the rest.`,
+    result.no_obstacle_data_pct && `Their data do not reach ${percent(result.no_obstacle_data_pct)} of the ground, which is taken as open.`,
+  ];
+  return element("p", {}, sentences.filter(Boolean).join(" "));
+}
 
 function describe(entry) {
   const { name, network, rows } = map.survey ?? {};
@@ -37,12 +50,13 @@ function describe(entry) {
   const note = network.result.reached
     ? element("p", {}, "Click a tower, a line of the table or the curve for one tower's own view.")
     : element("p", { className: "bad" }, `${goal}% cannot be reached; see the warnings.`);
-  return [element("h2", {}, network.words), shares, note, ...curve];
+  return [element("h2", {}, network.words), shares, aboutObstacles(map.survey), note, ...curve];
 }
 
 function legend(entry) {
   const title = viewOf(entry) ? `Seen from tower ${entry.label}` : redundancy > 1 ? `Seen by ${redundancy} towers` : "Seen by the network";
   const classes = report.seenClasses.slice(viewOf(entry) ? 1 : 0).reverse();
+  if (map.survey?.network?.result.covered_pct && !viewOf(entry)) classes.push(report.coveredClass);
   return [
     element("b", {}, title),
     ...classes.map(({ colour, label }) => legendLine(`rgb(${colour})`, label)),

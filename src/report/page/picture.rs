@@ -5,12 +5,14 @@ use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Serialize};
 
 use crate::report::Failure;
-use crate::report::rasters::legend::SEEN_CLASSES;
+use crate::report::rasters::legend::{COVERED_CLASS, SEEN_CLASSES};
 
 /// Added to the class of a cell that need not be seen.
 pub(crate) const OUTSIDE_AREA: u8 = 4;
 /// The value of a void.
 pub(crate) const NO_GROUND: u8 = 8;
+/// The value of ground that is left out because it is under an obstacle.
+pub(crate) const COVERED: u8 = 9;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Picture {
@@ -30,8 +32,8 @@ impl Picture {
         let mut encoder = png::Encoder::new(&mut bytes, cols as u32, (values.len() / cols) as u32);
         encoder.set_color(png::ColorType::Indexed);
         encoder.set_filter(png::Filter::Up);
-        encoder.set_palette([colours.as_flattened(), colours.as_flattened(), &[0; 3]].concat());
-        encoder.set_trns([&[u8::MAX; 4][..], &[50; 4], &[0]].concat());
+        encoder.set_palette([colours.as_flattened(), colours.as_flattened(), &[0; 3], &COVERED_CLASS.colour].concat());
+        encoder.set_trns([&[u8::MAX; 4][..], &[50; 4], &[0, u8::MAX]].concat());
         let mut writer = encoder.write_header()?;
         writer.write_image_data(values)?;
         writer.finish()?;

@@ -16,6 +16,9 @@ pub(crate) const SEEN_CLASSES: [Swatch; 4] = [
     Swatch { label: "surely seen (guaranteed)", colour: [24, 100, 170] },
 ];
 
+pub(crate) const COVERED_CLASS: Swatch =
+    Swatch { label: "under trees or buildings: not counted", colour: [34, 58, 24] };
+
 /// The least class of a cell that is seen in a scenario.
 pub(crate) fn class_of(scenario: Scenario) -> u8 {
     match scenario {

@@ -122,6 +122,9 @@ impl Column {
     pub const SCENARIO: Self = Self::text("scenario", |row| Some(row.scenario.name()));
     pub const HEIGHT: Self = Self::real("height_m", |row| row.site(|site| site.height));
 
+    pub const BASE: Self = Self::real("base_m", |row| row.site(|site| site.base));
+    pub const BARE_EARTH: Self = Self::flag("bare_earth", |row| Some(row.survey.obstacle_rule.is_none()));
+
     /// Where the tower stands.
     pub const SITE: [Self; 5] = [
         Self::integer("row", |row| Some(row.record.site?.cell[1].round() as i64)),
@@ -143,10 +146,7 @@ impl Column {
             Self::real("nominal_m", |row| row.site(|site| site.heights.nominal)),
             Self::real("guaranteed_m", |row| row.site(|site| site.heights.guaranteed)),
         ];
-        let ends = [
-            Self::real("base_m", |row| row.site(|site| site.base)),
-            Self::real("top_m", |row| row.site(|site| site.base + site.height)),
-        ];
+        let ends = [Self::BASE, Self::real("top_m", |row| row.site(|site| site.base + site.height)), Self::BARE_EARTH];
         [&heights[..], &Self::SITE, &ends].concat()
     }
 }

@@ -26,7 +26,15 @@ impl Network {
             guaranteed: mean(self.guaranteed, other.guaranteed),
             lower_bound: self.lower_bound.zip(other.lower_bound).map(|(own, others)| own + others),
             is_bound_over_all_sites: self.is_bound_over_all_sites && other.is_bound_over_all_sites,
+            is_bare_earth: self.is_bare_earth && other.is_bare_earth,
+            covered: self.covered + other.covered,
+            without_obstacle_data: self.unknown_ground(other) + other.unknown_ground(self),
         }
+    }
+
+    /// Beside a network that counts obstacles, no data reach the ground of one that does not.
+    fn unknown_ground(self, other: Self) -> f64 {
+        if self.is_bare_earth && !other.is_bare_earth { self.ground } else { self.without_obstacle_data }
     }
 
     /// The object `result` of a report's metadata.
@@ -40,7 +48,12 @@ impl Network {
             "optimistic_pct": self.optimistic,
             "nominal_pct": self.nominal,
             "guaranteed_pct": self.guaranteed,
+            "bare_earth": self.is_bare_earth,
+            "covered_pct": 100.0 * self.covered / (self.ground + self.covered),
         });
+        if !self.is_bare_earth {
+            result["no_obstacle_data_pct"] = (100.0 * self.without_obstacle_data / (self.ground + self.covered)).into();
+        }
         if let Some(towers) = self.lower_bound {
             result["lower_bound"] = towers.into();
             result["bound_over"] = if self.is_bound_over_all_sites { "sites" } else { "candidates" }.into();

@@ -22,6 +22,14 @@ impl Centres {
             .map(|(axis, count)| next_after(least[axis], -HAIR)..next_after(most[axis], HAIR).min(count))
     }
 
+    /// The ground beneath a place, given that of each centre: the solvers' triangle, or at the rim the nearest centre.
+    pub fn ground_at(&self, place: Point, height: impl Fn(usize) -> f64) -> Option<f64> {
+        let corners = self.triangle_at(place)?;
+        let on_triangle: f64 = corners.iter().map(|&(centre, weight)| weight * height(centre)).sum();
+        let [col, row] = place.map(|at| (at / self.cell + 0.5) as usize);
+        [on_triangle, height(row * self.cols + col)].into_iter().find(|ground| !ground.is_nan())
+    }
+
     /// The corners of the solvers' triangle that holds a place, each with its weight there.
     pub fn triangle_at(&self, [x, y]: Point) -> Option<[(usize, f64); 3]> {
         let (x, y) = (x / self.cell, y / self.cell);

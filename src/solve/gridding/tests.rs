@@ -1,5 +1,9 @@
 use super::*;
 
+fn grid(spots: Vec<Spot>, block: Block, rules: &Rules) -> Vec<Cell> {
+    GriddedBlock::new(spots, block, rules).into_cells()
+}
+
 fn rough(x: f64, y: f64) -> f64 {
     (0.7 * x).sin() + (0.4 * y).cos()
 }

@@ -54,7 +54,7 @@ pub struct Options {
     pub towers: Option<usize>,
     /// Per cell, whether a new tower may stand there. `None` allows all the ground.
     pub sites: Option<Vec<bool>>,
-    /// Per cell, whether it must be seen. `None` is all the ground.
+    /// Per cell, whether it must be seen. `None` is all the ground. What lies under an obstacle is left out.
     pub area: Option<Vec<bool>>,
     /// The cell and the height of each tower that stands already.
     pub existing: Vec<(usize, f64)>,
@@ -146,22 +146,32 @@ pub fn plan(field: &Heightfield, options: &Options) -> Result<Plan, SolveError> 
     let existing = options.existing.iter().map(|&(site, height)| sight.viewpoint(field, site, height));
     let (existing, ruler) = (existing.collect::<Result<Vec<_>, _>>()?, |_| metric);
     let scene = Scene::new(field, sight.model(), &ruler, &workers::Serial);
-    let index = |[col, row]: [i64; 2]| row as usize * field.cols + col as usize;
-    let [sites, wanted] = [&options.sites, &options.area].map(|mask| {
-        let is_in = |&cell: &Demand| mask.as_ref().is_none_or(|mask| mask[index(scene.cell(cell))]);
+
+    let [sites, area] = [&options.sites, &options.area].map(|mask| {
+        let is_in = |&cell: &Demand| mask.as_ref().is_none_or(|mask| mask[scene.index(scene.cell(cell))]);
         DenseSet::of(scene.numbering.squares(), scene.ground.members().filter(is_in))
     });
+    let covered = scene.covered(&area);
+    let wanted = area.without(&covered);
     if wanted.count() == 0 {
-        return Err(SolveError::InvalidOption("area holds none of the ground".into()));
+        return Err(SolveError::InvalidOption("area holds no ground, or none that obstacles leave open".into()));
     }
     let (aim, scenario) = (Aim { max_height, coverage, towers }, sight.scenario);
-    let request =
-        Request { aim, scenario, redundancy, effort, wanted: &wanted, sites: sites.cast(), existing: &existing };
+    let request = Request {
+        aim,
+        scenario,
+        redundancy,
+        effort,
+        wanted: &wanted,
+        covered: &covered,
+        sites: sites.cast(),
+        existing: &existing,
+    };
     let Planned { network, measured, .. } =
         request.plan(&scene, &|_, _, _| ()).expect("a serial search is never stopped");
     let tower = |MeasuredTower { viewpoint, role, .. }| {
         let Role { is_existing, alone, sole, cumulative, .. } = role;
-        Tower { site: index(viewpoint.cell), height: viewpoint.height, is_existing, alone, sole, cumulative }
+        Tower { site: scene.index(viewpoint.cell), height: viewpoint.height, is_existing, alone, sole, cumulative }
     };
     Ok(Plan { network, towers: measured.towers.into_iter().map(tower).collect(), classes: measured.classes })
 }

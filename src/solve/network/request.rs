@@ -32,8 +32,12 @@ impl Aim {
         self.coverage.or(self.towers.is_none().then_some(DEFAULT_COVERAGE))
     }
 
+    pub fn tallest(self) -> f64 {
+        self.max_height.unwrap_or(TALLEST)
+    }
+
     fn question(self, wanted: Weight) -> Question {
-        let (height, budget) = (self.max_height.unwrap_or(TALLEST), self.towers.map(|towers| towers as Cost));
+        let (height, budget) = (self.tallest(), self.towers.map(|towers| towers as Cost));
         // The slack keeps a share that is a whole number of cells from being rounded up.
         let spare =
             |percent: f64| wanted - ((percent / 100.0 * wanted as f64 - 1e-6).ceil() as Weight).clamp(1, wanted);
@@ -50,8 +54,10 @@ pub(crate) struct Request<'a> {
     pub scenario: Scenario,
     pub redundancy: usize,
     pub effort: f64,
-    /// Both are of the ground, and some of it is wanted.
+    /// These are of the ground. Some of it is wanted, and none of that is covered.
     pub wanted: &'a DenseSet<Demand>,
+    /// What would be wanted too, if it were not under obstacles.
+    pub covered: &'a DenseSet<Demand>,
     pub sites: DenseSet<Site>,
     pub existing: &'a [Viewpoint],
 }
@@ -66,7 +72,7 @@ pub(crate) struct Planned<Drawing> {
 
 impl Request<'_> {
     pub fn plan<Drawing: Send + Sync>(self, scene: &Scene, draw: Draw<Drawing>) -> Result<Planned<Drawing>, Stopped> {
-        let Self { aim, scenario, redundancy, wanted, existing, .. } = self;
+        let Self { aim, scenario, redundancy, wanted, covered, existing, .. } = self;
         let unit_area = scene.areas.central / if scene.areas.are_equal() { 1.0 } else { PARTS_OF_A_CELL };
         let weights =
             Weights::new(wanted, |cell| (scene.areas.of(scene.cell(cell)) / unit_area).round().max(1.0) as u32);
@@ -79,12 +85,17 @@ impl Request<'_> {
         let measurer = Measurer { scene, wanted, weights: &instance.demands.weights, scenario, redundancy };
         let measured = measurer.measure(&towers, existing.len(), draw)?;
         let [optimistic, nominal, guaranteed] = measured.seen.map(|seen| 100.0 * seen as f64 / all as f64);
+        let area =
+            |cells: &DenseSet<Demand>| cells.members().fold(0.0, |sum, cell| sum + scene.areas.of(scene.cell(cell)));
         let network = Network {
             towers: answer.sites.len(),
             existing: existing.len(),
             height: answer.height,
             reached: question.spare().is_none_or(|spare| all - measured.seen[scenario.position()] <= spare),
             ground: unit_area * all as f64,
+            is_bare_earth: scene.field.obstacles.is_none(),
+            covered: area(covered),
+            without_obstacle_data: area(&scene.unsurveyed(wanted)),
             optimistic,
             nominal,
             guaranteed,
@@ -96,7 +107,8 @@ impl Request<'_> {
 
     /// What is left to see once the existing towers have looked. Every tower costs 1, so a cost is a count.
     fn instance(self, scene: &Scene, weights: Weights) -> Result<Instance, Stopped> {
-        let Self { scenario, wanted, mut sites, effort, .. } = self;
+        let Self { aim, scenario, wanted, sites, effort, .. } = self;
+        let mut sites = sites.without(&scene.buried(&sites, aim.tallest(), scenario));
         let mut demands = Demands::new(wanted.clone(), self.redundancy, weights);
         for towers in self.existing.chunks(64) {
             let views = scene

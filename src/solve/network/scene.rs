@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::workers::Workers;
 use crate::solve::Scenario;
-use crate::solve::cover::{Demand, DenseSet, Member, Numbering, SIDE, SparseSet, Stopped};
+use crate::solve::cover::{Demand, DenseSet, Member, Numbering, SIDE, Site, SparseSet, Stopped};
 use crate::solve::viewshed::{SightModel, Sweep, View, Viewpoint, Wedge};
 use crate::terrain::{CellAreas, Heightfield, Metric, Point, Window};
 
@@ -65,8 +65,39 @@ impl<'a> Scene<'a> {
         Viewpoint { cell, height, metric: self.metric_at(cell) }
     }
 
-    pub fn elevation(&self, [col, row]: [i64; 2]) -> f64 {
-        self.field.middles.at(row as usize * self.field.cols + col as usize)
+    /// In the field's rows.
+    pub(super) fn index(&self, [col, row]: [i64; 2]) -> usize {
+        row as usize * self.field.cols + col as usize
+    }
+
+    pub fn elevation(&self, cell: [i64; 2]) -> f64 {
+        self.field.middles.at(self.index(cell))
+    }
+
+    /// Of a mast, in the nominal scenario.
+    pub fn base(&self, cell: [i64; 2]) -> f64 {
+        Scenario::Nominal.planes(self.field).foot(self.index(cell), self.model.mast_on)
+    }
+
+    /// Those of `cells` of which `holds` is true, given each one's index. None on bare earth.
+    fn among_obstacles<M: Member>(&self, cells: &DenseSet<M>, holds: impl Fn(usize) -> bool) -> DenseSet<M> {
+        let members = cells.members().take_while(|_| self.field.obstacles.is_some());
+        DenseSet::of(self.numbering.squares(), members.filter(|&member| holds(self.index(self.cell(member)))))
+    }
+
+    /// The part of an area that is under obstacles, and so need not be seen.
+    pub fn covered(&self, area: &DenseSet<Demand>) -> DenseSet<Demand> {
+        self.among_obstacles(area, |cell| self.field.is_covered(cell, self.model.target_height, self.model.target_on))
+    }
+
+    /// The part of an area that the obstacles' data do not reach.
+    pub(super) fn unsurveyed(&self, area: &DenseSet<Demand>) -> DenseSet<Demand> {
+        self.among_obstacles(area, |cell| self.field.obstacle(cell).is_nan())
+    }
+
+    /// The sites where a mast of this height would be buried.
+    pub fn buried(&self, sites: &DenseSet<Site>, height: f64, scenario: Scenario) -> DenseSet<Site> {
+        self.among_obstacles(sites, |cell| scenario.planes(self.field).buries(cell, height, self.model.mast_on))
     }
 
     /// What `sweep` makes of each item, on the caller's threads.

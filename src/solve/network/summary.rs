@@ -26,6 +26,19 @@ pub struct Network {
     pub lower_bound: Option<usize>,
     /// If not, the bound holds only for the sites that the search tried.
     pub is_bound_over_all_sites: bool,
+    /// Whether no trees or buildings were counted.
+    #[serde(default = "as_before_obstacles")]
+    pub is_bare_earth: bool,
+    /// The square metres under obstacles taller than the targets. They are no part of [`Self::ground`], or of any share.
+    #[serde(default)]
+    pub covered: f64,
+    /// The square metres of that ground which the obstacles' data do not reach, and which are taken as open.
+    #[serde(default)]
+    pub without_obstacle_data: f64,
+}
+
+fn as_before_obstacles() -> bool {
+    true
 }
 
 /// A tower's part in a network. Shares are percentages of the ground that must be seen.

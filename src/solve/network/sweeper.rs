@@ -30,11 +30,12 @@ impl Sweeper<'_> {
     /// Looks from the target back at the towers. It gives way wherever a tower's own sweep could differ,
     /// since the bound must miss no site.
     fn coverers_of(&self, demand: Demand, height: f64, buffers: &mut Buffers) -> Result<SparseSet<Site>, Stopped> {
-        let SightModel { target_height, range, curvature } = self.scene.model;
+        let SightModel { mast_on, target_height, target_on, range, curvature } = self.scene.model;
         let target = self.scene.viewpoint(demand, target_height + 2.0 * GRAZE);
         let slack = self.distortion(&target);
         let range = range.map(|metres| metres * (1.0 + slack).sqrt());
-        let back = SightModel { target_height: height, range, curvature: curvature - slack * curvature.abs() };
+        let curvature = curvature - slack * curvature.abs();
+        let back = SightModel { mast_on: target_on, target_height: height, target_on: mast_on, range, curvature };
         self.scene.seen_by(&target, back, self.scenario, &self.instance.sites, buffers)
     }
 }
@@ -52,7 +53,7 @@ impl Visibility for Sweeper<'_> {
     }
 
     fn elevation(&self, site: Site) -> f64 {
-        self.scene.elevation(self.scene.cell(site))
+        self.scene.base(self.scene.cell(site))
     }
 
     fn report(&self, done: f64) {

@@ -10,6 +10,8 @@
 //! | nominal | middle | middle | on the midpoints |
 //! | guaranteed | low | high | on every terrain |
 //!
+//! [Obstacles](Heightfield::with_obstacles) add to the ground between, at the same end of their own intervals.
+//!
 //! The cost is close to linear in the cells within range. Only cell centres are judged.
 //!
 //! ```
@@ -42,7 +44,7 @@ pub(crate) use viewpoint::{SightModel, Viewpoint};
 pub(crate) use wedge::Wedge;
 
 use super::{Scenario, SolveError};
-use crate::terrain::{Heightfield, Metric, Window};
+use crate::terrain::{Heightfield, Metric, Standing, Window};
 
 /// How a tower looks. Start from `Options::default()` and set fields. Lengths are in metres.
 #[derive(Clone, Debug, PartialEq)]
@@ -58,17 +60,30 @@ pub struct Options {
     pub cell_size: [f64; 2],
     /// The coefficient of the Earth's curve, such as 0.85714. The default is 0, a flat earth.
     pub curvature: f64,
+    /// Where a tower stands on a cell with an obstacle. The default is the ground.
+    pub mast_on: Standing,
+    /// The same for a target.
+    pub target_on: Standing,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { scenario: Scenario::Nominal, target_height: 0.0, range: None, cell_size: [1.0; 2], curvature: 0.0 }
+        Self {
+            scenario: Scenario::Nominal,
+            target_height: 0.0,
+            range: None,
+            cell_size: [1.0; 2],
+            curvature: 0.0,
+            mast_on: Standing::Ground,
+            target_on: Standing::Ground,
+        }
     }
 }
 
 impl Options {
     pub(crate) fn model(&self) -> SightModel {
-        SightModel { target_height: self.target_height, range: self.range, curvature: self.curvature }
+        let Self { mast_on, target_height, target_on, range, curvature, .. } = *self;
+        SightModel { mast_on, target_height, target_on, range, curvature }
     }
 
     /// Refuses options that are out of range, and a site off the ground.
@@ -111,7 +126,7 @@ impl Sweep {
     }
 
     /// Fills `heights` with the least target height that the tower sees on each cell: NaN off the
-    /// ground and out of range.
+    /// ground, out of range, and everywhere if the tower is buried.
     pub fn least_heights(
         &mut self,
         field: &Heightfield,

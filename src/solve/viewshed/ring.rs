@@ -15,7 +15,7 @@ use std::ops::Range;
 
 use super::view::{GRAZE, View};
 use super::wedge::Sector;
-use crate::terrain::{HeightPlane, HeightPlanes, Middles, Radius};
+use crate::terrain::{BURIAL_SLACK, HeightPlanes, Middles, Radius, Standing, obstacle_height};
 
 const LANES: usize = 64;
 
@@ -33,15 +33,18 @@ struct Run {
 }
 
 impl Run {
-    /// Fills `lanes` of the middles and the radii.
     #[inline(always)]
-    fn gather_intervals(self, plane: HeightPlane, lanes: Range<usize>, middles: &mut [f64], radii: &mut [f64; LANES]) {
-        match plane.middles {
-            Middles::Wide(from) => self.gather(from, &mut middles[lanes.clone()]),
-            Middles::Narrow(from) => self.gather(from, &mut middles[lanes.clone()]),
+    fn gather_heights(self, heights: &Middles, into: &mut [f64]) {
+        match heights {
+            Middles::Wide(from) => self.gather(from, into),
+            Middles::Narrow(from) => self.gather(from, into),
         }
-        match plane.radius {
-            Radius::PerCell(from) if plane.lift != 0.0 => self.gather(from, &mut radii[lanes]),
+    }
+
+    #[inline(always)]
+    fn gather_radii(self, planes: HeightPlanes, lanes: Range<usize>, radii: &mut [f64; LANES]) {
+        match &planes.field.radius {
+            Radius::PerCell(from) if planes.lift != 0.0 => self.gather(from, &mut radii[lanes]),
             Radius::PerCell(_) => radii.fill(0.0),
             Radius::Constant(radius) => radii.fill(*radius),
         }
@@ -142,34 +145,51 @@ impl Default for Ring {
 /// What a ring needs of the view, worked out once.
 pub(super) struct Perspective<'a> {
     pub planes: HeightPlanes<'a>,
-    shares_intervals: bool,
     pub sector: Sector,
     eye: f64,
     /// How far above its foot a target is taken to be.
     pub rise: f64,
+    pub target_on: Standing,
     drop_per_area: f64,
+    obstacle_error: f64,
+    /// 1 if a target stands on top of an obstacle, and else 0.
+    climb: f64,
+    /// A target under a taller obstacle is not asked about.
+    deepest: f64,
 }
 
 impl<'a> Perspective<'a> {
-    pub fn new(planes: HeightPlanes<'a>, view: &View, sector: usize) -> Self {
+    pub fn new(planes: HeightPlanes<'a>, view: &View, sector: usize, asks_of_buried: bool) -> Self {
+        let is_on_top = view.target_on == Standing::Top;
         Self {
             planes,
-            shares_intervals: planes.share_intervals(),
             sector: Sector::new(planes, view, sector),
-            eye: planes.feet.height(view.site) + view.height,
+            eye: planes.foot(view.site, view.mast_on) + view.height,
             rise: view.target_height + GRAZE,
+            target_on: view.target_on,
             drop_per_area: view.drop_per_area,
+            obstacle_error: planes.field.obstacles.as_ref().map_or(0.0, |obstacles| obstacles.error),
+            climb: f64::from(is_on_top),
+            deepest: if is_on_top || asks_of_buried { f64::INFINITY } else { view.target_height + BURIAL_SLACK },
         }
     }
 
-    /// The slopes of what hides on a cell and of its target, from the middle and the radius of each plane.
+    /// What an obstacle adds to what hides, and to the target. The second is NaN for one that is buried.
+    #[inline(always)]
+    pub fn raised_by(&self, obstacle: f64) -> [f64; 2] {
+        let hiding = obstacle_height(obstacle, self.obstacle_error, -self.planes.lift);
+        let target = self.climb * obstacle_height(obstacle, self.obstacle_error, self.planes.lift);
+        [hiding, if hiding > self.deepest { f64::NAN } else { target }]
+    }
+
+    /// The slopes of what hides on a cell and of its target, from the middle of each and the ground's radius.
     /// The second is NaN out of range.
     #[inline(always)]
-    pub fn slopes(&self, ring: f64, cell: f64, hiding: [f64; 2], foot: [f64; 2]) -> [f64; 2] {
+    pub fn slopes(&self, ring: f64, cell: f64, [hiding, foot]: [f64; 2], radius: f64) -> [f64; 2] {
         let squared_distance = self.sector.squared_distance(ring, cell);
-        let drop = self.drop_per_area * squared_distance;
-        let hiding = hiding[0] - self.eye - drop + self.planes.hiding.lift * hiding[1];
-        let target = foot[0] - self.eye - drop + self.planes.feet.lift * foot[1] + self.rise;
+        let (drop, lift) = (self.drop_per_area * squared_distance, self.planes.lift * radius);
+        let hiding = hiding - self.eye - drop - lift;
+        let target = foot - self.eye - drop + lift + self.rise;
         let target = if squared_distance <= self.sector.squared_range { target } else { f64::NAN };
         [hiding * (1.0 / ring), target * (1.0 / ring)]
     }
@@ -215,27 +235,27 @@ impl Ring {
         let Self { ground, targets, radii, is_wide, .. } = self;
         let (ring, first) = (number as f64, first as f64);
         ground.fill(f64::NAN);
-        run.gather_intervals(perspective.planes.hiding, lanes.clone(), &mut ground[1..], radii);
-        if perspective.shares_intervals {
+        run.gather_heights(&perspective.planes.field.middles, &mut ground[1..][lanes.clone()]);
+        run.gather_radii(perspective.planes, lanes.clone(), radii);
+        if let Some(obstacles) = &perspective.planes.field.obstacles {
+            // Until each lane is worked out, `targets` holds its obstacle.
+            run.gather_heights(&obstacles.heights, &mut targets[lanes]);
             for_lanes(
                 *is_wide,
                 #[inline(always)]
                 |lane| {
-                    let interval = [ground[lane + 1], radii[lane]];
+                    let (middle, [hiding, foot]) = (ground[lane + 1], perspective.raised_by(targets[lane]));
                     [ground[lane + 1], targets[lane]] =
-                        perspective.slopes(ring, first + COUNTING[lane], interval, interval);
+                        perspective.slopes(ring, first + COUNTING[lane], [middle + hiding, middle + foot], radii[lane]);
                 },
             );
         } else {
-            let mut foot_radii = [0.0; LANES];
-            targets.fill(f64::NAN);
-            run.gather_intervals(perspective.planes.feet, lanes, targets, &mut foot_radii);
             for_lanes(
                 *is_wide,
                 #[inline(always)]
                 |lane| {
-                    let (hiding, foot) = ([ground[lane + 1], radii[lane]], [targets[lane], foot_radii[lane]]);
-                    [ground[lane + 1], targets[lane]] = perspective.slopes(ring, first + COUNTING[lane], hiding, foot);
+                    [ground[lane + 1], targets[lane]] =
+                        perspective.slopes(ring, first + COUNTING[lane], [ground[lane + 1]; 2], radii[lane]);
                 },
             );
         }

@@ -21,7 +21,7 @@ pub struct Sweep {
 
 /// What is asked of each target.
 trait Question {
-    /// Whether a target below the horizon's floor needs an answer.
+    /// Whether a target that is buried, or below the horizon's floor, needs an answer.
     const ASKS_OF_HIDDEN: bool;
 
     /// Answers for the `targets` of a ring.
@@ -55,7 +55,7 @@ impl<F: FnMut(usize)> Question for IsSeen<F> {
         }
     }
 
-    fn of_cell(&mut self, _optics: &Perspective, cell: usize, shortfall: f64) {
+    fn of_cell(&mut self, _perspective: &Perspective, cell: usize, shortfall: f64) {
         if shortfall <= 0.0 {
             self.0(cell);
         }
@@ -79,7 +79,7 @@ impl<F: FnMut(usize, f64)> Question for LeastHeight<F> {
 
     #[inline(always)]
     fn of_cell(&mut self, perspective: &Perspective, cell: usize, shortfall: f64) {
-        let least = shortfall + perspective.rise;
+        let least = larger(shortfall + perspective.rise, perspective.planes.burial(cell, perspective.target_on));
         self.0(cell, if least > GRAZE { least } else { 0.0 });
     }
 }
@@ -98,7 +98,7 @@ fn sight(ring: &Ring, lane: usize) -> Sight {
 impl Sweep {
     /// Calls `visit` once with each cell of the wedge whose target is seen.
     pub(crate) fn visit_seen(&mut self, planes: HeightPlanes, view: &View, wedge: Wedge, visit: impl FnMut(usize)) {
-        self.start(&Perspective::new(planes, view, wedge.sector), wedge, &mut IsSeen(visit));
+        self.start(planes, view, wedge, &mut IsSeen(visit));
     }
 
     /// Calls `visit` once with each ground cell of the wedge in range, and the least target height seen on it.
@@ -109,10 +109,11 @@ impl Sweep {
         wedge: Wedge,
         visit: impl FnMut(usize, f64),
     ) {
-        self.start(&Perspective::new(planes, view, wedge.sector), wedge, &mut LeastHeight(visit));
+        self.start(planes, view, wedge, &mut LeastHeight(visit));
     }
 
-    fn start(&mut self, perspective: &Perspective, wedge: Wedge, question: &mut impl Question) {
+    fn start<Q: Question>(&mut self, planes: HeightPlanes, view: &View, wedge: Wedge, question: &mut Q) {
+        let perspective = &Perspective::new(planes, view, wedge.sector, Q::ASKS_OF_HIDDEN);
         if wedge.number == 0 {
             follow_side(perspective, wedge.sector == 0, question);
         }
@@ -220,14 +221,19 @@ fn add_crests(horizon: &mut Horizon, before: &Ring, ring: &Ring, pointed: Faces)
 
 /// The sight line at bearing 0 runs along edges, so only its vertices can hide anything.
 fn follow_side(perspective: &Perspective, with_tower: bool, question: &mut impl Question) {
-    let (HeightPlanes { hiding, feet, .. }, sector) = (perspective.planes, &perspective.sector);
-    if with_tower {
-        question.of_cell(perspective, sector.index(0, 0) as usize, f64::NEG_INFINITY);
+    let (planes, sector) = (perspective.planes, &perspective.sector);
+    let slopes = |ring: isize| {
+        let cell = sector.index(ring, 0) as usize;
+        let ([middle, radius], raised) = (planes.interval(cell), perspective.raised_by(planes.field.obstacle(cell)));
+        (cell, perspective.slopes(ring as f64, 0.0, raised.map(|rise| middle + rise), radius))
+    };
+    let site = sector.index(0, 0) as usize;
+    if with_tower && !perspective.raised_by(planes.field.obstacle(site))[1].is_nan() {
+        question.of_cell(perspective, site, f64::NEG_INFINITY);
     }
     let mut steepest = f64::NEG_INFINITY;
     for ring in (1..).take_while(|&ring| !sector.on_grid(ring, 0..1).is_empty()).take(sector.last_ring([0.0; 2])) {
-        let cell = sector.index(ring, 0) as usize;
-        let [ground, target] = perspective.slopes(ring as f64, 0.0, hiding.interval(cell), feet.interval(cell));
+        let (cell, [ground, target]) = slopes(ring);
         if !target.is_nan() {
             question.of_cell(perspective, cell, (steepest - target) * ring as f64);
         }

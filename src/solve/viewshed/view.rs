@@ -1,7 +1,7 @@
 //! One tower's question.
 
 use crate::solve::Scenario;
-use crate::terrain::{HeightPlanes, Heightfield, Metric};
+use crate::terrain::{BURIAL_SLACK, HeightPlanes, Heightfield, Metric, Standing};
 
 /// Metres by which a target may fall short and be seen, so that rounding never decides a tie.
 pub(crate) const GRAZE: f64 = 1e-7;
@@ -11,7 +11,9 @@ pub(crate) struct View {
     /// A cell on the ground, by its row-major index.
     pub site: usize,
     pub height: f64,
+    pub mast_on: Standing,
     pub target_height: f64,
+    pub target_on: Standing,
     /// In metres; infinite for none.
     pub range: f64,
     pub metric: Metric,
@@ -19,14 +21,19 @@ pub(crate) struct View {
     pub drop_per_area: f64,
 }
 
+impl HeightPlanes<'_> {
+    pub fn buries(&self, cell: usize, height: f64, standing: Standing) -> bool {
+        self.burial(cell, standing) > height + BURIAL_SLACK
+    }
+}
+
 impl Scenario {
-    /// The planes of bare ground: feet stand so many radii above the middle, and the ground between is as far below.
     pub(crate) fn planes(self, field: &Heightfield) -> HeightPlanes<'_> {
         let lift = match self {
             Self::Optimistic => 1.0,
             Self::Nominal => 0.0,
             Self::Guaranteed => -1.0,
         };
-        HeightPlanes { rows: field.rows, cols: field.cols, hiding: field.plane(-lift), feet: field.plane(lift) }
+        HeightPlanes { field, lift }
     }
 }

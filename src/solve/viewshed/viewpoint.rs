@@ -1,12 +1,14 @@
 //! A tower on a grid, and the cells that it can reach.
 
 use super::view::View;
-use crate::terrain::{Metric, Window};
+use crate::terrain::{Metric, Standing, Window};
 
 /// How all the towers of one question see.
 #[derive(Clone, Copy)]
 pub(crate) struct SightModel {
+    pub mast_on: Standing,
     pub target_height: f64,
+    pub target_on: Standing,
     pub range: Option<f64>,
     pub curvature: f64,
 }
@@ -32,7 +34,9 @@ impl Viewpoint {
         View {
             site: window.index(self.cell).unwrap_or_default(),
             height: self.height,
+            mast_on: model.mast_on,
             target_height: model.target_height,
+            target_on: model.target_on,
             range: model.range.unwrap_or(f64::INFINITY),
             metric: self.metric,
             drop_per_area: self.metric.drop_per_area(model.curvature),

@@ -33,8 +33,10 @@ pub(crate) struct Wedge {
 }
 
 impl Wedge {
+    /// None for a tower that is buried.
     pub fn all(planes: HeightPlanes, view: &View) -> impl Iterator<Item = Self> {
-        (0..6).flat_map(move |sector| {
+        let sectors = if planes.buries(view.site, view.height, view.mast_on) { 0 } else { 6 };
+        (0..sectors).flat_map(move |sector| {
             let count =
                 Sector::new(planes, view, sector).last_ring([0.0, 1.0]).div_ceil(WIDEST << MOST_HALVINGS).max(1);
             (0..count).map(move |number| Self { sector, number, count })
@@ -109,8 +111,8 @@ impl Sector {
         let sideways = [next[0] - outwards[0], next[1] - outwards[1]];
         let [out, side] = [outwards, sideways].map(|step| step.map(|cells| cells as f64));
         Self {
-            size: [planes.cols as isize, planes.rows as isize],
-            tower: [(view.site % planes.cols) as isize, (view.site / planes.cols) as isize],
+            size: [planes.field.cols as isize, planes.field.rows as isize],
+            tower: [(view.site % planes.field.cols) as isize, (view.site / planes.field.cols) as isize],
             outwards,
             sideways,
             squares: [view.metric.dot(out, out), 2.0 * view.metric.dot(out, side), view.metric.dot(side, side)],

@@ -111,6 +111,13 @@ impl Crs {
         self.wkt == other.wkt
             || matches!((self.spatial_ref(), other.spatial_ref()), (Ok(a), Ok(b)) if a == b)
             || convert::differ_only_in_axis_order(&self.wkt, &other.wkt)
+            || self.registered().is_some_and(|own| Some(own) == other.registered())
+    }
+
+    /// Its code and its parameters, which stay when a registry renames its datum, as EPSG did RGF93.
+    fn registered(&self) -> Option<[String; 2]> {
+        let spatial_ref = self.spatial_ref().ok()?;
+        Some([spatial_ref.authority().ok()?, spatial_ref.to_proj4().ok()?])
     }
 
     /// How the CRSs of two files differ, each in words, if they do.

@@ -38,7 +38,7 @@ const FOOT: f64 = 0.3048;
 const US_SURVEY_FOOT: f64 = 1200.0 / 3937.0;
 
 impl ZUnit {
-    fn metres(self) -> f64 {
+    pub(crate) fn metres(self) -> f64 {
         match self {
             Self::Metre => 1.0,
             Self::Centimetre => 0.01,
@@ -171,6 +171,29 @@ pub(crate) fn of_error(error: Declared, dem: Declared, dem_metres: f64) -> Resul
             Err(Error::input(error.path, format!("the error's unit {:?} is unknown; {remedy}", error.unit)))
         }
     }
+}
+
+/// The metres in one unit of a raster of obstacles. One that says nothing has the DEM's unit, unless its own x and y are in feet.
+pub(crate) fn of_obstacles(
+    raster: Declared,
+    given: Option<ZUnit>,
+    dem: Declared,
+    dem_metres: f64,
+    warnings: &mut Vec<String>,
+) -> Result<f64> {
+    let map_unit = |file: Declared| file.crs.and_then(|crs| crs.map_unit);
+    if given.is_some() || !raster.is_silent() {
+        let unknown = |_| Error::input(raster.path, "its height unit is unknown or ambiguous; pass --obstacle-unit");
+        return of_dem(raster, given, warnings).map(|unit| unit.0).map_err(unknown);
+    }
+    let metres = map_unit(raster).filter(|&own| is_foot(own) && map_unit(dem) != Some(own)).unwrap_or(dem_metres);
+    if metres != 1.0 {
+        let (path, unit) = (raster.path.display(), name(metres));
+        warnings.push(format!(
+            "{path} declares no height unit, and is taken as {unit}; pass --obstacle-unit to confirm or correct that"
+        ));
+    }
+    Ok(metres)
 }
 
 #[cfg(test)]

@@ -27,6 +27,12 @@ pub(crate) fn maker_of(path: &Path) -> Maker {
     }
 }
 
+/// How much of a gridded cloud's ground is under trees or buildings.
+pub(crate) fn canopy_percent(path: &Path) -> Option<f64> {
+    let provenance = try_open(path, GdalOpenFlags::GDAL_OF_RASTER).ok()?.metadata_item("watchtower", "")?;
+    serde_json::from_str::<serde_json::Value>(&provenance).ok()?["result"]["canopy_pct"].as_f64()
+}
+
 /// Whether GDAL reads it as a raster or as shapes, and it is no task's result.
 pub(crate) fn is_users_data(path: &Path) -> bool {
     match maker_of(path) {

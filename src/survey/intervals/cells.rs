@@ -88,6 +88,11 @@ impl Survey {
         self.dem.read(window.counted_from(self.area))
     }
 
+    /// The same in metres.
+    pub(crate) fn read_ground_heights(&self, window: Window) -> Result<Vec<f64>> {
+        Ok(self.read_heights(window)?.into_iter().map(|height| height * self.unit.0).collect())
+    }
+
     /// The middles and the radii of a window's intervals, which cost fewer passes than their ends.
     pub(crate) fn read_middles(&self, window: Window, tally: &mut Tally) -> Result<[Vec<f64>; 2]> {
         if self.block != [1, 1] {

@@ -35,11 +35,7 @@ impl Errors {
     ) -> Result<Option<(Self, String)>> {
         let scale = input.error_scale;
         let own_band = || dem.first().band_names.iter().position(|name| name.to_lowercase().contains("uncertainty"));
-        // An override corrects what the survey says of itself, so it covers an error on the same grid.
-        let open = |path, band| {
-            let overridden = input.src_crs.as_ref().and_then(|_| Mosaic::open_as(path, band, dem.crs.as_ref()).ok());
-            overridden.filter(|layer| layer.grid == dem.grid).map_or_else(|| Mosaic::open(path, band), Ok)
-        };
+        let open = |path, band| dem.open_companion(path, band, input.src_crs.is_some());
         let mut layer = match &input.error {
             Some(Uncertainty::Metres(metres)) => {
                 return Ok(Some((Self::Constant(metres * scale), format!("z ± {scale} × {metres} m"))));

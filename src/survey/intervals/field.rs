@@ -21,14 +21,16 @@ impl Survey {
         };
         let mut radii = vec![0.0; if constant.is_some() { 0 } else { window.len() }];
         let (middles, tally) = if self.dem.is_narrow() && self.unit.0 == 1.0 && self.block == [1, 1] {
-            self.read_bands(window, &mut radii, |z| z as f32, check)
+            self.read_bands(window, &mut radii, |z| z as f32, &check)
                 .map(|(middles, tally)| (Middles::Narrow(middles), tally))?
         } else {
-            self.read_bands(window, &mut radii, |z| z, check).map(|(middles, tally)| (Middles::Wide(middles), tally))?
+            self.read_bands(window, &mut radii, |z| z, &check)
+                .map(|(middles, tally)| (Middles::Wide(middles), tally))?
         };
         let may_have_voids = tally.without_height + tally.without_error > 0 || self.block != [1, 1];
         let radius = constant.map_or(Radius::PerCell(radii), Radius::Constant);
-        Ok((Heightfield::from_middles(window.rows, window.cols, middles, radius, may_have_voids), tally))
+        let bare = Heightfield::from_middles(window.rows, window.cols, middles, radius, may_have_voids);
+        Ok((Heightfield { obstacles: self.read_obstacles(window, check)?, ..bare }, tally))
     }
 
     /// Returns the middles, and fills in `radii` unless it is empty.

@@ -15,10 +15,10 @@ use super::Input;
 use super::files::delivery::Delivery;
 use super::gdal::open;
 use crate::error::{Error, Result};
-use crate::solve::gridding::Spot;
+
 use decoder::Decoder;
 use header::Header;
-use sieve::{Sieve, Sifted};
+use sieve::{Returns, Sieve, Sifted};
 
 /// Ground, and water, whose surface is what a tower sees there.
 const GROUND_AND_WATER: [u8; 2] = [2, 9];
@@ -70,21 +70,22 @@ impl Cloud {
         self.headers.iter().map(|header| header.points).fold(0, u64::saturating_add)
     }
 
-    /// Hands each batch's ground points to `take`, with how many points they were among, while the next is decoded.
+    /// Hands each batch's returns to `take`, while the next is decoded.
     pub fn read(
         &self,
+        with_others: bool,
         warnings: &mut Vec<String>,
-        mut take: impl FnMut(Vec<Spot>, u64) -> Result<()> + Send,
+        mut take: impl FnMut(Returns) -> Result<()> + Send,
     ) -> Result<()> {
-        let (mut all, mut bare, mut waiting) = (Sifted::default(), Vec::new(), (Vec::new(), 0));
+        let (mut all, mut bare, mut waiting) = (Sifted::default(), Vec::new(), Returns::default());
         for header in &self.headers {
-            let (sieve, mut sifted) = (Sieve::new(header, &self.classes, self.frame.metres), Sifted::default());
+            let (sieve, mut sifted) = (Sieve::new(header, self, with_others), Sifted::default());
             let mut decoder = Decoder::new(header)?;
             loop {
-                let mut sift = |batch: &las::PointData| (sieve.ground(batch, &mut sifted), batch.len() as u64);
-                let (spots, among) = std::mem::take(&mut waiting);
+                let mut sift = |batch: &las::PointData| sieve.sift(batch, &mut sifted);
+                let returns = std::mem::take(&mut waiting);
                 let (next, taken) =
-                    rayon::join(|| decoder.next_batch().map(|batch| batch.map(&mut sift)), || take(spots, among));
+                    rayon::join(|| decoder.next_batch().map(|batch| batch.map(&mut sift)), || take(returns));
                 let Some(next) = taken.and(next)? else { break };
                 waiting = next;
                 sifted.check_bounds(header)?;

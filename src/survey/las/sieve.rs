@@ -4,12 +4,17 @@ use std::collections::BTreeSet;
 
 use las::PointData;
 
+use super::Cloud;
 use super::header::Header;
 use crate::error::{Error, Result};
 use crate::solve::gridding::Spot;
 
 /// Low and high.
 pub(super) const NOISE: [u8; 2] = [7, 18];
+/// A guard wire, a conductor and their connector, which hide nothing.
+const WIRES: [u8; 3] = [13, 14, 16];
+/// About so many first returns are kept, to tell how much of the ground is under something.
+const SAMPLED: u64 = 50_000;
 /// Classes that LAS gives to ground, and some surveys to other things: in Germany 20 is what is not ground.
 const MAYBE_GROUND: [(u8, &str); 4] =
     [(8, "model key-points"), (10, "rail"), (11, "road surface"), (20, "ignored ground")];
@@ -20,7 +25,26 @@ const MOST_OUTLIERS: u64 = 10;
 /// In the file's steps. Some writers take the bounds before they round the points.
 const BOUNDS_SLACK: f64 = 2.0;
 
+/// What is taken of a batch of points, in metres.
+#[derive(Default)]
+pub(crate) struct Returns {
+    pub ground: Vec<Spot>,
+    /// Those that may be of obstacles, if they are asked for.
+    pub others: Vec<Spot>,
+    /// With them, the ground points that were not their pulses' first returns.
+    pub shaded: Vec<Spot>,
+    /// An even sample of the first returns of both kinds.
+    pub sample: Vec<Spot>,
+    /// How many points they were among.
+    pub among: u64,
+}
+
 pub(super) struct Sieve {
+    takes_others: bool,
+    /// A return is sampled if its hash is below this.
+    sampled_below: u64,
+    /// The bits of a record's byte 14 that hold its return's number.
+    return_bits: u8,
     is_wanted: [bool; 256],
     /// The byte of a record that marks it as withheld, and the bit.
     withheld: (usize, u8),
@@ -41,11 +65,15 @@ pub(super) struct Sifted {
 }
 
 impl Sieve {
-    pub fn new(header: &Header, classes: &BTreeSet<u8>, metres: [f64; 3]) -> Self {
+    pub fn new(header: &Header, cloud: &Cloud, takes_others: bool) -> Self {
+        let (classes, metres) = (&cloud.classes, cloud.frame.metres);
         let las::Vector { x, y, z } = header.transforms;
         let slack = [x, y, z].map(|transform| BOUNDS_SLACK * transform.scale.abs());
         let [least, most] = header.bounds;
         Self {
+            takes_others,
+            sampled_below: (u64::MAX / cloud.points().max(1)).saturating_mul(SAMPLED),
+            return_bits: if header.format.is_extended { 0b1111 } else { 0b111 },
             is_wanted: std::array::from_fn(|class| classes.contains(&(class as u8))),
             // `las` gives this flag only by parsing the whole record, which takes longer than all the rest here.
             withheld: (15, if header.format.is_extended { 1 << 2 } else { 1 << 7 }),
@@ -54,8 +82,10 @@ impl Sieve {
         }
     }
 
-    pub fn ground(&self, batch: &PointData, sifted: &mut Sifted) -> Vec<Spot> {
-        let (mut spots, [least, most]) = (Vec::with_capacity(batch.len()), self.bounds);
+    pub fn sift(&self, batch: &PointData, sifted: &mut Sifted) -> Returns {
+        let mut taken =
+            Returns { ground: Vec::with_capacity(batch.len()), among: batch.len() as u64, ..Returns::default() };
+        let [least, most] = self.bounds;
         let places = batch.x().zip(batch.y()).zip(batch.z()).map(|((x, y), z)| [x, y, z]);
         let records = batch.raw_bytes().chunks_exact(batch.record_len());
         for ((place, class), record) in places.zip(batch.classification().map(usize::from)).zip(records) {
@@ -66,15 +96,33 @@ impl Sieve {
                 sifted.first_outlier.get_or_insert(place);
             } else {
                 sifted.by_class[class] += 1;
+                let spot = [0, 1, 2].map(|axis| place[axis] * self.metres[axis]);
+                let is_first = record[14] & self.return_bits <= 1;
                 if self.is_wanted[class] {
-                    spots.push([0, 1, 2].map(|axis| place[axis] * self.metres[axis]));
+                    taken.ground.push(spot);
+                    taken.shaded.extend((self.takes_others && !is_first).then_some(spot));
+                } else if NOISE.contains(&(class as u8)) || WIRES.contains(&(class as u8)) {
+                    continue;
+                } else if self.takes_others {
+                    taken.others.push(spot);
+                }
+                if is_first && hash(spot) < self.sampled_below {
+                    taken.sample.push(spot);
                 }
             }
         }
-        sifted.taken += spots.len() as u64;
-        sifted.near_zero += spots.iter().filter(|spot| spot[2].abs() < NEAR_ZERO).count() as u64;
-        spots
+        sifted.taken += taken.ground.len() as u64;
+        sifted.near_zero += taken.ground.iter().filter(|spot| spot[2].abs() < NEAR_ZERO).count() as u64;
+        taken
     }
+}
+
+/// Of a place to the centimetre, so that a sample depends on neither the points' order nor their files.
+fn hash([x, y, _]: Spot) -> u64 {
+    const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
+    let mix = |bits: u64| (bits ^ bits >> 32).wrapping_mul(MIXER);
+    let [east, north] = [x, y].map(|metres| (100.0 * metres + 0.123) as i64 as u64);
+    mix(mix(east).wrapping_add(north))
 }
 
 impl Default for Sifted {

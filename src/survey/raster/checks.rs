@@ -3,7 +3,7 @@
 use super::layer::Guise;
 use super::mosaic::Mosaic;
 use crate::error::{Error, Result};
-use crate::survey::Input;
+use crate::survey::{Input, OBSTACLE_BAND};
 
 pub(crate) const NO_CRS: &str = "the survey has no CRS, so x and y are taken as metres; name one with --src-crs";
 
@@ -55,7 +55,10 @@ pub(crate) fn meaning(dem: &Mosaic, input: &Input, warnings: &mut Vec<String>) -
 /// Where the first band was taken from among others that might be the heights.
 pub(crate) fn other_bands(dem: &Mosaic, error_band: Option<usize>) -> Option<String> {
     let (count, first) = (dem.first().band_names.len(), dem.first().band_names[0].to_lowercase());
-    let explained = 1 + usize::from(error_band.is_some()) + usize::from(dem.first().stored().has_alpha);
+    let explained = 1
+        + usize::from(error_band.is_some())
+        + usize::from(dem.first().stored().has_alpha)
+        + usize::from(dem.first().band_names.iter().any(|name| name.eq_ignore_ascii_case(OBSTACLE_BAND)));
     let named = if first.is_empty() { String::new() } else { format!(", {first:?}") };
     (count > explained && !["elevation", "depth"].contains(&first.as_str()))
         .then(|| format!("the DEM has {count} bands; heights are read from the first{named}; choose with --band"))

@@ -65,6 +65,12 @@ impl Mosaic {
         })
     }
 
+    /// Another raster of this survey. An override corrects what the survey says of itself, so it covers one on the same grid.
+    pub fn open_companion(&self, path: &Path, band: usize, is_crs_overridden: bool) -> Result<Self> {
+        let overridden = is_crs_overridden.then(|| Self::open_as(path, band, self.crs.as_ref()).ok()).flatten();
+        overridden.filter(|layer| layer.grid == self.grid).map_or_else(|| Self::open(path, band), Ok)
+    }
+
     pub fn first(&self) -> &Layer {
         &self.parts[0].1
     }

@@ -1,4 +1,4 @@
-//! A second raster, the error or a site mask, read on the DEM's grid.
+//! A second raster, such as the error or a site mask, read on the DEM's grid.
 
 use super::mosaic::Mosaic;
 use crate::error::{Error, Result};
@@ -17,6 +17,22 @@ pub(crate) struct Overlay {
     systems: Option<(Crs, Crs)>,
     /// What to add to a DEM cell to get the layer's, when the two grids line up.
     pub shift: Option<[i64; 2]>,
+}
+
+/// Some of the layer's own cells.
+struct Source {
+    window: Window,
+    values: Vec<f64>,
+}
+
+impl Source {
+    fn at(&self, cell: [i64; 2]) -> f64 {
+        self.window.index(cell).map_or(f64::NAN, |index| self.values[index])
+    }
+}
+
+fn centre_of(quad: [Point; 4]) -> Point {
+    [0, 1].map(|axis| 0.25 * quad.iter().map(|corner| corner[axis]).sum::<f64>())
 }
 
 impl Overlay {
@@ -87,52 +103,102 @@ impl Overlay {
         window.clipped(self.layer.grid.rows, self.layer.grid.cols)
     }
 
+    /// The DEM's cells that the layer may overlap.
+    pub fn reach(&self) -> Result<Window> {
+        let (whole, own) = (self.onto.window(), self.layer.grid);
+        if let Some([cols, rows]) = self.shift {
+            return Ok(Window { col: -cols, row: -rows, ..own.window() }.meet(whole));
+        }
+        if !self.overlaps()? {
+            return Ok(Window::whole(0, 0));
+        }
+        if self.systems.as_ref().is_some_and(|(dem, layer)| !dem.is_same(layer) || dem.full_turn().is_some()) {
+            return Ok(whole);
+        }
+        let [least, most] = extent(own.corners().map(|corner| self.onto.locate(own.position(corner))));
+        Ok(Window::between(least.map(|v| v.round() as i64), most.map(|v| v.round() as i64)).meet(whole))
+    }
+
+    /// Whether its cells are a good deal larger than the DEM's.
+    pub fn is_coarser(&self) -> Result<bool> {
+        let (locate, [col, row]) = (self.locator()?, self.onto.centre());
+        let [[x0, y0], [x1, y1]] = [[col, row], [col + 1.0, row + 1.0]].map(locate);
+        Ok((x1 - x0).hypot(y1 - y0) < 1.0)
+    }
+
     /// The value under each cell's centre.
     pub fn at_centres(&self, window: Window) -> Result<Vec<f64>> {
-        self.read(window, false)
+        let later = |earlier: f64, later: f64| if later.is_nan() { earlier } else { later };
+        self.read(window, later, |_, value| value, |_, quad, source| self.at_centre(quad, source))
     }
 
     /// The largest value that each cell overlaps, in any file, so that warping never understates an error; or a
     /// negative one, so that it is never hidden. NaN where the cell's centre has no value.
     pub fn largest(&self, window: Window) -> Result<Vec<f64>> {
-        self.read(window, true)
+        let worse = |a: f64, b: f64| if a.min(b) < 0.0 { a.min(b) } else { a.max(b) };
+        let warped = |_, quad, source: &Source| match self.at_centre(quad, source) {
+            void if void.is_nan() => void,
+            own => self.under(extent(quad), 1e-6).cells().map(|cell| source.at(cell)).fold(own, worse),
+        };
+        self.read(window, worse, |_, value| value, warped)
     }
 
-    fn read(&self, window: Window, whole_cells: bool) -> Result<Vec<f64>> {
-        let worse = |a: f64, b: f64| if a.min(b) < 0.0 { a.min(b) } else { a.max(b) };
-        let read_layer =
-            |window| if whole_cells { self.layer.read_joining(window, worse) } else { self.layer.read(window) };
+    /// The most that `measure` makes of any value that each cell overlaps, given the cell and how far from its centre that value
+    /// lies, in cells. NaN where there is none.
+    pub fn tallest(&self, window: Window, measure: impl Fn([i64; 2], Point, f64) -> f64) -> Result<Vec<f64>> {
+        let warped = |cell, quad: [Point; 4], source: &Source| {
+            let [east, south] = [1, 2].map(|corner| [0, 1].map(|axis| quad[corner][axis] - quad[0][axis]));
+            let own = Grid { origin: centre_of(quad), col_step: east, row_step: south, rows: 1, cols: 1 };
+            let values = self.under(extent(quad), 1e-6).cells().map(|under| (under, source.at(under)));
+            let known = values.filter(|(_, value)| !value.is_nan());
+            known
+                .map(|(under, value)| measure(cell, own.locate(under.map(|v| v as f64)), value))
+                .fold(f64::NAN, f64::max)
+        };
+        self.read(window, f64::max, |cell, value| measure(cell, [0.0; 2], value), warped)
+    }
+
+    fn at_centre(&self, quad: [Point; 4], source: &Source) -> f64 {
+        self.under([centre_of(quad); 2], 0.0).cells().next().map_or(f64::NAN, |cell| source.at(cell))
+    }
+
+    /// `join` decides where files overlap. A cell's value comes from `aligned`, given the layer's; or else from `warped`, given
+    /// its corners among the layer's cells.
+    fn read(
+        &self,
+        window: Window,
+        join: impl Fn(f64, f64) -> f64 + Copy,
+        aligned: impl Fn([i64; 2], f64) -> f64,
+        warped: impl Fn([i64; 2], [Point; 4], &Source) -> f64,
+    ) -> Result<Vec<f64>> {
         if let Some([cols, rows]) = self.shift {
-            return read_layer(Window { col: window.col + cols, row: window.row + rows, ..window });
-        }
-        let locate = self.locator()?;
-        let lattice = Window { rows: window.rows + 1, cols: window.cols + 1, ..window };
-        let corners: Vec<Point> = lattice.cells().map(|cell| locate(cell.map(|v| v as f64 - 0.5))).collect();
-        let source = self.under(extent(corners.iter().copied()), 0.0);
-        if source.len() > MOST_CELLS {
-            if window.len() == 1 {
-                let cause = "millions of its cells lie under one of the DEM's; coarsen it with gdalwarp -r max";
-                return Err(Error::input(&self.layer.path, cause));
-            }
-            let mut values = vec![f64::NAN; window.len()];
-            for half in window.halves() {
-                let indices = half.cells().filter_map(|cell| window.index(cell));
-                indices.zip(self.read(half, whole_cells)?).for_each(|(index, value)| values[index] = value);
+            let mut values =
+                self.layer.read_joining(Window { col: window.col + cols, row: window.row + rows, ..window }, join)?;
+            for (row, values) in (window.row..).zip(values.chunks_mut(window.cols.max(1))) {
+                (window.col..).zip(values).for_each(|(col, value)| *value = aligned([col, row], *value));
             }
             return Ok(values);
         }
-        let values = read_layer(source)?;
-        let values_in = |part: Window| part.cells().filter_map(|cell| source.index(cell)).map(|index| values[index]);
-        let value = |index: usize| {
-            let first = index + index / window.cols;
-            let quad = [first, first + 1, first + lattice.cols, first + lattice.cols + 1].map(|corner| corners[corner]);
-            let centre = [0, 1].map(|axis| 0.25 * quad.iter().map(|corner| corner[axis]).sum::<f64>());
-            let at_centre = values_in(self.under([centre; 2], 0.0)).next().unwrap_or(f64::NAN);
-            if at_centre.is_nan() || !whole_cells {
-                return at_centre;
+        let (locate, mut values, mut waiting) = (self.locator()?, vec![f64::NAN; window.len()], vec![window]);
+        while let Some(part) = waiting.pop() {
+            let lattice = Window { rows: part.rows + 1, cols: part.cols + 1, ..part };
+            let corners: Vec<Point> = lattice.cells().map(|cell| locate(cell.map(|v| v as f64 - 0.5))).collect();
+            let under = self.under(extent(corners.iter().copied()), 0.0);
+            if under.len() > MOST_CELLS && part.len() == 1 {
+                let cause = "millions of its cells lie under one of the DEM's; coarsen it with gdalwarp -r max";
+                return Err(Error::input(&self.layer.path, cause));
+            } else if under.len() > MOST_CELLS {
+                waiting.extend(part.halves());
+                continue;
             }
-            values_in(self.under(extent(quad), 1e-6)).fold(at_centre, worse)
-        };
-        Ok((0..window.len()).map(value).collect())
+            let source = Source { window: under, values: self.layer.read_joining(under, join)? };
+            for (number, cell) in part.cells().enumerate() {
+                let first = number + number / part.cols;
+                let quad =
+                    [first, first + 1, first + lattice.cols, first + lattice.cols + 1].map(|corner| corners[corner]);
+                values[window.index(cell).unwrap_or_default()] = warped(cell, quad, &source);
+            }
+        }
+        Ok(values)
     }
 }

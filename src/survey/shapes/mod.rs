@@ -1,5 +1,6 @@
 //! Points, lines and polygons, placed among a survey's cells.
 
+pub(super) mod burning;
 pub(super) mod footprint;
 mod kml;
 pub(super) mod layers;

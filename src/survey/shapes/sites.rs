@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::burning::Polygon;
 use super::layers::has_shapes;
 use super::vector::{Polygons, Shape};
 use crate::error::{Error, Result};
@@ -11,7 +12,7 @@ use crate::survey::gdal::open;
 use crate::survey::raster::mosaic::Mosaic;
 use crate::survey::raster::overlay::Overlay;
 use crate::survey::towers::is_table;
-use crate::terrain::{Point, Window, extent};
+use crate::terrain::Window;
 
 pub(crate) struct Sites(Mask);
 
@@ -26,31 +27,35 @@ enum Mask {
     Nowhere,
 }
 
-struct Polygon {
-    rings: Vec<Vec<Point>>,
-    extent: [Point; 2],
+impl Survey {
+    /// Whether a file that may be a raster is to be read as shapes, or as a table of points.
+    pub(in crate::survey) fn holds_shapes(&self, path: &Path, warnings: &mut Vec<String>) -> bool {
+        // As GPKG:FILE:NAME may also be a raster's name.
+        let names_a_raster = Name::of(path).layer().is_some() && open::raster(path).is_ok();
+        if !has_shapes(path) || names_a_raster {
+            return is_table(path) && !is_grid(path) || open::is_only_vector(path) && open::raster(path).is_err();
+        }
+        if open::raster(path).is_ok() {
+            let path = path.display();
+            warnings.push(format!(
+                "{path} has a raster too, but its shapes are taken; for the raster, write GPKG:{path}:NAME"
+            ));
+        }
+        true
+    }
 }
 
 impl Sites {
     /// `what` is its role, for messages.
     pub fn open(path: &Path, what: &str, survey: &Survey, warnings: &mut Vec<String>) -> Result<Self> {
-        // As GPKG:FILE:NAME may also be a raster's name.
-        let names_a_raster = Name::of(path).layer().is_some() && open::raster(path).is_ok();
-        let mask = if has_shapes(path) && !names_a_raster {
-            if open::raster(path).is_ok() {
-                let path = path.display();
-                warnings.push(format!(
-                    "{path} has a raster too, but its shapes are taken; for the raster, write GPKG:{path}:NAME"
-                ));
-            }
-            Mask::of_shapes(survey.read_shapes(path, Polygons::Areas, warnings)?, path, survey, warnings)?
-        } else if is_table(path) && !is_grid(path) {
-            Mask::of_shapes(survey.read_listed_shapes(path, warnings)?, path, survey, warnings)?
+        let mask = if survey.holds_shapes(path, warnings) {
+            let shapes = match has_shapes(path) {
+                true => survey.read_shapes(path, Polygons::Areas, warnings)?,
+                false => survey.read_listed_shapes(path, warnings)?,
+            };
+            Mask::of_shapes(shapes, path, survey, warnings)?
         } else {
-            let as_vector =
-                |error| if open::is_only_vector(path) { open::vector(path).err().unwrap_or(error) } else { error };
-            let overlay =
-                Overlay::new(Mosaic::open(path, 1).map_err(as_vector)?, *survey.grid(), &survey.dem, what, warnings)?;
+            let overlay = Overlay::new(Mosaic::open(path, 1)?, *survey.grid(), &survey.dem, what, warnings)?;
             warnings.extend(
                 overlay.layer.crs.as_ref().and_then(|crs| survey.description.datum_warning(crs, path.display())),
             );
@@ -76,7 +81,10 @@ impl Sites {
                 allowed = overlay.at_centres(window)?.iter().map(|value| value.abs() > 0.0).collect()
             }
             Mask::Shapes { polygons, points } => {
-                polygons.iter().filter(|p| p.meets(window)).for_each(|p| p.burn(window, &mut allowed));
+                polygons
+                    .iter()
+                    .filter(|p| p.meets(window))
+                    .for_each(|p| p.burn_centres(window, |run| allowed[run].fill(true)));
                 points.iter().filter_map(|&cell| window.index(cell)).for_each(|index| allowed[index] = true);
             }
             Mask::Nowhere => {}
@@ -100,10 +108,10 @@ impl Mask {
     fn of_shapes(shapes: Vec<Shape>, path: &Path, survey: &Survey, warnings: &mut Vec<String>) -> Result<Self> {
         let (grid, all) = (survey.grid(), shapes.len());
         let (mut polygons, mut positions, mut others) = (Vec::new(), Vec::new(), 0);
-        let polygon = |rings: Vec<Vec<Point>>| Polygon { extent: extent(rings.iter().flatten().copied()), rings };
+
         for shape in shapes {
             match shape {
-                Shape::Polygon { parts } => polygons.extend(parts.into_iter().map(polygon)),
+                Shape::Polygon { parts } => polygons.extend(parts.into_iter().map(Polygon::new)),
                 Shape::Point(position) => positions.push(position),
                 Shape::Line { .. } | Shape::Other => others += 1,
             }
@@ -136,43 +144,5 @@ impl Mask {
             warnings.push(format!("{off} of {all} points of {} are off the raster, and are skipped", path.display()));
         }
         Ok(Self::Shapes { polygons, points })
-    }
-}
-
-impl Polygon {
-    fn meets(&self, window: Window) -> bool {
-        let [least, most] = self.extent;
-        let (first, count) = ([window.col as f64, window.row as f64], [window.cols as f64, window.rows as f64]);
-        (0..2).all(|axis| most[axis] >= first[axis] && least[axis] < first[axis] + count[axis])
-    }
-
-    /// Only a small or a thin one can, so a large one is not tried.
-    fn misses_every_centre(&self) -> bool {
-        const MOST_CELLS: usize = 1 << 16;
-        let window = Window::between(self.extent[0].map(|v| v.ceil() as i64), self.extent[1].map(|v| v.floor() as i64));
-        let mut held = vec![false; window.len().min(MOST_CELLS)];
-        if (1..=MOST_CELLS).contains(&window.len()) {
-            self.burn(window, &mut held);
-        }
-        window.len() <= MOST_CELLS && !held.contains(&true)
-    }
-
-    /// Marks the centres inside, by the even-odd rule. GDAL's rasteriser would need the whole
-    /// polygon rebuilt for each tile and thread.
-    fn burn(&self, window: Window, allowed: &mut [bool]) {
-        let mut crossings = vec![Vec::new(); window.rows];
-        for edge in self.rings.iter().flat_map(|ring| ring.windows(2)) {
-            let ([x0, y0], [x1, y1]) = (edge[0], edge[1]);
-            let [from, to] =
-                [y0.min(y1), y0.max(y1)].map(|y| ((y.ceil() - window.row as f64) as usize).min(window.rows));
-            for (row, crossings) in crossings.iter_mut().enumerate().take(to).skip(from) {
-                let x = x0 + (x1 - x0) * ((window.row + row as i64) as f64 - y0) / (y1 - y0);
-                crossings.push(((x.ceil() - window.col as f64) as usize).min(window.cols));
-            }
-        }
-        for (crossings, row) in crossings.iter_mut().zip(allowed.chunks_mut(window.cols)) {
-            crossings.sort_unstable();
-            crossings.as_chunks().0.iter().for_each(|&[from, to]| row[from..to].fill(true));
-        }
     }
 }

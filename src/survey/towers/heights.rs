@@ -1,4 +1,4 @@
-//! How tall each tower of a list is, in metres.
+//! How tall each row of a list is, in metres.
 
 use super::fields::Field;
 use super::sheet::{Cell, Row, Sheet, split_unit};
@@ -6,14 +6,24 @@ use crate::error::some_of;
 use crate::survey::crs::units;
 use crate::text::{is_word, numbers};
 
-const REMEDY: &str = "give each tower one, or with `viewshed` pass --height";
+/// Why a row has no height, in words. That is a fault only if the row is on the survey.
+#[derive(Clone)]
+pub(crate) enum Lack {
+    Absent(String),
+    Unreadable(String),
+}
 
-/// Why a row has no height is a fault only if its tower comes to stand.
-pub(super) type Height = Result<f64, String>;
+pub(super) type Height = Result<f64, Lack>;
 
 impl Sheet {
-    /// Per row.
-    pub fn heights(&self, mark: char, remarks: &mut Vec<String>) -> Result<Vec<Height>, String> {
+    /// Whether a heading or a column says what unit the heights are in.
+    pub fn states_unit(&self) -> bool {
+        let has_note = self.columns.index(Field::Height).is_some_and(|index| !self.columns.0[index].note.is_empty());
+        has_note || self.columns.index(Field::HeightUnit).is_some()
+    }
+
+    /// Per row. `usual` is the metres in the unit of those that state none.
+    pub fn heights(&self, mark: char, usual: f64, remarks: &mut Vec<String>) -> Result<Vec<Height>, String> {
         if let Some(index) = self.columns.index(Field::Height) {
             self.columns.check_unique(index)?;
             let taken = &self.columns.0[index];
@@ -24,23 +34,31 @@ impl Sheet {
                 remarks.push(format!("the heights are those of {}, and not of {others}; {remedy}", taken.heading));
             }
         }
-        let height = |row: &Row| self.height(row, mark).map_err(|fault| format!("{} has {fault}", row.label));
+        let height = |row: &Row| match self.height(row, mark, usual) {
+            Ok(Some(metres)) => Ok(metres),
+            Ok(None) => {
+                let heading =
+                    self.columns.index(Field::Height).map_or("height_m", |index| &self.columns.0[index].heading);
+                Err(Lack::Absent(format!("{} has no {heading}", row.label)))
+            }
+            Err(fault) => Err(Lack::Unreadable(format!("{} has {fault}", row.label))),
+        };
         Ok(self.rows.iter().map(height).collect())
     }
 
-    fn height(&self, row: &Row, mark: char) -> Height {
-        let index = self.columns.index(Field::Height).ok_or_else(|| format!("no height_m; {REMEDY}"))?;
+    fn height(&self, row: &Row, mark: char, usual: f64) -> Result<Option<f64>, String> {
+        let Some(index) = self.columns.index(Field::Height) else { return Ok(None) };
         let column = &self.columns.0[index];
         let (number, own_unit) = match &row.cells[index] {
             Cell::Number(number) => (Some(*number), ""),
             Cell::Text(text) if !is_word(text.as_bytes()) => {
                 (numbers::parse(split_unit(text).0, mark), split_unit(text).1)
             }
-            Cell::Text(_) | Cell::Empty => return Err(format!("no {}; {REMEDY}", column.heading)),
+            Cell::Text(_) | Cell::Empty => return Ok(None),
         };
         let number = number
             .filter(|number| (0.0..1e9).contains(number))
-            .ok_or_else(|| format!("a {} that is not a number, zero or more; {REMEDY}", column.heading))?;
+            .ok_or_else(|| format!("a {} that is not a number, zero or more", column.heading))?;
         let beside = self.columns.index(Field::HeightUnit).map_or("", |index| row.cells[index].text());
         // A column that is just "unit" may be a crew's, or that of another number.
         let is_of_heights = |index: usize| self.columns.0[index].heading.to_lowercase().starts_with("height");
@@ -50,18 +68,18 @@ impl Sheet {
         for unit in [column.note.as_str(), own_unit, if counts { beside } else { "" }] {
             match (metres_in(unit)?, stated) {
                 (Some(metres), Some((earlier, first))) if (metres / earlier - 1.0).abs() > 1e-4 => {
-                    return Err(format!("a height in both {first:?} and {unit:?}, which is ambiguous; keep one unit"));
+                    return Err(format!("a height in both {first:?} and {unit:?}, which is ambiguous"));
                 }
                 (Some(metres), _) => stated = Some((metres, unit)),
                 (None, _) => {}
             }
         }
-        Ok(number * stated.map_or(1.0, |(metres, _)| metres))
+        Ok(Some(number * stated.map_or(usual, |(metres, _)| metres)))
     }
 }
 
 fn metres_in(unit: &str) -> Result<Option<f64>, String> {
-    let unknown = || format!("a height in {unit:?}, which is no unit of height above the ground; write m or ft");
+    let unknown = || format!("a height in {unit:?}, which is no unit of height above the ground, such as m or ft");
     let lower = unit.to_lowercase();
     match lower.trim_end_matches("agl").trim() {
         "'" | "′" | "’" => units::parse("ft"),

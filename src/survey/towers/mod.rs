@@ -1,4 +1,4 @@
-//! Towers that a user gives: the points of any vector file, of a table, or of one of our reports.
+//! Lists of things with heights, such as towers: the shapes of any vector file, a table, or one of our reports.
 
 mod delimited;
 mod fields;
@@ -10,10 +10,12 @@ mod sheet;
 
 use std::path::Path;
 
-use super::Survey;
+pub(super) use heights::Lack;
+
 use super::gdal::open::{self, has_extension};
 use super::shapes::layers::has_shapes;
 use super::shapes::vector::Shape;
+use super::{Survey, ZUnit};
 use crate::error::{Error, Result};
 use crate::terrain::Point;
 use fields::Field;
@@ -38,6 +40,12 @@ pub(crate) struct TowerList {
     pub hint: Option<&'static str>,
 }
 
+pub(super) struct RaisedShapes {
+    /// The parts of each, and its height in metres.
+    pub rows: Vec<(Vec<Shape>, Result<f64, Lack>)>,
+    pub is_unit_stated: bool,
+}
+
 fn is_parquet(path: &Path) -> bool {
     has_extension(path, "parquet") || has_extension(path, "geoparquet")
 }
@@ -59,41 +67,71 @@ impl Survey {
         }
     }
 
-    /// `height` overrides the file's own, which are then not read.
-    pub fn read_towers(&self, path: &Path, height: Option<f64>, warnings: &mut Vec<String>) -> Result<TowerList> {
+    /// Calls `take` with each sheet, once its rows are placed, and with their heights if there is a `unit` to read them in.
+    /// Returns what is likely to be wrong with rows that miss the survey.
+    fn read_list(
+        &self,
+        path: &Path,
+        unit: Option<ZUnit>,
+        warnings: &mut Vec<String>,
+        mut take: impl FnMut(Sheet, Vec<Result<f64, Lack>>),
+    ) -> Result<Option<&'static str>> {
         let refuse = |cause| Error::input(path, cause);
-        let (sheets, mut towers, mut remarks) = (self.read_sheets(path, warnings)?, Vec::new(), Vec::new());
+        let (sheets, mut remarks) = (self.read_sheets(path, warnings)?, Vec::new());
         let mut placer = Placer { survey: self, path, warnings, hint: None };
         for mut sheet in sheets {
-            let mark = sheet.decimal_mark(height.is_none()).map_err(refuse)?;
+            let mark = sheet.decimal_mark(unit.is_some()).map_err(refuse)?;
             placer.place(&mut sheet, mark)?;
-            let heights = match height {
-                Some(metres) => vec![Ok(metres); sheet.rows.len()],
-                None => sheet.heights(mark, &mut remarks).map_err(refuse)?,
-            };
+            let heights =
+                unit.map(|unit| sheet.heights(mark, unit.metres(), &mut remarks)).transpose().map_err(refuse)?;
+            take(sheet, heights.unwrap_or_default());
+        }
+        let hint = placer.hint;
+        warnings.extend(remarks.iter().map(|remark| format!("{}: {remark}", path.display())));
+        Ok(hint)
+    }
+
+    /// `height` overrides the file's own, which are then not read.
+    pub fn read_towers(&self, path: &Path, height: Option<f64>, warnings: &mut Vec<String>) -> Result<TowerList> {
+        let mut towers = Vec::new();
+        let hint = self.read_list(path, height.is_none().then_some(ZUnit::Metre), warnings, |sheet, heights| {
             let is_shortest = sheet.columns.index(Field::LowerBound).is_some();
-            for (row, height) in sheet.rows.iter().zip(heights) {
+            for (index, row) in sheet.rows.iter().enumerate() {
+                let height = height.map_or_else(|| heights[index].clone(), Ok).map_err(|lack| match lack {
+                    Lack::Absent(fault) => format!("{fault}; give each tower one, or with `viewshed` pass --height"),
+                    Lack::Unreadable(fault) => format!("{fault}; correct it, or with `viewshed` pass --height"),
+                });
                 let tower =
                     |position| GivenTower { label: row.label.clone(), position, height: height.clone(), is_shortest };
                 towers.extend(row.parts.iter().map(Shape::point).map(tower));
             }
-        }
-        let hint = placer.hint;
-        warnings.extend(remarks.iter().map(|remark| format!("{}: {remark}", path.display())));
+        })?;
         Ok(TowerList { towers, hint })
     }
 
     /// The geometry of each row of a table.
     pub(super) fn read_listed_shapes(&self, path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Shape>> {
-        let (sheets, mut shapes) = (self.read_sheets(path, warnings)?, Vec::new());
-        let mut placer = Placer { survey: self, path, warnings, hint: None };
-        for mut sheet in sheets {
-            let mark = sheet.decimal_mark(false).map_err(|cause| Error::input(path, cause))?;
-            placer.place(&mut sheet, mark)?;
-            shapes.extend(sheet.rows.into_iter().flat_map(|row| row.parts));
-        }
-        let hint = placer.hint.map(|hint| format!("{}: {hint}", path.display()));
-        warnings.extend(hint);
+        let mut shapes = Vec::new();
+        let hint = self.read_list(path, None, warnings, |sheet, _| {
+            shapes.extend(sheet.rows.into_iter().flat_map(|row| row.parts))
+        })?;
+        warnings.extend(hint.map(|hint| format!("{}: {hint}", path.display())));
         Ok(shapes)
+    }
+
+    /// `unit` is that of the heights which state none.
+    pub(super) fn read_raised_shapes(
+        &self,
+        path: &Path,
+        unit: Option<ZUnit>,
+        warnings: &mut Vec<String>,
+    ) -> Result<RaisedShapes> {
+        let mut raised = RaisedShapes { rows: Vec::new(), is_unit_stated: true };
+        let hint = self.read_list(path, unit.or(Some(ZUnit::Metre)), warnings, |sheet, heights| {
+            raised.is_unit_stated &= sheet.states_unit();
+            raised.rows.extend(sheet.rows.into_iter().map(|row| row.parts).zip(heights));
+        })?;
+        warnings.extend(hint.map(|hint| format!("{}: {hint}", path.display())));
+        Ok(raised)
     }
 }

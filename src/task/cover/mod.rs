@@ -6,7 +6,7 @@ mod work;
 
 use std::path::{Path, PathBuf};
 
-use super::kind::{About, Fact, Kind, share_facts};
+use super::kind::{About, Fact, Kind, ground_facts, share_facts};
 use super::seen::area_in_words;
 use super::settings::{self, DEFAULT_CURVATURE, check_curvature, check_metres, check_range};
 use super::summary::Summary;
@@ -16,7 +16,7 @@ use crate::options::{Options, Setting};
 use crate::report::{Column, Layout, Subject};
 use crate::solve::Scenario;
 use crate::solve::network::{Aim, DEFAULT_COVERAGE, MOST_EFFORT, MOST_REDUNDANCY};
-use crate::survey::Tally;
+use crate::survey::{Obstacles, Tally};
 
 /// The options of `watchtower cover`. Start from `Cover::default()`, and set what is given:
 ///
@@ -67,6 +67,8 @@ pub struct Cover {
     pub redundancy: usize,
     /// A multiple of the usual work. More may find a better network and a higher bound.
     pub effort: f64,
+    /// The trees and buildings that hide.
+    pub obstacles: Obstacles,
 }
 
 impl Default for Cover {
@@ -84,6 +86,7 @@ impl Default for Cover {
             existing: None,
             redundancy: 1,
             effort: 1.0,
+            obstacles: Obstacles::default(),
         }
     }
 }
@@ -110,8 +113,9 @@ impl Options for Cover {
             existing,
             redundancy,
             effort,
+            obstacles,
         } = self;
-        vec![
+        let own = [
             Setting::new("max_height", "METRES", max_height, "The height of the new towers"),
             Setting::new(
                 "coverage",
@@ -149,7 +153,8 @@ impl Options for Cover {
                 effort,
                 "Work this many times as long for a better network; 0 takes the first that is found",
             ),
-        ]
+        ];
+        own.into_iter().chain(obstacles.table()).collect()
     }
 }
 
@@ -164,6 +169,7 @@ impl Kind for Cover {
             examples: &[
                 "dem.tif --error 0.15 --max-height 15 --coverage 99 -o cover.gpkg -o cover.html",
                 "dem.tif --error 0.15 --max-height 15 --towers 5 --sites land.gpkg -o five.html -o five.tif",
+                "survey.laz --obstacles survey.laz --error 0.05 --max-height 30 --target-height 2 -o past_trees.html",
                 "dem.tif --error std.tif --towers 8 --coverage 90 --scenario guaranteed --target-height 2 -o low.csv",
             ],
         }
@@ -192,7 +198,12 @@ impl Kind for Cover {
         require((0.0..=MOST_EFFORT).contains(&self.effort), format!("--effort must be between 0 and {MOST_EFFORT}"))?;
         check_metres("--target-height", self.target_height)?;
         check_range(self.range)?;
-        check_curvature(self.curvature)
+        check_curvature(self.curvature)?;
+        self.obstacles.validate()
+    }
+
+    fn obstacles(&self) -> Option<&Obstacles> {
+        Some(&self.obstacles)
     }
 
     fn scenario(&self) -> Scenario {
@@ -212,7 +223,7 @@ impl Kind for Cover {
             Column::real("sole_pct", |row| Some(row.record.role()?.sole)),
             Column::real("cumulative_pct", |row| Some(row.record.role()?.cumulative)),
         ];
-        let columns = [&tower[..], &Column::SITE, &shares].concat();
+        let columns = [&tower[..], &Column::SITE, &shares, &[Column::BASE, Column::BARE_EARTH]].concat();
         Layout { subject: Subject::Network, noun: "tower", columns, layers: Vec::new() }
     }
 
@@ -233,8 +244,8 @@ impl Kind for Cover {
                 text: format!("{share} of {ground}{by}{within}, {scenario}, with targets at {target} m{outcome}"),
             },
             Fact { label: "Network", text: network.in_words() },
-            Fact { label: "Intervals", text: summary.interval_rule.clone() },
         ];
+        facts.extend(ground_facts(summary));
         facts.extend(share_facts(&seen));
         facts.push(Fact { label: "Time", text: format!("{seconds:.1} s at an effort of {}", self.effort) });
         facts

@@ -1,6 +1,6 @@
 //! What a network and each of its towers see, as pictures.
 
-use crate::report::{NO_GROUND, OUTSIDE_AREA, Picture};
+use crate::report::{COVERED, NO_GROUND, OUTSIDE_AREA, Picture};
 use crate::solve::cover::{Demand, DenseSet, Member, SparseSet};
 use crate::solve::network::Scene;
 use crate::solve::viewshed::Viewpoint;
@@ -16,6 +16,12 @@ pub(super) fn mark_unwanted(scene: &Scene, wanted: &DenseSet<Demand>, classes: &
         if !wanted.contains(cell) {
             *class = if scene.ground.contains(cell) { *class + OUTSIDE_AREA } else { NO_GROUND };
         }
+    }
+}
+
+pub(super) fn mark_covered(scene: &Scene, covered: &DenseSet<Demand>, classes: &mut [u8]) {
+    for [col, row] in covered.members().map(|cell| scene.numbering.place(cell)) {
+        classes[row * scene.numbering.cols + col] = COVERED;
     }
 }
 

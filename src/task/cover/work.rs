@@ -7,19 +7,20 @@ use crate::report::{
     Canvas, Legend, NO_GROUND, NODATA, OUTSIDE_AREA, PATCH, Painter, Picture, Place, Record, SEEN_CLASSES, Sights,
     Site, Status, Values,
 };
-use crate::solve::cover::{Demand, DenseSet, Shortfall};
+use crate::solve::cover::{self, Demand, DenseSet, Shortfall};
 use crate::solve::network::{MeasuredTower, Planned, Request, Scene};
-use crate::solve::viewshed::{SightModel, Viewpoint};
+use crate::solve::viewshed::Viewpoint;
 use crate::solve::{Heights, Scenario};
 use crate::survey::{Sites, Survey};
 use crate::task::doubts;
 use crate::task::observer::Progress;
 use crate::task::placed::{Placed, Twins};
 use crate::task::seen::{Seen, area_in_words};
+use crate::task::settings::sight_model;
 use crate::task::work::{Batch, Context, Outlets, Work};
 use crate::terrain::Window;
 
-/// The survey is held whole, at up to 40 bytes a cell.
+/// The survey is held whole, at up to 48 bytes a cell.
 const MOST_CELLS: usize = 64_000_000;
 /// A search takes thousands of sweeps, and one of this size takes up to half a second.
 const MOST_CELLS_IN_REACH: usize = 10_000_000;
@@ -68,7 +69,8 @@ impl<'a> CoverWork<'a> {
         let (sites, area) = (open(&options.sites, "site mask")?, open(&options.area, "area")?);
         let mut existing = Vec::new();
         if let Some(path) = &options.existing {
-            let Placed { towers, skipped } = Placed::read(survey, path, None, Twins::KeepTallest, warnings)?;
+            let mast_on = options.obstacles.mast_on.unwrap_or_default();
+            let Placed { towers, skipped } = Placed::read(survey, path, None, mast_on, Twins::KeepTallest, warnings)?;
             let fault = skipped.or(towers.is_empty().then(|| "it holds no towers".into()));
             warnings.extend(fault.map(|fault| format!("{}: {fault}", path.display())));
             existing = towers;
@@ -114,6 +116,19 @@ impl<'a> CoverWork<'a> {
             return Err(Error::input(self.survey.dem_path(), cause));
         }
         Ok(())
+    }
+
+    /// Only where that leaves none, or where the user chose each of them.
+    fn of_buried_sites(&self, scene: &Scene, sites: &DenseSet<cover::Site>) -> Option<String> {
+        let height = self.options.aim().tallest();
+        let (buried, all) = (scene.buried(sites, height, self.options.scenario).count(), sites.count());
+        let are_points = self.sites.as_ref().is_some_and(|mask| !mask.points().is_empty());
+        (buried > 0 && (are_points || buried == all)).then(|| {
+            format!(
+                "on {buried} of {all} sites a mast of {height} m would be buried in trees or buildings; raise --max-height, or \
+                 for masts on roofs, pass --mast-on top"
+            )
+        })
     }
 
     fn shortfall<Drawing>(&self, planned: &Planned<Drawing>) -> Option<String> {
@@ -170,7 +185,7 @@ impl<'a> CoverWork<'a> {
 fn record<Drawing>(scene: &Scene, MeasuredTower { viewpoint: tower, role, .. }: &MeasuredTower<Drawing>) -> Record {
     let (cell, height, ground) = (tower.cell.map(|at| at as f64), tower.height, scene.elevation(tower.cell));
     let heights = Heights { optimistic: height, nominal: height, guaranteed: height };
-    let site = Site { cell, distance: None, height, lower_bound: 0.0, heights, ground, base: ground };
+    let site = Site { cell, distance: None, height, lower_bound: 0.0, heights, ground, base: scene.base(tower.cell) };
     Record { place: Place::Shared(*role), status: Status::Ok, message: None, site: Some(site), blockers: Vec::new() }
 }
 
@@ -191,27 +206,36 @@ impl Work for CoverWork<'_> {
         let central = survey.metric(survey.grid().centre())?;
         let (ruler, threads) =
             (|cell| survey.metric(cell).unwrap_or(central), Threads { progress, steps_taken: 0.into() });
-        let scene = Scene::new(&field, SightModel { target_height, range, curvature }, &ruler, &threads);
+        let scene =
+            Scene::new(&field, sight_model(target_height, range, curvature, &self.options.obstacles), &ruler, &threads);
         if scene.ground.count() == 0 {
             return Err(tally.no_ground(survey.dem_path()));
         }
         let mut batch = Batch { tally, ..Batch::default() };
-        let wanted = self.ground_of(&scene, self.area.as_ref(), "--area", progress, &mut batch.warnings)?;
-        if wanted.count() == 0 {
+        let area = self.ground_of(&scene, self.area.as_ref(), "--area", progress, &mut batch.warnings)?;
+        if area.count() == 0 {
             batch.warnings.push("none of its ground is in the area, so it gets no towers".into());
             return Ok(batch);
+        }
+        survey.doubt_obstacles(&field).into_iter().for_each(|doubt| batch.warnings.push(doubt));
+        let covered = scene.covered(&area);
+        let wanted = area.without(&covered);
+        if wanted.count() == 0 {
+            return Err(Error::input(survey.dem_path(), doubts::ALL_COVERED));
         }
         self.check_towers(&scene, wanted.count())?;
         if scenario == Scenario::Guaranteed {
             batch.warnings.extend(doubts::low_target(&field, target_height));
         }
         let sites = self.ground_of(&scene, self.sites.as_ref(), "--sites", progress, &mut batch.warnings)?.cast();
+        batch.warnings.extend(self.of_buried_sites(&scene, &sites));
         let request = Request {
             aim: self.options.aim(),
             scenario,
             redundancy,
             effort,
             wanted: &wanted,
+            covered: &covered,
             sites,
             existing: &self.existing,
         };
@@ -223,11 +247,11 @@ impl Work for CoverWork<'_> {
 
         let [optimistic, nominal, guaranteed] = planned.seen_areas().map(Some);
         let Planned { network, mut measured, .. } = planned;
-        batch.seen =
-            Some(Seen { towers: measured.towers.len(), ground: network.ground, optimistic, nominal, guaranteed });
+        batch.seen = Some(Seen { optimistic, nominal, guaranteed, ..Seen::ground_of(&network) });
         batch.records = measured.towers.iter().map(|tower| record(&scene, tower)).collect();
         pictures::mark_unwanted(&scene, &wanted, &mut measured.classes);
         painter.map_or(Ok(()), |painter| self.paint(painter, &measured.classes))?;
+        pictures::mark_covered(&scene, &covered, &mut measured.classes);
         let undrawn = |cause: String| Error::input(survey.dem_path(), format!("cannot be drawn: {cause}"));
         let whole =
             Picture::new([0, 0], 1, field.cols, &measured.classes).map_err(|cause| undrawn(cause.to_string()))?;

@@ -8,7 +8,7 @@ use crate::survey::Sight;
 use crate::survey::{Intervals, LONGEST_SIDE, Survey, Tally};
 use crate::task::doubts;
 use crate::task::work::{Batch, Context, Outlets, Work, guarded};
-use crate::terrain::{Grid, Metric, Point, Profile, TerrainError, Window, extent};
+use crate::terrain::{Grid, Metric, Point, Profile, TerrainError, Window, extent, triangle_corners};
 
 /// Samples read at a time from each transect of a batch.
 const STRETCH: usize = 64;
@@ -71,18 +71,6 @@ fn clip(grid: &Grid, segment: [Point; 2]) -> Option<[Point; 2]> {
     }
     let at = |share: f64| [0, 1].map(|axis| snapped(start[axis] + share * run[axis]).clamp(0.0, last[axis]));
     ((leave - enter) * run[0].hypot(run[1]) > SNAP).then(|| [at(enter), at(leave)])
-}
-
-/// The corners of the triangle under a position, with their weights, as the tiles' mesh has it.
-fn corners([col, row]: Point) -> impl Iterator<Item = ([i64; 2], f64)> {
-    let (west, north, east_by, south_by) = (col.floor() as i64, row.floor() as i64, col.fract(), row.fract());
-    let aside = if east_by > south_by { [west + 1, north] } else { [west, north + 1] };
-    let weighted = [
-        ([west, north], 1.0 - east_by.max(south_by)),
-        (aside, (east_by - south_by).abs()),
-        ([west + 1, north + 1], east_by.min(south_by)),
-    ];
-    weighted.into_iter().filter(|&(_, weight)| weight > 1e-12)
 }
 
 impl Work for TransectWork<'_> {
@@ -169,7 +157,7 @@ impl<'a> TransectWork<'a> {
         for sample in first..=last {
             let position = transect.sample_at(sample);
             let [low, ground, high] = [&cells.low, &cells.ground, &cells.high].map(|heights| {
-                corners(position)
+                triangle_corners(position)
                     .map(|(cell, weight)| weight * window.index(cell).map_or(f64::NAN, |index| heights[index]))
                     .sum()
             });

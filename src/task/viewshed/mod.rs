@@ -7,7 +7,7 @@ mod work;
 
 use std::path::PathBuf;
 
-use super::kind::{About, Fact, Kind, share_facts};
+use super::kind::{About, Fact, Kind, ground_facts, share_facts};
 use super::seen::area_in_words;
 use super::settings::{self, DEFAULT_CURVATURE, check_curvature, check_metres, check_range};
 use super::summary::Summary;
@@ -17,6 +17,8 @@ use crate::named::named;
 use crate::options::{Options, Setting};
 use crate::report::{Legend, SEEN_CLASSES, Step, Values};
 use crate::solve::Scenario;
+use crate::solve::viewshed::SightModel;
+use crate::survey::Obstacles;
 
 /// The options of `watchtower viewshed`. Start from `Viewshed::default()`, and set `at` or `from`.
 #[derive(Clone, Debug, PartialEq)]
@@ -38,6 +40,8 @@ pub struct Viewshed {
     pub scenario: Scenario,
     /// The coefficient of the Earth's curve; 0 for a flat earth.
     pub curvature: f64,
+    /// The trees and buildings that hide.
+    pub obstacles: Obstacles,
 }
 
 /// What a viewshed's raster holds.
@@ -65,6 +69,7 @@ impl Default for Viewshed {
             mode: ViewshedMode::default(),
             scenario: Scenario::Nominal,
             curvature: DEFAULT_CURVATURE,
+            obstacles: Obstacles::default(),
         }
     }
 }
@@ -72,8 +77,8 @@ impl Default for Viewshed {
 impl Options for Viewshed {
     #[deny(unused_variables)]
     fn table(&mut self) -> Vec<Setting<'_>> {
-        let Self { at, from, height, target_height, range, mode, scenario, curvature } = self;
-        vec![
+        let Self { at, from, height, target_height, range, mode, scenario, curvature, obstacles } = self;
+        let own = [
             Setting::new("at", "X,Y", at, "A tower, in the DEM's CRS; repeat for several"),
             Setting::new("from", "POINTS", from, "Towers from a vector file, a table or a report"),
             Setting::new("height", "METRES", height, "Every tower's height [default: the field height_m]"),
@@ -87,7 +92,8 @@ impl Options for Viewshed {
             ),
             Setting::new("scenario", "SCENARIO", scenario, "The terrain for the modes count and height"),
             settings::curvature(curvature),
-        ]
+        ];
+        own.into_iter().chain(obstacles.table()).collect()
     }
 }
 
@@ -102,6 +108,7 @@ impl Kind for Viewshed {
             examples: &[
                 "dem.tif --error 0.15 --at 500120,3999850 --height 15 --target-height 2 -o seen.tif",
                 "dem.tif --error std.tif --from towers.gpkg --range 2000 --mode count -o count.tif",
+                "dem.tif --error 0.15 --surface dsm.tif --from aerials.csv --mast-on top -o seen.tif",
             ],
         }
     }
@@ -112,7 +119,12 @@ impl Kind for Viewshed {
         check_metres("--height", self.height.unwrap_or(0.0))?;
         check_metres("--target-height", self.target_height)?;
         check_range(self.range)?;
-        check_curvature(self.curvature)
+        check_curvature(self.curvature)?;
+        self.obstacles.validate()
+    }
+
+    fn obstacles(&self) -> Option<&Obstacles> {
+        Some(&self.obstacles)
     }
 
     fn scenario(&self) -> Scenario {
@@ -128,17 +140,19 @@ impl Kind for Viewshed {
         let towers = if seen.towers == 1 { "1 tower".into() } else { format!("{} towers", seen.towers) };
         let in_range = self.range.map_or(String::new(), |metres| format!(" within {metres} m"));
         let ground = format!("{}{in_range}, with targets at {} m", area_in_words(seen.ground), self.target_height);
-        let mut facts = vec![
-            Fact { label: "Swept", text: format!("{towers} in {seconds:.1} s") },
-            Fact { label: "Intervals", text: summary.interval_rule.clone() },
-            Fact { label: "Ground", text: ground },
-        ];
+        let mut facts = vec![Fact { label: "Swept", text: format!("{towers} in {seconds:.1} s") }];
+        facts.extend(ground_facts(summary));
+        facts.push(Fact { label: "Ground", text: ground });
         facts.extend(share_facts(&seen));
         facts
     }
 }
 
 impl Viewshed {
+    fn model(&self) -> SightModel {
+        settings::sight_model(self.target_height, self.range, self.curvature, &self.obstacles)
+    }
+
     /// Those that the mode needs, each containing the next.
     fn scenarios(&self) -> &[Scenario] {
         if self.mode == ViewshedMode::Class { &Scenario::ALL } else { std::slice::from_ref(&self.scenario) }

@@ -13,17 +13,31 @@ pub(super) struct Patch {
     answers: Vec<u32>,
     is_ground: Vec<bool>,
     is_in_range: Vec<bool>,
+    /// Both are empty on bare earth.
+    is_covered: Vec<bool>,
+    lacks_obstacle_data: Vec<bool>,
 }
 
 impl Patch {
     pub fn new(window: Window) -> Self {
         let [is_ground, is_in_range] = [(); 2].map(|()| vec![false; PATCH * PATCH]);
-        Self { window, answers: vec![0; PATCH * PATCH], is_ground, is_in_range }
+        Self {
+            window,
+            answers: vec![0; PATCH * PATCH],
+            is_ground,
+            is_in_range,
+            is_covered: Vec::new(),
+            lacks_obstacle_data: Vec::new(),
+        }
     }
 
     /// `field` and `answers` cover the cells `read`, which hold the patch.
-    pub fn add(&mut self, field: &Heightfield, answers: &mut Answers, read: Window, mode: ViewshedMode) {
-        let Window { col, row, cols, rows } = self.window;
+    pub fn add(&mut self, field: &Heightfield, answers: &mut Answers, read: Window, options: &Viewshed) {
+        let (Window { col, row, cols, rows }, model) = (self.window, options.model());
+        if field.obstacles.is_some() {
+            self.is_covered.resize(PATCH * PATCH, false);
+            self.lacks_obstacle_data.resize(PATCH * PATCH, false);
+        }
         for line in 0..rows {
             let first = read.index([col, row + line as i64]).unwrap_or_default();
             let is_ground = &mut self.is_ground[line * PATCH..][..cols];
@@ -31,8 +45,13 @@ impl Patch {
                 true => (first..).zip(is_ground).for_each(|(cell, is_ground)| *is_ground = field.is_ground(cell)),
                 false => is_ground.fill(true),
             }
+            let marks = self.is_covered.iter_mut().zip(&mut self.lacks_obstacle_data).skip(line * PATCH);
+            for (cell, (is_covered, lacks_data)) in (first..first + cols).zip(marks) {
+                *is_covered = field.is_covered(cell, model.target_height, model.target_on);
+                *lacks_data = field.obstacle(cell).is_nan();
+            }
             let (run, own) = (first..first + cols, &mut self.answers[line * PATCH..]);
-            match mode {
+            match options.mode {
                 ViewshedMode::Count => answers.join_to(run, own, |own, new| own + new),
                 ViewshedMode::Class | ViewshedMode::Height => answers.join_to(run, own, u32::max),
             }
@@ -62,15 +81,19 @@ impl Patch {
     }
 
     pub fn add_areas_to(&self, seen: &mut Seen, options: &Viewshed, areas: &CellAreas) {
-        let in_question =
-            self.is_ground.iter().zip(&self.is_in_range).map(|(&is_ground, &is_in_range)| is_ground & is_in_range);
-        seen.ground += self.area_of(in_question, areas);
+        let mut counts = Vec::from_iter(self.is_ground.iter().zip(&self.is_in_range).map(|(&one, &other)| one & other));
+        let among =
+            |marks: &[bool]| self.area_of(counts.iter().zip(marks).map(|(&counts, &mark)| counts & mark), areas);
+        seen.covered += among(&self.is_covered);
+        seen.without_obstacle_data += among(&self.lacks_obstacle_data);
+        counts.iter_mut().zip(&self.is_covered).for_each(|(counts, &is_covered)| *counts &= !is_covered);
+        seen.ground += self.area_of(counts.iter().copied(), areas);
         for (class, &scenario) in (1..).zip(options.scenarios()) {
             let least = match options.mode {
                 ViewshedMode::Class | ViewshedMode::Count => class,
                 ViewshedMode::Height => of_height(options.target_height + GRAZE),
             };
-            let is_seen = self.answers.iter().map(|&answer| answer >= least);
+            let is_seen = self.answers.iter().zip(&counts).map(|(&answer, &counts)| counts & (answer >= least));
             *seen.of_mut(scenario).get_or_insert(0.0) += self.area_of(is_seen, areas);
         }
     }

@@ -12,11 +12,11 @@ use crate::error::{Error, Result};
 use crate::named::Named;
 use crate::report::Canvas;
 use crate::solve::Scenario;
-use crate::solve::viewshed::{SightModel, Sweep, Viewpoint, Wedge};
+use crate::solve::viewshed::{Sweep, Viewpoint, Wedge};
 use crate::survey::Survey;
 use crate::task::doubts;
 use crate::task::observer::Progress;
-use crate::task::placed::{Footing, Placed, Twins};
+use crate::task::placed::{Footing, Placed, Twins, buried_towers};
 use crate::task::seen::Seen;
 use crate::task::work::{Batch, Context, Outlets, Work};
 use crate::terrain::{Heightfield, Window};
@@ -32,7 +32,8 @@ pub(super) struct ViewshedWork<'a> {
 /// At least one.
 fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Result<Vec<Viewpoint>> {
     if let Some(path) = &options.from {
-        let Placed { towers, skipped } = Placed::read(survey, path, options.height, Twins::KeepAll, warnings)?;
+        let Placed { towers, skipped } =
+            Placed::read(survey, path, options.height, options.model().mast_on, Twins::KeepAll, warnings)?;
         if towers.is_empty() {
             let cause = skipped.map_or("it holds no points; give a file of points".into(), |skipped| {
                 format!("{skipped}; move them onto the ground, or check the file's CRS: {}", survey.span())
@@ -43,14 +44,17 @@ fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Re
         return Ok(towers);
     }
     let place = survey.placer(None)?;
-    let tower = |&[x, y]: &[f64; 2]| {
+    let (height, mut towers, mut buried) = (options.height.unwrap_or_default(), Vec::new(), Vec::new());
+    for &[x, y] in &options.at {
         let footing = Footing::at(survey, place([x, y]))?.map_err(|fault| {
             let remedy = "give a point on the ground, in the DEM's CRS";
             Error::input(survey.dem_path(), format!("--at {x},{y} {fault}; {remedy}: {}", survey.span()))
         })?;
-        footing.tower(survey, options.height.unwrap_or_default())
-    };
-    options.at.iter().map(tower).collect()
+        buried.extend(footing.burial(&format!("--at {x},{y}"), height, options.model().mast_on));
+        towers.push(footing.tower(survey, height)?);
+    }
+    warnings.extend(buried_towers(&buried));
+    Ok(towers)
 }
 
 impl<'a> ViewshedWork<'a> {
@@ -78,12 +82,11 @@ impl<'a> ViewshedWork<'a> {
     }
 
     fn sweep(&self, group: &Group, field: &Heightfield, read: Window, progress: Progress) -> Result<Answers> {
-        let Viewshed { target_height, range, curvature, mode, .. } = *self.options;
-        let answers = Answers::new(read.len(), mode, group.towers.len());
+        let answers = Answers::new(read.len(), self.options.mode, group.towers.len());
         for (class, &scenario) in (1..).zip(self.options.scenarios()) {
             let planes = scenario.planes(field);
             group.towers.par_iter().try_for_each(|&tower| {
-                let view = self.towers[tower].view(read, SightModel { target_height, range, curvature });
+                let view = self.towers[tower].view(read, self.options.model());
                 let wedges = Vec::from_iter(Wedge::all(planes, &view));
                 let sweep_wedge = |sweep: &mut Sweep, wedge| {
                     progress.check().map(|()| answers.add(sweep, planes, &view, wedge, class))
@@ -120,13 +123,16 @@ impl Work for ViewshedWork<'_> {
             {
                 doubts::low_target(&field, options.target_height).inspect(|doubt| progress.warn(doubt));
             }
+            if number == 0 {
+                self.survey.doubt_obstacles(&field).iter().for_each(|doubt| progress.warn(doubt));
+            }
             let mut answers = self.sweep(group, &field, read, progress)?;
             for key in group.patches.cells() {
                 progress.check()?;
                 let at = key.map(|v| v as usize);
                 let window = self.canvas.patch(at);
                 let mut patch = unfinished.remove(&key).unwrap_or_else(|| Patch::new(window));
-                patch.add(&field, &mut answers, read, options.mode);
+                patch.add(&field, &mut answers, read, options);
                 let markers = if options.range.is_some() { &group.towers[..] } else { &group.towers[..1] };
                 markers.iter().for_each(|&tower| patch.mark_range(&self.towers[tower], options.range));
                 if self.grouping.last_groups[&key] > number {
@@ -137,6 +143,7 @@ impl Work for ViewshedWork<'_> {
                 painter.map_or(Ok(()), |painter| painter.paint(at, &patch.values(options.mode)))?;
             }
         }
+        batch.warnings.extend((seen.ground == 0.0 && seen.covered > 0.0).then(|| doubts::ALL_COVERED.into()));
         Ok(Batch { seen: Some(seen), ..batch })
     }
 }

@@ -2,19 +2,23 @@
 
 use watchtower::solve::Scenario;
 use watchtower::solve::viewshed::Options;
+use watchtower::terrain::Standing;
 
 pub struct Land {
     pub rows: usize,
     pub cols: usize,
     pub low: Vec<f64>,
     pub high: Vec<f64>,
+    /// NaN is none.
+    pub obstacles: Vec<f64>,
+    pub obstacle_error: f64,
 }
 
 type Cell = [i64; 2];
 
 impl Land {
     pub fn new(rows: usize, cols: usize, (low, high): (Vec<f64>, Vec<f64>)) -> Self {
-        Self { rows, cols, low, high }
+        Self { rows, cols, obstacles: vec![0.0; low.len()], obstacle_error: 0.0, low, high }
     }
 
     fn index(&self, [col, row]: Cell) -> Option<usize> {
@@ -38,7 +42,7 @@ impl Land {
         squares.into_iter().flat_map(|square| self.triangles(square)).any(|corners| corners.contains(&[col, row]))
     }
 
-    /// The least height above `target` that a tower on `site` sees; NaN off the ground and out of range.
+    /// The least height above `target` that a tower on `site` sees; NaN off the ground, out of range, and from a buried tower.
     pub fn least_height(&self, site: usize, height: f64, target: usize, options: &Options) -> f64 {
         let (from, to) = (self.cell(site), self.cell(target));
         let offset = |cell: Cell| [cell[0] - from[0], cell[1] - from[1]];
@@ -58,8 +62,20 @@ impl Land {
             self.low[index] + share * (self.high[index] - self.low[index])
                 - options.curvature * metres(cell).powi(2) / 12_756_274.0
         };
-        let (eye, ray) = (z(from, share_of_feet) + height, offset(to));
-        let mut needed = z(to, share_of_feet);
+        let obstacle = |cell: Cell, share: f64| {
+            let middle = self.obstacles[self.index(cell).unwrap()].max(0.0);
+            middle + (2.0 * share - 1.0) * self.obstacle_error.min(middle)
+        };
+        // A foot, and how far above it the obstacle ends.
+        let stand = |cell: Cell, standing: Standing| match standing {
+            Standing::Top => (z(cell, share_of_feet) + obstacle(cell, share_of_feet), 0.0),
+            _ => (z(cell, share_of_feet), obstacle(cell, 1.0 - share_of_feet)),
+        };
+        let ((base, over_base), (foot, over_foot)) = (stand(from, options.mast_on), stand(to, options.target_on));
+        if height < over_base - 1e-9 {
+            return f64::NAN;
+        }
+        let (eye, ray, mut needed) = (base + height, offset(to), foot + over_foot);
         for [a, b] in self
             .squares_near(from, ray)
             .flat_map(|square| self.triangles(square))
@@ -73,12 +89,12 @@ impl Land {
             let whole = (side_b - side_a) * (ray[0] * ray[0] + ray[1] * ray[1]);
             let share_of_way = (along_a * side_b - along_b * side_a) as f64 / whole as f64;
             if 0.0 < share_of_way && share_of_way < 1.0 {
-                let [z_a, z_b] = [a, b].map(|end| z(end, 1.0 - share_of_feet));
+                let [z_a, z_b] = [a, b].map(|end| z(end, 1.0 - share_of_feet) + obstacle(end, 1.0 - share_of_feet));
                 let ground = (z_a * side_b as f64 - z_b * side_a as f64) / (side_b - side_a) as f64;
                 needed = needed.max(eye + (ground - eye) / share_of_way);
             }
         }
-        needed - z(to, share_of_feet)
+        needed - foot
     }
 
     /// At least every square that the sight line touches.
