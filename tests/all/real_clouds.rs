@@ -85,3 +85,11 @@ fn every_real_cloud_gets_its_crs_and_units_or_a_cause() {
     Bands::of(&scratch, &format!("{unclassified} --classes 1"), &["no CRS"]);
     scratch.run("grid data/clouds -o g.tif").exits(2).says(&["autzen_feet.laz", "empty_wkt.las", "no CRS"]);
 }
+
+#[test]
+#[ignore = "needs the real data"]
+fn a_renamed_datum_is_no_conflict() {
+    // Its WKT says RGF93, and its keys the code of what is now RGF93 v1.
+    let run = Scratch::with_real_data().run("info data/clouds/ign_lidar_hd.laz --resolution 4").exits(0);
+    assert!(!run.says(&["EPSG:2154"]).stderr.contains("GeoTIFF keys"));
+}

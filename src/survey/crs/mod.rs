@@ -114,10 +114,17 @@ impl Crs {
             || self.registered().is_some_and(|own| Some(own) == other.registered())
     }
 
-    /// Its code and its parameters, which stay when a registry renames its datum, as EPSG did RGF93.
-    fn registered(&self) -> Option<[String; 2]> {
+    /// Its code, projection and unit, which stay when a registry renames its datum or a file rounds its ellipsoid.
+    fn registered(&self) -> Option<Vec<String>> {
         let spatial_ref = self.spatial_ref().ok()?;
-        Some([spatial_ref.authority().ok()?, spatial_ref.to_proj4().ok()?])
+        let is_of_datum = |word: &&str| {
+            ["+ellps=", "+a=", "+b=", "+rf=", "+datum=", "+towgs84="].iter().any(|key| word.starts_with(key))
+        };
+        let projection = spatial_ref.to_proj4().ok()?;
+        let projection = projection.split_whitespace().filter(|word| !is_of_datum(word)).map(String::from);
+        let axes =
+            [spatial_ref.semi_major().ok()?, spatial_ref.semi_minor().ok()?].map(|metres| format!("{metres:.2}"));
+        Some(projection.chain(axes).chain([spatial_ref.authority().ok()?]).collect())
     }
 
     /// How the CRSs of two files differ, each in words, if they do.
