@@ -4,6 +4,8 @@ use crate::data::{mirrored, read};
 use crate::measure;
 use crate::support::Scratch;
 use crate::support::raster::Raster;
+use crate::support::sight::Land;
+use watchtower::solve::viewshed::Options;
 
 const SIDE: usize = 4000;
 
@@ -93,9 +95,9 @@ fn prepare_bilbao(scratch: &Scratch) -> [Raster; 2] {
 
 pub fn past_obstacles() {
     println!(
-        "| tower | seen: bare | past obstacles | time / bare: count | class | from a DSM | GDAL differs | on open ground | with targets on top |"
+        "| tower | seen: bare | past obstacles | time / bare: count | class | from a DSM | GDAL differs | on open ground | of which it hides | with targets on top |"
     );
-    println!("| --- | --- | --- | --- | --- | --- | --- | --- | --- |");
+    println!("| --- | --- | --- | --- | --- | --- | --- | --- | --- | --- |");
     let scratch = Scratch::with_real_data();
     let [dem, obstacles] = prepare_bilbao(&scratch);
     for (height, near) in [(30, 2000), (150, 1300)] {
@@ -122,18 +124,32 @@ pub fn past_obstacles() {
         let [on_bare, seen, on_top, theirs] =
             ["bare", "count", "top", "gdal"].map(|name| Raster::load(&scratch, &format!("{name}.tif")));
         assert!(Raster::load(&scratch, "of_surface.tif").values == seen.values);
+        // Where the two differ on open ground, single sight lines say which is right.
+        let mut land = Land::new(SIDE, SIDE, dem.intervals(0.0));
+        land.obstacles.clone_from(&obstacles.values);
+        let mut options = Options::default();
+        (options.cell_size, options.curvature) = ([5.0; 2], 0.85714);
+        let is_disputed =
+            |&cell: &usize| obstacles.values[cell] == 0.0 && (seen.values[cell] > 0.0) != (theirs.values[cell] > 0.0);
+        let disputed = Vec::from_iter((0..SIDE * SIDE).filter(is_disputed));
+        for &cell in disputed.iter().step_by(disputed.len() / 500) {
+            assert_eq!(
+                land.least_height(near * SIDE + col, height.into(), cell, &options) <= 2.0 + 1e-7,
+                seen.values[cell] > 0.0
+            );
+        }
+        let missed = disputed.iter().filter(|&&cell| seen.values[cell] > 0.0).count();
         let percent = |raster: &Raster| 100.0 * raster.values.iter().sum::<f64>() / raster.values.len() as f64;
-        let differs_in_the_open =
-            |row, col, own: f64| f64::from(obstacles.at(row, col) == 0.0 && (own > 0.0) != (theirs.at(row, col) > 0.0));
         println!(
-            "| {height} m | {:.2}% | {:.2}% | {:.2} | {:.2} | {:.2} | {:.2}% | {:.2}% | {:.2}% |",
+            "| {height} m | {:.2}% | {:.2}% | {:.2} | {:.2} | {:.2} | {:.2}% | {:.2}% | {:.0}% | {:.2}% |",
             percent(&on_bare),
             percent(&seen),
             count / bare,
             class / bare_class,
             of_surface / bare,
             differing(&scratch, &seen, "gdal.tif"),
-            percent(&seen.map(differs_in_the_open)),
+            100.0 * disputed.len() as f64 / seen.values.len() as f64,
+            100.0 * missed as f64 / disputed.len() as f64,
             differing(&scratch, &on_top, "gdal.tif"),
         );
     }

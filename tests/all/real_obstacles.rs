@@ -32,7 +32,7 @@ fn known_viewsheds_past_obstacles() {
 fn a_brute_force_confirms_the_shares_of_a_plan_among_trees() {
     let (scratch, cloud) = (Scratch::with_real_data(), "data/clouds/ign_wooded.laz --error 0.1 --resolution 4");
     let question =
-        "--obstacles data/clouds/ign_wooded.laz --obstacle-error 0.5 --max-height 30 --target-height 2 --towers 8";
+        "--obstacles data/clouds/ign_wooded.laz --obstacle-error 0.5 --max-height 30 --target-height 2 --towers 5";
     let (rows, result) = cover(&scratch, &format!("{cloud} {question}"));
     let bands = Bands::of(&scratch, &format!("{cloud} --with-obstacles"), &[]);
     let intervals = bands.heights.values.iter().zip(&bands.sigmas.values).map(|(z, sigma)| (z - sigma, z + sigma));
@@ -43,7 +43,7 @@ fn a_brute_force_confirms_the_shares_of_a_plan_among_trees() {
     let (open, covered): (Vec<_>, Vec<_>) = ground.partition(|&cell| land.obstacles[cell] <= 2.0);
     let covered = 100.0 * covered.len() as f64 / (open.len() + covered.len()) as f64;
     assert_near(result["covered_pct"].as_f64().unwrap(), covered, 0.002);
-    assert!(rows.len() == 8 && (35.0..55.0).contains(&covered));
+    assert!(rows.len() == 5 && (42.0..47.0).contains(&covered));
     let mut options = Options::default();
     (options.cell_size, options.curvature) = ([4.0; 2], 0.85714);
     let sites = Vec::from_iter(rows.iter().map(|row| row.index("row") * land.cols + row.index("col")));
@@ -52,7 +52,7 @@ fn a_brute_force_confirms_the_shares_of_a_plan_among_trees() {
         let is_seen =
             |cell: &&usize| sites.iter().any(|&site| land.least_height(site, 30.0, **cell, &options) <= 2.0 + 1e-7);
         let share = 100.0 * open.iter().filter(is_seen).count() as f64 / open.len() as f64;
-        println!("ign_wooded, {covered:.2}% covered: 8 masts of 30 m see {share:.2}% of the rest, {scenario}");
+        println!("ign_wooded, {covered:.2}% covered: 5 masts of 30 m see {share:.2}% of the rest, {scenario}");
         assert_near(result[format!("{scenario}_pct")].as_f64().unwrap(), share, 0.005);
     }
 }
@@ -105,7 +105,8 @@ fn held_out_returns_lie_under_the_obstacles() {
                 "{name} at {cell} m: of returns 2 m up or more, {under:.1}% are at most 1 m over their cell's obstacle, and \
                  {in_holes:.1}% on a cell with none; {overstated:.1}% of first returns from the ground are on a covered cell"
             );
-            assert!(under >= 0.0);
+            assert!(in_holes <= 12.0 && overstated <= 18.0);
+            assert!(under >= if cell == cells[0] { 70.0 } else { 88.0 });
         }
     }
 }

@@ -154,6 +154,11 @@ impl ObstacleRaster {
     /// A finer surface is higher at a cell's uphill edge than the ground is at its centre. So only a value that clears the
     /// ground beneath itself is of an obstacle.
     fn above_ground(&self, survey: &Survey, window: Window, least: f64) -> Result<Vec<f64>> {
+        if !self.overlay.is_warped() {
+            let mut heights = self.heights(window)?;
+            heights.iter_mut().zip(survey.read_ground_heights(window)?).for_each(|(top, ground)| *top -= ground);
+            return Ok(heights);
+        }
         let around = window.grown([1, 1]);
         let ground = survey.read_ground_heights(around)?;
         let at = |cell: [i64; 2]| around.index(cell).map_or(f64::NAN, |index| ground[index]);
