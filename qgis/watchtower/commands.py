@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from .flags import Choice, Count, Crs, Extent, Flag, Folder, Number, Page, Picture, Place, Report, Switch
-from .inputs import Cloud, Delivery, Input, Mask, Raster, Shapes, Survey
+from .inputs import Cloud, Delivery, Input, Mask, Raster, Several, Shapes, Survey
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,9 @@ ERRORS = (
     Number("ERROR_SCALE", "Error scale (1.96 makes 95% intervals of an RMSE)", 1),
 )
 SRC_CRS = Crs("SRC_CRS", "CRS of the survey, if its file is wrong", is_advanced=True)
+UNITS = ("m", "cm", "ft", "us-ft", "mm")
 FOR_ALL = (
-    Choice("Z_UNIT", "Height unit, if the file is wrong", is_advanced=True, among=("m", "cm", "ft", "us-ft", "mm")),
+    Choice("Z_UNIT", "Height unit, if the file is wrong", is_advanced=True, among=UNITS),
     SRC_CRS,
     Flag("CLASSES", "Classes of a cloud that are ground (2,9 if empty)", is_advanced=True),
     Number("MAX_GAP", "Void beyond this many metres from a cloud's ground points", is_advanced=True),
@@ -59,9 +60,21 @@ MINIMISED = scenario("Height to minimise", "optimistic")
 BASE = Choice("BASE", "Where a tower may stand", "vertex", among=("vertex", "anywhere"))
 SITES = Mask("SITES", "Land to build on")
 SIGHT = (Number("TARGET_HEIGHT", "Height of what must be seen, in metres", 0), Number("RANGE", "Range, in metres"))
+OBSTACLES = (
+    Several("OBSTACLES", "Trees and buildings: heights above the ground, footprints, or a point cloud"),
+    Several("SURFACE", "Or a surface model (DSM)"),
+    Choice("MAST_ON", "Where masts stand (on the ground if empty)", among=("ground", "top")),
+    Choice("TARGET_ON", "Where targets stand (on the ground if empty)", among=("ground", "top")),
+    Number("OBSTACLE_ERROR", "Error of the obstacles' heights, in metres", is_advanced=True),
+    Number("MIN_OBSTACLE", "Lower obstacles count as none, in metres (0.5 if empty)", is_advanced=True),
+    Number("OBSTACLE_HEIGHT", "Height of shapes that have none, in metres", is_advanced=True),
+    Choice("OBSTACLE_UNIT", "Unit of the obstacles' heights", is_advanced=True, among=UNITS),
+    Switch("BARE_EARTH", "Leave out the survey's own obstacles", False, is_advanced=True),
+)
 OF_HEIGHTS = (
     "Each tower gets three heights: optimistic (on the kindest terrain within the errors), nominal (on the DEM as "
-    "given) and guaranteed (on every terrain). Do not build to an optimistic height."
+    "given) and guaranteed (on every terrain). Do not build to an optimistic height. They are for bare earth: this "
+    "takes no trees or buildings."
 )
 
 COMMANDS = (
@@ -81,6 +94,7 @@ COMMANDS = (
             SITES,
             Mask("AREA", "Ground that must be seen"),
             Shapes("EXISTING", "Towers that stand already, with a field height_m"),
+            *OBSTACLES,
             Count("REDUNDANCY", "Towers that must see each cell", 1, is_advanced=True),
             Number("EFFORT", "Effort", 1, is_advanced=True),
             *FOR_A_DEM,
@@ -103,6 +117,7 @@ COMMANDS = (
             *SIGHT,
             Choice("MODE", "What a cell holds", "class", among=("class", "count", "height")),
             scenario("Scenario, for a count or a height", "nominal"),
+            *OBSTACLES,
             *FOR_A_DEM,
             Picture("OUTPUT", "Viewshed", is_required=True),
         ),
@@ -155,6 +170,7 @@ COMMANDS = (
         (
             Number("RESOLUTION", "Cell size, in metres"),
             Number("ERROR", "The survey's own vertical RMSE, in metres"),
+            Switch("WITH_OBSTACLES", "Add the heights of trees and buildings as band 3", False),
             Flag("BBOX", "Grid only X_MIN,Y_MIN,X_MAX,Y_MAX, in the cloud's CRS", is_advanced=True),
             *FOR_ALL,
             Picture("OUTPUT", "Heights and errors", is_required=True),

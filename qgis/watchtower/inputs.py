@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
 from pathlib import Path
 from urllib.parse import unquote
@@ -17,6 +18,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
     QgsProcessingParameterMapLayer,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterRasterLayer,
     QgsProcessingUtils,
     QgsProviderRegistry,
@@ -167,3 +169,23 @@ class Mask(Input):
     def define(self, optional: bool) -> QgsProcessingParameterDefinition:
         kinds = [QgsProcessing.SourceType.TypeVectorAnyGeometry, QgsProcessing.SourceType.TypeRaster]
         return QgsProcessingParameterMapLayer(self.name, self.label, optional=optional, types=kinds)
+
+
+class Several(Input):
+    """Any number of layers of any kind, with the flag once for each."""
+
+    def define(self, optional: bool) -> QgsProcessingParameterDefinition:
+        kind = QgsProcessing.SourceType.TypeMapLayer
+        return QgsProcessingParameterMultipleLayers(self.name, self.label, kind, optional=optional)
+
+    def each(self, run: Run) -> list[Run]:
+        value = run.parameters.get(self.name)
+        values = value if isinstance(value, list) else [value]
+        return [dataclasses.replace(run, parameters={self.name: own}) for own in values]
+
+    def path(self, run: Run) -> str | None:
+        """The first that was typed or browsed to."""
+        return next(filter(None, (Input.path(self, own) for own in self.each(run))), None)
+
+    def arguments(self, run: Run) -> list[str]:
+        return [word for own in self.each(run) for word in Input.arguments(self, own)]

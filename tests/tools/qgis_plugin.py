@@ -118,6 +118,15 @@ class ThroughQgisProcess(InScratch):
         self.watchtower("grid", cloud, "--error=0.05", "--resolution=4", "--classes=2", "-o", "w.tif")
         self.assert_same_cells("q.tif", "w.tif")
 
+    def test_a_cloud_and_its_grid_count_their_trees(self):
+        cloud, question = SAMPLES / "synthetic_cloud.las", {"MAX_HEIGHT": 25, "TOWERS": 2, "EFFORT": 0}
+        log = self.qgis("cover", DEM=cloud, OBSTACLES=cloud, ERROR=0.05, OUTPUT="q.csv", **question)
+        self.assertRegex(log, r"Covered +\d")
+        self.qgis("grid", DEM=cloud, ERROR=0.05, WITH_OBSTACLES="true", OUTPUT="g.tif")
+        self.qgis("cover", DEM="g.tif", OUTPUT="g.csv", **question)
+        self.assertEqual(*[[{**row, "survey": ""} for row in self.rows(name)] for name in ["q.csv", "g.csv"]])
+        self.assertIn("bare earth", self.qgis("cover", DEM="g.tif", BARE_EARTH="true", OUTPUT="b.csv", **question))
+
     def test_clouds_folders_and_patterns_are_surveys(self):
         cloud, at = SAMPLES / "synthetic_cloud.las", "-116.988,37.0466 [EPSG:4326]"
         self.qgis("viewshed", DEM=cloud, ERROR=0.05, MAX_GAP=5, AT=at, HEIGHT=3, OUTPUT="q.tif")
@@ -170,7 +179,7 @@ class InsideQgis(InScratch):
             self.assertEqual(set(flags) - set(parameters), {"HELP", "QUIET", "PROGRESS"})
             self.assertLessEqual(set(parameters) - set(flags), {"DEM", "FOLDER", "ERROR_RASTER", "PAGE", "RASTER"})
             for name, parameter in parameters.items():
-                if parameter.defaultValue() is not None and name != "OVERWRITE":
+                if parameter.defaultValue() is not None and parameter.type() != "boolean":
                     self.assertIn(f"[default: {parameter.defaultValue()}]", flags[name])
                 if parameter.type() == "enum":
                     self.assertIn(f"[possible values: {', '.join(parameter.options())}]", flags[name])
@@ -192,6 +201,24 @@ class InsideQgis(InScratch):
             }
             self.assertLessEqual(needed, {key for key, then in parameters.items() if then["required"]})
         self.assertEqual(len(released), 5)
+
+    def test_each_layer_of_obstacles_counts_as_it_is_seen(self):
+        gdal.Translate(f"{self.folder}/trees.tif", str(DEM), srcWin=[0, 0, 90, 90], scaleParams=[[0, 9000, 6, 9]])
+        barns = QgsVectorLayer("Polygon?crs=EPSG:32611&field=storeys:integer", "barns", "memory")
+        barn = QgsFeature(barns.fields())
+        barn.setGeometry(QgsGeometry.fromWkt(PARCEL))
+        barn.setAttributes([3])
+        barns.dataProvider().addFeatures([barn])
+        barns.addExpressionField("storeys * 4", QgsField("height_m", QVariant.Double))
+        QgsProject.instance().addMapLayer(barns)
+        (self.folder / "barns.csv").write_text(f'WKT,height_m\n"{PARCEL}",12\n')
+        obstacles = [barns.id(), f"{self.folder}/trees.tif"]
+        self.solve("cover", OBSTACLES=obstacles, TARGET_ON="top", MAX_HEIGHT=9, TOWERS=2, EFFORT=0)
+        flags = ["--error=0.1", "--target-on=top", "--max-height=9", "--towers=2", "--effort=0", "--overwrite"]
+        self.watchtower("cover", DEM, *flags, "--obstacles=trees.tif", "--obstacles=barns.csv", "-o", "w.csv")
+        self.watchtower("cover", DEM, *flags, "--obstacles=trees.tif", "-o", "trees.csv")
+        self.assertEqual(self.rows("q.csv"), self.rows("w.csv"))
+        self.assertNotEqual(self.rows("q.csv"), self.rows("trees.csv"))
 
     def test_layers_open_with_their_styles(self):
         survey = {"DEM": str(DEM), "ERROR": 0.1}
