@@ -151,6 +151,29 @@ class Page(InScratch):
         webdriver.ActionChains(self.browser).click(self.find("#curve circle")).perform()
         self.assertIn("existing tower 1", self.find("#detail h2").text)
 
+    def test_covered_ground_is_a_class_and_a_figure_of_its_own(self):
+        cloud = REPOSITORY / "sample_rasters/synthetic_cloud.las"
+        plan = ["cover", cloud, "--error=0.05", "--max-height=25", "--towers=2", "--effort=0"]
+        self.watchtower(*plan, "--obstacles", cloud, "-o", "trees.html")
+        self.open("trees.html")
+        self.picture("page-cover-trees.png")
+        covered = self.script("return total.covered_pct")
+        self.assertIn(f"{covered:.2f}% of all ground is covered", self.find("#headline").text)
+        self.assertIn("the cloud's own returns", self.find("#detail").text)
+        self.assertIn("under trees or buildings", self.find("#legend").text)
+        drawn = self.script("""
+            const image = map.survey.network.whole.image, pen = new OffscreenCanvas(image.width, image.height).getContext("2d");
+            pen.drawImage(image, 0, 0);
+            const { data } = pen.getImageData(0, 0, image.width, image.height);
+            const count = (channel, value) => data.filter((own, index) => index % 4 === channel && own === value).length;
+            return 100 * count(2, report.coveredClass.colour[2]) / count(3, 255)""")
+        self.assertGreater(covered, 5)
+        self.assertAlmostEqual(drawn, covered)
+        self.watchtower(*plan, "-o", "bare.html")
+        self.open("bare.html")
+        self.assertIn("bare earth", self.find("#headline").text)
+        self.assertNotIn("under trees", self.find("#legend").text)
+
     def test_a_pipeline_s_networks_and_one_with_no_tower(self):
         (self.folder / "archive").mkdir()
         shutil.copy(DEM, self.folder / f"archive/{HOSTILE}.tif")
