@@ -57,6 +57,18 @@ fn a_brute_force_confirms_the_shares_of_a_plan_among_trees() {
     }
 }
 
+#[test]
+#[ignore = "needs the real data"]
+fn a_plan_for_bare_earth_is_warned_of_and_sees_little_past_the_trees() {
+    let (scratch, cloud) = (Scratch::with_real_data(), "data/clouds/ign_wooded.laz");
+    let survey = format!("{cloud} --error 0.1 --resolution 4 --target-height 2");
+    let plan = scratch.run(&format!("cover {survey} --max-height 15 --scenario guaranteed -o bare.csv")).exits(0);
+    let view = scratch.run(&format!("viewshed {survey} --obstacles {cloud} --from bare.csv -o v.tif")).exits(0);
+    println!("{}{}", plan.says(&["2 towers", "35% of its ground is under trees", "--obstacles"]).stdout, view.stdout);
+    let nominal: f64 = view.stdout.split_once("Nominal").unwrap().1.split('%').next().unwrap().trim().parse().unwrap();
+    assert!(nominal < 35.0, "{nominal}");
+}
+
 /// Writes nine tenths of a cloud's pulses to `kept.las`, and returns the points of the rest.
 fn hold_out_pulses(scratch: &Scratch, name: &str) -> Vec<Point> {
     let mut reader = Reader::from_path(shared(&format!("data/clouds/{name}.laz"))).unwrap();
