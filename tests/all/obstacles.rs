@@ -200,6 +200,7 @@ fn a_mistake_is_told_with_its_cause() {
     dsm.map(|_, _, z| z / 0.3048).save(scratch, "dsm_feet.tif");
     dsm.map(|_, _, z| z + 48.0).save(scratch, "ellipsoid.tif");
     heights.map(|_, _, height| 4.0 * height).save(scratch, "feet.tif");
+    heights.map(|row, col, height| if (row, col) == (0, 0) { 255.0 } else { height }).save(scratch, "unflagged.tif");
     Raster { crs: "EPSG:32612", ..heights.clone() }.save(scratch, "elsewhere.tif");
     farm.shapes("flat.gpkg", "name", &[(WOOD, "wood")]);
     farm.shapes("some.gpkg", "height_m", &[(WOOD, "18"), (BARN, "")]);
@@ -221,6 +222,7 @@ fn a_mistake_is_told_with_its_cause() {
     }
     for (args, words) in [
         ("--obstacles feet.tif", "--obstacle-unit ft"),
+        ("--obstacles unflagged.tif", "up to 255 m tall"),
         ("--surface ellipsoid.tif", "stays 48 m or more above the ground"),
         ("--obstacles some.gpkg", "1 of 2 shapes have no height"),
         ("--obstacles heights.tif elsewhere.tif", "elsewhere.tif do not overlap"),

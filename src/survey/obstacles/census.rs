@@ -40,9 +40,9 @@ impl Census {
     fn doubts(&self, is_unit_known: bool) -> Vec<String> {
         let percent = |count: usize| 100.0 * count as f64 / (self.with_obstacles + self.on_voids) as f64;
         let (unlikely, on_voids, tallest) = (percent(self.unlikely), percent(self.on_voids), self.tallest);
-        let of_height = (unlikely >= 10.0 && !is_unit_known).then(|| {
+        let of_height = ((unlikely >= 10.0 || tallest > 2.0 * UNLIKELY_HEIGHT) && !is_unit_known).then(|| {
             format!(
-                "{unlikely:.0}% of the obstacles are over {UNLIKELY_HEIGHT} m tall, and up to {tallest:.0} m; if they are in feet, \
+                "the obstacles are up to {tallest:.0} m tall, and {unlikely:.1}% are over {UNLIKELY_HEIGHT} m; if they are in feet, \
                  pass --obstacle-unit ft, and if in metres, --obstacle-unit m; if that value marks voids, tag it with \
                  gdal_edit -a_nodata"
             )

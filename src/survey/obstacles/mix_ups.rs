@@ -45,8 +45,10 @@ pub(super) fn of_heights(samples: &[Sample]) -> Result<(), String> {
 /// Refuses heights above the ground and other units, and doubts a surface that nowhere comes down to the ground.
 pub(super) fn of_surface(samples: &[Sample]) -> Result<Option<String>, String> {
     let is_scaled = |factor: f64| {
-        let fits = |own: &Sample| own.ground > 10.0 && (own.value / factor - own.ground).abs() < ON_THE_GROUND;
-        share(samples, fits) > 0.2 && share(samples, |own| (own.value - own.ground).abs() < ON_THE_GROUND) < 0.05
+        let fitting = |factor: f64| {
+            share(samples, |own| is_telling(own) && (own.value / factor - own.ground).abs() < ON_THE_GROUND)
+        };
+        fitting(factor) > 0.2 && fitting(1.0) < 0.2 * fitting(factor)
     };
     for (factor, unit, flag) in [(FEET_IN_A_METRE, "feet", "ft"), (1.0 / FEET_IN_A_METRE, "metres", "m")] {
         if is_scaled(factor) {
