@@ -26,7 +26,7 @@ use crate::survey::{Cloud, Frame, HOLDS_DEPTHS, Sources};
 use crate::task::Progress;
 use crate::terrain::Window;
 use blocking::{Blocking, Spilled};
-use spill::{RUN_POINTS, Spiller};
+use spill::{Paging, Spiller};
 use summary::Sigmas;
 
 /// Reading so many points takes about as long as gridding a patch, which is one step of progress.
@@ -95,10 +95,9 @@ impl Gridding {
         progress: Progress,
         warnings: &mut Vec<String>,
     ) -> Result<(Spilled, Body)> {
-        let mut of_ground = Spiller::new(folder, RUN_POINTS)?;
-        // These go in short runs, so that they take little memory.
+        let mut of_ground = Spiller::new(folder, Paging::OF_GROUND)?;
         let (mut of_others, mut of_shaded) =
-            (Spiller::new(folder, RUN_POINTS / 16)?, Spiller::new(folder, RUN_POINTS / 16)?);
+            (Spiller::new(folder, Paging::OF_OTHERS)?, Spiller::new(folder, Paging::OF_OTHERS)?);
         let (mut sample, mut read, mut ground) = (Vec::new(), 0, 0);
         progress.plan((cloud.points() / POINTS_A_STEP) as usize);
         cloud.read(self.with_obstacles, warnings, |returns| {
@@ -106,9 +105,12 @@ impl Gridding {
             (read, ground) = (read + returns.among, ground + returns.ground.len() as u64);
             sample.extend(returns.sample);
             progress.check()?;
-            of_ground.add(&returns.ground)?;
-            of_others.add(&returns.others)?;
-            of_shaded.add(&returns.shaded)
+            let add_others = || of_others.add(&returns.others);
+            let (own, others) = rayon::join(
+                || of_ground.add(&returns.ground).and_then(|()| of_shaded.add(&returns.shaded)),
+                add_others,
+            );
+            own.and(others)
         })?;
         sample.sort_unstable_by(|one, other| one[1].total_cmp(&other[1]));
         let mut spill =

@@ -23,8 +23,9 @@ use crate::terrain::Point;
 
 /// Finer than any survey. Rounding to it makes a point the same whatever scale and offset its file has.
 const TICKS_PER_METRE: f64 = 1e5;
-pub(super) const RUN_POINTS: usize = 1 << 20;
+const RUN_POINTS: usize = 1 << 20;
 const PAGE_POINTS: usize = 512;
+
 const POINT_BYTES: usize = 12;
 
 type Ticks = [i64; 3];
@@ -44,8 +45,7 @@ pub(super) struct Spiller {
     file: File,
     folder: PathBuf,
     length: u64,
-    /// How many points are halved at once.
-    run_points: usize,
+    paging: Paging,
     waiting: Vec<Ticks>,
     pages: Vec<PlacedPage>,
 }
@@ -66,13 +66,27 @@ fn failed(folder: &Path, error: std::io::Error) -> Error {
     Error::output(folder, format!("{error}, in a temporary file of {POINT_BYTES} bytes a point"))
 }
 
+/// How finely points are sorted by place.
+#[derive(Clone, Copy)]
+pub(super) struct Paging {
+    /// How many points are halved at once, and down to how many.
+    run_points: usize,
+    page_points: usize,
+}
+
+impl Paging {
+    pub const OF_GROUND: Self = Self { run_points: RUN_POINTS, page_points: PAGE_POINTS };
+    /// Other returns are many, and are only streamed past each block, so they are sorted less and in less memory.
+    pub const OF_OTHERS: Self = Self { run_points: RUN_POINTS / 8, page_points: 4 * PAGE_POINTS };
+}
+
 /// Points that lie together, with their least and greatest ticks.
 struct Patch<'a> {
     points: &'a [Ticks],
     bounds: [Ticks; 2],
 }
 
-fn halved(points: &mut [Ticks]) -> Vec<Patch<'_>> {
+fn halved(points: &mut [Ticks], page_points: usize) -> Vec<Patch<'_>> {
     let widen = |[least, most]: [Ticks; 2], point: &Ticks| {
         [[0, 1, 2].map(|axis| least[axis].min(point[axis])), [0, 1, 2].map(|axis| most[axis].max(point[axis]))]
     };
@@ -80,27 +94,27 @@ fn halved(points: &mut [Ticks]) -> Vec<Patch<'_>> {
     let span = |axis: usize| most[axis] - least[axis];
     let axis = match (0..3).find(|&axis| span(axis) > u32::MAX.into()) {
         Some(too_long) => too_long,
-        None if points.len() <= PAGE_POINTS => return vec![Patch { points, bounds }],
+        None if points.len() <= page_points => return vec![Patch { points, bounds }],
         None => usize::from(span(1) > span(0)),
     };
     let middle = points.len() / 2;
     points.select_nth_unstable_by_key(middle, |point| point[axis]);
     let (first, second) = points.split_at_mut(middle);
-    let (mut patches, more) = rayon::join(|| halved(first), || halved(second));
+    let (mut patches, more) = rayon::join(|| halved(first, page_points), || halved(second, page_points));
     patches.extend(more);
     patches
 }
 
 impl Spiller {
-    pub fn new(folder: &Path, run_points: usize) -> Result<Self> {
+    pub fn new(folder: &Path, paging: Paging) -> Result<Self> {
         let file = tempfile::tempfile_in(folder).map_err(|error| failed(folder, error.kind().into()))?;
-        Ok(Self { file, folder: folder.to_owned(), length: 0, run_points, waiting: Vec::new(), pages: Vec::new() })
+        Ok(Self { file, folder: folder.to_owned(), length: 0, paging, waiting: Vec::new(), pages: Vec::new() })
     }
 
     pub fn add(&mut self, spots: &[Spot]) -> Result<()> {
-        for part in spots.chunks(self.run_points) {
+        for part in spots.chunks(self.paging.run_points / 8) {
             self.waiting.extend(part.iter().map(|spot| spot.map(|at| (at * TICKS_PER_METRE).round() as i64)));
-            if self.waiting.len() >= self.run_points {
+            if self.waiting.len() >= self.paging.run_points {
                 self.write_run()?;
             }
         }
@@ -109,7 +123,7 @@ impl Spiller {
 
     fn write_run(&mut self) -> Result<()> {
         let mut bytes = Vec::with_capacity(self.waiting.len() * POINT_BYTES);
-        for Patch { points, bounds: [least, most] } in halved(&mut self.waiting) {
+        for Patch { points, bounds: [least, most] } in halved(&mut self.waiting, self.paging.page_points) {
             let page = Page { start: self.length + bytes.len() as u64, points: points.len(), least };
             let [south_west, north_east] = [least, most].map(in_metres).map(|[x, y, _]| [x, y]);
             self.pages.push(PlacedPage::new(Rectangle::from_corners(south_west, north_east), page));
@@ -154,7 +168,7 @@ impl Spill {
     }
     /// Calls `visit` with each point's number in the page, and its place.
     fn read(&self, page: &Page, mut visit: impl FnMut(usize, Ticks)) -> Result<()> {
-        let bytes = &mut [0; PAGE_POINTS * POINT_BYTES][..page.points * POINT_BYTES];
+        let bytes = &mut vec![0; page.points * POINT_BYTES];
         os::read_exact_at(&self.file, bytes, page.start).map_err(|error| failed(&self.folder, error))?;
         for (number, point) in bytes.as_chunks::<4>().0.as_chunks::<3>().0.iter().enumerate() {
             visit(number, [0, 1, 2].map(|axis| page.least[axis] + i64::from(u32::from_le_bytes(point[axis]))));

@@ -23,21 +23,28 @@ impl Centres {
     }
 
     /// The ground beneath a place, given that of each centre: the solvers' triangle, or at the rim the nearest centre.
+    #[inline(always)]
     pub fn ground_at(&self, place: Point, height: impl Fn(usize) -> f64) -> Option<f64> {
         let corners = self.triangle_at(place)?;
         let on_triangle: f64 = corners.iter().map(|&(centre, weight)| weight * height(centre)).sum();
+        if !on_triangle.is_nan() {
+            return Some(on_triangle);
+        }
         let [col, row] = place.map(|at| (at / self.cell + 0.5) as usize);
-        [on_triangle, height(row * self.cols + col)].into_iter().find(|ground| !ground.is_nan())
+        Some(height(row * self.cols + col)).filter(|ground| !ground.is_nan())
     }
 
     /// The corners of the solvers' triangle that holds a place, each with its weight there.
+    #[inline(always)]
     pub fn triangle_at(&self, [x, y]: Point) -> Option<[(usize, f64); 3]> {
         let (x, y) = (x / self.cell, y / self.cell);
         if !(0.0..(self.cols - 1) as f64).contains(&x) || !(0.0..(self.rows - 1) as f64).contains(&y) {
             return None;
         }
-        let (col, row) = (x as usize, y as usize);
-        let (east, south, north_west) = (x - col as f64, y - row as f64, row * self.cols + col);
+        // Conversions to and from 32 bits are single instructions.
+        let (col, row) = (x as u32, y as u32);
+        let (east, south, north_west) =
+            (x - f64::from(col), y - f64::from(row), row as usize * self.cols + col as usize);
         let off_diagonal = north_west + if east > south { 1 } else { self.cols };
         Some([
             (north_west, 1.0 - east.max(south)),

@@ -111,7 +111,7 @@ impl Tops {
                 near.filter(|&height| height >= least).nth(COMPANIONS).is_some()
             };
             // In a canopy, the nearest squares settle it.
-            least > 0.0 && !has_company(reach.min(2)) && !has_company(reach)
+            least > 0.0 && ![1, 3, reach].into_iter().any(|tried| has_company(tried.min(reach)))
         };
         for bird in Vec::from_iter((0..self.heights.len()).filter(is_alone)) {
             self.heights[bird] = f32::NAN;

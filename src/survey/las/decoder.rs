@@ -9,8 +9,8 @@ use laz::{DecompressionSelection, LasZipDecompressor, LazVlr, ParLasZipDecompres
 use super::header::{BufferedFile, Header, damaged, source};
 use crate::error::{Error, Result};
 
-/// About twenty of the usual chunks, which are decoded side by side.
-const BATCH_BYTES: u64 = 32 << 20;
+/// About ten of the usual chunks, which are decoded side by side.
+const BATCH_BYTES: u64 = 16 << 20;
 /// A file with a larger chunk is decoded on one thread, which need not hold it whole.
 const LARGEST_CHUNK_BYTES: u64 = 128 << 20;
 /// LAS 1.4 compresses each field apart, so the others need not be decoded.
