@@ -29,7 +29,7 @@ class Readers(InScratch):
         self.watchtower("transects", *SURVEY, "--along", "rows", "--every", "40", "-o", "t.parquet")
         file = pyarrow.parquet.ParquetFile(self.folder / "t.parquet")
         kinds = {str(field.type) for field in file.schema_arrow}
-        self.assertEqual(kinds, {"string", "binary", "int64", "double"})
+        self.assertEqual(kinds, {"string", "binary", "bool", "int64", "double"})
         geo = json.loads(file.metadata.metadata[b"geo"])
         self.assertEqual((geo["version"], geo["primary_column"]), ("1.1.0", "geometry"))
         self.assertEqual(geo["columns"]["geometry"]["crs"]["type"], "ProjectedCRS")
