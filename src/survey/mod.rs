@@ -31,9 +31,12 @@ pub(crate) use intervals::tally::Tally;
 pub(crate) use las::{Cloud, Frame, HOLDS_DEPTHS};
 pub use obstacles::Obstacles;
 pub(crate) use obstacles::{NOTABLE_CANOPY, OBSTACLE_BAND, ObstacleFile};
+pub(crate) use shapes::near::Near;
+pub(crate) use shapes::plots::Plots;
 pub(crate) use shapes::sites::Sites;
+pub(crate) use shapes::values::Values;
 pub(crate) use straightness::Sight;
-pub(crate) use towers::{GivenTower, TowerList};
+pub(crate) use towers::{Field, GivenTower, Lack, Listed, TowerList};
 
 use crate::error::{Error, Result};
 use crate::terrain::{CellAreas, Grid, Metric, Point, Window, extent};

@@ -48,6 +48,18 @@ impl Metric {
         self.squared(offset).sqrt()
     }
 
+    /// An offset in metres, along the rows and at right angles to them.
+    #[inline(always)]
+    pub fn flattened(&self, [cols, rows]: Point) -> Point {
+        let width = self.col_col.sqrt();
+        [(self.col_col * cols + self.col_row * rows) / width, self.cell_area() * rows / width]
+    }
+
+    /// The steepest rise per metre of a plane that rises so much per column and per row.
+    pub fn gradient(&self, [per_col, per_row]: Point) -> f64 {
+        self.metres([per_row, -per_col]) / self.cell_area()
+    }
+
     /// A cell's width and height in metres.
     pub fn cell_size(&self) -> Point {
         [self.col_col.sqrt(), self.row_row.sqrt()]

@@ -112,7 +112,7 @@ pub(super) fn parse_unheaded(text: &str, names: &[&'static str], blank: Blank) -
 
 fn read_body(text: &str, Found { header, names, positions }: Found, blank: Blank) -> Result<Columns, String> {
     let (mut lines, mut cells) = (Vec::new(), Vec::new());
-    header.read_rows(text, &positions, |line, own| {
+    header.read_rows(text, &positions, positions.contains(&0), |line, own| {
         lines.push(line.0);
         cells.extend(own.map(str::to_owned));
     })?;

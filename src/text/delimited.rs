@@ -69,17 +69,18 @@ impl Header {
         Ok(None)
     }
 
-    /// Calls `visit` with each row below it, and that row's cells at `positions`.
+    /// Calls `visit` with each row below it, and that row's cells at `positions`. A comment is a row that starts with "# ".
     pub fn read_rows(
         &self,
         text: &str,
         positions: &[usize],
+        has_comments: bool,
         mut visit: impl FnMut(Line, &mut dyn Iterator<Item = &str>),
     ) -> Result<(), String> {
         let body = text.splitn(self.line.0 + 1, '\n').nth(self.line.0).unwrap_or_default();
         records(body, self.delimiter, |before, fields| {
             let line = Line(self.line.0 + 1 + before);
-            let is_comment = positions.contains(&0) && fields.first().is_some_and(|field| field.starts_with("# "));
+            let is_comment = has_comments && fields.first().is_some_and(|field| field.starts_with("# "));
             if is_comment || fields.iter().all(|field| field.is_empty()) {
                 return Ok(());
             }

@@ -132,6 +132,22 @@ impl Overlay {
         self.read(window, later, |_, value| value, |_, quad, source| self.at_centre(quad, source))
     }
 
+    /// The mean of the values whose centres lie in each cell, so that none of a finer layer is passed over; or else the one under
+    /// the cell's centre. A void among them counts as 0, and a negative value is never hidden.
+    pub fn mean(&self, window: Window) -> Result<Vec<f64>> {
+        let later = |earlier: f64, later: f64| if later.is_nan() { earlier } else { later };
+        let warped = |_, quad, source: &Source| {
+            let under = self.under(extent(quad), 0.5);
+            let values = || under.cells().map(|cell| source.at(cell)).filter(|value| !value.is_nan());
+            match values().reduce(f64::min) {
+                Some(least) if least < 0.0 => least,
+                Some(_) if under.len() > 1 => values().sum::<f64>() / under.len() as f64,
+                _ => self.at_centre(quad, source),
+            }
+        };
+        self.read(window, later, |_, value| value, warped)
+    }
+
     /// The largest value that each cell overlaps, in any file, so that warping never understates an error; or a
     /// negative one, so that it is never hidden. NaN where the cell's centre has no value.
     pub fn largest(&self, window: Window) -> Result<Vec<f64>> {

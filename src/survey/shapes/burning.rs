@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::terrain::{Point, Window, extent};
+use crate::terrain::{Metric, Point, Window, extent};
 
 /// In cells: more than rounding moves a vertex that lies on a cell's border.
 const HAIR: f64 = 1e-6;
@@ -82,5 +82,67 @@ pub(crate) fn burn_segment(
         let across = if y0 == y1 { [x0, x1] } else { [middle - half, middle + half].map(along) };
         let cols = reached(across, window.col, window.cols);
         mark(row * window.cols + cols.start..row * window.cols + cols.end);
+    }
+}
+
+/// Those whose centres are within `metres` of a segment. In any row they are one run, from the circles round its ends and the
+/// two edges between those.
+pub(crate) fn burn_near(
+    ends: [Point; 2],
+    metric: &Metric,
+    metres: f64,
+    window: Window,
+    mut mark: impl FnMut(Range<usize>),
+) {
+    let ([from, to], [width, _]) = (ends.map(|end| metric.flattened(end)), metric.cell_size());
+    let radius = metres + HAIR * width;
+    let along = [0, 1].map(|axis| to[axis] - from[axis]);
+    let aside = [-along[1], along[0]].map(|part| part * radius / along[0].hypot(along[1]));
+    let rows = radius / metric.flattened([0.0, 1.0])[1];
+    let index = |cell: f64, first: i64, count: usize| ((cell - first as f64) as usize).min(count);
+    let [first, end] = [(ends[0][1].min(ends[1][1]) - rows).ceil(), (ends[0][1].max(ends[1][1]) + rows).floor() + 1.0];
+    for row in index(first, window.row, window.rows)..index(end, window.row, window.rows) {
+        let [start, y] = metric.flattened([0.0, (window.row + row as i64) as f64]);
+        let on_circles = [from, to].into_iter().flat_map(|[x0, y0]| {
+            let half = (radius * radius - (y - y0).powi(2)).sqrt();
+            [x0 - half, x0 + half]
+        });
+        let on_edges = [-1.0, 1.0].into_iter().filter_map(|side: f64| {
+            let share = (y - from[1] - side * aside[1]) / along[1];
+            (0.0..=1.0).contains(&share).then(|| from[0] + side * aside[0] + share * along[0])
+        });
+        let cols = on_circles.chain(on_edges).map(|x| (x - start) / width);
+        let (least, most) = (cols.clone().fold(f64::INFINITY, f64::min), cols.fold(f64::NEG_INFINITY, f64::max));
+        if least <= most {
+            let [west, east] = [least.ceil(), most.floor() + 1.0].map(|col| index(col, window.col, window.cols));
+            mark(row * window.cols + west..row * window.cols + east);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn near_cells_are_those_within_the_distance_on_any_lattice() {
+        let (mut random, window) = (fastrand::Rng::with_seed(1), Window { col: 3, row: -2, rows: 20, cols: 25 });
+        let mut near = 0;
+        for case in 0..300 {
+            let metric = Metric::new([1.0 + random.f64(), 0.0, 0.0], [random.f64() - 0.5, 2.0, 0.0], 1.0);
+            let [from, mut to] = [(); 2].map(|()| [(); 2].map(|()| 50.0 * random.f64() - 10.0));
+            to = [to, from, [to[0], from[1]], [from[0], to[1]]][case % 4];
+            let (metres, mut burnt) = (15.0 * random.f64(), vec![false; window.len()]);
+            burn_near([from, to], &metric, metres, window, |run| burnt[run].fill(true));
+            for (cell, is_burnt) in window.cells().zip(burnt) {
+                let [along, offset] =
+                    [to, cell.map(|at| at as f64)].map(|end| [0, 1].map(|axis| end[axis] - from[axis]));
+                let share = (metric.dot(along, offset) / metric.dot(along, along).max(1e-12)).clamp(0.0, 1.0);
+                let distance = metric.metres([0, 1].map(|axis| offset[axis] - share * along[axis]));
+                assert_eq!(is_burnt, distance <= metres, "case {case}: {cell:?}");
+                near += usize::from(is_burnt);
+            }
+        }
+        assert!(near > 10_000, "{near}");
     }
 }

@@ -26,8 +26,8 @@ pub(crate) struct Footprint<'a> {
 }
 
 impl<'a> Footprint<'a> {
-    /// With no `crs`, shapes are in the survey's own.
-    pub fn new(survey: &'a Description, crs: Option<&Crs>) -> Result<Self> {
+    /// With no `crs`, shapes are in the survey's own. They matter up to `beyond` metres from it.
+    pub fn new(survey: &'a Description, crs: Option<&Crs>, beyond: f64) -> Result<Self> {
         const STEPS: usize = 32;
         let (grid, own) = (&survey.grid, survey.crs.as_ref());
         own.zip(crs).map_or(Ok(()), |(own, crs)| own.check_download(crs, grid))?;
@@ -40,7 +40,8 @@ impl<'a> Footprint<'a> {
         let (convert, back, crs) =
             (converter(crs.zip(own))?, converter(own.zip(crs))?, crs.filter(|_| own.is_some()).or(own));
         let turn = crs.and_then(Crs::full_turn);
-        let at = |step: usize, cells: usize| (cells + 1) as f64 * step as f64 / STEPS as f64 - 1.0;
+        let rim = 1.0 + beyond / survey.cell_size[0].min(survey.cell_size[1]);
+        let at = |step: usize, cells: usize| (cells as f64 - 1.0 + 2.0 * rim) * step as f64 / STEPS as f64 - rim;
         let probes = (0..=STEPS).flat_map(|i| (0..=STEPS).map(move |j| [at(i, grid.cols), at(j, grid.rows)]));
         let middle = back(grid.position(grid.centre()))[0];
         let mut footprint = Self { grid, own, turn, convert, bounds: [NOWHERE; 2] };

@@ -4,5 +4,8 @@ pub(super) mod burning;
 pub(super) mod footprint;
 mod kml;
 pub(super) mod layers;
+pub(super) mod near;
+pub(super) mod plots;
 pub(super) mod sites;
+pub(super) mod values;
 pub(super) mod vector;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::burning::Polygon;
 use super::layers::has_shapes;
-use super::vector::{Polygons, Shape};
+use super::vector::{Reading, Shape};
 use crate::error::{Error, Result};
 use crate::survey::Survey;
 use crate::survey::gdal::name::Name;
@@ -43,22 +43,22 @@ impl Survey {
         }
         true
     }
+
+    /// `what` is the raster's role, for messages.
+    pub(super) fn overlay(&self, path: &Path, what: &str, warnings: &mut Vec<String>) -> Result<Overlay> {
+        let overlay = Overlay::new(Mosaic::open(path, 1)?, *self.grid(), &self.dem, what, warnings)?;
+        warnings.extend(overlay.layer.crs.as_ref().and_then(|crs| self.description.datum_warning(crs, path.display())));
+        Ok(overlay)
+    }
 }
 
 impl Sites {
     /// `what` is its role, for messages.
     pub fn open(path: &Path, what: &str, survey: &Survey, warnings: &mut Vec<String>) -> Result<Self> {
         let mask = if survey.holds_shapes(path, warnings) {
-            let shapes = match has_shapes(path) {
-                true => survey.read_shapes(path, Polygons::Areas, warnings)?,
-                false => survey.read_listed_shapes(path, warnings)?,
-            };
-            Mask::of_shapes(shapes, path, survey, warnings)?
+            Mask::of_shapes(survey.read_shapes(path, Reading::AREAS, warnings)?, path, survey, warnings)?
         } else {
-            let overlay = Overlay::new(Mosaic::open(path, 1)?, *survey.grid(), &survey.dem, what, warnings)?;
-            warnings.extend(
-                overlay.layer.crs.as_ref().and_then(|crs| survey.description.datum_warning(crs, path.display())),
-            );
+            let overlay = survey.overlay(path, what, warnings)?;
             if overlay.overlaps()? { Mask::Raster(Box::new(overlay)) } else { Mask::Nowhere }
         };
         // No error: in an archive, one mask may serve only some of the surveys.
@@ -66,6 +66,10 @@ impl Sites {
             warnings.push(format!("the {what} {} does not overlap the DEM; check its CRS", path.display()));
         }
         Ok(Self(mask))
+    }
+
+    pub fn is_of_shapes(&self) -> bool {
+        matches!(self.0, Mask::Shapes { .. })
     }
 
     /// The cells that hold its points.

@@ -6,7 +6,7 @@ use gdal::vector::{Feature, Geometry, Layer, LayerAccess};
 use gdal_sys::OGRwkbGeometryType as Kind;
 
 use super::footprint::Footprint;
-use super::layers::{Document, has_geometry};
+use super::layers::{Document, has_geometry, has_shapes};
 use crate::error::{Error, Result};
 
 use crate::survey::gdal::open;
@@ -39,10 +39,21 @@ pub(crate) enum Polygons {
     Outlines,
 }
 
+#[derive(Clone, Copy)]
+pub(crate) struct Reading {
+    pub polygons: Polygons,
+    /// How many metres from the survey a shape still matters.
+    pub beyond: f64,
+}
+
+impl Reading {
+    pub const AREAS: Self = Self { polygons: Polygons::Areas, beyond: 0.0 };
+}
+
 impl Survey {
     /// Takes coordinates in `crs`, or with none in the survey's own, to cell positions.
     pub fn placer(&self, crs: Option<&Crs>) -> Result<impl Fn(Point) -> Point + use<'_>> {
-        let footprint = Footprint::new(&self.description, crs)?;
+        let footprint = Footprint::new(&self.description, crs, 0.0)?;
         Ok(move |point| footprint.point(point))
     }
 
@@ -58,12 +69,12 @@ impl Survey {
         &self,
         path: &Path,
         layer: &mut Layer,
-        polygons: Polygons,
+        Reading { polygons, beyond }: Reading,
         warnings: &mut Vec<String>,
         mut visit: impl FnMut(&Feature, Vec<Shape>),
     ) -> Result<()> {
         let crs = layer.spatial_ref().and_then(|spatial_ref| Crs::new(&spatial_ref)).filter(|crs| crs.is_on_earth);
-        let (footprint, mut is_empty) = (Footprint::new(&self.description, crs.as_ref())?, true);
+        let (footprint, mut is_empty) = (Footprint::new(&self.description, crs.as_ref(), beyond)?, true);
         open::strictly(|| {
             for feature in layer.features() {
                 // SAFETY: the feature is live. The wrapper would hand out a null geometry as a real one.
@@ -85,15 +96,18 @@ impl Survey {
         Ok(())
     }
 
-    pub(crate) fn read_shapes(
-        &self,
-        path: &Path,
-        polygons: Polygons,
-        warnings: &mut Vec<String>,
-    ) -> Result<Vec<Shape>> {
+    /// Of a vector file, or of a table of points.
+    pub(crate) fn read_shapes(&self, path: &Path, reading: Reading, warnings: &mut Vec<String>) -> Result<Vec<Shape>> {
+        match has_shapes(path) {
+            true => self.read_layers(path, reading, warnings),
+            false => self.read_listed_shapes(path, warnings),
+        }
+    }
+
+    fn read_layers(&self, path: &Path, reading: Reading, warnings: &mut Vec<String>) -> Result<Vec<Shape>> {
         let (document, mut shapes) = (Document::open(path, warnings)?, Vec::new());
         for mut layer in document.chosen_layers(|_, layer| has_geometry(layer), warnings)? {
-            self.read_layer(path, &mut layer, polygons, warnings, |_, parts| shapes.extend(parts))?;
+            self.read_layer(path, &mut layer, reading, warnings, |_, parts| shapes.extend(parts))?;
         }
         Ok(shapes)
     }
@@ -101,7 +115,7 @@ impl Survey {
     /// The straight segments of a file's lines and polygon outlines, in file order.
     pub fn read_segments(&self, path: &Path, warnings: &mut Vec<String>) -> Result<Vec<[Point; 2]>> {
         let (mut segments, mut others) = (Vec::new(), 0);
-        for shape in self.read_shapes(path, Polygons::Outlines, warnings)? {
+        for shape in self.read_layers(path, Reading { polygons: Polygons::Outlines, beyond: 0.0 }, warnings)? {
             match shape {
                 Shape::Line { segments: own } => segments.extend(own),
                 Shape::Point(_) | Shape::Polygon { .. } | Shape::Other => others += 1,

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::fields::Columns;
+use super::fields::{Columns, Field};
 use super::sheet::{Cell, Row, Sheet};
 use crate::error::{Error, Result};
 use crate::survey::gdal::open::{gdal_name, has_extension};
@@ -33,7 +33,9 @@ pub(super) fn read(path: &Path, name: &Path) -> Result<Sheet> {
         .map_err(refuse)?
         .ok_or_else(|| refuse(format!("no header names the columns x,y or lon,lat; {}", beginning(&text))))?;
     let mut rows = Vec::new();
-    let read = header.read_rows(&text, &columns.positions(), |line, cells| {
+    // A name may start with #.
+    let has_comments = columns.0.iter().any(|column| column.position == 0 && column.field != Field::Name);
+    let read = header.read_rows(&text, &columns.positions(), has_comments, |line, cells| {
         rows.push(Row { label: line.to_string(), cells: cells.map(Cell::of_text).collect(), parts: Vec::new() });
     });
     read.map_err(refuse)?;

@@ -1,15 +1,19 @@
-//! What the columns of a list of towers are called. The names are the same in every format.
+//! What the columns of a list are called. The names are the same in every format.
 
 use crate::survey::crs::units;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Field {
+pub(crate) enum Field {
     X,
     Y,
     Longitude,
     Latitude,
     Height,
     HeightUnit,
+    MaxHeight,
+    Name,
+    Weight,
+    Cost,
     /// These four are of our reports.
     GeometryX,
     GeometryY,
@@ -18,7 +22,7 @@ pub(super) enum Field {
 }
 
 /// Without case, spaces or punctuation, and the likeliest first. A shapefile cuts names to ten letters.
-const NAMES: [(Field, &[&str]); 10] = [
+const NAMES: [(Field, &[&str]); 14] = [
     (Field::X, &["x", "easting", "east", "pointx", "xcoord"]),
     (Field::Y, &["y", "northing", "north", "pointy", "ycoord"]),
     (Field::Longitude, &["lon", "longitude", "long", "lng"]),
@@ -28,6 +32,10 @@ const NAMES: [(Field, &[&str]); 10] = [
         &["height", "antennaheight", "antennahe", "mastheight", "mastheigh", "towerheight", "towerheig", "agl"],
     ),
     (Field::HeightUnit, &["heightunit", "heightunits", "heightuni", "unit", "units"]),
+    (Field::MaxHeight, &["maxheight", "maximumheight"]),
+    (Field::Name, &["name", "sitename", "label"]),
+    (Field::Weight, &["weight", "weights"]),
+    (Field::Cost, &["cost", "sitecost", "price"]),
     (Field::GeometryX, &["geometryx"]),
     (Field::GeometryY, &["geometryy"]),
     (Field::Survey, &["survey"]),
@@ -38,6 +46,21 @@ const OF_HEIGHTS: [&str; 5] = ["agl", "above", "ground", "level", "in"];
 const OF_ANGLES: [&str; 11] = ["deg", "degree", "degrees", "dd", "dms", "dec", "decimal", "wgs84", "wgs", "84", "in"];
 /// A height with one of these notes is an elevation.
 const OF_ELEVATIONS: [&str; 8] = ["asl", "amsl", "msl", "masl", "sea", "ellipsoid", "ellipsoidal", "navd88"];
+
+impl Field {
+    pub fn is_height(self) -> bool {
+        matches!(self, Self::Height | Self::MaxHeight)
+    }
+
+    /// What the manual calls it.
+    pub fn heading(self) -> String {
+        match self {
+            Self::Height => "height_m".into(),
+            Self::MaxHeight => "max_height_m".into(),
+            other => format!("{other:?}").to_lowercase(),
+        }
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Column {
@@ -69,13 +92,17 @@ impl Column {
             notes.insert(0, last);
             name.pop();
         }
+        // A currency, as in `cost_eur`.
+        if matches!(name[..], ["cost" | "price", code] if code.len() == 3) {
+            name.pop();
+        }
         let name = name.concat();
         let (field, likelihood) =
             NAMES.iter().find_map(|(field, names)| Some((*field, names.iter().position(|own| *own == name)?)))?;
-        let usual: &[&str] = if field == Field::Height { &OF_HEIGHTS } else { &OF_ANGLES };
+        let usual: &[&str] = if field.is_height() { &OF_HEIGHTS } else { &OF_ANGLES };
         let note = Vec::from_iter(notes.iter().copied().filter(|word| !usual.contains(word))).join(" ");
         let rank = match field {
-            Field::Height if notes.iter().any(|word| OF_ELEVATIONS.contains(word)) => return None,
+            _ if field.is_height() && notes.iter().any(|word| OF_ELEVATIONS.contains(word)) => return None,
             Field::Height if lower.trim() == "height_m" => 0,
             // On a surveyor's list, that is the ground's.
             Field::Height if likelihood == 0 && notes.is_empty() => usize::MAX,
@@ -144,6 +171,9 @@ mod tests {
             ("Height (m AMSL)", None),
             ("height_masl", None),
             ("ground_m", None),
+            ("Max. height (ft AGL)", Some((Field::MaxHeight, "ft"))),
+            ("cost_EUR", Some((Field::Cost, ""))),
+            ("cost_centre", None),
         ] {
             let column = Column::of(0, heading);
             assert_eq!(column.as_ref().map(|column| (column.field, column.note.as_str())), expected, "{heading}");

@@ -5,13 +5,13 @@ use std::path::Path;
 use gdal::vector::{Feature, FieldValue, Layer, LayerAccess};
 use gdal::{Dataset, Metadata};
 
-use super::fields::Columns;
+use super::fields::{Columns, Field};
 use super::sheet::{Cell, Row, Sheet};
 use crate::error::{Error, Result};
 use crate::survey::Survey;
 use crate::survey::gdal::open;
 use crate::survey::shapes::layers::{Document, has_geometry, is_empty};
-use crate::survey::shapes::vector::Polygons;
+use crate::survey::shapes::vector::Reading;
 use crate::text::delimited::MOST_TITLE_LINES;
 
 fn cell(feature: &Feature, position: usize) -> Cell {
@@ -62,7 +62,10 @@ fn read_table(path: &Path, layer: &mut Layer, of_layer: &str, is_workbook: bool)
         let number = feature.fid().filter(|_| is_workbook).unwrap_or(number as u64 + 1);
         Row { label: format!("row {number}{of_layer}"), cells: cells(&feature, &columns), parts: Vec::new() }
     };
-    let is_filled = |row: &Row| row.cells.iter().any(|cell| *cell != Cell::Empty);
+    // A note or a total below a table has a name or a sum, and no more.
+    let counts = |field| !matches!(field, Field::Name | Field::Weight | Field::Cost);
+    let is_filled =
+        |row: &Row| row.cells.iter().zip(&columns.0).any(|(cell, own)| *cell != Cell::Empty && counts(own.field));
     let rows = open::strictly(|| Ok(layer.features().enumerate().skip(before).map(row).filter(is_filled).collect()))
         .map_err(|cause| Error::input(path, format!("cannot be read: {cause}; save it as CSV")))?;
     Ok(Sheet { columns, rows, has_geometry: false, delimiter: None })
@@ -92,7 +95,7 @@ pub(super) fn read(survey: &Survey, path: &Path, warnings: &mut Vec<String>) -> 
             continue;
         }
         let (columns, mut rows) = (Columns::of(&field_names(&layer)), Vec::new());
-        survey.read_layer(path, &mut layer, Polygons::Areas, warnings, |feature, parts| {
+        survey.read_layer(path, &mut layer, Reading::AREAS, warnings, |feature, parts| {
             rows.push(Row {
                 label: format!("feature {}{of_layer}", rows.len() + 1),
                 cells: cells(feature, &columns),

@@ -1,8 +1,8 @@
-//! Lists of things with heights, such as towers: the shapes of any vector file, a table, or one of our reports.
+//! Lists of towers, sites, targets and the like: the shapes of any vector file, a table, or one of our reports.
 
+mod amounts;
 mod delimited;
 mod fields;
-mod heights;
 mod layers;
 mod parquet;
 mod places;
@@ -10,7 +10,8 @@ mod sheet;
 
 use std::path::Path;
 
-pub(super) use heights::Lack;
+pub(crate) use amounts::{Amount, Lack};
+pub(crate) use fields::Field;
 
 use super::gdal::open::{self, has_extension};
 use super::shapes::layers::has_shapes;
@@ -18,13 +19,13 @@ use super::shapes::vector::Shape;
 use super::{Survey, ZUnit};
 use crate::error::{Error, Result};
 use crate::terrain::Point;
-use fields::Field;
 use places::Placer;
 use sheet::Sheet;
 
 pub(crate) struct GivenTower {
     /// How a message points to it, such as "line 7".
     pub label: String,
+    pub name: Option<String>,
     /// Among the cells. `None` for a feature that is no point.
     pub position: Option<Point>,
     /// In metres, or why it has none.
@@ -38,6 +39,29 @@ pub(crate) struct TowerList {
     pub towers: Vec<GivenTower>,
     /// What is likely to be wrong with those that miss the survey.
     pub hint: Option<&'static str>,
+}
+
+/// A row of any list.
+pub(crate) struct Listed<const N: usize> {
+    pub label: String,
+    pub name: Option<String>,
+    pub parts: Vec<Shape>,
+    /// Of the fields that were asked for. Heights are in metres.
+    pub amounts: [Amount; N],
+}
+
+pub(crate) struct List<const N: usize> {
+    /// In file order.
+    pub rows: Vec<Listed<N>>,
+    /// What is likely to be wrong with those that miss the survey.
+    pub hint: Option<&'static str>,
+}
+
+impl<const N: usize> List<N> {
+    /// Whether any row has something in that one of the fields.
+    pub fn gives(&self, index: usize) -> bool {
+        self.rows.iter().any(|row| !matches!(row.amounts[index], Err(Lack::Absent(_))))
+    }
 }
 
 pub(super) struct RaisedShapes {
@@ -67,24 +91,24 @@ impl Survey {
         }
     }
 
-    /// Calls `take` with each sheet, once its rows are placed, and with their heights if there is a `unit` to read them in.
-    /// Returns what is likely to be wrong with rows that miss the survey.
+    /// Calls `take` with each sheet, once its rows are placed, and with each field's amounts. `unit` is that of heights which
+    /// state none. Returns what is likely to be wrong with rows that miss the survey.
     fn read_list(
         &self,
         path: &Path,
-        unit: Option<ZUnit>,
+        (fields, unit): (&[Field], ZUnit),
         warnings: &mut Vec<String>,
-        mut take: impl FnMut(Sheet, Vec<Result<f64, Lack>>),
+        mut take: impl FnMut(Sheet, Vec<Vec<Amount>>),
     ) -> Result<Option<&'static str>> {
         let refuse = |cause| Error::input(path, cause);
         let (sheets, mut remarks) = (self.read_sheets(path, warnings)?, Vec::new());
         let mut placer = Placer { survey: self, path, warnings, hint: None };
         for mut sheet in sheets {
-            let mark = sheet.decimal_mark(unit.is_some()).map_err(refuse)?;
+            let mark = sheet.decimal_mark(fields).map_err(refuse)?;
             placer.place(&mut sheet, mark)?;
-            let heights =
-                unit.map(|unit| sheet.heights(mark, unit.metres(), &mut remarks)).transpose().map_err(refuse)?;
-            take(sheet, heights.unwrap_or_default());
+            let amounts = fields.iter().map(|&field| sheet.amounts(field, mark, unit.metres(), &mut remarks));
+            let amounts = amounts.collect::<Result<_, _>>().map_err(refuse)?;
+            take(sheet, amounts);
         }
         let hint = placer.hint;
         warnings.extend(remarks.iter().map(|remark| format!("{}: {remark}", path.display())));
@@ -94,29 +118,48 @@ impl Survey {
     /// `height` overrides the file's own, which are then not read.
     pub fn read_towers(&self, path: &Path, height: Option<f64>, warnings: &mut Vec<String>) -> Result<TowerList> {
         let mut towers = Vec::new();
-        let hint = self.read_list(path, height.is_none().then_some(ZUnit::Metre), warnings, |sheet, heights| {
+        let fields = Vec::from_iter(height.is_none().then_some(Field::Height));
+        let hint = self.read_list(path, (&fields, ZUnit::Metre), warnings, |sheet, amounts| {
             let is_shortest = sheet.columns.index(Field::LowerBound).is_some();
             for (index, row) in sheet.rows.iter().enumerate() {
-                let height = height.map_or_else(|| heights[index].clone(), Ok).map_err(|lack| match lack {
+                let height = height.map_or_else(|| amounts[0][index].clone(), Ok).map_err(|lack| match lack {
                     Lack::Absent(fault) => format!("{fault}; give each tower one, or with `viewshed` pass --height"),
                     Lack::Unreadable(fault) => format!("{fault}; correct it, or with `viewshed` pass --height"),
                 });
-                let tower =
-                    |position| GivenTower { label: row.label.clone(), position, height: height.clone(), is_shortest };
+                let tower = |position| GivenTower {
+                    label: row.label.clone(),
+                    name: sheet.name(row),
+                    position,
+                    height: height.clone(),
+                    is_shortest,
+                };
                 towers.extend(row.parts.iter().map(Shape::point).map(tower));
             }
         })?;
         Ok(TowerList { towers, hint })
     }
 
+    pub fn read_listed<const N: usize>(
+        &self,
+        path: &Path,
+        fields: [Field; N],
+        warnings: &mut Vec<String>,
+    ) -> Result<List<N>> {
+        let mut rows = Vec::new();
+        let hint = self.read_list(path, (&fields, ZUnit::Metre), warnings, |mut sheet, amounts| {
+            for (index, row) in std::mem::take(&mut sheet.rows).into_iter().enumerate() {
+                let (name, amounts) = (sheet.name(&row), std::array::from_fn(|field| amounts[field][index].clone()));
+                rows.push(Listed { label: row.label, name, parts: row.parts, amounts });
+            }
+        })?;
+        Ok(List { rows, hint })
+    }
+
     /// The geometry of each row of a table.
     pub(super) fn read_listed_shapes(&self, path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Shape>> {
-        let mut shapes = Vec::new();
-        let hint = self.read_list(path, None, warnings, |sheet, _| {
-            shapes.extend(sheet.rows.into_iter().flat_map(|row| row.parts))
-        })?;
+        let List { rows, hint } = self.read_listed(path, [], warnings)?;
         warnings.extend(hint.map(|hint| format!("{}: {hint}", path.display())));
-        Ok(shapes)
+        Ok(rows.into_iter().flat_map(|row| row.parts).collect())
     }
 
     /// `unit` is that of the heights which state none.
@@ -127,10 +170,11 @@ impl Survey {
         warnings: &mut Vec<String>,
     ) -> Result<RaisedShapes> {
         let mut raised = RaisedShapes { rows: Vec::new(), is_unit_stated: true };
-        let hint = self.read_list(path, unit.or(Some(ZUnit::Metre)), warnings, |sheet, heights| {
-            raised.is_unit_stated &= sheet.states_unit();
-            raised.rows.extend(sheet.rows.into_iter().map(|row| row.parts).zip(heights));
-        })?;
+        let hint =
+            self.read_list(path, (&[Field::Height], unit.unwrap_or(ZUnit::Metre)), warnings, |sheet, amounts| {
+                raised.is_unit_stated &= sheet.states_unit();
+                raised.rows.extend(sheet.rows.into_iter().map(|row| row.parts).zip(amounts.into_iter().flatten()));
+            })?;
         warnings.extend(hint.map(|hint| format!("{}: {hint}", path.display())));
         Ok(raised)
     }

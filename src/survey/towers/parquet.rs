@@ -81,7 +81,7 @@ pub(super) fn read(survey: &Survey, path: &Path, warnings: &mut Vec<String>) -> 
     }
     if let Some((name, crs)) = &geometry {
         survey.warn_of_crs(path, crs.as_ref(), warnings);
-        let footprint = Footprint::new(&survey.description, crs.as_ref())?;
+        let footprint = Footprint::new(&survey.description, crs.as_ref(), 0.0)?;
         for (row, wkb) in rows.iter_mut().zip(table.column(name).and_then(|own| own.binary()).map_err(refuse)?.iter()) {
             match wkb.map(Geometry::from_wkb).transpose().map_err(|cause| refusal(path, cause))? {
                 Some(geometry) => collect(&geometry, &footprint, Polygons::Areas, &mut row.parts),

@@ -52,12 +52,19 @@ pub(super) fn split_unit(text: &str) -> (&str, &str) {
 }
 
 impl Sheet {
-    /// As the numbers that will be read show it.
-    pub fn decimal_mark(&self, reads_heights: bool) -> Result<char, String> {
-        let coordinates =
-            [Field::X, Field::Y, Field::Longitude, Field::Latitude].map(|field| (field, !self.has_geometry));
-        let read = coordinates.into_iter().chain([(Field::Height, reads_heights)]).filter(|&(_, is_read)| is_read);
-        let read = Vec::from_iter(read.filter_map(|(field, _)| Some((field, self.columns.index(field)?))));
+    pub fn name(&self, row: &Row) -> Option<String> {
+        match &row.cells[self.columns.index(Field::Name)?] {
+            Cell::Empty => None,
+            Cell::Number(number) => Some(number.to_string()),
+            Cell::Text(text) => Some(text.clone()),
+        }
+    }
+
+    /// As the coordinates and the `amounts` show it.
+    pub fn decimal_mark(&self, amounts: &[Field]) -> Result<char, String> {
+        let coordinates = [Field::X, Field::Y, Field::Longitude, Field::Latitude];
+        let read = coordinates.iter().filter(|_| !self.has_geometry).chain(amounts);
+        let read = Vec::from_iter(read.filter_map(|&field| Some((field, self.columns.index(field)?))));
         let numbers = self.rows.iter().flat_map(|row| {
             read.iter().map(move |&(field, index)| match (field, row.cells[index].text()) {
                 (Field::Longitude | Field::Latitude, angle) => (&row.label, angles::last_number(angle)),

@@ -1,4 +1,4 @@
-//! How tall each row of a list is, in metres.
+//! The numbers of a list that are zero or more: heights, which become metres, and weights and costs.
 
 use super::fields::Field;
 use super::sheet::{Cell, Row, Sheet, split_unit};
@@ -6,14 +6,14 @@ use crate::error::some_of;
 use crate::survey::crs::units;
 use crate::text::{is_word, numbers};
 
-/// Why a row has no height, in words. That is a fault only if the row is on the survey.
+/// Why a row has no amount, in words. That is a fault only if the row is on the survey.
 #[derive(Clone)]
 pub(crate) enum Lack {
     Absent(String),
     Unreadable(String),
 }
 
-pub(super) type Height = Result<f64, Lack>;
+pub(crate) type Amount = Result<f64, Lack>;
 
 impl Sheet {
     /// Whether a heading or a column says what unit the heights are in.
@@ -22,32 +22,41 @@ impl Sheet {
         has_note || self.columns.index(Field::HeightUnit).is_some()
     }
 
-    /// Per row. `usual` is the metres in the unit of those that state none.
-    pub fn heights(&self, mark: char, usual: f64, remarks: &mut Vec<String>) -> Result<Vec<Height>, String> {
-        if let Some(index) = self.columns.index(Field::Height) {
+    /// Per row. `usual` is the metres in the unit of heights that state none.
+    pub fn amounts(
+        &self,
+        field: Field,
+        mark: char,
+        usual: f64,
+        remarks: &mut Vec<String>,
+    ) -> Result<Vec<Amount>, String> {
+        let index = self.columns.index(field);
+        if let Some(index) = index {
             self.columns.check_unique(index)?;
             let taken = &self.columns.0[index];
-            let others = self.columns.0[index + 1..].iter().filter(|column| column.field == Field::Height);
+            let others = self.columns.0[index + 1..].iter().filter(|column| column.field == field);
             let others = some_of(others.map(|column| &column.heading));
-            if taken.rank > 0 && !others.is_empty() {
-                let remedy = "to take another, name it height_m or height_ft";
-                remarks.push(format!("the heights are those of {}, and not of {others}; {remedy}", taken.heading));
+            if !taken.heading.trim().eq_ignore_ascii_case(&field.heading()) && !others.is_empty() {
+                let (what, name) = match field {
+                    Field::Height => ("heights", "height_m or height_ft".into()),
+                    _ => ("numbers", field.heading()),
+                };
+                let taken = &taken.heading;
+                remarks.push(format!(
+                    "the {what} are those of {taken}, and not of {others}; to take another, name it {name}"
+                ));
             }
         }
-        let height = |row: &Row| match self.height(row, mark, usual) {
-            Ok(Some(metres)) => Ok(metres),
-            Ok(None) => {
-                let heading =
-                    self.columns.index(Field::Height).map_or("height_m", |index| &self.columns.0[index].heading);
-                Err(Lack::Absent(format!("{} has no {heading}", row.label)))
-            }
+        let heading = index.map_or_else(|| field.heading(), |index| self.columns.0[index].heading.clone());
+        let amount = |row: &Row| match index.map_or(Ok(None), |index| self.amount(row, index, mark, usual)) {
+            Ok(Some(amount)) => Ok(amount),
+            Ok(None) => Err(Lack::Absent(format!("{} has no {heading}", row.label))),
             Err(fault) => Err(Lack::Unreadable(format!("{} has {fault}", row.label))),
         };
-        Ok(self.rows.iter().map(height).collect())
+        Ok(self.rows.iter().map(amount).collect())
     }
 
-    fn height(&self, row: &Row, mark: char, usual: f64) -> Result<Option<f64>, String> {
-        let Some(index) = self.columns.index(Field::Height) else { return Ok(None) };
+    fn amount(&self, row: &Row, index: usize, mark: char, usual: f64) -> Result<Option<f64>, String> {
         let column = &self.columns.0[index];
         let (number, own_unit) = match &row.cells[index] {
             Cell::Number(number) => (Some(*number), ""),
@@ -56,9 +65,19 @@ impl Sheet {
             }
             Cell::Text(_) | Cell::Empty => return Ok(None),
         };
+        let is_height = column.field.is_height();
         let number = number
-            .filter(|number| (0.0..1e9).contains(number))
+            .filter(|&number| {
+                if is_height {
+                    (0.0..1e9).contains(&number)
+                } else {
+                    (0.0..1e15).contains(&number) && own_unit.is_empty()
+                }
+            })
             .ok_or_else(|| format!("a {} that is not a number, zero or more", column.heading))?;
+        if !is_height {
+            return Ok(Some(number));
+        }
         let beside = self.columns.index(Field::HeightUnit).map_or("", |index| row.cells[index].text());
         // A column that is just "unit" may be a crew's, or that of another number.
         let is_of_heights = |index: usize| self.columns.0[index].heading.to_lowercase().starts_with("height");
