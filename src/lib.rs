@@ -18,7 +18,7 @@ mod named;
 pub mod solve;
 pub mod terrain;
 
-pub use solve::network::Network;
+pub use solve::network::{Mast, Network};
 
 #[cfg(feature = "files")]
 #[doc(hidden)]

@@ -24,7 +24,7 @@ pub(crate) struct Setting<'a> {
     pub value_name: &'static str,
     pub help: &'static str,
     pub field: &'a mut dyn Field,
-    /// Whether a path here is a folder to write in. Any other path is read.
+    /// Whether a path here is to be written. Any other path is read.
     pub is_written: bool,
     /// What messages call the file.
     pub holds: &'static str,

@@ -85,9 +85,8 @@ fn summarise(pipeline: &Pipeline, finished: &Finished, console: &Console) -> End
         console.say(&format!("{:<10} {}", fact.label, fact.text));
     }
     if let Some(network) = network {
-        let built = outcomes.iter().filter_map(|outcome| outcome.network).filter(|own| own.towers > 0);
-        let least = built.map(|own| own.height).fold(network.height, f64::min);
-        console.say(&format!("Networks   {}", network.in_words_from(least)));
+        console.say(&format!("Networks   {}", network.in_words()));
+        network.targets_in_words().inspect(|words| console.say(&format!("Targets    {words}")));
         if !network.reached {
             let short = outcomes.iter().filter(|outcome| outcome.network.is_some_and(|own| !own.reached));
             let names = some_of(short.map(|outcome| &outcome.name));

@@ -35,7 +35,7 @@ fn flag(setting: &Setting) -> Arg {
         Form::Switch => flag.action(ArgAction::SetTrue).value_name(None).value_parser(clap::value_parser!(bool)),
         Form::Count | Form::Counts | Form::Text => flag,
         Form::Number | Form::Numbers(_) => flag.allow_hyphen_values(true),
-        Form::Path if setting.is_written => flag.value_hint(ValueHint::DirPath),
+        Form::Path if setting.value_name == "DIR" => flag.value_hint(ValueHint::DirPath),
         Form::Path => flag.value_hint(ValueHint::AnyPath).allow_negative_numbers(true),
         Form::Choice(names) => flag.value_parser(PossibleValuesParser::new(names)).ignore_case(true),
     }

@@ -23,7 +23,7 @@ pub(super) fn solve(job: &Job, console: &Console) -> Result<Ending> {
         console.say(&format!("{:<10} {}", fact.label, fact.text));
     }
     let witnesses = task.witnesses().map_or(String::new(), |folder| format!(", and witnesses in {}", folder.display()));
-    console.say(&format!("Wrote      {}{witnesses}", listed(&job.outputs)));
+    console.say(&format!("Wrote      {}{witnesses}", listed(&job.files())));
     if counts.failed == 0 {
         return Ok(Ending::Complete);
     }

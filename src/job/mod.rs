@@ -79,6 +79,7 @@ impl Job {
         let folders = NewFolders::make(task.witnesses())?;
         task.witnesses().inspect(|folder| report::remove_abandoned(folder, report::Unclaimed::Keep));
         let witnesses = task.witnesses().map(Staging::for_folder).transpose()?;
+        let certificate = task.certificate().map(Staging::for_file).transpose()?;
         let header_in = |crs| header(&self.input, &self.task, crs).of_bare_earth(description.obstacle_rule.is_none());
         let header = header_in(crs.or(description.crs.clone()));
         // On trial only, so that an output that cannot be written is refused before any work.
@@ -91,6 +92,7 @@ impl Job {
         let outlets = Outlets {
             progress: Progress(observer),
             witnesses: witnesses.as_ref().map(Staging::folder),
+            certificate: certificate.as_ref().map(|(_, staged)| staged.as_path()),
             painter: painter.as_ref(),
         };
         outlets.progress.plan(work.units());
@@ -122,7 +124,8 @@ impl Job {
         };
         let of_raster = header_in(description.crs.clone()).with_result(network);
         let painted = painter.map(|painter| painter.finish(&of_raster.provenance)).transpose()?.unwrap_or_default();
-        Staging::commit(report.finish(&[note])?.into_iter().chain(painted).chain(witnesses))?;
+        let proofs = witnesses.into_iter().chain(certificate.map(|(staging, _)| staging));
+        Staging::commit(report.finish(&[note])?.into_iter().chain(painted).chain(proofs))?;
         folders.keep();
         Ok(summary)
     }
@@ -143,8 +146,14 @@ impl Job {
     /// Those of the rows, once it is clear that the task can write every output.
     fn formats(&self, rasters: &[PathBuf], reports: &[PathBuf]) -> Result<Vec<Format>> {
         require(!self.outputs.is_empty(), "name a report file with -o")?;
-        for (index, path) in self.outputs.iter().enumerate() {
-            require(!self.outputs[..index].contains(path), format!("-o {} is given twice", path.display()))?;
+        // Two spellings of a folder are one place, though neither file is there yet.
+        let place =
+            |path: &PathBuf| (report::folder_of(path).canonicalize().ok(), path.file_name().map(ToOwned::to_owned));
+        let files = self.files();
+        for (index, path) in files.iter().enumerate() {
+            let is_twin = |other: &PathBuf| other == path || place(other).0.is_some() && place(other) == place(path);
+            let flag = if index < self.outputs.len() { "-o" } else { "--certificate" };
+            require(!files[..index].iter().any(is_twin), format!("{flag} {} is given twice", path.display()))?;
         }
         let About { name, stem, paints_a_raster, .. } = self.task.kind().about();
         if let Some(path) = reports.first().filter(|_| stem.is_none()) {
@@ -160,12 +169,16 @@ impl Job {
         reports.iter().chain(rasters.iter().filter(|_| !paints_a_raster)).map(|path| Format::of(path)).collect()
     }
 
+    /// All that it writes, but for witnesses.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        self.outputs.iter().cloned().chain(self.task.kind().certificate().map(Path::to_owned)).collect()
+    }
+
     fn refuse_to_clobber(&self, survey: &str) -> Result<()> {
-        self.outputs.iter().try_for_each(|path| report::check_not_edited(path))?;
+        self.files().iter().try_for_each(|path| report::check_not_edited(path))?;
         let witnesses =
             self.task.kind().witnesses().into_iter().flat_map(|folder| witness::earlier(folder, |name| name == survey));
-        let existing: Vec<PathBuf> =
-            self.outputs.iter().filter(|path| path.exists()).cloned().chain(witnesses).collect();
+        let existing: Vec<PathBuf> = self.files().into_iter().filter(|path| path.exists()).chain(witnesses).collect();
         if existing.is_empty() {
             return Ok(());
         }

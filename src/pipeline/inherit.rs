@@ -1,16 +1,18 @@
 //! Takes over the work that release 0.2.0 saved, except where that release may have misread the survey.
 
+use std::path::PathBuf;
+
 use super::blocks::{Outline, Saved};
 use super::cache::{Cache, digest};
 use super::grids::GRIDDED_FILE;
 use super::identity::Identity;
 use crate::survey::{Input, Survey, Uncertainty, have_same_cells, is_cloud};
-use crate::task::Task;
+use crate::task::{Cover, Task};
 
 /// That release had this one version for everything, and no task's name in its keys.
 const SHARED_VERSION: u32 = 3;
 /// Its work is as good as that of these versions, where [`is_read_alike`].
-const EQUIVALENT: [(&str, u32); 3] = [("tiles", 1), ("transects", 1), ("cover", 2)];
+const EQUIVALENT: [(&str, u32); 3] = [("tiles", 1), ("transects", 1), ("cover", 3)];
 pub(super) const EQUIVALENT_READING: u32 = 2;
 /// It read the gaps of a VRT as ground, skipped files in archives, and guessed at the columns of tables.
 const MISREAD_KINDS: [&str; 10] = ["vrt", "zip", "csv", "tsv", "txt", "gpx", "kml", "kmz", "parquet", "geoparquet"];
@@ -43,7 +45,7 @@ impl<'a> Heir<'a> {
         let holds = EQUIVALENT.contains(&(about.name, about.solver_version))
             && essence(&former.outline()?) == essence(outline)
             && self.is_read_alike()
-            && (!matches!(task, Task::Cover(_)) || self.is_covered_alike(&former));
+            && if let Task::Cover(cover) = task { self.is_covered_alike(cover, &former) } else { true };
         holds.then_some(former)
     }
 
@@ -61,11 +63,18 @@ impl<'a> Heir<'a> {
             && (!is_cloud(&self.input.dem) || have_same_cells(&gridded(grid), &gridded(former_grid)))
     }
 
-    /// It counted cells and not their areas, and a mast that was listed twice as two.
-    fn is_covered_alike(&self, former: &Saved) -> bool {
+    /// It counted cells and not their areas, and a mast that was listed twice as two. It dropped names.
+    fn is_covered_alike(&self, cover: &Cover, former: &Saved) -> bool {
+        let has_names = |path: &PathBuf| {
+            self.survey
+                .read_listed(path, [], &mut Vec::new())
+                .is_ok_and(|list| list.rows.iter().any(|row| row.name.is_some()))
+        };
         let records = former.records(0).unwrap_or_default();
         let mut cells = Vec::from_iter(records.iter().filter_map(|record| Some(record.site?.cell.map(f64::to_bits))));
         cells.sort_unstable();
-        cells.windows(2).all(|pair| pair[0] != pair[1]) && self.survey.description.cell_areas().are_equal()
+        cells.windows(2).all(|pair| pair[0] != pair[1])
+            && self.survey.description.cell_areas().are_equal()
+            && !cover.sites.iter().chain(&cover.existing).any(has_names)
     }
 }

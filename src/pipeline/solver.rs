@@ -42,14 +42,16 @@ impl Solver<'_> {
 
     fn solve_block(&self, block: usize) -> Result<()> {
         let (start, staging) = (Instant::now(), self.witnesses.map(Staging::for_folder).transpose()?);
-        let outlets =
-            Outlets { progress: self.progress, witnesses: staging.as_ref().map(Staging::folder), painter: None };
+        let witnesses = staging.as_ref().map(Staging::folder);
+        let outlets = Outlets { progress: self.progress, witnesses, certificate: None, painter: None };
         let batch = match self.work.solve_serially(self.units(block), outlets) {
             Err(error @ (Error::Cancelled | Error::Output { .. })) => return Err(error),
             // Whatever came of reading files that changed meanwhile says nothing of them.
             outcome => self.watch.check().map(|()| outcome)?,
         };
-        let batch = batch.or_else(|error| self.saved.put_failure(block, &error.to_string()).and(Err(error)))?;
+        let mut batch = batch.or_else(|error| self.saved.put_failure(block, &error.to_string()).and(Err(error)))?;
+        // One list may serve a whole archive, and each survey would repeat the others' targets.
+        batch.network.iter_mut().for_each(|(_, sights)| sights.targets.retain(|target| target.view.is_some()));
         Staging::commit(staging)?;
         let summary = BlockSummary::of(&batch, self.witnesses.unwrap_or(Path::new("")), start.elapsed().as_secs_f64())?;
         self.saved.put_block(block, &summary, &batch)

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::keys::{Keys, Section};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 use crate::job::check_threads;
 use crate::options::Options;
 use crate::report::{Format, folder_of};
@@ -113,6 +113,8 @@ fn filled(mut task: Task, keys: &Keys, folder: &Path) -> Result<Task> {
             *path = folder.join(&path);
         }
     }
-    task.kind().validate().map_err(|error| keys.blame(task.name(), error))?;
+    let refusal = "--certificate is of one survey, and a pipeline writes none; run `watchtower cover` on that survey";
+    let checked = require(task.kind().certificate().is_none(), refusal).and_then(|()| task.kind().validate());
+    checked.map_err(|error| keys.blame(task.name(), error))?;
     Ok(task)
 }

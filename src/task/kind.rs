@@ -56,6 +56,11 @@ pub(crate) trait Kind: Sync {
         None
     }
 
+    /// The file that it writes its proof in.
+    fn certificate(&self) -> Option<&Path> {
+        None
+    }
+
     /// Why a survey gave no row.
     fn no_rows(&self, dem: &Path, tally: &Tally) -> Error {
         tally.no_ground(dem)
@@ -95,14 +100,17 @@ pub(super) fn ground_facts(summary: &Summary) -> impl Iterator<Item = Fact> {
     std::iter::once(intervals).chain(obstacle_facts(summary.obstacle_rule.as_deref(), summary.seen))
 }
 
+/// The label of each scenario's line, and where what it counts is seen.
+pub(super) const SCENARIO_LINES: [(&str, &str); 3] = [
+    ("Optimistic", "on some terrain in the intervals"),
+    ("Nominal", "on the intervals' midpoints"),
+    ("Guaranteed", "on every terrain in the intervals"),
+];
+
 /// A line for each scenario that was swept, unless there was no ground to see.
 pub(super) fn share_facts(seen: &Seen) -> impl Iterator<Item = Fact> {
-    let shares = [
-        ("Optimistic", seen.optimistic, "on some terrain in the intervals"),
-        ("Nominal", seen.nominal, "on the intervals' midpoints"),
-        ("Guaranteed", seen.guaranteed, "on every terrain in the intervals"),
-    ];
-    shares.into_iter().filter(|_| seen.ground > 0.0).filter_map(|(label, area, meaning)| {
+    let shares = SCENARIO_LINES.into_iter().zip([seen.optimistic, seen.nominal, seen.guaranteed]);
+    shares.filter(|_| seen.ground > 0.0).filter_map(|((label, meaning), area)| {
         let (percent, area) = (100.0 * area? / seen.ground, area_in_words(area?));
         Some(Fact { label, text: format!("{percent:.2}% ({area}) is seen {meaning}") })
     })

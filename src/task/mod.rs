@@ -30,6 +30,7 @@ use crate::options::{Options, Setting};
 /// What a job solves.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "a job has one, and callers build the variants")]
 pub enum Task {
     /// One tower per tile.
     Tiles(Tiles),

@@ -65,6 +65,8 @@ pub(super) enum Twins {
 /// The towers of a file that can stand.
 pub(super) struct Placed {
     pub towers: Vec<Viewpoint>,
+    /// Of those that have one, by their cells.
+    pub names: HashMap<[i64; 2], String>,
     /// Which others there are and why they cannot, in words.
     pub skipped: Option<String>,
 }
@@ -108,7 +110,8 @@ impl Placed {
         let hint = hint.map_or(String::new(), |hint| format!("; {hint}"));
         let skipped = (!faults.is_empty())
             .then(|| format!("{} of {} towers are skipped: {}{hint}", faults.len(), listed.len(), some_of(&faults)));
-        Ok(Self { towers, skipped })
+        let names = standing.iter().rev().filter_map(|own| Some((own.tower.cell, own.given.name.clone()?))).collect();
+        Ok(Self { towers, names, skipped })
     }
 }
 

@@ -42,6 +42,8 @@ pub(crate) struct Outlets<'a> {
     pub progress: Progress<'a>,
     /// A staging folder, if the task asks for witnesses.
     pub witnesses: Option<&'a Path>,
+    /// Where to stage the task's certificate, if it asks for one.
+    pub certificate: Option<&'a Path>,
     /// Takes the patches of [`Work::canvas`], if a raster is asked for.
     pub painter: Option<&'a Painter>,
 }

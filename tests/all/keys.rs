@@ -60,6 +60,13 @@ fn cases() -> Vec<(&'static str, Value)> {
             json!({"max_height": 4.0, "effort": 0.0, "obstacles": ["track.csv"], "obstacle_height": 9.0, "target_on": "top"}),
         ),
         ("cover", json!({"max_height": 4.0, "effort": 0.0, "bare_earth": true})),
+        (
+            "cover",
+            json!({"mast": ["4:10"], "budget": 35.0, "site_cost": "error.tif", "weights": "error.tif", "effort": 0.0}),
+        ),
+        ("cover", json!({"max_height": 4.0, "towers": 3, "spacing": 50.0, "min_angle": 20.0, "effort": 0.0})),
+        ("cover", json!({"max_height": 4.0, "targets": "old.csv", "exclude": "mask.tif", "max_slope": 40.0})),
+        ("cover", json!({"max_height": 4.0, "near": "track.csv", "within": 30.0, "effort": 0.0})),
     ]
 }
 
@@ -127,7 +134,8 @@ fn flags_keys_and_recorded_parameters_have_the_same_names() {
         let keys = BTreeSet::from_iter(tested.flat_map(|(_, options)| names(&options)).chain(["dem".into()]));
         let flags = flags(&scratch.run(&format!("{task} -h")).stdout).into_keys();
         let flags = flags.filter(|flag| !own_flags.contains(&flag.as_str())).map(|flag| flag.replace('-', "_"));
-        assert_eq!(recorded, keys);
+        // A pipeline refuses that one by name.
+        assert!(recorded.iter().filter(|&key| key != "certificate").eq(&keys), "{recorded:?}\n{keys:?}");
         assert_eq!(recorded, BTreeSet::from_iter(flags.chain(["dem".into()])));
     }
 }

@@ -12,13 +12,22 @@ use super::{qgis, unseen};
 use crate::report::classes::HeightSample;
 use crate::report::rasters::legend::{SEEN_CLASSES, class_of};
 use crate::report::rows::layout::{Column, Getter, Layer, Row, Style, Subject};
-use crate::report::{Failure, Header, Record, Shape, Sights, SurveyNote, Writer};
-use crate::solve::network::Network;
+use crate::report::{Failure, Header, Record, Shape, Sights, SurveyNote, TargetRow, Writer};
+use crate::solve::network::{Network, TargetView};
 use crate::survey::{Description, strictly};
 use crate::terrain::Point;
 
 /// The layer of the ground that a network leaves unseen.
 const UNSEEN: &str = "unseen";
+const TARGETS: &str = "targets";
+const TARGET_FIELDS: [(&str, OGRFieldType::Type); 6] = [
+    ("survey", OGRFieldType::OFTString),
+    ("name", OGRFieldType::OFTString),
+    ("weight", OGRFieldType::OFTReal),
+    ("class", OGRFieldType::OFTInteger64),
+    ("served_by", OGRFieldType::OFTInteger64),
+    ("needs_m", OGRFieldType::OFTReal),
+];
 
 struct GeoPackage<'a> {
     header: &'a Header,
@@ -51,7 +60,9 @@ pub(crate) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writ
         for Layer { name, shape, columns, .. } in &layers {
             create_layer(name, *shape, &Vec::from_iter(columns.iter().map(field)))?;
         }
-        if header.layout.subject == Subject::Network {
+        if header.layout.has_targets {
+            create_layer(TARGETS, Shape::Point, &TARGET_FIELDS)?;
+        } else if header.layout.subject == Subject::Network {
             let fields = [("survey", OGRFieldType::OFTString), ("area_m2", OGRFieldType::OFTReal)];
             create_layer(UNSEEN, Shape::Polygon, &fields)?;
         }
@@ -99,6 +110,30 @@ impl GeoPackage<'_> {
         })
     }
 
+    fn add_targets(&self, survey: &Description, targets: &[TargetRow]) -> Result<(), Failure> {
+        let (place, layer) = (placer(survey, self.header.crs.as_ref())?, self.dataset.layer_by_name(TARGETS)?);
+        for TargetRow { name, position, weight, view } in targets {
+            // One that is far off the survey may have no place in the report's CRS.
+            let point = position.and_then(|position| place(position).ok());
+            strictly(|| {
+                let mut feature = Feature::new(layer.defn())?;
+                feature.set_field_string(0, &survey.name)?;
+                name.iter().try_for_each(|name| feature.set_field_string(1, name))?;
+                feature.set_field_double(2, *weight)?;
+                if let Some(TargetView { class, served_by, needs }) = *view {
+                    feature.set_field_integer64(3, class.into())?;
+                    served_by.into_iter().try_for_each(|rank| feature.set_field_integer64(4, rank as i64))?;
+                    needs.into_iter().try_for_each(|metres| feature.set_field_double(5, metres))?;
+                }
+                if let Some(point) = point {
+                    feature.set_geometry(Geometry::from_wkb(&wkb(Shape::Point, &[vec![point]]))?)?;
+                }
+                feature.create(&layer)
+            })?;
+        }
+        Ok(())
+    }
+
     fn add_styles(&mut self) -> Result<(), GdalError> {
         let classes = std::mem::take(&mut self.heights).classes();
         let styles = self.layers.iter().map(|layer| match layer.style {
@@ -106,8 +141,11 @@ impl GeoPackage<'_> {
             Style::ByRank => (layer.name, qgis::by_rank()),
             Style::Plain(colour) => (layer.name, qgis::plain(layer.shape, colour)),
         });
-        let is_network = self.header.layout.subject == Subject::Network;
-        let styles = styles.chain(is_network.then(|| (UNSEEN, qgis::plain(Shape::Polygon, SEEN_CLASSES[0].colour))));
+        let of_demands = match self.header.layout.has_targets {
+            true => (TARGETS, qgis::by_class()),
+            false => (UNSEEN, qgis::plain(Shape::Polygon, SEEN_CLASSES[0].colour)),
+        };
+        let styles = styles.chain((self.header.layout.subject == Subject::Network).then_some(of_demands));
         let options = LayerOptions { name: "layer_styles", ty: OGRwkbGeometryType::wkbNone, ..Default::default() };
         let layer = self.dataset.create_layer(options)?;
         let texts = [
@@ -155,6 +193,9 @@ impl Writer for GeoPackage<'_> {
     }
 
     fn write_network(&mut self, survey: &Description, _network: &Network, sights: &Sights) -> Result<(), Failure> {
+        if self.header.layout.has_targets {
+            return self.add_targets(survey, &sights.targets);
+        }
         let (place, layer) = (run_placer(self.header, survey)?, self.dataset.layer_by_name(UNSEEN)?);
         let areas = survey.cell_areas();
         unseen::trace(&sights.whole, class_of(self.header.scenario), |patch| {

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::report::classes::HeightSample;
 use crate::report::rasters::legend::{COVERED_CLASS, SEEN_CLASSES};
-use crate::report::{Failure, Header, Record, Shape, Sights, Subject, SurveyNote, Writer};
+use crate::report::{Failure, Header, Record, Shape, Sights, Subject, SurveyNote, TargetRow, Writer};
 use crate::solve::Heights;
 use crate::solve::network::Network;
 use crate::survey::{Description, Relief};
@@ -63,11 +63,21 @@ fn shortest_tower(record: &Record) -> Value {
     json!([record.place.label(), record.status.to_string(), record.message, corners, site, flat(&blockers)])
 }
 
-/// `[label, whether it exists, column, row, height, ground, and its three shares]`
+/// `[label, name, whether it exists, column, row, height, ground, its three shares, cost]`
 fn tower_of_network(record: &Record) -> Value {
     let Some((role, site)) = record.role().zip(record.site) else { return Value::Null };
-    let numbers = [site.cell[0], site.cell[1], site.height, site.ground, role.alone, role.sole, role.cumulative];
-    [record.place.label().into(), role.is_existing.into()].into_iter().chain(numbers.map(short)).collect()
+    let numbers =
+        [site.cell[0], site.cell[1], site.height, site.ground, role.alone, role.sole, role.cumulative, role.cost()];
+    [record.place.label().into(), record.name.clone().into(), role.is_existing.into()]
+        .into_iter()
+        .chain(numbers.map(short))
+        .collect()
+}
+
+/// `[name, column, row, weight, class, the rank that serves it, the height that it needs]`
+fn target(TargetRow { name, position, weight, view }: &TargetRow) -> Option<Value> {
+    let ([col, row], view) = (position.as_ref()?.map(short), view.as_ref()?);
+    Some(json!([name, col, row, weight, view.class, view.served_by, view.needs.map(short)]))
 }
 
 impl Page<'_> {
@@ -108,6 +118,8 @@ impl Writer for Page<'_> {
         let data = json!({
             "result": network.recorded(),
             "words": network.in_words(),
+            "targetWords": network.targets_in_words(),
+            "targets": Vec::from_iter(sights.targets.iter().filter_map(target)),
             "whole": sights.whole.thinned(self.step)?,
             "own": if self.view_bytes <= MOST_VIEW_BYTES { &sights.own[..] } else { &[] },
         });
@@ -133,7 +145,9 @@ impl Writer for Page<'_> {
             include_str!("table.js"),
             match layout.subject {
                 Subject::ShortestTowers => include_str!("shortest.js"),
-                Subject::Network => concat!(include_str!("curve.js"), include_str!("network.js")),
+                Subject::Network => {
+                    concat!(include_str!("curve.js"), include_str!("targets.js"), include_str!("network.js"))
+                }
             },
             include_str!("main.js"),
         ];

@@ -2,7 +2,7 @@
 // with `report`, `headline`, `columns`, `lookAt`, `describe`, `legend` and `drawRows`.
 
 const map = new SurveyMap(byId("map"), report.hasAreas, drawRows, (entry) => select(entry, true));
-const table = new TowerTable(report, columns, (entry) => {
+const table = new RowTable(byId("towers"), report, columns, (entry) => {
   showSurvey(entry.survey);
   lookAt(entry);
   select(entry, false);
@@ -26,8 +26,9 @@ function showPanel(name) {
 function select(entry, reveal) {
   map.selected = entry;
   map.redraw();
-  if (entry) showPanel("towers");
-  table.select(entry, reveal);
+  const own = entry?.isTarget ? targetTable : table;
+  if (entry) showPanel(own.panel.id);
+  own.select(entry, reveal);
   byId("detail").replaceChildren(...describe(entry));
   byId("legend").replaceChildren(...legend(entry));
 }

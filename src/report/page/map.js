@@ -87,12 +87,13 @@ class SurveyMap {
     };
   }
 
-  // A tower under the pointer, or else the tile that it is in.
+  // A tower or a target under the pointer, or else the tile that it is in.
   pick([x, y]) {
     let [nearest, least] = [undefined, 10];
-    for (const entry of this.survey.rows) {
+    for (const entry of this.survey.rows.concat(this.survey.targets ?? [])) {
       const [towerX, towerY] = this.pixel(entry.col, entry.row);
-      const distance = Math.hypot(towerX - x, towerY - y);
+      // Towers are drawn over targets.
+      const distance = Math.hypot(towerX - x, towerY - y) + (entry.isTarget && nearest && !nearest.isTarget ? Infinity : 0);
       if (distance < least) [nearest, least] = [entry, distance];
     }
     const { x: col, y: row } = this.cellsToPixels().inverse().transformPoint({ x, y });

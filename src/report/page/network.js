@@ -2,30 +2,39 @@
 
 const [NEW_TOWER, EXISTING_TOWER] = ["rgb(255,255,255)", "rgb(70,78,96)"];
 
-const report = readReport(([label, isExisting, col, row, height, ground, alone, sole, cumulative]) => (
-  { label, isExisting, col, row, height, ground, alone, sole, cumulative, status: "ok", corners: [col, row, col, row] }
+const report = readReport(([label, name, isExisting, col, row, height, ground, alone, sole, cumulative, cost]) => (
+  { label, name, isExisting, col, row, height, ground, alone, sole, cumulative, cost, status: "ok", corners: [col, row, col, row] }
 ));
-const { scenario, coverage, towers: allowed, redundancy } = report.provenance.parameters;
-const goal = coverage ?? (allowed === undefined ? 95 : undefined);
+const { scenario, coverage, towers: allowed, budget, redundancy, min_angle: angle, mast: masts, area, weights } = report.provenance.parameters;
+const goal = coverage ?? ((allowed ?? budget) === undefined ? 95 : undefined);
+const money = (value) => value.toLocaleString("en", { maximumFractionDigits: 2 });
 const percent = (value) => `${value.toFixed(2)}%`;
 
 const total = report.provenance.result;
+const whole = total?.weight !== undefined ? `of the ${total.weight === total.targets ? "targets" : "weight"} ` : total?.covered_pct ? "of the open ground " : "";
 const headline = total ? [
   counted(total.towers, "new tower"),
-  `${percent(total[`${scenario}_pct`])} ${total.covered_pct ? "of the open ground " : ""}seen in the ${scenario} scenario`,
+  masts && `cost ${money(total.cost)}`,
+  `${percent(total[`${scenario}_pct`])} ${whole}seen in the ${scenario} scenario`,
+  total.targets_skipped && `${counted(total.targets_skipped, "target")} skipped`,
   total.covered_pct && `${percent(total.covered_pct)} of all ground is covered`,
 ] : ["no towers"];
 
 const columns = [
   { title: "Rank", className: "", key: (entry) => entry.index, text: (entry) => entry.label + (entry.isExisting ? " (existing)" : "") },
+  ...(report.rows.some(({ name }) => name) ? [textColumn("Name", "name")] : []),
   numberColumn("Height, m", "height"),
+  ...(masts ? [{ ...numberColumn("Cost", "cost"), text: ({ cost }) => money(cost) }] : []),
   numberColumn("Alone, %", "alone"),
   numberColumn("Only by it, %", "sole"),
   numberColumn("So far, %", "cumulative"),
 ];
 
+const targets = readTargets(report.surveys);
+if (targets.length) addTargetPanel(targets);
+
 const lookAt = () => map.fit();
-const viewOf = (entry) => entry?.survey.network.own[entry.label - 1];
+const viewOf = (entry) => entry?.label && entry.survey.network.own[entry.label - 1];
 
 function aboutObstacles({ obstacleRule, network: { result } }) {
   const sentences = [
@@ -39,10 +48,12 @@ function aboutObstacles({ obstacleRule, network: { result } }) {
 function describe(entry) {
   const { name, network, rows } = map.survey ?? {};
   if (!network) return [element("h2", {}, "No network"), element("p", {}, "See the warnings.")];
+  if (entry?.isTarget) return describeTarget(entry);
   const curve = rows.length ? [coverageCurve(rows, goal, entry, (picked) => select(picked, true))] : [];
   if (entry?.survey === map.survey) {
     const shares = [["alone", entry.alone, "is in its view"], ["only by it", entry.sole, "is lost without it"], ["so far", entry.cumulative, "with all before it"]];
-    const title = `${name}, ${entry.isExisting ? "existing " : ""}tower ${entry.label}, ${entry.height} m`;
+    const cost = masts && !entry.isExisting && `cost ${money(entry.cost)}`;
+    const title = [name, `${entry.isExisting ? "existing " : ""}tower ${entry.label}`, entry.name, `${entry.height} m`, cost].filter(Boolean).join(", ");
     const note = viewOf(entry) ? " Click the ground to see the whole network again." : " Its view is left out, to keep the page small.";
     return [element("h2", {}, title), cards(shares.map(([what, share, meaning]) => [what, percent(share), meaning])), element("p", {}, whereItStands(entry) + note), ...curve];
   }
@@ -50,17 +61,20 @@ function describe(entry) {
   const note = network.result.reached
     ? element("p", {}, "Click a tower, a line of the table or the curve for one tower's own view.")
     : element("p", { className: "bad" }, `${goal}% cannot be reached; see the warnings.`);
-  return [element("h2", {}, network.words), shares, aboutObstacles(map.survey), note, ...curve];
+  const served = network.targetWords ? [element("p", {}, `Targets: ${network.targetWords}.`)] : [];
+  return [element("h2", {}, network.words), shares, ...served, aboutObstacles(map.survey), note, ...curve];
 }
 
 function legend(entry) {
-  const title = viewOf(entry) ? `Seen from tower ${entry.label}` : redundancy > 1 ? `Seen by ${redundancy} towers` : "Seen by the network";
+  const by = angle ? `bearings that cross at ${angle}°` : redundancy > 1 ? `${redundancy} towers` : "the network";
+  const title = viewOf(entry) ? `Seen from tower ${entry.label}` : `Seen by ${by}`;
   const classes = report.seenClasses.slice(viewOf(entry) ? 1 : 0).reverse();
   if (map.survey?.network?.result.covered_pct && !viewOf(entry)) classes.push(report.coveredClass);
   return [
     element("b", {}, title),
     ...classes.map(({ colour, label }) => legendLine(`rgb(${colour})`, label)),
-    ...(report.provenance.parameters.area && !viewOf(entry) ? [element("div", {}, "Pale ground need not be seen.")] : []),
+    ...((area || weights || targets.length) && !viewOf(entry) ? [element("div", {}, "Pale ground need not be seen.")] : []),
+    ...(targets.length ? [element("div", {}, "Squares are targets.")] : []),
     ...(total?.existing ? [legendLine(EXISTING_TOWER, "existing tower")] : []),
   ];
 }
@@ -73,9 +87,10 @@ function drawRows(pen, visible, selected) {
     map.drawImage(pen, picture.image, picture.corner, [picture.step, picture.step]);
     pen.globalAlpha = 1;
   }
+  drawTargets(pen, selected);
   const radius = Math.min(10, Math.max(1.2, Math.sqrt((map.size[0] * map.size[1]) / visible.length) / 7));
   for (const entry of visible) drawTower(pen, entry, radius, entry.isExisting ? EXISTING_TOWER : NEW_TOWER);
-  if (selected) drawTower(pen, selected, 13, "rgb(255,214,0)");
+  if (selected && !selected.isTarget) drawTower(pen, selected, 13, "rgb(255,214,0)");
 }
 
 function drawTower(pen, entry, radius, fillStyle) {

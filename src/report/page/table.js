@@ -4,12 +4,16 @@ const LINE_HEIGHT = 26;
 
 const numberColumn = (title, key) => ({ title, className: "number", key: (entry) => entry[key], text: (entry) => metres(entry[key]) });
 
-class TowerTable {
-  constructor(report, columns, onPick) {
+const textColumn = (title, key) => ({ title, className: "", key: (entry) => entry[key] ?? undefined, text: (entry) => entry[key] ?? "" });
+
+class RowTable {
+  // `panel` holds the head, and then the scroller with the body in it.
+  constructor(panel, report, columns, onPick) {
+    const [head, scroller] = panel.children;
     this.columns = [...columns];
     const name = (entry) => entry.survey.name;
     if (report.surveys.length > 1) this.columns.unshift({ title: "Survey", className: "", key: name, text: name });
-    Object.assign(this, { rows: [...report.rows], onPick, scroller: byId("scroller"), body: byId("table-body") });
+    Object.assign(this, { rows: [...report.rows], onPick, panel, head, scroller, body: scroller.firstElementChild });
     this.scroller.onscroll = () => this.render();
     new ResizeObserver(() => this.render()).observe(this.scroller);
     this.renderHead();
@@ -30,7 +34,7 @@ class TowerTable {
   }
 
   renderHead() {
-    byId("table-head").replaceChildren(...this.columns.map((column) => {
+    this.head.replaceChildren(...this.columns.map((column) => {
       const arrow = column !== this.sorted ? "" : this.direction > 0 ? "▲" : "▼";
       const properties = { className: column.className, role: "columnheader", title: "Sort", onclick: () => this.sortBy(column) };
       return element("button", properties, arrow + column.title);

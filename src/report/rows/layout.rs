@@ -15,6 +15,8 @@ pub(crate) struct Layout {
     pub columns: Vec<Column>,
     /// Of a GeoPackage, after `towers`. The first holds the ground that is served.
     pub layers: Vec<Layer>,
+    /// Whether a network must see points, and not ground.
+    pub has_targets: bool,
 }
 
 /// What a report is about.

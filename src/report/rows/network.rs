@@ -4,13 +4,18 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::report::page::picture::Picture;
-use crate::solve::network::Network;
+use crate::solve::network::{Network, TargetView};
+use crate::terrain::Point;
 
 impl Network {
     /// As one network over the surveys of both.
     pub(crate) fn joined(self, other: Self) -> Self {
-        let ground = self.ground + other.ground;
-        let mean = |own: f64, others: f64| own + (others - own) * other.ground / ground;
+        let [own_whole, whole] = [self, other].map(|network| network.weight.unwrap_or(network.ground));
+        let mean = |own: f64, others: f64| own + (others - own) * whole / (own_whole + whole);
+        let sum = |own: f64, others: f64| own + others;
+        let both =
+            |part: fn(&Self) -> Option<f64>, join: &dyn Fn(f64, f64) -> f64| Some(join(part(&self)?, part(&other)?));
+        let is_among_candidates = |part: fn(&Self) -> Option<f64>| part(&self).or(part(&other));
         Self {
             towers: self.towers + other.towers,
             existing: self.existing + other.existing,
@@ -20,7 +25,7 @@ impl Network {
                 _ => self.height.max(other.height),
             },
             reached: self.reached && other.reached,
-            ground,
+            ground: self.ground + other.ground,
             optimistic: mean(self.optimistic, other.optimistic),
             nominal: mean(self.nominal, other.nominal),
             guaranteed: mean(self.guaranteed, other.guaranteed),
@@ -29,7 +34,30 @@ impl Network {
             is_bare_earth: self.is_bare_earth && other.is_bare_earth,
             covered: self.covered + other.covered,
             without_obstacle_data: self.unknown_ground(other) + other.unknown_ground(self),
+            least_height: [self, other].iter().filter_map(Self::lowest).reduce(f64::min),
+            cost: both(|own| own.cost, &sum),
+            cost_bound: both(Self::proven_cost, &sum),
+            candidate_cost_bound: is_among_candidates(|own| own.candidate_cost_bound)
+                .and(both(|own| own.candidate_cost_bound.or(own.cost_bound), &sum)),
+            share_bound: both(|own| own.share_bound, &mean),
+            candidate_share_bound: is_among_candidates(|own| own.candidate_share_bound)
+                .and(both(|own| own.candidate_share_bound.or(own.share_bound), &mean)),
+            weight: both(|own| own.weight, &sum),
+            covered_weight: self.covered_weight + other.covered_weight,
+            targets: self.targets + other.targets,
+            targets_seen: self.targets_seen + other.targets_seen,
+            targets_skipped: self.targets_skipped + other.targets_skipped,
         }
+    }
+
+    /// This and the next are worked out for what 0.2.0 saved.
+    fn lowest(&self) -> Option<f64> {
+        self.least_height.or((self.towers > 0).then_some(self.height))
+    }
+
+    fn proven_cost(&self) -> Option<f64> {
+        let towers = self.lower_bound.map(|least| if self.is_bound_over_all_sites { least } else { least.min(1) });
+        self.cost_bound.or(towers.map(|towers| towers as f64))
     }
 
     /// Beside a network that counts obstacles, no data reach the ground of one that does not.
@@ -39,6 +67,7 @@ impl Network {
 
     /// The object `result` of a report's metadata.
     pub(crate) fn recorded(&self) -> Value {
+        let of_the_ground = |area: f64| if area > 0.0 { 100.0 * area / (self.ground + self.covered) } else { 0.0 };
         let mut result = json!({
             "towers": self.towers,
             "existing": self.existing,
@@ -49,10 +78,31 @@ impl Network {
             "nominal_pct": self.nominal,
             "guaranteed_pct": self.guaranteed,
             "bare_earth": self.is_bare_earth,
-            "covered_pct": 100.0 * self.covered / (self.ground + self.covered),
+            "covered_pct": of_the_ground(self.covered),
+            "cost": self.cost.unwrap_or(self.towers as f64),
         });
         if !self.is_bare_earth {
-            result["no_obstacle_data_pct"] = (100.0 * self.without_obstacle_data / (self.ground + self.covered)).into();
+            result["no_obstacle_data_pct"] = of_the_ground(self.without_obstacle_data).into();
+        }
+        let optional = [
+            ("cost_bound", self.proven_cost()),
+            ("candidate_cost_bound", self.candidate_cost_bound),
+            ("share_bound_pct", self.share_bound),
+            ("candidate_share_bound_pct", self.candidate_share_bound),
+            ("weight", self.weight),
+            ("covered_weight", Some(self.covered_weight).filter(|&weight| weight > 0.0)),
+        ];
+        optional
+            .into_iter()
+            .filter_map(|(key, value)| Some((key, value?)))
+            .for_each(|(key, value)| result[key] = value.into());
+        if self.targets > 0 {
+            let counts = [
+                ("targets", self.targets),
+                ("targets_served", self.targets_seen),
+                ("targets_skipped", self.targets_skipped),
+            ];
+            counts.into_iter().for_each(|(key, count)| result[key] = count.into());
         }
         if let Some(towers) = self.lower_bound {
             result["lower_bound"] = towers.into();
@@ -63,12 +113,8 @@ impl Network {
 
     /// As in "87 towers of 15 m; no fewer than 72".
     pub(crate) fn in_words(&self) -> String {
-        self.in_words_from(self.height)
-    }
+        let (least, new) = (self.lowest().unwrap_or(self.height), if self.existing > 0 { "new " } else { "" });
 
-    /// Of one that was joined, whose shortest towers are of the height `least`.
-    pub(crate) fn in_words_from(&self, least: f64) -> String {
-        let new = if self.existing > 0 { "new " } else { "" };
         let mut words = format!("{} {new}tower{}", self.towers, if self.towers == 1 { "" } else { "s" });
         if self.towers > 0 {
             let from = if least < self.height { format!("{least} to ") } else { String::new() };
@@ -77,12 +123,47 @@ impl Network {
         if self.existing > 0 {
             words += &format!(", beside {} existing", self.existing);
         }
-        let among = if self.is_bound_over_all_sites { "" } else { " among the sites tried" };
-        match self.lower_bound.filter(|_| self.towers > 0) {
-            Some(bound) => format!("{words}; no fewer than {bound}{among}"),
-            None => words,
+        if let Some(cost) = self.cost.filter(|_| self.towers > 0) {
+            words += &format!(", for {}", (100.0 * cost).round() / 100.0);
+        }
+        words + &self.bound_in_words().filter(|_| self.towers > 0).map_or(String::new(), |bound| format!("; {bound}"))
+    }
+
+    /// Rounded the safe way.
+    fn bound_in_words(&self) -> Option<String> {
+        let among = |is_among_candidates: bool| if is_among_candidates { " among the sites tried" } else { "" };
+        let (cost, share) = (self.candidate_cost_bound, self.candidate_share_bound);
+        if let Some(percent) = share.or(self.share_bound) {
+            let (like, most) = (
+                if self.cost.is_some() { "no plan in its limit sees" } else { "no such towers see" },
+                (100.0 * percent - 1e-6).ceil() / 100.0,
+            );
+            Some(format!("{like} over {most:.2}%{}", among(share.is_some())))
+        } else if self.cost.is_some() {
+            let least = (100.0 * cost.or(self.cost_bound)? + 1e-6).floor() / 100.0;
+            Some(format!("no plan costs under {least}{}", among(cost.is_some())))
+        } else {
+            Some(format!("no fewer than {}{}", self.lower_bound?, among(!self.is_bound_over_all_sites)))
         }
     }
+
+    pub(crate) fn targets_in_words(&self) -> Option<String> {
+        let Self { targets, targets_seen: served, targets_skipped: skipped, .. } = *self;
+        let more =
+            if skipped > 0 { format!("; {skipped} more are off the ground, and in no share") } else { String::new() };
+        (targets > 0).then(|| format!("{served} of {targets} are served{more}"))
+    }
+}
+
+/// One of the points that must be seen.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct TargetRow {
+    pub name: Option<String>,
+    /// Among the cells.
+    pub position: Option<Point>,
+    pub weight: f64,
+    /// `None` for one that is off the ground.
+    pub view: Option<TargetView>,
 }
 
 /// What a network sees.
@@ -92,4 +173,7 @@ pub(crate) struct Sights {
     pub whole: Picture,
     /// Each tower's own view, in the order of the rows.
     pub own: Vec<Picture>,
+    /// In the order of their file.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub targets: Vec<TargetRow>,
 }

@@ -119,6 +119,9 @@ pub(crate) struct Record {
     pub message: Option<String>,
     pub site: Option<Site>,
     pub blockers: Vec<Blocker>,
+    /// Of its site, or of a tower that stands already.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
 }
 
 impl Record {
@@ -127,6 +130,6 @@ impl Record {
     }
 
     pub fn without_tower(place: Place, status: Status, message: String) -> Self {
-        Self { place, status, message: Some(message), site: None, blockers: Vec::new() }
+        Self { place, status, message: Some(message), site: None, blockers: Vec::new(), name: None }
     }
 }

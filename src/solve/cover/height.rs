@@ -3,6 +3,7 @@
 //! Good sites depend on the height, and the height on the sites. So it takes turns: a short search for
 //! the most ground at a trial height, then a bisection for the least height that those sites need.
 
+use super::bound::{Claim, Proving};
 use super::instance::{Goal, Instance, Site, Stopped, Visibility};
 use super::planner::Planner;
 use super::{Answer, Shortfall};
@@ -11,15 +12,27 @@ const TRIALS: usize = 6;
 /// In centimetres, as all heights are here.
 const FIRST_TRIAL: u64 = 2000;
 
-/// If no height is enough, it gives the best sites found at the greatest.
+/// If no height is enough, it gives the best sites found at the greatest. The bound is on what so many towers of the answer's
+/// height leave short.
 pub(super) fn shortest(
     instance: &Instance,
     visibility: &dyn Visibility,
     goal: Goal,
     tallest: f64,
+    proving: Proving,
 ) -> Result<Answer, Stopped> {
+    let most_ground = Goal { spare: 0, ..goal };
+    let answer = |mut sites: Vec<Site>, height, shortfall| {
+        sites.sort_unstable();
+        let (cost, missing) = (instance.cost(&sites), instance.demands.missed_by(&visibility.views(&sites, height)?));
+        let mut planner = Planner::new(instance, visibility, height, most_ground, instance.effort / 4.0);
+        planner.run(&sites, &|done| visibility.report((TRIALS as f64 + done) / (TRIALS + 1) as f64))?;
+        let bound = Some(planner.bound(Claim::Missing { budget: goal.budget }, proving)?);
+        visibility.report(1.0);
+        Ok(Answer { sites, height, cost, missing, bound, shortfall })
+    };
     if instance.demands.open_weight() <= goal.spare {
-        return Ok(Answer { sites: Vec::new(), height: 0.0, bound: None, shortfall: None });
+        return answer(Vec::new(), 0.0, None);
     }
     let metres = |centimetres: u64| (centimetres as f64 / 100.0).min(tallest);
     let is_enough = |sites: &[Site], height: u64| -> Result<bool, Stopped> {
@@ -30,7 +43,6 @@ pub(super) fn shortest(
     let (mut too_low, mut best, mut known) = (None, None::<(u64, Vec<Site>)>, Vec::new());
     let (mut trial, mut trials) = (FIRST_TRIAL.min(top), 0);
     loop {
-        let most_ground = Goal { spare: 0, ..goal };
         let mut planner = Planner::new(instance, visibility, metres(trial), most_ground, instance.effort / 4.0);
         planner.run(&known, &|done| visibility.report((trials as f64 + done) / (TRIALS + 1) as f64))?;
         let lack = if planner.is_cut_short() { Shortfall::TooManyTowers } else { Shortfall::TooFewTowers };
@@ -49,14 +61,14 @@ pub(super) fn shortest(
         }
         let Some((height, best_sites)) = &best else {
             if trial == top {
-                return Ok(Answer { sites, height: tallest, bound: None, shortfall: Some(lack) });
+                return answer(sites, tallest, Some(lack));
             }
             (trial, known) = ((8 * trial).clamp(1, top), sites);
             continue;
         };
         trials += 1;
         if *height == 0 || trials >= TRIALS {
-            return Ok(Answer { sites: best_sites.clone(), height: metres(*height), bound: None, shortfall: None });
+            return answer(best_sites.clone(), metres(*height), None);
         }
         too_low = too_low.filter(|low| low < height);
         trial = too_low.map_or(height * 4 / 5, |low| (low.max(1) * height).isqrt()).min(height - 1);

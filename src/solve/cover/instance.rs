@@ -1,10 +1,12 @@
 //! A set-cover problem as plain data, and how the search gets to see.
 
 use super::demands::{Demands, Weight};
-use super::sets::{DenseSet, Numbering, Per, SparseSet, member};
+use super::places::Places;
+use super::sets::{DenseSet, Per, SparseSet, member};
+use crate::terrain::Point;
 
 member! {
-    /// A place where a new tower may stand.
+    /// A place where a new tower may stand, and its mast.
     Site
 }
 member! {
@@ -27,22 +29,52 @@ pub(super) struct Column<'a> {
     pub site: Site,
     pub price: Price,
     pub view: &'a SparseSet<Demand>,
+    /// Both in metres: where it stands, and how far from there any other tower must.
+    pub position: Point,
+    pub spacing: f64,
+}
+
+impl<'a> Column<'a> {
+    /// One that stands nowhere, and so beside any other.
+    pub fn of_set(site: Site, price: Price, view: &'a SparseSet<Demand>) -> Self {
+        Self { site, price, view, position: [0.0; 2], spacing: 0.0 }
+    }
+
+    pub fn distance(&self, other: &Self) -> f64 {
+        ((self.position[0] - other.position[0]).powi(2) + (self.position[1] - other.position[1]).powi(2)).sqrt()
+    }
+
+    pub fn is_too_near(&self, other: &Self) -> bool {
+        self.distance(other) < self.spacing
+    }
 }
 
 /// In the order of their sites, so that neighbours are close in it.
 pub(super) type Columns<'a> = Per<Candidate, Column<'a>>;
 
 pub(crate) struct Instance {
-    /// Where sites and demands lie.
-    pub numbering: Numbering,
+    pub places: Places,
     pub demands: Demands,
     pub sites: DenseSet<Site>,
     pub prices: Prices,
+    /// In metres. No two new towers may be nearer.
+    pub spacing: f64,
+    /// Where a demand needs two towers whose bearings cross. The needs of `demands` are then only a relaxation.
+    pub crossing: Option<Crossing>,
+    /// By how much the weights were rounded up, in all. A bound allows for that.
+    pub weight_slack: Weight,
     /// The most columns and rows between a tower and a demand that it sees.
     pub reach: [usize; 2],
     /// A multiple of the usual work.
     pub effort: f64,
     pub room: Room,
+}
+
+pub(crate) struct Crossing {
+    /// In degrees.
+    pub least_angle: f64,
+    /// The column and row of each tower that stands already, and its view.
+    pub existing: Vec<([usize; 2], SparseSet<Demand>)>,
 }
 
 /// Of a tower on each site.
@@ -61,6 +93,10 @@ impl Prices {
             prices
         });
         Self { least, by_site }
+    }
+
+    pub fn differ(&self) -> bool {
+        self.by_site.is_some()
     }
 
     #[inline(always)]
@@ -133,7 +169,18 @@ pub(crate) trait Visibility {
 impl Instance {
     /// How many cells one sweep passes, at most.
     pub(super) fn cells_in_reach(&self) -> usize {
-        (2 * self.reach[0] + 1).min(self.numbering.cols) * (2 * self.reach[1] + 1).min(self.numbering.rows)
+        (2 * self.reach[0] + 1).min(self.places.grid.cols) * (2 * self.reach[1] + 1).min(self.places.grid.rows)
+    }
+
+    pub(super) fn column<'a>(&self, site: Site, view: &'a SparseSet<Demand>) -> Column<'a> {
+        // Whatever the spacing, a cell carries one mast.
+        let spacing = if self.places.masts > 1 { self.spacing.max(f64::MIN_POSITIVE) } else { self.spacing };
+        let position = self.places.in_metres(self.places.of_site(site));
+        Column { site, price: self.prices.of(site), view, position, spacing }
+    }
+
+    pub(super) fn cost(&self, sites: &[Site]) -> Cost {
+        sites.iter().map(|&site| Cost::from(self.prices.of(site))).sum()
     }
 
     /// How many sweeps are asked for at once: few enough that progress moves and memory is checked.

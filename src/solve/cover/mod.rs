@@ -2,14 +2,16 @@
 //!
 //! This is weighted partial set cover, which is NP-hard, so the search is a heuristic and only the bound is a proof.
 //! Its work is counted and its chances are seeded, so the same question always gets the same answer.
-//! [`super::network`] asks it of a grid of heights, and [`fewest_sets`] of any sets.
+//! [`super::network`] asks it of a grid of heights, and [`cheapest_sets`] of any sets.
 
 mod allowance;
 mod bound;
 mod columns;
+mod crossings;
 mod demands;
 mod height;
 mod instance;
+mod places;
 mod planner;
 mod ratio;
 mod search;
@@ -17,37 +19,45 @@ mod sets;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use bound::Bound;
+pub(crate) use bound::{Bound, Proving};
+pub(crate) use crossings::Crossings;
 pub(crate) use demands::{Demands, Weight, Weights};
-pub(crate) use instance::{Cost, Demand, Instance, Prices, Room, Site, Stopped, Visibility};
+pub(crate) use instance::{Cost, Crossing, Demand, Instance, Prices, Room, Site, Stopped, Visibility};
+pub(crate) use places::Places;
 pub(crate) use search::LazyGreedy;
 pub(crate) use sets::{DenseSet, Member, Numbering, Per, SIDE, SparseSet};
 
-use instance::{Column, Columns, Goal};
+use bound::Claim;
+use instance::{Column, Columns, Goal, Solution};
 use planner::Planner;
 use search::{Incidence, Selection, Terms, Weighting};
 
-/// Heights are in metres, and `spare` is how much may stay short.
+/// Heights are in metres, and cut down any mast that is taller. `spare` is how much may stay short.
 #[derive(Clone, Copy)]
 pub(crate) enum Question {
-    Cheapest { height: f64, spare: Weight },
-    MostSeen { height: f64, budget: Cost },
-    Shortest { budget: Cost, spare: Weight, tallest: f64 },
-}
-
-impl Question {
-    pub fn spare(self) -> Option<Weight> {
-        match self {
-            Self::Cheapest { spare, .. } | Self::Shortest { spare, .. } => Some(spare),
-            Self::MostSeen { .. } => None,
-        }
-    }
+    Cheapest {
+        height: f64,
+        spare: Weight,
+    },
+    /// A bound is for `budget` and `slack` together, since prices may have been rounded up.
+    MostSeen {
+        height: f64,
+        budget: Cost,
+        slack: Cost,
+    },
+    Shortest {
+        budget: Cost,
+        spare: Weight,
+        tallest: f64,
+    },
 }
 
 pub(crate) struct Answer {
     pub sites: Vec<Site>,
     pub height: f64,
-    /// For the cheapest.
+    pub cost: Cost,
+    pub missing: Weight,
+    /// On the cost of the cheapest, or on what the most seen leaves short.
     pub bound: Option<Bound>,
     pub shortfall: Option<Shortfall>,
 }
@@ -61,38 +71,55 @@ pub(crate) enum Shortfall {
         is_exact: bool,
     },
     TooFewTowers,
+    /// Enough towers could see enough, but none were found that keep the spacing and the angle.
+    Rules,
     /// Their views would not fit in memory.
     TooManyTowers,
 }
 
-pub(crate) fn answer(instance: &Instance, question: Question, visibility: &dyn Visibility) -> Result<Answer, Stopped> {
-    /// Of the progress, where a bound follows.
+/// The search starts from the network `known`, and gives none that is worse.
+pub(crate) fn answer(
+    instance: &Instance,
+    question: Question,
+    known: &[Site],
+    proving: Proving,
+    visibility: &dyn Visibility,
+) -> Result<Answer, Stopped> {
+    /// Of the progress. A bound follows.
     const SEARCH_SHARE: f64 = 0.85;
-    let planner = |height, goal| Planner::new(instance, visibility, height, goal, instance.effort);
-    let mut answer = match question {
-        Question::Cheapest { height, spare } => {
-            let mut planner = planner(height, Goal { spare, budget: Cost::MAX });
-            planner.run(&[], &|done| visibility.report(SEARCH_SHARE * done))?;
-            let (bound, weight) = (Some(planner.bound()?), planner.best.missing);
-            let shortfall = match planner.is_cut_short() {
-                true => Shortfall::TooManyTowers,
-                false => Shortfall::Uncoverable {
-                    weight,
-                    is_exact: weight == instance.demands.weights.of_set(planner.uncoverable()),
-                },
-            };
-            Answer { sites: planner.best.sites, height, bound, shortfall: (weight > spare).then_some(shortfall) }
-        }
-        Question::MostSeen { height, budget } => {
-            let mut planner = planner(height, Goal { spare: 0, budget });
-            planner.run(&[], &|done| visibility.report(done))?;
-            let shortfall = planner.is_cut_short().then_some(Shortfall::TooManyTowers);
-            Answer { sites: planner.best.sites, height, bound: None, shortfall }
+    let (height, goal, claim) = match question {
+        Question::Cheapest { height, spare } => (height, Goal { spare, budget: Cost::MAX }, Claim::Cost { spare }),
+        Question::MostSeen { height, budget, slack } => {
+            (height, Goal { spare: 0, budget }, Claim::Missing { budget: budget.saturating_add(slack) })
         }
         Question::Shortest { budget, spare, tallest } => {
-            height::shortest(instance, visibility, Goal { spare, budget }, tallest)?
+            return height::shortest(instance, visibility, Goal { spare, budget }, tallest, proving);
         }
     };
+    // Where bearings must cross, this search only gathers candidates and the bound.
+    let (effort, share) =
+        if instance.crossing.is_some() { (0.5 * instance.effort, 0.3) } else { (instance.effort, SEARCH_SHARE) };
+    let mut planner = Planner::new(instance, visibility, height, goal, effort);
+    planner.run(known, &|done| visibility.report(share * done))?;
+    let mut bound = (proving != Proving::Nothing).then(|| planner.bound(claim, proving)).transpose()?;
+    let (weight, uncoverable) = (planner.best.missing, instance.demands.weights.of_set(planner.uncoverable()));
+    let is_cut_short = planner.is_cut_short();
+    if let Some(crossing) = &instance.crossing {
+        planner.cross_bearings(crossing, known)?;
+    }
+    let Solution { sites, cost, missing } = planner.best;
+    let shortfall = match claim {
+        _ if is_cut_short => Some(Shortfall::TooManyTowers),
+        Claim::Missing { .. } => None,
+        Claim::Cost { spare } if missing <= spare => None,
+        Claim::Cost { spare } if uncoverable <= spare && (instance.spacing > 0.0 || weight <= spare) => {
+            Some(Shortfall::Rules)
+        }
+        Claim::Cost { .. } => Some(Shortfall::Uncoverable { weight, is_exact: weight == uncoverable }),
+    };
+    // That bound is for the demands of another network.
+    bound = bound.filter(|_| instance.crossing.is_none() || shortfall.is_none());
+    let mut answer = Answer { sites, height, cost, missing, bound, shortfall };
     answer.sites.sort_unstable();
     visibility.report(1.0);
     Ok(answer)
@@ -107,7 +134,18 @@ pub(crate) fn answer(instance: &Instance, question: Question, visibility: &dyn V
 /// assert_eq!(watchtower::solve::cover::fewest_sets(&sets, 0.01), [1, 2]);
 /// ```
 pub fn fewest_sets(sets: &[Vec<usize>], effort: f64) -> Vec<usize> {
+    cheapest_sets(sets, &vec![1; sets.len()], effort)
+}
+
+/// The same where each set has a price. One that is 0 or missing counts as 1.
+///
+/// ```
+/// let sets = [vec![1, 2, 3], vec![1, 2], vec![3]];
+/// assert_eq!(watchtower::solve::cover::cheapest_sets(&sets, &[9, 4, 4], 0.01), [1, 2]);
+/// ```
+pub fn cheapest_sets(sets: &[Vec<usize>], prices: &[u32], effort: f64) -> Vec<usize> {
     const WORK: f64 = 5e8;
+    let price = |set: usize| prices.get(set).map_or(1, |&price| price.max(1));
     let members = Vec::from_iter(std::collections::BTreeSet::from_iter(sets.iter().flatten()));
     let view = |set: &Vec<usize>| {
         let mut demands =
@@ -117,7 +155,7 @@ pub fn fewest_sets(sets: &[Vec<usize>], effort: f64) -> Vec<usize> {
     };
     let (views, squares) = (Vec::from_iter(sets.iter().map(view)), members.len().div_ceil(64));
     let columns: Columns =
-        views.iter().zip(0..).map(|(view, set)| Column { site: Site::numbered(set), price: 1, view }).collect();
+        views.iter().zip(0..).map(|(view, set)| Column::of_set(Site::numbered(set), price(set), view)).collect();
     let demands = Demands::new(DenseSet::of(squares, (0..members.len()).map(Demand::numbered)), 1, Weights::default());
     let mut selection = Selection::new(&columns, &demands, &[]);
     selection.fill(0, Cost::MAX);

@@ -1,14 +1,14 @@
-//! Finds a network of towers of one height: a first one greedily, then better ones in rounds. A round
+//! Finds a network of towers: a first one greedily, then better ones in rounds. A round
 //! searches among the pool's candidates, and then generates new ones.
 
 use fastrand::Rng;
 
 use super::allowance::Allowance;
-use super::bound::{self, Bound, Searched};
+use super::bound::{self, Bound, Claim, Proving, Searched};
 use super::columns::{Coverers, Generator, Pool, Quota, high_sites};
 use super::demands::Weight;
-use super::instance::{Cost, Demand, Goal, Instance, Site, Solution, Stopped, Visibility};
-use super::search::{Found, Incidence, Selection, Swaps, Terms, Weighting};
+use super::instance::{Crossing, Demand, Goal, Instance, Site, Solution, Stopped, Visibility};
+use super::search::{Bearings, Found, Incidence, Selection, Swaps, Terms, Weighting};
 use super::sets::{DenseSet, Per};
 
 /// The first candidates: at least so many in all, and so many in the reach of one tower.
@@ -64,13 +64,13 @@ impl<'a> Planner<'a> {
         self.grow(&|done| report(0.2 + 0.1 * done))?;
         if !known.is_empty() {
             let missing = demands.missed_by(known.iter().map(|&site| self.pool.view(site)));
-            let cost = known.iter().map(|&site| Cost::from(prices.of(site))).sum();
-            self.offer(Solution { sites: known.to_vec(), cost, missing });
+            self.offer(Solution { sites: known.to_vec(), cost: self.instance.cost(known), missing });
         }
         self.present.clone_from(&self.best.sites);
         let rounds = self.allowance().rounds;
         for round in 0..rounds {
-            if self.best.missing <= self.goal.spare && self.best.cost <= prices.least.into() {
+            let is_least = self.best.missing <= self.goal.spare && self.best.cost <= prices.least.into();
+            if is_least {
                 break;
             }
             self.pool.round += 1;
@@ -99,10 +99,33 @@ impl<'a> Planner<'a> {
         &self.generator.coverers.uncoverable
     }
 
-    pub fn bound(&mut self) -> Result<Bound, Stopped> {
+    pub fn bound(&mut self, claim: Claim, proving: Proving) -> Result<Bound, Stopped> {
         let Self { instance, visibility, height, ref pool, ref best, .. } = *self;
         let searched = Searched { instance, visibility, height, pool, best, allowance: self.allowance() };
-        bound::prove(searched, &mut self.generator.coverers, self.goal.spare)
+        bound::prove(searched, &mut self.generator.coverers, claim, proving)
+    }
+
+    /// Puts in the place of the best network one whose towers' bearings cross, sought from `known` on among the same candidates.
+    pub fn cross_bearings(&mut self, crossing: &Crossing, known: &[Site]) -> Result<(), Stopped> {
+        const ROUNDS: usize = 4;
+        /// As a multiple of a plain search's, since a square costs many times as much here.
+        const WORK: f64 = 8.0;
+        let allowance = Allowance::new(self.instance, self.instance.effort, self.best.sites.len());
+        self.pool.add(known, self.height, self.visibility)?;
+        (self.best.sites, self.present) = (known.to_vec(), known.to_vec());
+        let mut best: Option<Solution> = None;
+        for _ in 0..ROUNDS {
+            let beside = self.beside_the_present(allowance.sweeps / (2 * ROUNDS), 5);
+            self.admit(&beside, &[])?;
+            let (columns, visibility) = (self.pool.columns(self.instance), self.visibility);
+            let (work, is_stopped) = ((WORK * allowance.search / ROUNDS as f64) as u64, || visibility.is_stopped());
+            let terms = Terms { spare: self.goal.spare, ceiling: self.goal.budget, work, is_stopped: &is_stopped };
+            let found = Bearings::new(self.instance, crossing, &columns, &self.present).run(terms, &mut self.random);
+            best = best.into_iter().chain([found]).min_by_key(|solution| self.goal.rank(solution));
+            self.best = best.clone().unwrap_or_else(|| self.best.clone());
+            self.present.clone_from(&self.best.sites);
+        }
+        if self.visibility.is_stopped() { Err(Stopped) } else { Ok(()) }
     }
 
     fn allowance(&self) -> Allowance {
@@ -148,7 +171,7 @@ impl<'a> Planner<'a> {
         let (Goal { spare, budget }, Instance { demands, prices, room, .. }) = (self.goal, self.instance);
         let (mut grown, mut idle_turns) = (self.best.clone(), 0);
         loop {
-            let columns = self.pool.columns(prices);
+            let columns = self.pool.columns(self.instance);
             let mut selection = Selection::new(&columns, demands, &grown.sites);
             selection.fill(if self.has_all_sites { spare } else { spare.max(grown.missing / 3) }, budget);
             idle_turns = if selection.cost == grown.cost { idle_turns + 1 } else { 0 };
@@ -177,7 +200,8 @@ impl<'a> Planner<'a> {
 
     /// Adds sites to the pool, at the cost of any but those of the present and the best network, and `spared`.
     fn admit(&mut self, new: &[Site], spared: &[Site]) -> Result<(), Stopped> {
-        let kept = DenseSet::of(self.instance.numbering.squares(), [spared, &self.present, &self.best.sites].concat());
+        let kept =
+            DenseSet::of(self.instance.places.site_squares(), [spared, &self.present, &self.best.sites].concat());
         let room = self.instance.room.views;
         for some in new.chunks(self.instance.batch_size()) {
             self.pool.add(some, self.height, self.visibility)?;
@@ -190,8 +214,8 @@ impl<'a> Planner<'a> {
 
     /// Spends about so many sweeps on new candidates: generated ones, and those beside the present towers.
     fn recruit(&mut self, sweeps: usize) -> Result<(), Stopped> {
-        let Instance { demands, prices, numbering, sites, .. } = self.instance;
-        let columns = self.pool.columns(prices);
+        let Instance { demands, places, sites, .. } = self.instance;
+        let columns = self.pool.columns(self.instance);
         let selection = Selection::new(&columns, demands, &self.present);
         let per_tower = |part: usize| part.div_ceil(self.present.len().max(1));
         // The shares matter little: others that were tried came within 0.01% of the ground.
@@ -202,20 +226,30 @@ impl<'a> Planner<'a> {
         };
         let mut new = self.generator.generate(&selection, &self.penalties, &self.pool, quota, &mut self.random)?;
         drop(selection);
-        for _ in 0..sweeps / 5 {
-            let Some(&tower) = self.random.choice(&self.present) else { break };
-            let far: isize = 1 << self.random.u32(0..3);
-            let [col, row] = numbering.place(tower).map(|at| at.wrapping_add_signed(self.random.isize(-far..=far)));
-            let beside = (col < numbering.cols && row < numbering.rows).then(|| numbering.at([col, row]));
-            new.extend(beside.filter(|&site| sites.contains(site)));
-        }
+        new.extend(self.beside_the_present(sweeps / 5, 3));
+        let with_each_mast = |&tower| (0..places.masts).map(move |mast| places.site(places.of_site(tower), mast));
+        new.extend(self.present.iter().flat_map(with_each_mast).filter(|&site| sites.contains(site)));
         self.admit(&new, &[])
+    }
+
+    /// Up to `count` random sites near the present towers, and under `2^scales` cells from one.
+    fn beside_the_present(&mut self, count: usize, scales: u32) -> Vec<Site> {
+        let (Instance { places, sites, .. }, mut near) = (self.instance, Vec::new());
+        for _ in 0..count {
+            let Some(&tower) = self.random.choice(&self.present) else { break };
+            let far: isize = 1 << self.random.u32(0..scales);
+            let [col, row] = places.of_site(tower).map(|at| at.wrapping_add_signed(self.random.isize(-far..=far)));
+            let beside =
+                (col < places.grid.cols && row < places.grid.rows).then(|| places.site([col, row], places.mast(tower)));
+            near.extend(beside.filter(|&site| sites.contains(site)));
+        }
+        near
     }
 
     /// Spends one round's work of so many.
     fn search(&mut self, goal: Goal, rounds: usize) -> Result<(), Stopped> {
         let (Instance { demands, prices, .. }, visibility) = (self.instance, self.visibility);
-        let columns = self.pool.columns(prices);
+        let columns = self.pool.columns(self.instance);
         // Demands that the pool cannot serve are short whatever is chosen.
         let beyond = demands.beyond(self.pool.views());
         let (coverable, lost) = (demands.without(&beyond), demands.weights.of_set(&beyond));
@@ -235,7 +269,9 @@ impl<'a> Planner<'a> {
         // Penalties on single demands pay when only a few are in question.
         let usual_weight = demands.open_weight() / demands.open().count() as Weight;
         let in_question = spare.max(self.best.missing.saturating_sub(lost)) / usual_weight;
-        let Found { enough, nearest, was_tried } = match in_question <= self.best.sites.len() as u64 {
+        // Prices leave more ways to be stuck, so a small search takes turns at both.
+        let is_turn = prices.differ() && self.has_all_sites && self.pool.round.is_multiple_of(2);
+        let Found { enough, nearest, was_tried } = match (in_question <= self.best.sites.len() as u64) != is_turn {
             true => Weighting::new(selection, &incidence, &mut self.penalties).run(terms, &mut self.random),
             false => Swaps::new(selection, &incidence).run(terms, &mut self.random),
         };

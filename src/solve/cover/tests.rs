@@ -37,7 +37,7 @@ fn the_tally_agrees_with_counting_demand_by_demand() {
         demands.lessen(&SparseSet::of(&standing));
         let views = Vec::from_iter(sets.iter().map(|set| SparseSet::of(set)));
         let columns: Columns =
-            views.iter().zip(0..).map(|(view, site)| Column { site: Site::numbered(site), price: 1, view }).collect();
+            views.iter().zip(0..).map(|(view, site)| Column::of_set(Site::numbered(site), 1, view)).collect();
         let mut selection = Selection::new(&columns, &demands, &[]);
         for candidate in numbered::<Candidate>((0..31).chain(0..31).chain((0..200).map(|_| random.usize(..6)))) {
             selection.toggle(candidate, drop);
@@ -63,8 +63,8 @@ fn a_proof_gives_up_the_dearest_demands_and_takes_the_largest_loads() {
         [&[0][..], &[1, 3], &[2], &[4], &[3]].map(|view| SparseSet::of(&numbered::<Demand>(view.iter().copied())));
     let cost = |spare, first_weight: u32, prices: [Price; 5]| {
         let weights = Weights::new(&open, |demand| if demand.number() == 0 { first_weight } else { 1 });
-        let proof = Proof::new(&multipliers, &Demands::new(open.clone(), 1, weights), spare);
-        proof.least_cost(views.iter().map(|view| proof.load(view)).zip(prices))
+        let proof = Proof::new(&multipliers, &Demands::new(open.clone(), 1, weights), Claim::Cost { spare });
+        proof.least(views.iter().map(|view| proof.load(view)).zip(prices))
     };
     // The dues are 10, 6, 4 and 0 eighths, and the loads 4, 3, 2, 1 and 1.
     assert_eq!([0, 1, 2, 5].map(|spare| cost(spare, 1, [1; 5])), [4, 2, 1, 0]);
@@ -97,7 +97,20 @@ impl Random {
             [(); 2].map(|()| Vec::from_iter((0..64 * numbering.squares()).map(|_| random.u32(1..=most))));
         let (sites, weights) = (open.clone().cast::<Site>(), Weights::new(&open, |demand| weights[demand.number()]));
         let (demands, prices) = (Demands::new(open, 1, weights), Prices::new(&sites, |site| prices[site.number()]));
-        let instance = Instance { numbering, demands, sites, prices, reach: [REACH; 2], effort, room: Room::default() };
+        let places =
+            Places { grid: numbering, masts: 1, targets: None, metric: crate::terrain::Metric::of_cell_size([1.0; 2]) };
+        let instance = Instance {
+            places,
+            spacing: 0.0,
+            crossing: None,
+            weight_slack: 0,
+            demands,
+            sites,
+            prices,
+            reach: [REACH; 2],
+            effort,
+            room: Room::default(),
+        };
         Self { instance, views, sweeps: 0.into() }
     }
 
@@ -140,7 +153,7 @@ impl Random {
     }
 
     fn answer(&self, question: Question) -> Answer {
-        answer(&self.instance, question, self).unwrap()
+        answer(&self.instance, question, &[], Proving::WhatIsAffordable, self).unwrap()
     }
 }
 
@@ -176,8 +189,8 @@ fn with_weights_and_prices_the_cost_is_near_the_optimum_and_the_bound_is_below_i
         let spare = [0, 10, 90][seed as usize % 3];
         let (found, optimum) = (case.answer(Question::Cheapest { height: 0.0, spare }), case.optimum(spare, None));
         let ((cost, missing), bound) = (case.judge(&found.sites), found.bound.unwrap());
-        assert!(missing <= spare && bound.is_over_all_sites && bound.cost <= optimum, "seed {seed}");
-        (costs, optima, bounds) = (costs + cost, optima + optimum, bounds + bound.cost);
+        assert!(missing <= spare && bound.among_candidates.is_none() && bound.least <= optimum, "seed {seed}");
+        (costs, optima, bounds) = (costs + cost, optima + optimum, bounds + bound.least);
     }
     assert!(100 * costs <= 103 * optima && 100 * bounds >= 80 * optima, "{costs} {optima} {bounds}");
 }
@@ -186,9 +199,14 @@ fn with_weights_and_prices_the_cost_is_near_the_optimum_and_the_bound_is_below_i
 fn a_budget_is_kept_and_buys_nearly_the_most_weight() {
     for seed in 10..16 {
         let (case, budget) = (Random::new(seed, 11, 9, 0.02), 3 + seed % 4);
-        let (cost, missing) = case.judge(&case.answer(Question::MostSeen { height: 0.0, budget }).sites);
-        let all = case.instance.demands.open_weight();
-        assert!(cost <= budget && 100 * (all - missing) >= 98 * (all - case.optimum(0, Some(budget))), "seed {seed}");
+        let found = case.answer(Question::MostSeen { height: 0.0, budget, slack: 0 });
+        let ((cost, missing), all) = (case.judge(&found.sites), case.instance.demands.open_weight());
+        let (least, bound) = (case.optimum(0, Some(budget)), found.bound.unwrap().least);
+        assert!(cost <= budget && 100 * (all - missing) >= 98 * (all - least), "seed {seed}");
+        assert!(
+            bound <= least && 100 * (all - bound) <= 125 * (all - least),
+            "seed {seed}: {bound} for {least} of {all}"
+        );
     }
 }
 
@@ -199,9 +217,13 @@ fn without_room_to_ask_every_site_the_bound_is_over_the_candidates() {
     (case.instance.room.sites, case.instance.room.coverers) = (0, 0);
     let found = case.answer(Question::Cheapest { height: 0.0, spare });
     let ((cost, missing), bound) = (case.judge(&found.sites), found.bound.unwrap());
-    assert!(roomy.is_over_all_sites && !bound.is_over_all_sites && missing <= spare);
+    assert!(roomy.among_candidates.is_none() && missing <= spare);
     // No tower sees more than 81 demands.
-    assert!((48 * 48 - spare) / 81 < bound.cost && bound.cost <= cost, "{bound:?} {cost}");
+    assert_eq!(bound.least, (48 * 48 - spare).div_ceil(81));
+    assert!(bound.among_candidates.is_some_and(|own| bound.least < own && own <= cost), "{bound:?} {cost}");
+    let certified =
+        answer(&case.instance, Question::Cheapest { height: 0.0, spare }, &[], Proving::ACertificate, &case);
+    assert!(certified.unwrap().bound.is_some_and(|own| own.among_candidates.is_none() && own.least > bound.least));
 }
 
 #[test]
@@ -212,7 +234,10 @@ fn a_full_pool_evicts_idle_sites_and_keeps_the_network() {
     planner.run(&[], &drop).unwrap();
     assert!(planner.pool.size <= 2000 && case.sweeps.get() > 2 * planner.pool.len(), "{}", case.sweeps.get());
     assert_eq!(case.judge(&planner.best.sites), (planner.best.cost, 0));
-    assert!(planner.bound().unwrap().cost <= planner.best.cost && !planner.is_cut_short());
+    assert!(
+        planner.bound(Claim::Cost { spare: 0 }, Proving::WhatIsAffordable).unwrap().least <= planner.best.cost
+            && !planner.is_cut_short()
+    );
 }
 
 #[test]
@@ -222,7 +247,7 @@ fn towers_whose_views_fill_the_pool_end_the_search_and_are_named_as_the_cause() 
     let found = case.answer(Question::Cheapest { height: 0.0, spare: 0 });
     assert!(case.judge(&found.sites).1 > 0 && found.sites.len() > 10);
     assert_eq!(found.shortfall, Some(Shortfall::TooManyTowers));
-    let most_seen = |budget| case.answer(Question::MostSeen { height: 0.0, budget }).shortfall;
+    let most_seen = |budget| case.answer(Question::MostSeen { height: 0.0, budget, slack: 0 }).shortfall;
     assert_eq!([most_seen(1), most_seen(100_000)], [None, found.shortfall]);
     assert_eq!(case.answer(Question::Shortest { budget: 100_000, spare: 0, tallest: 0.01 }).shortfall, found.shortfall);
 }

@@ -1,24 +1,32 @@
 //! What the chosen towers see. It sweeps afresh and counts cell by cell, and takes no figure from the search.
 
+use super::question::Request;
 use super::scene::{Buffers, Scene};
-use super::summary::Role;
+use super::summary::{Role, TargetView};
+use super::units::Worth;
 use crate::solve::Scenario;
-use crate::solve::cover::{Demand, DenseSet, LazyGreedy, Per, SparseSet, Stopped, Weight, Weights};
-use crate::solve::viewshed::Viewpoint;
+use crate::solve::cover::{Crossings, Demand, DenseSet, LazyGreedy, Member, Per, Places, SparseSet, Stopped, Weights};
+use crate::solve::viewshed::{GRAZE, Viewpoint};
 
 /// Towers whose three views are held at once.
 const BATCH: usize = 64;
+/// In degrees. Bearings that cross at less give no fix.
+pub(crate) const USEFUL_ANGLE: f64 = 30.0;
 
-/// Makes what the caller wants to keep of a tower's views in [`Scenario::ALL`], given how many towers there are.
+/// Makes what the caller wants to keep of a tower's views of the ground in [`Scenario::ALL`], given how many towers there are.
 pub(crate) type Draw<'a, Drawing> = &'a (dyn Fn(&Viewpoint, &[SparseSet<Demand>], usize) -> Drawing + Sync);
 
 pub(crate) struct Measured<Drawing> {
     /// In the order of building.
     pub towers: Vec<MeasuredTower<Drawing>>,
-    /// Per scenario, how much of the wanted ground enough towers see.
-    pub(super) seen: [Weight; 3],
-    /// Row-major: in how many scenarios enough towers see each cell.
+    /// Per scenario, the wanted demands that are served.
+    pub served: [DenseSet<Demand>; 3],
+    /// Row-major: in how many scenarios each cell is served.
     pub classes: Vec<u8>,
+    /// In the order that they were given.
+    pub targets: Vec<TargetView>,
+    /// Where a demand needs several towers, the percentage at which two cross at [`USEFUL_ANGLE`].
+    pub crossed: Option<f64>,
 }
 
 pub(crate) struct MeasuredTower<Drawing> {
@@ -29,97 +37,182 @@ pub(crate) struct MeasuredTower<Drawing> {
 
 pub(super) struct Measurer<'a> {
     pub scene: &'a Scene<'a>,
-    pub wanted: &'a DenseSet<Demand>,
+    pub request: &'a Request<'a>,
+    pub worth: &'a Worth,
     pub weights: &'a Weights,
-    pub scenario: Scenario,
-    pub redundancy: usize,
 }
 
-/// Per cell, how many towers see it, up to 255.
-struct Counts(Per<Demand, u8>);
+/// Which demands some towers serve.
+struct Service<'a> {
+    places: &'a Places,
+    test: Test<'a>,
+}
 
-impl Counts {
-    fn new(scene: &Scene) -> Self {
-        Self(Per::filled(64 * scene.numbering.squares(), 0))
+enum Test<'a> {
+    /// Per demand, how many towers see it; and how many must.
+    Count(Per<Demand, u16>, u16),
+    Angle(Crossings<'a>),
+}
+
+impl<'a> Service<'a> {
+    fn new(places: &'a Places, redundancy: usize, min_angle: Option<f64>) -> Self {
+        let count = || Test::Count(Per::filled(64 * places.demand_squares(), 0), redundancy as u16);
+        Self { places, test: min_angle.map_or_else(count, |degrees| Test::Angle(Crossings::new(places, degrees))) }
     }
 
-    fn of(&self, cell: Demand) -> usize {
-        self.0[cell].into()
+    fn serves(&self, demand: Demand) -> bool {
+        match &self.test {
+            Test::Count(counts, need) => counts[demand] >= *need,
+            Test::Angle(crossings) => crossings.crossed.contains(demand),
+        }
     }
 
-    fn add(&mut self, view: &SparseSet<Demand>) {
-        view.members().for_each(|cell| self.0[cell] = self.0[cell].saturating_add(1));
+    /// Calls `served` with each demand that it is the last needed for.
+    fn add(&mut self, tower: &Viewpoint, view: &SparseSet<Demand>, mut served: impl FnMut(Demand)) {
+        match &mut self.test {
+            Test::Count(counts, need) => view.members().for_each(|demand| {
+                counts[demand] = counts[demand].saturating_add(1);
+                (counts[demand] == *need).then(|| served(demand));
+            }),
+            Test::Angle(crossings) => {
+                crossings.add(self.places.in_metres(tower.cell.map(|at| at as usize)), view).members().for_each(served)
+            }
+        }
+    }
+
+    /// What would not be served without one of the towers.
+    fn dependants(&mut self, tower: &Viewpoint, view: &SparseSet<Demand>) -> Vec<Demand> {
+        match &mut self.test {
+            Test::Count(counts, need) => view.members().filter(|&demand| counts[demand] == *need).collect(),
+            Test::Angle(crossings) => {
+                let position = self.places.in_metres(tower.cell.map(|at| at as usize));
+                crossings.remove(position, view);
+                crossings.add(position, view).members().collect()
+            }
+        }
     }
 }
 
 impl Measurer<'_> {
-    /// The first `existing` of `towers` stand already.
+    /// `new` towers come with their costs.
     pub fn measure<Drawing: Send + Sync>(
         &self,
-        towers: &[Viewpoint],
-        existing: usize,
+        new: &[(Viewpoint, f64)],
         draw: Draw<Drawing>,
     ) -> Result<Measured<Drawing>, Stopped> {
-        let (scene, own) = (self.scene, self.scenario.position());
-        let (mut counts, mut views, mut drawings) = (Scenario::ALL.map(|_| Counts::new(scene)), Vec::new(), Vec::new());
+        let (scene, &Request { aim, scenario, wanted, existing, .. }) = (self.scene, self.request);
+        let towers = Vec::from_iter(existing.iter().chain(new.iter().map(|own| &own.0)).copied());
+        let (places, own) = (scene.places(1), scenario.position());
+        let cells = Places { targets: None, ..places.clone() };
+        let services = |places| Vec::from(Scenario::ALL.map(|_| Service::new(places, aim.redundancy, aim.min_angle)));
+        // The services of the ground, and then those of any targets.
+        let mut all = services(&cells);
+        all.extend(scene.targets().map(|_| services(&places)).unwrap_or_default());
+        // A target that is worth nothing still has its row.
+        let every = scene.targets().map(|own| (0..own.listed.len()).map(Demand::numbered));
+        let every = DenseSet::of(places.demand_squares(), every.into_iter().flatten());
+        let (first, mut views, mut drawings) = (all.len() - 3, Vec::new(), Vec::new());
         let look = |tower: &Viewpoint, buffers: &mut Buffers| {
-            let seen = |&scenario| scene.seen_by(tower, scene.model, scenario, &scene.ground, buffers);
-            let three = Scenario::ALL.iter().map(seen).collect::<Result<Vec<_>, _>>()?;
-            Ok((draw(tower, &three, towers.len()), three))
+            let ground = |&scenario| scene.seen_by(tower, scene.model, scenario, &scene.ground, buffers);
+            let mut seen = Scenario::ALL.iter().map(ground).collect::<Result<Vec<_>, _>>()?;
+            let drawing = draw(tower, &seen, towers.len());
+            for scenario in Scenario::ALL.into_iter().take(first) {
+                seen.push(scene.demands_seen_by(tower, scenario, &every, buffers)?);
+            }
+            Ok((drawing, seen))
         };
         for batch in towers.chunks(BATCH) {
-            for (drawing, three) in scene.sweep_each(batch, look)? {
-                counts.iter_mut().zip(&three).for_each(|(counts, view)| counts.add(view));
-                views.push(SparseSet::new(three[own].within(self.wanted)));
+            for (tower, (drawing, seen)) in batch.iter().zip(scene.sweep_each(batch, look)?) {
+                all.iter_mut().zip(&seen).for_each(|(service, view)| service.add(tower, view, drop));
+                views.push(SparseSet::new(seen[first + own].within(wanted)));
                 drawings.push(Some(drawing));
             }
         }
-        let all = self.weights.of_set(self.wanted);
-        let (percent, mut so_far) = (|weight: Weight| 100.0 * weight as f64 / all as f64, 0);
-        let mut measured = Vec::new();
-        for (rank, (tower, completed)) in (1..).zip(self.in_order(&views, existing)?) {
-            so_far += completed;
-            let sole = self.weigh(views[tower].members().filter(|&cell| counts[own].of(cell) == self.redundancy));
-            let [alone, sole, cumulative] =
-                [self.weights.within(&views[tower], self.wanted), sole, so_far].map(percent);
-            let role = Role { rank, is_existing: tower < existing, alone, sole, cumulative };
-            measured.extend(drawings[tower].take().map(|drawing| MeasuredTower {
-                viewpoint: towers[tower],
-                role,
-                drawing,
-            }));
+        let class = |place| all[..3].iter().filter(|service| service.serves(scene.numbering.at(place))).count() as u8;
+        let classes = scene.numbering.places().map(class).collect();
+        let served = [0, 1, 2].map(|scenario| {
+            DenseSet::of(wanted.squares.len(), wanted.members().filter(|&demand| all[first + scenario].serves(demand)))
+        });
+        let mut targets = vec![TargetView::default(); every.count()];
+        for (demand, &listed) in every.members().zip(scene.targets().iter().flat_map(|own| &own.listed)) {
+            targets[listed].class = all[first..].iter().filter(|service| service.serves(demand)).count() as u8;
         }
-        let is_seen = |counts: &Counts, cell| counts.of(cell) >= self.redundancy;
-        let seen = |counts: &Counts| self.weigh(self.wanted.members().filter(|&cell| is_seen(counts, cell)));
-        let class = |place| counts.iter().filter(|counts| is_seen(counts, scene.numbering.at(place))).count() as u8;
-        Ok(Measured {
-            towers: measured,
-            seen: counts.each_ref().map(seen),
-            classes: scene.numbering.places().map(class).collect(),
-        })
-    }
+        drop(all);
 
-    fn weigh(&self, cells: impl Iterator<Item = Demand>) -> Weight {
-        cells.map(|cell| self.weights.of(cell)).sum()
+        let mut service = Service::new(&places, aim.redundancy, aim.min_angle);
+        let (order, mut measured) = (self.in_order(&towers, &views, &mut service)?, Vec::new());
+        for (rank, &(index, cumulative)) in (1..).zip(&order) {
+            let (viewpoint, view) = (towers[index], &views[index]);
+            let sole = self.worth.share(service.dependants(&viewpoint, view).into_iter());
+            let cost = Some(index.checked_sub(existing.len()).map_or(0.0, |index| new[index].1));
+            let role = Role {
+                rank,
+                is_existing: index < existing.len(),
+                alone: self.worth.share_of_view(view),
+                sole,
+                cumulative,
+                cost,
+            };
+            measured.extend(drawings[index].take().map(|drawing| MeasuredTower { viewpoint, role, drawing }));
+        }
+        let crossed = (aim.redundancy > 1 && aim.min_angle.is_none()).then(|| {
+            let mut fixes = Service::new(&places, 2, Some(USEFUL_ANGLE));
+            towers.iter().zip(&views).for_each(|(tower, view)| fixes.add(tower, view, drop));
+            self.worth.share(wanted.members().filter(|&demand| fixes.serves(demand)))
+        });
+        self.find_servers(&Vec::from_iter(measured.iter().map(|tower| tower.viewpoint)), &mut targets)?;
+        Ok(Measured { towers: measured, served, classes, targets, crossed })
     }
 
     /// The existing towers and then the new, each time the one that sees most of what is still short.
-    /// With each comes how much it is the last needed for.
-    fn in_order(&self, views: &[SparseSet<Demand>], existing: usize) -> Result<Vec<(usize, Weight)>, Stopped> {
-        let (mut counts, mut short, mut order) = (Counts::new(self.scene), self.wanted.clone(), Vec::new());
-        let gain =
-            |tower: usize, short: &DenseSet<Demand>| (tower < existing, self.weights.within(&views[tower], short));
+    /// With each comes the percentage that is served once it stands.
+    fn in_order(
+        &self,
+        towers: &[Viewpoint],
+        views: &[SparseSet<Demand>],
+        service: &mut Service,
+    ) -> Result<Vec<(usize, f64)>, Stopped> {
+        let (mut short, mut order, mut so_far) = (self.request.wanted.clone(), Vec::new(), 0.0);
+        let gain = |tower: usize, short: &DenseSet<Demand>| {
+            (tower < self.request.existing.len(), self.weights.within(&views[tower], short))
+        };
         let mut greedy = LazyGreedy::new(0..views.len(), |tower| gain(tower, &short));
         while let Some((_, tower)) = greedy.take_best(|tower| gain(tower, &short)) {
             if self.scene.workers.is_stopped() {
                 return Err(Stopped);
             }
-            counts.add(&views[tower]);
-            let completed =
-                Vec::from_iter(views[tower].members_within(&short).filter(|&cell| counts.of(cell) >= self.redundancy));
-            completed.iter().for_each(|&cell| short.remove(cell));
-            order.push((tower, self.weigh(completed.into_iter())));
+            service.add(&towers[tower], &views[tower], |demand| {
+                short.remove(demand);
+                so_far += self.worth.of(demand);
+            });
+            order.push((tower, (100.0 * so_far / self.worth.total).min(100.0)));
         }
         Ok(order)
+    }
+
+    /// `towers` are in the order of their ranks.
+    fn find_servers(&self, towers: &[Viewpoint], views: &mut [TargetView]) -> Result<(), Stopped> {
+        let (scene, scenario) = (self.scene, self.request.scenario);
+        let Some(targets) = scene.targets() else { return Ok(()) };
+        let mut nearest = vec![f64::INFINITY; views.len()];
+        let look = |tower: &Viewpoint, buffers: &mut Buffers| {
+            let mut in_range = Vec::new();
+            scene
+                .visit_targets(tower, scenario, buffers, |demand, least| in_range.push((demand, least)))
+                .map(|()| in_range)
+        };
+        for (batch, some) in towers.chunks(BATCH).enumerate() {
+            for ((rank, tower), in_range) in (1 + batch * BATCH..).zip(some).zip(scene.sweep_each(some, look)?) {
+                for (demand, least) in in_range {
+                    let (index, target) = (targets.listed[demand.number()], scene.demand(demand));
+                    let metres = tower.metric.metres([0, 1].map(|axis| (target.cell[axis] - tower.cell[axis]) as f64));
+                    views[index].needs = Some(views[index].needs.map_or(least, |lowest| lowest.min(least)));
+                    if least <= target.height + GRAZE && metres < nearest[index] {
+                        (nearest[index], views[index].served_by) = (metres, Some(rank));
+                    }
+                }
+            }
+        }
+        Ok(())
     }
 }

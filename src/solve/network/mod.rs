@@ -14,21 +14,29 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod binding;
 mod measure;
+mod question;
 mod request;
 mod scene;
+mod search;
 mod summary;
 mod sweeper;
+mod targets;
+mod units;
 mod workers;
 
-pub(crate) use measure::MeasuredTower;
-pub(crate) use request::{Aim, DEFAULT_COVERAGE, MOST_EFFORT, MOST_REDUNDANCY, Planned, Request};
+pub(crate) use measure::{MeasuredTower, USEFUL_ANGLE};
+pub use question::Mast;
+pub(crate) use question::{Aim, Request, SiteRule};
+pub(crate) use request::{Multiplier, Planned};
 pub(crate) use scene::{Buffers, Scene};
-pub use summary::Network;
 pub(crate) use summary::Role;
+pub use summary::{Network, TargetView};
+pub(crate) use targets::PlacedTarget;
 pub(crate) use workers::Workers;
 
-use super::cover::{Demand, DenseSet};
+use super::cover::{Demand, Member};
 use super::{SolveError, viewshed};
 use crate::terrain::Heightfield;
 
@@ -39,6 +47,8 @@ use crate::terrain::Heightfield;
 /// | `max_height`, and `coverage` or not | the fewest towers |
 /// | `max_height` and `towers` | the most ground |
 /// | `towers` and `coverage`, and `max_height` or not | the shortest common height |
+/// | `masts`, and `coverage` or not | the cheapest plan |
+/// | `masts` and `budget` | the most for the money |
 ///
 /// Cells count in row-major order.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,6 +72,39 @@ pub struct Options {
     pub redundancy: usize,
     /// A multiple of the usual work. The default is 1.
     pub effort: f64,
+    /// Heights with prices, in place of `max_height`.
+    pub masts: Vec<Mast>,
+    /// The most that the new towers may cost.
+    pub budget: Option<f64>,
+    /// Per cell, what it adds to the cost of a mast. NaN allows none there.
+    pub site_costs: Option<Vec<f64>>,
+    /// Per cell, what it is worth. `None` is the same for all.
+    pub weights: Option<Vec<f64>>,
+    /// Points to see in place of the ground.
+    pub targets: Vec<Target>,
+    /// No new tower is nearer than this to any other tower, in metres.
+    pub spacing: Option<f64>,
+    /// A demand counts when two towers' bearings cross there at this many degrees or more.
+    pub min_angle: Option<f64>,
+}
+
+/// A point that must be seen.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Target {
+    /// Its cell, which is on the ground.
+    pub cell: usize,
+    /// What it is worth; 1 at first.
+    pub weight: f64,
+    /// In metres. `None` is the target height of the sight.
+    pub height: Option<f64>,
+}
+
+impl Target {
+    /// On this cell.
+    pub fn new(cell: usize) -> Self {
+        Self { cell, weight: 1.0, height: None }
+    }
 }
 
 impl Default for Options {
@@ -76,6 +119,13 @@ impl Default for Options {
             existing: Vec::new(),
             redundancy: 1,
             effort: 1.0,
+            masts: Vec::new(),
+            budget: None,
+            site_costs: None,
+            weights: None,
+            targets: Vec::new(),
+            spacing: None,
+            min_angle: None,
         }
     }
 }
@@ -90,6 +140,8 @@ pub struct Plan {
     pub towers: Vec<Tower>,
     /// Per cell: 0 hidden or void, 1 seen on some terrain, 2 on the midpoints, 3 on every terrain.
     pub classes: Vec<u8>,
+    /// One for each that was given.
+    pub targets: Vec<TargetView>,
 }
 
 /// One of a [`Plan`]. Shares are percentages of the ground that must be seen.
@@ -108,27 +160,43 @@ pub struct Tower {
     pub sole: f64,
     /// What the network sees once it is built this far.
     pub cumulative: f64,
+    /// With its site; 0 if it stands already.
+    pub cost: f64,
 }
 
 impl Options {
+    fn aim(&self) -> Aim<'_> {
+        let Self { max_height, ref masts, coverage, towers, budget, redundancy, spacing, min_angle, effort, .. } =
+            *self;
+        Aim { max_height, masts, coverage, towers, budget, redundancy, spacing, min_angle, effort }
+    }
+
     fn check(&self, field: &Heightfield) -> Result<(), SolveError> {
-        let fits = |mask: &Option<Vec<bool>>| mask.as_ref().is_none_or(|mask| mask.len() == field.len());
+        let as_fields = |rule: String| rule.replace("--mast", "masts").replace("--", "").replace('-', "_");
+        self.aim().check(!self.existing.is_empty()).map_err(|rule| SolveError::InvalidOption(as_fields(rule)))?;
+        let masks = [&self.sites, &self.area].into_iter().flatten().map(Vec::len);
+        let grids = [&self.site_costs, &self.weights].into_iter().flatten();
+        let is_size = |value: f64| (0.0..1e15).contains(&value);
+        let is_sound =
+            |own: &Target| field.is_ground(own.cell) && is_size(own.weight) && own.height.is_none_or(is_size);
         let rules = [
             (
-                self.max_height.is_some() || self.towers.is_some() && self.coverage.is_some(),
-                "give max_height, or towers and coverage",
+                masks.chain(grids.clone().map(Vec::len)).all(|cells| cells == field.len()),
+                "sites, area, site_costs and weights must have one value for each cell",
             ),
             (
-                self.coverage.is_none_or(|percent| percent > 0.0 && percent <= 100.0),
-                "coverage must be above 0 and at most 100",
+                grids.flatten().all(|&value| is_size(value) || value.is_nan()),
+                "site_costs and weights must be zero or more",
             ),
-            (self.towers != Some(0), "towers must be 1 or more"),
+            (self.site_costs.is_none() || !self.masts.is_empty(), "site_costs need masts"),
             (
-                (1..=MOST_REDUNDANCY).contains(&self.redundancy),
-                &format!("redundancy must be between 1 and {MOST_REDUNDANCY}"),
+                self.targets.iter().all(is_sound),
+                "targets must be on the ground, with weights and heights that are zero or more",
             ),
-            ((0.0..=MOST_EFFORT).contains(&self.effort), &format!("effort must be between 0 and {MOST_EFFORT}")),
-            (fits(&self.sites) && fits(&self.area), "sites and area must have one value for each cell"),
+            (
+                self.targets.is_empty() || self.weights.is_none() && self.area.is_none(),
+                "targets cannot go with weights or area",
+            ),
         ];
         rules
             .into_iter()
@@ -139,39 +207,63 @@ impl Options {
 
 /// Plans a network. A share that cannot be reached is an answer, with `reached` false.
 pub fn plan(field: &Heightfield, options: &Options) -> Result<Plan, SolveError> {
-    let Options { ref sight, max_height, coverage, towers, redundancy, effort, .. } = *options;
+    let sight = &options.sight;
     options.check(field)?;
     let some_ground = (0..field.len()).find(|&cell| field.is_ground(cell)).unwrap_or_default();
-    let metric = sight.viewpoint(field, some_ground, max_height.unwrap_or(0.0))?.metric;
+    let metric = sight.viewpoint(field, some_ground, 0.0)?.metric;
     let existing = options.existing.iter().map(|&(site, height)| sight.viewpoint(field, site, height));
     let (existing, ruler) = (existing.collect::<Result<Vec<_>, _>>()?, |_| metric);
-    let scene = Scene::new(field, sight.model(), &ruler, &workers::Serial);
-
-    let [sites, area] = [&options.sites, &options.area].map(|mask| {
-        let is_in = |&cell: &Demand| mask.as_ref().is_none_or(|mask| mask[scene.index(scene.cell(cell))]);
-        DenseSet::of(scene.numbering.squares(), scene.ground.members().filter(is_in))
-    });
-    let covered = scene.covered(&area);
-    let wanted = area.without(&covered);
-    if wanted.count() == 0 {
-        return Err(SolveError::InvalidOption("area holds no ground, or none that obstacles leave open".into()));
+    let mut scene = Scene::new(field, sight.model(), &ruler, &workers::Serial);
+    if !options.targets.is_empty() {
+        let placed = |target: &Target| PlacedTarget {
+            cell: [target.cell % field.cols, target.cell / field.cols].map(|at| at as i64),
+            height: target.height.unwrap_or(sight.target_height),
+        };
+        scene.watch(&Vec::from_iter(options.targets.iter().map(placed)));
     }
-    let (aim, scenario) = (Aim { max_height, coverage, towers }, sight.scenario);
+    let [sites, area] = [&options.sites, &options.area]
+        .map(|mask| scene.ground_where(|cell| mask.as_ref().is_none_or(|mask| mask[scene.index(cell)])));
+    let worth = |demand: Demand| match (scene.targets(), &options.weights) {
+        (Some(targets), _) => options.targets[targets.listed[demand.number()]].weight,
+        (None, weights) => weights.as_ref().map_or(1.0, |weights| weights[scene.index(scene.cell(demand))]),
+    };
+    let [wanted, covered] = scene.wanted_and_covered(&area, &worth);
+    if wanted.count() == 0 {
+        return Err(SolveError::InvalidOption(
+            "area holds no ground, or none that has weight and is not covered".into(),
+        ));
+    }
+    let site_cost =
+        |cell, _| options.site_costs.as_ref().map(|costs| costs[scene.index(cell)]).filter(|cost| !cost.is_nan());
     let request = Request {
-        aim,
-        scenario,
-        redundancy,
-        effort,
+        aim: options.aim(),
+        scenario: sight.scenario,
         wanted: &wanted,
         covered: &covered,
-        sites: sites.cast(),
+        worth: (options.weights.is_some() || scene.targets().is_some()).then_some(&worth),
+        rules: vec![SiteRule { flag: "sites", allowed: sites.cast() }],
+        site_cost: options.site_costs.is_some().then_some(&site_cost),
         existing: &existing,
+        wants_certificate: false,
     };
     let Planned { network, measured, .. } =
         request.plan(&scene, &|_, _, _| ()).expect("a serial search is never stopped");
     let tower = |MeasuredTower { viewpoint, role, .. }| {
-        let Role { is_existing, alone, sole, cumulative, .. } = role;
-        Tower { site: scene.index(viewpoint.cell), height: viewpoint.height, is_existing, alone, sole, cumulative }
+        let (Role { is_existing, alone, sole, cumulative, .. }, cost) = (role, role.cost());
+        Tower {
+            site: scene.index(viewpoint.cell),
+            height: viewpoint.height,
+            is_existing,
+            alone,
+            sole,
+            cumulative,
+            cost,
+        }
     };
-    Ok(Plan { network, towers: measured.towers.into_iter().map(tower).collect(), classes: measured.classes })
+    Ok(Plan {
+        network,
+        towers: measured.towers.into_iter().map(tower).collect(),
+        classes: measured.classes,
+        targets: measured.targets,
+    })
 }

@@ -1,131 +1,139 @@
 //! From what is asked of a scene to a measured network.
 
 use super::measure::{Draw, Measured, Measurer};
+use super::question::{Mast, Request, SiteRule};
 use super::scene::Scene;
+use super::search::{Chosen, Search};
 use super::summary::Network;
-use super::sweeper::Sweeper;
-use crate::solve::Scenario;
-use crate::solve::cover::{
-    self, Cost, Demand, Demands, DenseSet, Instance, Prices, Question, Room, Shortfall, Site, Stopped, Weight, Weights,
-};
+use super::units::Worth;
+use crate::solve::cover::{Demand, DenseSet, Question, Shortfall, Stopped};
 use crate::solve::viewshed::Viewpoint;
-
-pub(crate) const DEFAULT_COVERAGE: f64 = 95.0;
-pub(crate) const MOST_REDUNDANCY: usize = 16;
-pub(crate) const MOST_EFFORT: f64 = 1000.0;
-/// In metres, where the shortest height is sought and no greatest is given.
-const TALLEST: f64 = 1000.0;
-/// The weight of the central cell, where cells differ in area.
-const PARTS_OF_A_CELL: f64 = 1024.0;
-
-/// Those that are given decide the question, as [`super::Options`] says.
-#[derive(Clone, Copy)]
-pub(crate) struct Aim {
-    pub max_height: Option<f64>,
-    pub coverage: Option<f64>,
-    pub towers: Option<usize>,
-}
-
-impl Aim {
-    /// The percentage to see, unless the question is how much can be.
-    pub fn percent(self) -> Option<f64> {
-        self.coverage.or(self.towers.is_none().then_some(DEFAULT_COVERAGE))
-    }
-
-    pub fn tallest(self) -> f64 {
-        self.max_height.unwrap_or(TALLEST)
-    }
-
-    fn question(self, wanted: Weight) -> Question {
-        let (height, budget) = (self.tallest(), self.towers.map(|towers| towers as Cost));
-        // The slack keeps a share that is a whole number of cells from being rounded up.
-        let spare =
-            |percent: f64| wanted - ((percent / 100.0 * wanted as f64 - 1e-6).ceil() as Weight).clamp(1, wanted);
-        match (self.percent().map(spare), budget) {
-            (None, budget) => Question::MostSeen { height, budget: budget.unwrap_or_default() },
-            (Some(spare), Some(budget)) => Question::Shortest { budget, spare, tallest: height },
-            (Some(spare), None) => Question::Cheapest { height, spare },
-        }
-    }
-}
-
-pub(crate) struct Request<'a> {
-    pub aim: Aim,
-    pub scenario: Scenario,
-    pub redundancy: usize,
-    pub effort: f64,
-    /// These are of the ground. Some of it is wanted, and none of that is covered.
-    pub wanted: &'a DenseSet<Demand>,
-    /// What would be wanted too, if it were not under obstacles.
-    pub covered: &'a DenseSet<Demand>,
-    pub sites: DenseSet<Site>,
-    pub existing: &'a [Viewpoint],
-}
 
 pub(crate) struct Planned<Drawing> {
     pub network: Network,
     pub measured: Measured<Drawing>,
     pub shortfall: Option<Shortfall>,
-    /// The square metres that a weight of 1 stands for.
-    pub unit_area: f64,
+    /// The percentage that a weight of 1 stands for.
+    pub unit_share: f64,
+    /// The flags of the rules for sites that keep the share out of reach.
+    pub binding: Vec<&'static str>,
+    /// Of any mast on an allowed site. `None` if there is no such.
+    pub cheapest: Option<f64>,
+    /// What proves the bound, if it was asked for.
+    pub certificate: Vec<Multiplier>,
+}
+
+/// A network must collect its `weight` once for each of the new towers that the demand needs.
+pub(crate) struct Multiplier {
+    pub demand: Demand,
+    pub weight: u32,
+    pub need: usize,
+}
+
+impl Scene<'_> {
+    /// Of cells, in square metres.
+    pub fn area(&self, cells: &DenseSet<Demand>) -> f64 {
+        match self.areas.are_equal() {
+            true => self.areas.central * cells.count() as f64,
+            false => cells.members().fold(0.0, |sum, cell| sum + self.areas.of(self.cell(cell))),
+        }
+    }
 }
 
 impl Request<'_> {
-    pub fn plan<Drawing: Send + Sync>(self, scene: &Scene, draw: Draw<Drawing>) -> Result<Planned<Drawing>, Stopped> {
-        let Self { aim, scenario, redundancy, wanted, covered, existing, .. } = self;
-        let unit_area = scene.areas.central / if scene.areas.are_equal() { 1.0 } else { PARTS_OF_A_CELL };
-        let weights =
-            Weights::new(wanted, |cell| (scene.areas.of(scene.cell(cell)) / unit_area).round().max(1.0) as u32);
-        let all = weights.of_set(wanted);
-        let (question, instance) = (aim.question(all), self.instance(scene, weights)?);
-        let answer = cover::answer(&instance, question, &Sweeper { scene, instance: &instance, scenario })?;
-
-        let new = answer.sites.iter().map(|&site| scene.viewpoint(site, answer.height));
-        let towers = Vec::from_iter(existing.iter().copied().chain(new));
-        let measurer = Measurer { scene, wanted, weights: &instance.demands.weights, scenario, redundancy };
-        let measured = measurer.measure(&towers, existing.len(), draw)?;
-        let [optimistic, nominal, guaranteed] = measured.seen.map(|seen| 100.0 * seen as f64 / all as f64);
-        let area =
-            |cells: &DenseSet<Demand>| cells.members().fold(0.0, |sum, cell| sum + scene.areas.of(scene.cell(cell)));
-        let network = Network {
-            towers: answer.sites.len(),
-            existing: existing.len(),
-            height: answer.height,
-            reached: question.spare().is_none_or(|spare| all - measured.seen[scenario.position()] <= spare),
-            ground: unit_area * all as f64,
-            is_bare_earth: scene.field.obstacles.is_none(),
-            covered: area(covered),
-            without_obstacle_data: area(&scene.unsurveyed(wanted)),
-            optimistic,
-            nominal,
-            guaranteed,
-            lower_bound: answer.bound.map(|bound| bound.cost as usize),
-            is_bound_over_all_sites: answer.bound.is_some_and(|bound| bound.is_over_all_sites),
-        };
-        Ok(Planned { network, measured, shortfall: answer.shortfall, unit_area })
-    }
-
-    /// What is left to see once the existing towers have looked. Every tower costs 1, so a cost is a count.
-    fn instance(self, scene: &Scene, weights: Weights) -> Result<Instance, Stopped> {
-        let Self { aim, scenario, wanted, sites, effort, .. } = self;
-        let mut sites = sites.without(&scene.buried(&sites, aim.tallest(), scenario));
-        let mut demands = Demands::new(wanted.clone(), self.redundancy, weights);
-        for towers in self.existing.chunks(64) {
-            let views = scene
-                .sweep_each(towers, |tower, buffers| scene.seen_by(tower, scene.model, scenario, wanted, buffers))?;
-            views.iter().for_each(|view| demands.lessen(view));
-            towers.iter().for_each(|tower| sites.remove(scene.member(tower.cell)));
+    pub fn plan<Drawing: Send + Sync>(
+        mut self,
+        scene: &Scene,
+        draw: Draw<Drawing>,
+    ) -> Result<Planned<Drawing>, Stopped> {
+        let Self { aim, scenario, wanted, covered, existing, .. } = self;
+        if let Some(metres) = aim.spacing.filter(|_| !existing.is_empty()) {
+            self.rules.push(SiteRule { flag: "--spacing", allowed: scene.clear_of(existing, metres) });
         }
-        let (numbering, prices) = (scene.numbering, Prices::new(&sites, |_| 1));
-        let [cols, rows] = scene.model.range.map_or([usize::MAX; 2], |metres| scene.metric.reach(metres));
-        let reach = [cols.min(numbering.cols), rows.min(numbering.rows)];
-        Ok(Instance { numbering, demands, sites, prices, reach, effort, room: Room::default() })
+        let (area, is_of_ground) = (|cell| scene.areas.of(scene.cell(cell)), scene.targets().is_none());
+        let by_area = Some(&area as &dyn Fn(Demand) -> f64).filter(|_| is_of_ground && !scene.areas.are_equal());
+        let worth = Worth::new(wanted, self.worth.or(by_area));
+        let search = Search::new(&self, scene, &worth)?;
+        let chosen = search.run()?;
+
+        let masts = aim.choice();
+        let priced = |tower: &Viewpoint| {
+            let mast =
+                masts.iter().copied().find(|mast| mast.height >= tower.height).unwrap_or(Mast::new(tower.height, 1.0));
+            (*tower, search.cost(tower.cell, mast).unwrap_or_default())
+        };
+        let new = Vec::from_iter(chosen.towers.iter().map(priced));
+        let measured =
+            Measurer { scene, request: &self, worth: &worth, weights: &search.demands.weights }.measure(&new, draw)?;
+        let shares = measured.served.each_ref().map(|served| worth.share(served.members()));
+        let short = wanted.without(&measured.served[scenario.position()]);
+        let is_enough = |percent: f64| {
+            short.members().map(|demand| worth.of(demand)).sum::<f64>()
+                <= (1.0 - percent / 100.0) * worth.total + 1e-6 * worth.unit
+        };
+        let heights = || chosen.towers.iter().map(|tower| tower.height);
+        let mut network = Network {
+            towers: new.len(),
+            existing: existing.len(),
+            height: heights().reduce(f64::max).unwrap_or(if aim.towers == Some(0) {
+                0.0
+            } else {
+                chosen.answer.height
+            }),
+            least_height: heights().reduce(f64::min),
+            cost: (!aim.masts.is_empty()).then(|| new.iter().fold(0.0, |sum, own| sum + own.1)),
+            reached: aim.percent().is_none_or(is_enough),
+            ground: if is_of_ground { scene.area(wanted) } else { 0.0 },
+            weight: self.worth.map(|_| worth.total),
+            covered_weight: self.worth.map_or(0.0, |value| covered.members().fold(0.0, |sum, cell| sum + value(cell))),
+            targets: measured.targets.len(),
+            targets_seen: measured.targets.iter().filter(|view| usize::from(view.class) > scenario.position()).count(),
+            is_bare_earth: scene.field.obstacles.is_none(),
+            covered: scene.area(covered),
+            without_obstacle_data: if is_of_ground { scene.area(&scene.unsurveyed(wanted)) } else { 0.0 },
+            optimistic: shares[0],
+            nominal: shares[1],
+            guaranteed: shares[2],
+            ..Network::NONE
+        };
+        search.add_bounds(&chosen, shares[scenario.position()], &mut network);
+        let Chosen { answer, cheapest, .. } = chosen;
+        let is_stuck = aim.towers != Some(0) && (!network.reached || new.is_empty() && aim.percent().is_none());
+        let binding = if is_stuck { search.binding_rules(&short)? } else { Vec::new() };
+        let multiplier = |(demand, weight)| Multiplier { demand, weight, need: search.demands.need(demand) };
+        let certificate = answer.bound.into_iter().flat_map(|bound| bound.certificate).map(multiplier).collect();
+        let unit_share = 100.0 * worth.unit / worth.total;
+        let shortfall = answer.shortfall.filter(|&shortfall| !network.reached || shortfall == Shortfall::TooManyTowers);
+        Ok(Planned { network, measured, shortfall, unit_share, binding, cheapest, certificate })
     }
 }
 
-impl<Drawing> Planned<Drawing> {
-    /// Per scenario, in square metres.
-    pub fn seen_areas(&self) -> [f64; 3] {
-        self.measured.seen.map(|seen| self.unit_area * seen as f64)
+impl Search<'_> {
+    /// In the units of the question. `seen` is the percentage that the network sees.
+    fn add_bounds(&self, Chosen { answer, question, prices, .. }: &Chosen, seen: f64, network: &mut Network) {
+        let (Some(bound), aim) = (&answer.bound, self.request.aim) else { return };
+        match question {
+            Question::Cheapest { .. } => {
+                // Where priced towers were only counted, each costs at least its mast.
+                let worth = if aim.towers.is_some() { aim.choice()[0].cost } else { prices.least_worth };
+                let cost = |units: u64| (units as f64 * worth).min(network.cost.unwrap_or(f64::INFINITY));
+                (network.cost_bound, network.candidate_cost_bound) =
+                    (Some(cost(bound.least)), bound.among_candidates.map(cost));
+                if aim.masts.len() <= 1 && self.request.site_cost.is_none() {
+                    network.lower_bound = Some(bound.among_candidates.unwrap_or(bound.least) as usize);
+                    network.is_bound_over_all_sites = bound.among_candidates.is_none();
+                }
+            }
+            Question::MostSeen { .. } if aim.towers == Some(0) => network.share_bound = Some(seen),
+
+            Question::MostSeen { .. } | Question::Shortest { .. } => {
+                let (worth, slack) = (self.worth, self.weight_slack);
+                let share = |missing: u64| {
+                    (100.0 - 100.0 * missing.saturating_sub(slack) as f64 * worth.unit / worth.total).max(seen)
+                };
+                (network.share_bound, network.candidate_share_bound) =
+                    (Some(share(bound.least)), bound.among_candidates.map(share));
+            }
+        }
     }
 }

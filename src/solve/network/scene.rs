@@ -2,10 +2,11 @@
 
 use std::sync::OnceLock;
 
+use super::targets::{PlacedTarget, Targets};
 use super::workers::Workers;
 use crate::solve::Scenario;
-use crate::solve::cover::{Demand, DenseSet, Member, Numbering, SIDE, Site, SparseSet, Stopped};
-use crate::solve::viewshed::{SightModel, Sweep, View, Viewpoint, Wedge};
+use crate::solve::cover::{Demand, DenseSet, Member, Numbering, Places, SIDE, Site, SparseSet, Stopped};
+use crate::solve::viewshed::{GRAZE, SightModel, Sweep, View, Viewpoint, Wedge};
 use crate::terrain::{CellAreas, Heightfield, Metric, Point, Window};
 
 /// The metric at any position among the cells.
@@ -16,6 +17,8 @@ pub(crate) struct Scene<'a> {
     pub numbering: Numbering,
     /// Any cell of it may have to be seen.
     pub ground: DenseSet<Demand>,
+    /// With whether each of the field's cells has any. `None` if the demands are the cells.
+    targets: Option<(Targets, Vec<bool>)>,
     pub(super) model: SightModel,
     pub(super) workers: &'a dyn Workers,
     /// At the centre.
@@ -41,7 +44,98 @@ impl<'a> Scene<'a> {
         let metric = ruler([0.5 * (east - 0.5), 0.5 * (south - 0.5)]);
         let is_uniform = [[-0.5, -0.5], [east, -0.5], [east, south], [-0.5, south]].map(ruler) == [metric; 4];
         let areas = CellAreas::new(Window::whole(field.rows, field.cols), |cell| ruler(cell).cell_area());
-        Self { field, numbering, ground, model, workers, metric, areas, ruler: (!is_uniform).then_some(ruler) }
+        Self {
+            field,
+            numbering,
+            ground,
+            targets: None,
+            model,
+            workers,
+            metric,
+            areas,
+            ruler: (!is_uniform).then_some(ruler),
+        }
+    }
+
+    /// From here on these are the demands. Each is on the ground.
+    pub fn watch(&mut self, targets: &[PlacedTarget]) {
+        let mut has_any = vec![false; self.field.len()];
+        targets.iter().for_each(|target| has_any[self.index(target.cell)] = true);
+        self.targets = Some((Targets::new(self.numbering, targets), has_any));
+    }
+
+    pub fn targets(&self) -> Option<&Targets> {
+        self.targets.as_ref().map(|(targets, _)| targets)
+    }
+
+    pub(super) fn places(&self, masts: usize) -> Places {
+        Places {
+            grid: self.numbering,
+            masts,
+            targets: self.targets().map(|own| own.places.clone()),
+            metric: self.metric,
+        }
+    }
+
+    /// Its cell, and its height above its foot.
+    pub fn demand(&self, demand: Demand) -> PlacedTarget {
+        match self.targets() {
+            Some(own) => PlacedTarget {
+                cell: own.places[demand.number()].map(|at| at as i64),
+                height: own.heights[demand.number()],
+            },
+            None => PlacedTarget { cell: self.cell(demand), height: self.model.target_height },
+        }
+    }
+
+    /// Calls `visit` with each target in a tower's range, and the least height at which it would be seen.
+    pub(super) fn visit_targets(
+        &self,
+        tower: &Viewpoint,
+        scenario: Scenario,
+        buffers: &mut Buffers,
+        mut visit: impl FnMut(Demand, f64),
+    ) -> Result<(), Stopped> {
+        let Some((targets, has_any)) = &self.targets else { return Ok(()) };
+        let (view, planes, cols) =
+            (tower.view(self.window(), self.model), scenario.planes(self.field), self.field.cols);
+        for wedge in Wedge::all(planes, &view) {
+            if self.workers.is_stopped() {
+                return Err(Stopped);
+            }
+            buffers.sweep.visit_least_heights(planes, &view, wedge, |cell, least| {
+                if has_any[cell] {
+                    targets.on_cell([cell % cols, cell / cols]).for_each(|demand| visit(demand, least));
+                }
+            });
+        }
+        Ok(())
+    }
+
+    /// The demands of `among` that a tower sees.
+    pub(super) fn demands_seen_by(
+        &self,
+        tower: &Viewpoint,
+        scenario: Scenario,
+        among: &DenseSet<Demand>,
+        buffers: &mut Buffers,
+    ) -> Result<SparseSet<Demand>, Stopped> {
+        let Some(targets) = self.targets() else { return self.seen_by(tower, self.model, scenario, among, buffers) };
+        let mut seen = Vec::new();
+        if let Some(target_height) = targets.common_height {
+            let cells =
+                self.seen_by(tower, SightModel { target_height, ..self.model }, scenario, &self.ground, buffers)?;
+            let in_view = |(square, bits)| targets.in_square(square).filter(move |own| own.1 & bits != 0);
+            seen.extend(cells.squares().flat_map(in_view).map(|own| own.0));
+        } else {
+            let is_seen = |demand: Demand, least: f64| least <= targets.heights[demand.number()] + GRAZE;
+            self.visit_targets(tower, scenario, buffers, |demand, least| {
+                seen.extend(is_seen(demand, least).then_some(demand))
+            })?;
+            seen.sort_unstable();
+        }
+        seen.retain(|&demand| among.contains(demand));
+        Ok(SparseSet::of(&seen))
     }
 
     pub fn window(&self) -> Window {
@@ -56,17 +150,48 @@ impl<'a> Scene<'a> {
         self.numbering.place(member).map(|at| at as i64)
     }
 
-    pub(super) fn metric_at(&self, cell: [i64; 2]) -> Metric {
+    pub fn is_ground(&self, cell: [i64; 2]) -> bool {
+        self.window().index(cell).is_some_and(|index| self.field.is_ground(index))
+    }
+
+    pub fn ground_where<M: Member>(&self, holds: impl Fn([i64; 2]) -> bool) -> DenseSet<M> {
+        DenseSet::of(self.numbering.squares(), self.ground.members().filter(|&cell| holds(self.cell(cell)))).cast()
+    }
+
+    /// Of the nominal ground, in degrees, by Horn's method. Beside a void or an edge, a difference is taken to one side.
+    pub fn slope(&self, cell: [i64; 2]) -> f64 {
+        let rise = |axis: usize| {
+            let at = |along: i64, aside: i64| {
+                let place = [0, 1].map(|own| cell[own] + if own == axis { along } else { aside });
+                self.is_ground(place).then(|| self.elevation(place))
+            };
+            let (mut sum, mut weights) = (0.0, 0.0);
+            for (aside, weight) in [(-1, 1.0), (0, 2.0), (1, 1.0)] {
+                let step = |(from, to): (i64, i64)| Some((at(to, aside)? - at(from, aside)?) / (to - from) as f64);
+                if let Some(step) = [(-1, 1), (0, 1), (-1, 0)].into_iter().find_map(step) {
+                    (sum, weights) = (sum + weight * step, weights + weight);
+                }
+            }
+            if weights > 0.0 { sum / weights } else { 0.0 }
+        };
+        self.metric_at(cell).gradient([rise(0), rise(1)]).atan().to_degrees()
+    }
+
+    /// Whether it is under an obstacle.
+    pub fn is_covered(&self, PlacedTarget { cell, height }: PlacedTarget) -> bool {
+        self.field.obstacles.is_some() && self.field.is_covered(self.index(cell), height, self.model.target_on)
+    }
+
+    pub fn metric_at(&self, cell: [i64; 2]) -> Metric {
         self.ruler.map_or(self.metric, |ruler| ruler(cell.map(|at| at as f64)))
     }
 
-    pub(super) fn viewpoint(&self, on: impl Member, height: f64) -> Viewpoint {
-        let cell = self.cell(on);
+    pub(super) fn viewpoint(&self, cell: [i64; 2], height: f64) -> Viewpoint {
         Viewpoint { cell, height, metric: self.metric_at(cell) }
     }
 
     /// In the field's rows.
-    pub(super) fn index(&self, [col, row]: [i64; 2]) -> usize {
+    pub fn index(&self, [col, row]: [i64; 2]) -> usize {
         row as usize * self.field.cols + col as usize
     }
 
@@ -85,9 +210,17 @@ impl<'a> Scene<'a> {
         DenseSet::of(self.numbering.squares(), members.filter(|&member| holds(self.index(self.cell(member)))))
     }
 
-    /// The part of an area that is under obstacles, and so need not be seen.
-    pub fn covered(&self, area: &DenseSet<Demand>) -> DenseSet<Demand> {
-        self.among_obstacles(area, |cell| self.field.is_covered(cell, self.model.target_height, self.model.target_on))
+    /// The demands that are worth something: the targets, or else the cells of an area. Cells under obstacles come apart.
+    pub fn wanted_and_covered(&self, area: &DenseSet<Demand>, worth: &dyn Fn(Demand) -> f64) -> [DenseSet<Demand>; 2] {
+        let (squares, has_worth) = (self.places(1).demand_squares(), |&demand: &Demand| worth(demand) > 0.0);
+        if let Some(targets) = self.targets() {
+            let wanted = (0..targets.listed.len()).map(Demand::numbered).filter(has_worth);
+            return [DenseSet::of(squares, wanted), DenseSet::empty(self.numbering.squares())];
+        }
+        let area = DenseSet::of(squares, area.members().filter(has_worth));
+        let SightModel { target_height, target_on, .. } = self.model;
+        let covered = self.among_obstacles(&area, |cell| self.field.is_covered(cell, target_height, target_on));
+        [area.without(&covered), covered]
     }
 
     /// The part of an area that the obstacles' data do not reach.

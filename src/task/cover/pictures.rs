@@ -10,10 +10,10 @@ use crate::terrain::Window;
 const MOST_PIXELS: usize = 1 << 25;
 const MOST_PIXELS_EACH: usize = 1 << 20;
 
-/// Marks the voids and the ground outside the area among a network's classes, as a [`Picture`] has them.
+/// Marks the voids and the ground that need not be seen among a network's classes, as a [`Picture`] has them.
 pub(super) fn mark_unwanted(scene: &Scene, wanted: &DenseSet<Demand>, classes: &mut [u8]) {
     for (class, cell) in classes.iter_mut().zip(scene.numbering.places().map(|place| scene.numbering.at(place))) {
-        if !wanted.contains(cell) {
+        if scene.targets().is_some() || !wanted.contains(cell) {
             *class = if scene.ground.contains(cell) { *class + OUTSIDE_AREA } else { NO_GROUND };
         }
     }

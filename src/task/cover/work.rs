@@ -1,21 +1,24 @@
 //! From a cover's options to its rows and raster. It is one unit of work, with steps of its own.
 
+use std::collections::HashMap;
+
+use super::demands::DemandFiles;
+use super::land::LandFiles;
 use super::threads::{STEPS, Threads};
-use super::{Cover, pictures};
+use super::{Cover, certificate, pictures, shortfall};
 use crate::error::{Error, Result};
 use crate::report::{
     Canvas, Legend, NO_GROUND, NODATA, OUTSIDE_AREA, PATCH, Painter, Picture, Place, Record, SEEN_CLASSES, Sights,
     Site, Status, Values,
 };
-use crate::solve::cover::{self, Demand, DenseSet, Shortfall};
 use crate::solve::network::{MeasuredTower, Planned, Request, Scene};
 use crate::solve::viewshed::Viewpoint;
 use crate::solve::{Heights, Scenario};
-use crate::survey::{Sites, Survey};
+use crate::survey::Survey;
 use crate::task::doubts;
-use crate::task::observer::Progress;
+
 use crate::task::placed::{Placed, Twins};
-use crate::task::seen::{Seen, area_in_words};
+use crate::task::seen::Seen;
 use crate::task::settings::sight_model;
 use crate::task::work::{Batch, Context, Outlets, Work};
 use crate::terrain::Window;
@@ -30,9 +33,12 @@ const MOST_CIRCLES: f64 = 10_000.0;
 pub(super) struct CoverWork<'a> {
     survey: &'a Survey,
     options: &'a Cover,
-    sites: Option<Sites>,
-    area: Option<Sites>,
+    land: LandFiles<'a>,
+    demands: DemandFiles,
     existing: Vec<Viewpoint>,
+    /// Of the existing towers, by their cells.
+    names: HashMap<[i64; 2], String>,
+    cells_in_reach: usize,
 }
 
 impl<'a> CoverWork<'a> {
@@ -62,48 +68,25 @@ impl<'a> CoverWork<'a> {
         let [east, south] = [cols, rows].map(|count| (count - 1) as f64);
         let outermost = [[0.0, 0.0], [east, 0.0], [0.0, south], [east, south]];
         warnings.extend(doubts::of_reach(survey, &outermost, options.range)?);
-        let mut open = |path: &Option<_>, name| {
-            let open = |path: &std::path::PathBuf| Sites::open(path, name, survey, warnings);
-            path.as_ref().map(open).transpose()
-        };
-        let (sites, area) = (open(&options.sites, "site mask")?, open(&options.area, "area")?);
-        let mut existing = Vec::new();
+        let (land, demands) =
+            (LandFiles::open(options, survey, warnings)?, DemandFiles::open(options, survey, warnings)?);
+        let (mut existing, mut names) = (Vec::new(), HashMap::new());
         if let Some(path) = &options.existing {
             let mast_on = options.obstacles.mast_on.unwrap_or_default();
-            let Placed { towers, skipped } = Placed::read(survey, path, None, mast_on, Twins::KeepTallest, warnings)?;
-            let fault = skipped.or(towers.is_empty().then(|| "it holds no towers".into()));
+            let placed = Placed::read(survey, path, None, mast_on, Twins::KeepTallest, warnings)?;
+            let fault = placed.skipped.or(placed.towers.is_empty().then(|| "it holds no towers".into()));
             warnings.extend(fault.map(|fault| format!("{}: {fault}", path.display())));
-            existing = towers;
+            (existing, names) = (placed.towers, placed.names);
         }
-        Ok(Self { survey, options, sites, area, existing })
-    }
-
-    /// The ground that a mask holds, or with none all of it.
-    fn ground_of(
-        &self,
-        scene: &Scene,
-        mask: Option<&Sites>,
-        flag: &str,
-        progress: Progress,
-        warnings: &mut Vec<String>,
-    ) -> Result<DenseSet<Demand>> {
-        let Some(mask) = mask else { return Ok(scene.ground.clone()) };
-        let mut held = DenseSet::empty(scene.numbering.squares());
-        for row in (0..scene.numbering.rows).step_by(PATCH) {
-            progress.check()?;
-            let band = Window { row: row as i64, rows: PATCH.min(scene.numbering.rows - row), ..scene.window() };
-            let inside =
-                band.cells().zip(mask.allowed(band)?).filter(|&(_, is_in)| is_in).map(|(cell, _)| scene.member(cell));
-            inside.filter(|&cell| scene.ground.contains(cell)).for_each(|cell| held.insert(cell));
-        }
-        let on_voids = mask.points().iter().filter(|&&cell| !scene.ground.contains(scene.member(cell))).count();
-        warnings.extend((on_voids > 0).then(|| format!("{on_voids} points of {flag} are on voids, and are skipped")));
-        Ok(held)
+        Ok(Self { survey, options, land, demands, existing, names, cells_in_reach: across * down })
     }
 
     /// Refuses a range so short that no search could place the towers.
     fn check_towers(&self, scene: &Scene, wanted: usize) -> Result<()> {
-        let Cover { towers, range, redundancy, .. } = *self.options;
+        let Cover { towers, budget, range, .. } = *self.options;
+        let (redundancy, masts) = (self.options.aim().need(), self.options.aim().choice());
+        let cheapest = masts.iter().map(|mast| mast.cost).fold(f64::INFINITY, f64::min);
+        let towers = towers.or(budget.map(|money| (money / cheapest) as usize));
         let percent = self.options.aim().percent().unwrap_or(100.0);
         let circle = std::f64::consts::PI * range.unwrap_or(f64::INFINITY).powi(2) / scene.metric.cell_area();
         let circles = (redundancy * wanted) as f64 * percent / 100.0 / circle.max(1.0);
@@ -116,49 +99,6 @@ impl<'a> CoverWork<'a> {
             return Err(Error::input(self.survey.dem_path(), cause));
         }
         Ok(())
-    }
-
-    /// Only where that leaves none, or where the user chose each of them.
-    fn of_buried_sites(&self, scene: &Scene, sites: &DenseSet<cover::Site>) -> Option<String> {
-        let height = self.options.aim().tallest();
-        let (buried, all) = (scene.buried(sites, height, self.options.scenario).count(), sites.count());
-        let are_points = self.sites.as_ref().is_some_and(|mask| !mask.points().is_empty());
-        (buried > 0 && (are_points || buried == all)).then(|| {
-            format!(
-                "on {buried} of {all} sites a mast of {height} m would be buried in trees or buildings; raise --max-height, or \
-                 for masts on roofs, pass --mast-on top"
-            )
-        })
-    }
-
-    fn shortfall<Drawing>(&self, planned: &Planned<Drawing>) -> Option<String> {
-        let (&Cover { redundancy, towers, scenario, .. }, network) = (self.options, planned.network);
-        let cause = match planned.shortfall? {
-            Shortfall::Uncoverable { weight, is_exact } => {
-                let (about, area) = (if is_exact { "" } else { "about " }, planned.unit_area * weight as f64);
-                let (percent, area) = (100.0 * area / network.ground, area_in_words(area));
-                let by = match redundancy {
-                    1 => "no allowed site".into(),
-                    _ => format!("fewer than {redundancy} allowed sites"),
-                };
-                let remedy = "allow more --sites, or raise --max-height, --target-height or --range";
-                format!("{about}{percent:.2}% of the ground ({area}) is seen from {by}; {remedy}")
-            }
-            Shortfall::TooFewTowers => {
-                let (towers, height) = (towers.unwrap_or_default(), network.height);
-                let remedy = "raise --towers, --max-height or --range";
-                format!("no {towers} towers of up to {height} m were found that see more; {remedy}")
-            }
-            Shortfall::TooManyTowers => {
-                let remedy = "raise --target-height or --max-height, or coarsen the survey with --resolution";
-                format!("the views of more than {} towers cannot be held in memory; {remedy}", network.towers)
-            }
-        };
-        let seen = [network.optimistic, network.nominal, network.guaranteed][scenario.position()];
-        Some(match self.options.aim().percent().filter(|_| !network.reached) {
-            Some(percent) => format!("{percent}% cannot be reached, only {seen:.2}%: {cause}"),
-            None => format!("fewer than --towers are placed: {cause}"),
-        })
     }
 
     fn paint(&self, painter: &Painter, classes: &[u8]) -> Result<()> {
@@ -182,11 +122,22 @@ impl<'a> CoverWork<'a> {
     }
 }
 
-fn record<Drawing>(scene: &Scene, MeasuredTower { viewpoint: tower, role, .. }: &MeasuredTower<Drawing>) -> Record {
+fn record<Drawing>(
+    scene: &Scene,
+    MeasuredTower { viewpoint: tower, role, .. }: &MeasuredTower<Drawing>,
+    name: Option<String>,
+) -> Record {
     let (cell, height, ground) = (tower.cell.map(|at| at as f64), tower.height, scene.elevation(tower.cell));
     let heights = Heights { optimistic: height, nominal: height, guaranteed: height };
     let site = Site { cell, distance: None, height, lower_bound: 0.0, heights, ground, base: scene.base(tower.cell) };
-    Record { place: Place::Shared(*role), status: Status::Ok, message: None, site: Some(site), blockers: Vec::new() }
+    Record {
+        place: Place::Shared(*role),
+        status: Status::Ok,
+        message: None,
+        site: Some(site),
+        blockers: Vec::new(),
+        name,
+    }
 }
 
 impl Work for CoverWork<'_> {
@@ -198,65 +149,84 @@ impl Work for CoverWork<'_> {
         Some(self.class_canvas())
     }
 
-    fn solve_unit(&self, _unit: usize, Outlets { progress, painter, .. }: Outlets) -> Result<Batch> {
-        let (survey, &Cover { scenario, target_height, range, curvature, redundancy, effort, .. }) =
-            (self.survey, self.options);
+    fn solve_unit(&self, _unit: usize, Outlets { progress, painter, certificate, .. }: Outlets) -> Result<Batch> {
+        let (survey, options @ &Cover { scenario, target_height, range, curvature, .. }) = (self.survey, self.options);
         let (field, tally) = survey.read_field(survey.grid().window(), || progress.check())?;
         // Only setting up a conversion can fail, and that has worked once the centre is measured.
         let central = survey.metric(survey.grid().centre())?;
         let (ruler, threads) =
             (|cell| survey.metric(cell).unwrap_or(central), Threads { progress, steps_taken: 0.into() });
-        let scene =
-            Scene::new(&field, sight_model(target_height, range, curvature, &self.options.obstacles), &ruler, &threads);
+        let mut scene =
+            Scene::new(&field, sight_model(target_height, range, curvature, &options.obstacles), &ruler, &threads);
         if scene.ground.count() == 0 {
             return Err(tally.no_ground(survey.dem_path()));
         }
         let mut batch = Batch { tally, ..Batch::default() };
-        let area = self.ground_of(&scene, self.area.as_ref(), "--area", progress, &mut batch.warnings)?;
-        if area.count() == 0 {
-            batch.warnings.push("none of its ground is in the area, so it gets no towers".into());
-            return Ok(batch);
+        let wanted = self.demands.wanted(survey, &mut scene, progress, &mut batch.warnings)?;
+        let is_of_ground = scene.targets().is_none();
+        match (wanted.demands.count(), wanted.covered.count()) {
+            (0, 0) => {
+                let cause = if wanted.is_weighted() {
+                    "nothing on its ground has weight"
+                } else {
+                    "none of its ground is in the area"
+                };
+                batch.warnings.push(format!("{cause}, so it gets no towers"));
+                return Ok(batch);
+            }
+            (0, _) => return Err(Error::input(survey.dem_path(), doubts::ALL_COVERED)),
+            (count, _) if is_of_ground => self.check_towers(&scene, count)?,
+            _ => {}
         }
-        survey.doubt_obstacles(&field).into_iter().for_each(|doubt| batch.warnings.push(doubt));
-        let covered = scene.covered(&area);
-        let wanted = area.without(&covered);
-        if wanted.count() == 0 {
-            return Err(Error::input(survey.dem_path(), doubts::ALL_COVERED));
-        }
-        self.check_towers(&scene, wanted.count())?;
+        batch.warnings.extend(survey.doubt_obstacles(&field));
         if scenario == Scenario::Guaranteed {
-            batch.warnings.extend(doubts::low_target(&field, target_height));
+            let heights =
+                wanted.demands.members().take_while(|_| !is_of_ground).map(|demand| scene.demand(demand).height);
+            batch.warnings.extend(doubts::low_target(&field, heights.reduce(f64::min).unwrap_or(target_height)));
         }
-        let sites = self.ground_of(&scene, self.sites.as_ref(), "--sites", progress, &mut batch.warnings)?.cast();
-        batch.warnings.extend(self.of_buried_sites(&scene, &sites));
+        let land = self.land.land(&scene, progress, &mut batch.warnings)?;
+        if certificate.is_some() {
+            certificate::check_size(options, wanted.demands.count(), land.sites(&scene).count(), self.cells_in_reach)?;
+        }
+        let (worth, site_cost) =
+            (|demand| wanted.worth(&scene, demand), |cell, height| land.cost(&scene, cell, height));
         let request = Request {
-            aim: self.options.aim(),
+            aim: options.aim(),
             scenario,
-            redundancy,
-            effort,
-            wanted: &wanted,
-            covered: &covered,
-            sites,
+            wanted: &wanted.demands,
+            covered: &wanted.covered,
+            worth: wanted.is_weighted().then_some(&worth),
+            rules: land.rules.clone(),
+            site_cost: land.has_costs().then_some(&site_cost),
             existing: &self.existing,
+            wants_certificate: certificate.is_some(),
         };
         batch.tally.warnings().iter().chain(&batch.warnings).for_each(|warning| progress.warn(warning));
         progress.plan(STEPS);
         let planned = request.plan(&scene, &|tower, views, towers| pictures::of_tower(&scene, tower, views, towers));
         let planned = planned.map_err(|_| Error::Cancelled)?;
-        batch.warnings.extend(self.shortfall(&planned));
+        batch.warnings.extend(shortfall::warnings(options, &planned));
+        certificate
+            .map_or(Ok(()), |staged| certificate::write(staged, options, &scene, &wanted, &planned.certificate))?;
 
-        let [optimistic, nominal, guaranteed] = planned.seen_areas().map(Some);
-        let Planned { network, mut measured, .. } = planned;
+        let Planned { mut network, mut measured, .. } = planned;
+        network.targets_skipped = wanted.skipped();
+        let [optimistic, nominal, guaranteed] =
+            measured.served.each_ref().map(|cells| is_of_ground.then(|| scene.area(cells)));
         batch.seen = Some(Seen { optimistic, nominal, guaranteed, ..Seen::ground_of(&network) });
-        batch.records = measured.towers.iter().map(|tower| record(&scene, tower)).collect();
-        pictures::mark_unwanted(&scene, &wanted, &mut measured.classes);
+        let name = |&MeasuredTower { viewpoint: Viewpoint { cell, height, .. }, role, .. }| match role.is_existing {
+            true => self.names.get(&cell).cloned(),
+            false => land.name(cell, height),
+        };
+        batch.records = measured.towers.iter().map(|tower| record(&scene, tower, name(tower))).collect();
+        pictures::mark_unwanted(&scene, &wanted.demands, &mut measured.classes);
         painter.map_or(Ok(()), |painter| self.paint(painter, &measured.classes))?;
-        pictures::mark_covered(&scene, &covered, &mut measured.classes);
+        pictures::mark_covered(&scene, &wanted.covered, &mut measured.classes);
         let undrawn = |cause: String| Error::input(survey.dem_path(), format!("cannot be drawn: {cause}"));
         let whole =
             Picture::new([0, 0], 1, field.cols, &measured.classes).map_err(|cause| undrawn(cause.to_string()))?;
         let own = measured.towers.into_iter().map(|tower| tower.drawing.map_err(undrawn)).collect::<Result<_>>()?;
-        batch.network = Some((network, Sights { whole, own }));
+        batch.network = Some((network, Sights { whole, own, targets: wanted.rows(&measured.targets) }));
         Ok(batch)
     }
 }

@@ -156,6 +156,7 @@ impl Kind for Tiles {
         };
         Layout {
             subject: Subject::ShortestTowers,
+            has_targets: false,
             noun: "tile",
             layers: vec![Layer::served("tiles", Shape::Polygon, columns.clone()), blockers],
             columns,

@@ -210,6 +210,7 @@ impl<'a> TileWork<'a> {
         let status = if message.is_some() { Status::TooTall } else { Status::Ok };
         Ok(Record {
             place: Place::Tile(place),
+            name: None,
             status,
             message,
             site: Some(site),

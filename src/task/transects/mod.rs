@@ -116,7 +116,7 @@ impl Kind for Transects {
         ];
         let columns = [&transect[..], &Column::of_shortest_tower()].concat();
         let layers = vec![Layer::served("transects", Shape::Line, columns.clone())];
-        Layout { subject: Subject::ShortestTowers, noun: "transect", layers, columns }
+        Layout { subject: Subject::ShortestTowers, noun: "transect", layers, columns, has_targets: false }
     }
 
     fn work<'a>(&'a self, context: Context<'a, '_>) -> Result<Box<dyn Work + 'a>> {

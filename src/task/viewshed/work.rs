@@ -32,7 +32,7 @@ pub(super) struct ViewshedWork<'a> {
 /// At least one.
 fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Result<Vec<Viewpoint>> {
     if let Some(path) = &options.from {
-        let Placed { towers, skipped } =
+        let Placed { towers, skipped, .. } =
             Placed::read(survey, path, options.height, options.model().mast_on, Twins::KeepAll, warnings)?;
         if towers.is_empty() {
             let cause = skipped.map_or("it holds no points; give a file of points".into(), |skipped| {

@@ -1,4 +1,4 @@
-//! Finds a bound on the least cost, over all allowed sites wherever that is affordable.
+//! Finds a bound on the least cost, or on the least that a budget leaves short, over all allowed sites wherever that is affordable.
 //!
 //! A [`Proof`] needs the load of every site. That takes a sweep from each site, or one from each demand that
 //! has a multiplier. Where both are too many, the bound is over the pool's candidates only.
@@ -9,7 +9,7 @@ mod relaxation;
 
 use std::borrow::Cow;
 
-pub(super) use proof::Proof;
+pub(super) use proof::{Claim, Proof};
 
 use super::allowance::Allowance;
 use super::columns::{Coverers, Pool};
@@ -29,11 +29,23 @@ const FIRST_SHARE: f32 = 0.8;
 /// A site with no share and less than this load for its price leaves play.
 const IDLE_LOAD: f32 = 0.6;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// How far to go for a bound.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Proving {
+    Nothing,
+    WhatIsAffordable,
+    /// Over all sites whatever that takes, and by the multipliers alone, so that anyone can check it.
+    ACertificate,
+}
+
+/// Of a cost, or of a weight that is left short.
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Bound {
-    pub cost: Cost,
-    /// If not, it holds only for the candidates that were tried.
-    pub is_over_all_sites: bool,
+    pub least: u64,
+    /// A higher one, where the candidates that were tried allow no less and the other sites could not be asked.
+    pub among_candidates: Option<u64>,
+    /// The multipliers that prove it, if a certificate was asked for.
+    pub certificate: Vec<(Demand, u32)>,
 }
 
 /// What a search leaves for the bound to start from.
@@ -49,53 +61,89 @@ pub(super) struct Searched<'a> {
 
 /// The best proof of one relaxation.
 struct Relaxed {
-    cost: Cost,
+    least: u64,
     multipliers: Vec<(Demand, f32)>,
 }
 
 struct Prover<'a> {
     searched: Searched<'a>,
     demands: Demands,
-    spare: Weight,
+    claim: Claim,
+    /// What the best network has of what is bounded.
+    attained: u64,
     scale: Scale<'a>,
 }
 
-/// For the goal of leaving at most `spare` short. If the best network leaves more, it is for serving the demands that it does.
-pub(super) fn prove(searched: Searched, coverers: &mut Coverers, spare: Weight) -> Result<Bound, Stopped> {
+/// If the best network leaves more short than a claim of cost may, the bound is for serving the demands that it does.
+pub(super) fn prove(
+    searched: Searched,
+    coverers: &mut Coverers,
+    claim: Claim,
+    proving: Proving,
+) -> Result<Bound, Stopped> {
     let Searched { instance, pool, best, allowance, .. } = searched;
-    let over_all = |cost| Bound { cost, is_over_all_sites: true };
-    if best.cost <= instance.prices.least.into() {
-        return Ok(over_all(best.cost));
-    }
-    let (given_up, spare) = match best.missing > spare {
-        true => (instance.demands.beyond(best.sites.iter().map(|&site| pool.view(site))), 0),
-        false => (coverers.uncoverable.clone(), spare - instance.demands.weights.of_set(&coverers.uncoverable)),
+    let is_certified = proving == Proving::ACertificate;
+    let uncoverable =
+        if is_certified { DenseSet::empty(instance.demands.squares()) } else { coverers.uncoverable.clone() };
+    let lost = instance.demands.weights.of_set(&uncoverable);
+    let (given_up, claim, attained, known) = match claim {
+        Claim::Cost { spare } if best.missing > spare => {
+            let short = instance.demands.beyond(best.sites.iter().map(|&site| pool.view(site)));
+            (short, Claim::Cost { spare: 0 }, best.cost, 0)
+        }
+        Claim::Cost { spare: 0 } => (uncoverable, claim, best.cost, 0),
+        Claim::Cost { spare } => {
+            (uncoverable, Claim::Cost { spare: spare - lost + instance.weight_slack }, best.cost, 0)
+        }
+        Claim::Missing { .. } => (uncoverable, claim, best.missing - lost, lost),
     };
+    // Something is short with no new tower, so one is needed whatever the multipliers say.
+    let floor = match claim {
+        Claim::Cost { .. } if !is_certified => best.cost.min(instance.prices.least.into()),
+        Claim::Cost { .. } | Claim::Missing { .. } => 0,
+    };
+    if attained <= floor || best.sites.is_empty() {
+        return Ok(Bound { least: known + floor, among_candidates: None, certificate: Vec::new() });
+    }
     let scale = Scale { prices: &instance.prices, usual: best.cost as f32 / best.sites.len() as f32 };
-    let prover = Prover { searched, demands: instance.demands.without(&given_up), spare, scale };
+    let prover = Prover { searched, demands: instance.demands.without(&given_up), claim, attained, scale };
+    let over_all = |Relaxed { least, multipliers }| {
+        let certificate = is_certified.then(|| Proof::new(&multipliers, &prover.demands, claim).certificate());
+        Bound { least: known + least.max(floor), among_candidates: None, certificate: certificate.unwrap_or_default() }
+    };
     let has_all_sites = pool.len() == instance.sites.count();
-    if spare == 0 && !has_all_sites {
+    if matches!(claim, Claim::Cost { spare: 0 }) && !has_all_sites {
         // The demands that column generation has drawn are the hard ones.
         return prover.over_coverers(coverers).map(over_all);
     }
-    let Relaxed { cost, multipliers } = prover.over_candidates()?;
-    let unswept = multipliers.iter().map(|&(demand, _)| demand).filter(|&demand| !coverers.known.contains(demand));
+    let relaxed = prover.over_candidates()?;
+    let unswept =
+        relaxed.multipliers.iter().map(|&(demand, _)| demand).filter(|&demand| !coverers.known.contains(demand));
     let unswept = Vec::from_iter(unswept);
     if has_all_sites {
-        Ok(over_all(cost))
+        Ok(over_all(relaxed))
     } else if unswept.len() <= allowance.sweeps && coverers.gather(&unswept)? {
         prover.over_coverers(coverers).map(over_all)
-    } else if instance.sites.count() <= instance.room.sites.max(allowance.sweeps) {
-        prover.by_sweeping_every_site(&multipliers).map(over_all)
+    } else if is_certified || instance.sites.count() <= instance.room.sites.max(allowance.sweeps) {
+        prover.by_sweeping_every_site(relaxed.multipliers).map(over_all)
     } else {
-        Ok(Bound { cost, is_over_all_sites: false })
+        let least = known + prover.by_reach().max(floor);
+        Ok(Bound { least, among_candidates: Some(least.max(known + relaxed.least)), certificate: Vec::new() })
     }
 }
 
 impl Prover<'_> {
-    /// Something is short with no new tower, so one is needed whatever the multipliers say.
-    fn one_tower(&self) -> Cost {
-        self.scale.prices.least.into()
+    /// What holds if nothing is hidden. It takes no sweep, and is weak.
+    fn by_reach(&self) -> u64 {
+        let (instance, open) = (self.searched.instance, self.demands.open_weight());
+        let heaviest = self.demands.open().members().map(|demand| self.demands.weights.of(demand)).max().unwrap_or(1);
+        let in_reach =
+            if instance.places.targets.is_some() { open } else { heaviest * instance.cells_in_reach() as Weight };
+        let price = Cost::from(instance.prices.least);
+        match self.claim {
+            Claim::Cost { spare } => price * open.saturating_sub(spare).div_ceil(in_reach.max(1)),
+            Claim::Missing { budget } => open.saturating_sub(in_reach.saturating_mul(budget / price)),
+        }
     }
 
     fn relax<'a>(
@@ -104,24 +152,29 @@ impl Prover<'_> {
         start: Vec<Part<'a>>,
         sites: &dyn Pricing<'a>,
     ) -> Result<Relaxed, Stopped> {
-        let (visibility, mut relaxation) = (self.searched.visibility, Relaxation::new(demands, self.spare, start));
-        let mut best = Relaxed { cost: self.one_tower(), multipliers: Vec::new() };
+        let spare = if let Claim::Cost { spare } = self.claim { spare } else { self.attained };
+        let (visibility, mut relaxation) = (self.searched.visibility, Relaxation::new(demands, spare, start));
+        let mut best = Relaxed { least: 0, multipliers: Vec::new() };
         let (work, mut spent) = (self.searched.allowance.relaxation, 0.0);
         for _ in 0..ROUNDS {
             spent += relaxation.improve(work / ROUNDS as f64, || visibility.is_stopped());
             if visibility.is_stopped() {
                 return Err(Stopped);
             }
-            let proof = Proof::new(&relaxation.multipliers, demands, self.spare);
+            let proof = Proof::new(&relaxation.multipliers, demands, self.claim);
             relaxation
                 .parts
                 .retain(|part| part.share > 0.0 || proof.load(&part.view) as f32 > IDLE_LOAD * UNIT * part.price);
-            let (cost, new) = sites.price(&proof, &relaxation.parts.iter().map(|part| part.site).collect());
+            let (least, new) = sites.price(&proof, &relaxation.parts.iter().map(|part| part.site).collect());
             relaxation.parts.extend(new);
-            if cost >= best.cost {
-                best = Relaxed { cost, multipliers: relaxation.multipliers.clone() };
+            if least >= best.least {
+                best = Relaxed { least, multipliers: relaxation.multipliers.clone() };
             }
-            if cost >= self.searched.best.cost || spent > work {
+            // The best multipliers for a budget are those for the weight that it must leave short.
+            if let Claim::Missing { .. } = self.claim {
+                relaxation.spare = relaxation.spare.midpoint(best.least.max(relaxation.spare / 4 * 3)).max(1);
+            }
+            if least >= self.attained || spent > work {
                 break;
             }
         }
@@ -131,28 +184,31 @@ impl Prover<'_> {
     fn over_candidates(&self) -> Result<Relaxed, Stopped> {
         let (pool, towers, scale) = (self.searched.pool, &self.searched.best.sites, self.scale);
         let start = towers.iter().map(|&site| scale.part(site, Cow::Borrowed(pool.view(site)), FIRST_SHARE)).collect();
-        let candidates =
-            OverCandidates { columns: pool.columns(scale.prices), scale, intake: LEAST_INTAKE + 2 * towers.len() };
+        let candidates = OverCandidates {
+            columns: pool.columns(self.searched.instance),
+            scale,
+            intake: LEAST_INTAKE + 2 * towers.len(),
+        };
         self.relax(&self.demands, start, &candidates)
     }
 
     /// Only the demands whose coverers are known get a multiplier.
-    fn over_coverers(&self, coverers: &Coverers) -> Result<Cost, Stopped> {
+    fn over_coverers(&self, coverers: &Coverers) -> Result<Relaxed, Stopped> {
         let site_squares = self.searched.instance.sites.squares.len();
         let sites = OverCoverers { coverers: &coverers.of, scale: self.scale, site_squares };
         let others: DenseSet<Demand> = self.demands.open().without(&coverers.known);
         let start = sites.parts(self.searched.best.sites.iter().copied(), FIRST_SHARE);
-        Ok(self.relax(&self.demands.without(&others), start, &sites)?.cost)
+        self.relax(&self.demands.without(&others), start, &sites)
     }
 
     /// For sites whose views do not all fit in memory.
-    fn by_sweeping_every_site(&self, multipliers: &[(Demand, f32)]) -> Result<Cost, Stopped> {
+    fn by_sweeping_every_site(&self, multipliers: Vec<(Demand, f32)>) -> Result<Relaxed, Stopped> {
         let Searched { instance, visibility, height, .. } = self.searched;
-        let (proof, mut loads) = (Proof::new(multipliers, &self.demands, self.spare), Vec::new());
+        let (proof, mut loads) = (Proof::new(&multipliers, &self.demands, self.claim), Vec::new());
         for sites in Vec::from_iter(instance.sites.members()).chunks(instance.batch_size()) {
             let views = visibility.views(sites, height)?;
             loads.extend(views.iter().zip(sites).map(|(view, &site)| (proof.load(view), instance.prices.of(site))));
         }
-        Ok(proof.least_cost(loads.into_iter()).max(self.one_tower()))
+        Ok(Relaxed { least: proof.least(loads.into_iter()), multipliers })
     }
 }

@@ -5,13 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::proof::{Proof, UNIT};
 use super::relaxation::Part;
-use crate::solve::cover::instance::{Candidate, Columns, Cost, Demand, Prices, Site};
+use crate::solve::cover::instance::{Candidate, Columns, Demand, Prices, Site};
 use crate::solve::cover::ratio::Ratio;
 use crate::solve::cover::sets::{DenseSet, Per, SparseSet};
 
 pub(super) trait Pricing<'a> {
     /// What the multipliers prove, and sites that would lower that and are not yet `in_play`.
-    fn price(&self, proof: &Proof, in_play: &BTreeSet<Site>) -> (Cost, Vec<Part<'a>>);
+    fn price(&self, proof: &Proof, in_play: &BTreeSet<Site>) -> (u64, Vec<Part<'a>>);
 }
 
 /// Prices as multiples of a usual one, which keeps the relaxation's numbers near 1.
@@ -41,7 +41,7 @@ pub(super) struct OverCandidates<'a> {
 }
 
 impl<'a> Pricing<'a> for OverCandidates<'a> {
-    fn price(&self, proof: &Proof, in_play: &BTreeSet<Site>) -> (Cost, Vec<Part<'a>>) {
+    fn price(&self, proof: &Proof, in_play: &BTreeSet<Site>) -> (u64, Vec<Part<'a>>) {
         let columns = &self.columns;
         let load =
             |candidate: Candidate| Ratio { value: proof.load(columns[candidate].view), per: columns[candidate].price };
@@ -54,7 +54,7 @@ impl<'a> Pricing<'a> for OverCandidates<'a> {
         let stride = (new.clone().count() / (2 * self.intake)).max(1);
         let taken = new.step_by(stride).take(self.intake);
         let parts = taken.map(|(_, column)| self.scale.part(column.site, Cow::Borrowed(column.view), 0.0)).collect();
-        (proof.least_cost(loads.iter().map(|(load, _)| (load.value, load.per))), parts)
+        (proof.least(loads.iter().map(|(load, _)| (load.value, load.per))), parts)
     }
 }
 
@@ -78,7 +78,7 @@ impl OverCoverers<'_> {
 }
 
 impl<'a> Pricing<'a> for OverCoverers<'_> {
-    fn price(&self, proof: &Proof, in_play: &BTreeSet<Site>) -> (Cost, Vec<Part<'a>>) {
+    fn price(&self, proof: &Proof, in_play: &BTreeSet<Site>) -> (u64, Vec<Part<'a>>) {
         let (mut loads, prices) = (Per::<Site, u64>::filled(64 * self.site_squares, 0), self.scale.prices);
         for demand in proof.priced.members() {
             self.coverers[&demand].members().for_each(|site| loads[site] += u64::from(proof.multipliers[demand]));
@@ -88,6 +88,6 @@ impl<'a> Pricing<'a> for OverCoverers<'_> {
         let new =
             proof.priced.members().filter_map(|demand| self.coverers[&demand].members().max_by_key(for_its_price));
         let new = new.filter(|&site| self.scale.is_overloaded(site, loads[site]) && !in_play.contains(&site));
-        (proof.least_cost(loads.members().map(|site| (loads[site], prices.of(site)))), self.parts(new, 0.0))
+        (proof.least(loads.members().map(|site| (loads[site], prices.of(site)))), self.parts(new, 0.0))
     }
 }

@@ -1,9 +1,10 @@
-//! What some multipliers on the demands prove of how little a network could cost.
+//! What some multipliers on the demands prove of how little a network could cost, or leave short.
 //!
 //! Give each demand a multiplier. A network must collect it once for each tower that the demand needs, except from
 //! the spare demands, which at worst are those with the most for their weight. A tower collects at most its site's *load*,
 //! the multipliers of all that it sees. So it costs at least as much as it takes to collect that *due* from the sites with the
 //! most load for their price. Both are fractional knapsacks in whole numbers, so the proof has no rounding but the safe one.
+//! For a budget they are taken the other way round: what it cannot collect must be due on demands that stay short.
 
 use std::collections::BinaryHeap;
 
@@ -15,34 +16,39 @@ use crate::solve::cover::sets::{DenseSet, Per, SparseSet, members_of};
 /// A whole multiplier for a multiplier of 1, which is a usual tower's worth.
 pub(super) const UNIT: f32 = (1u64 << 30) as f32;
 
+/// What is to be bounded from below.
+#[derive(Clone, Copy)]
+pub(crate) enum Claim {
+    /// Of any network that leaves at most `spare` short.
+    Cost { spare: Weight },
+    /// What any network within the `budget` leaves short.
+    Missing { budget: Cost },
+}
+
 pub(crate) struct Proof {
+    claim: Claim,
     /// Each for one tower of a demand's need.
     pub(super) multipliers: Per<Demand, u32>,
     /// The demands that have one.
     pub(super) priced: DenseSet<Demand>,
     /// Of each square.
     sums: Vec<u64>,
-    due: u64,
+    /// Of each demand that has one, for its weight, from the dearest down.
+    dues: Vec<Ratio>,
 }
 
 impl Proof {
-    pub fn new(multipliers: &[(Demand, f32)], demands: &Demands, spare: Weight) -> Self {
+    pub fn new(multipliers: &[(Demand, f32)], demands: &Demands, claim: Claim) -> Self {
         let (mut whole, mut dues) = (Per::filled(64 * demands.squares(), 0), Vec::new());
         for &(demand, multiplier) in multipliers {
             let need = demands.need(demand);
             whole[demand] = (UNIT * multiplier / need as f32) as u32;
             dues.push(Ratio { value: need as u64 * u64::from(whole[demand]), per: demands.weights.of(demand) as u32 });
         }
-        dues.sort_unstable();
-        let (mut due, mut spare) = (0, spare);
-        for Ratio { value, per } in dues.into_iter().rev() {
-            let spared = spare.min(per.into());
-            spare -= spared;
-            due += value - (u128::from(value) * u128::from(spared) / u128::from(per)) as u64;
-        }
+        dues.sort_unstable_by(|a, b| b.cmp(a));
         let priced = DenseSet::of(demands.squares(), multipliers.iter().map(|&(demand, _)| demand));
         let sums = whole.values.chunks(64).map(|square| square.iter().map(|&own| u64::from(own)).sum()).collect();
-        Self { multipliers: whole, sums, priced, due }
+        Self { claim, multipliers: whole, sums, priced, dues }
     }
 
     pub fn load(&self, view: &SparseSet<Demand>) -> u64 {
@@ -54,17 +60,39 @@ impl Proof {
     }
 
     /// Takes the load and the price of every site that is in question.
-    pub fn least_cost(&self, sites: impl Iterator<Item = (u64, Price)>) -> Cost {
+    pub fn least(&self, sites: impl Iterator<Item = (u64, Price)>) -> u64 {
         let mut sites =
             BinaryHeap::from_iter(sites.filter(|&(load, _)| load > 0).map(|(value, per)| Ratio { value, per }));
-        let (mut cost, mut due) = (0, self.due);
-        while due > 0
-            && let Some(Ratio { value: load, per: price }) = sites.pop()
-        {
-            let collected = due.min(load);
-            due -= collected;
-            cost += (u128::from(price) * u128::from(collected)).div_ceil(load.into()) as Cost;
+        let (sites, dues) = (std::iter::from_fn(|| sites.pop()), self.dues.iter().copied());
+        let all: u64 = self.dues.iter().map(|due| due.value).sum();
+        match self.claim {
+            Claim::Cost { spare } => least_to_gather(sites, all - most_within(dues, spare)),
+            Claim::Missing { budget } => least_to_gather(dues, all.saturating_sub(most_within(sites, budget))),
         }
-        cost
     }
+
+    /// The demands that have a multiplier, each with it.
+    pub fn certificate(&self) -> Vec<(Demand, u32)> {
+        self.priced.members().map(|demand| (demand, self.multipliers[demand])).filter(|own| own.1 > 0).collect()
+    }
+}
+
+/// The most value that fits in `room`, of items from the best ratio down. A part of one counts in proportion.
+fn most_within(items: impl Iterator<Item = Ratio>, mut room: u64) -> u64 {
+    let take = |Ratio { value, per }| {
+        let part = Some(room.min(per.into())).filter(|&part| part > 0)?;
+        room -= part;
+        Some((u128::from(value) * u128::from(part) / u128::from(per)) as u64)
+    };
+    items.map_while(take).sum()
+}
+
+/// The least room that it takes to gather so much value from them.
+fn least_to_gather(items: impl Iterator<Item = Ratio>, mut wanted: u64) -> u64 {
+    let take = |Ratio { value, per }| {
+        let part = Some(wanted.min(value)).filter(|&part| part > 0)?;
+        wanted -= part;
+        Some((u128::from(per) * u128::from(part)).div_ceil(value.into()) as u64)
+    };
+    items.map_while(take).sum()
 }

@@ -33,7 +33,7 @@ pub(super) struct Part<'a> {
 
 pub(super) struct Relaxation<'a> {
     demands: &'a Demands,
-    spare: Weight,
+    pub spare: Weight,
     pub parts: Vec<Part<'a>>,
     /// The demands that have any, in rising order. A multiplier is that of a demand's whole need.
     pub multipliers: Vec<(Demand, f32)>,
@@ -105,8 +105,9 @@ impl<'a> Relaxation<'a> {
             group.multiplier += multiplier / group.count;
         }
         if self.multipliers.is_empty() {
-            let even = self.parts.iter().map(|part| part.share).sum::<f32>() / in_play.count() as f32;
-            groups.iter_mut().for_each(|group| group.multiplier = even);
+            let even =
+                self.parts.iter().map(|part| part.share).sum::<f32>() / self.demands.weights.of_set(&in_play) as f32;
+            groups.iter_mut().for_each(|group| group.multiplier = even * group.weight);
         }
         let seen = |part: &Part| part.view.members_within(&firsts).map(|demand| group_of[demand]).collect();
         let members = in_play.members().map(|demand| (demand, group_of[demand])).collect();

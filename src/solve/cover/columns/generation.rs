@@ -49,7 +49,7 @@ pub(crate) struct Generator<'a> {
 
 impl<'a> Generator<'a> {
     pub fn new(instance: &'a Instance, coverers: Coverers<'a>) -> Self {
-        Self { instance, coverers, scores: Per::filled(64 * instance.numbering.squares(), 0.0) }
+        Self { instance, coverers, scores: Per::filled(64 * instance.places.site_squares(), 0.0) }
     }
 
     /// Sites that the pool lacks. `penalties` say how hard the search has found each demand.
@@ -61,15 +61,15 @@ impl<'a> Generator<'a> {
         quota: Quota,
         random: &mut Rng,
     ) -> Result<Vec<Site>, Stopped> {
-        let (Instance { numbering, reach, .. }, tally) = (self.instance, &selection.tally);
+        let (Instance { places, reach, .. }, tally) = (self.instance, &selection.tally);
         let sides = reach.map(|cells| REGION * cells.max(8));
-        let is_whole = numbering.cols <= sides[0] && numbering.rows <= sides[1];
+        let is_whole = places.grid.cols <= sides[0] && places.grid.rows <= sides[1];
         let offsets = sides.map(|side| if is_whole { 0 } else { random.usize(..side) });
         let region_at = |place: [usize; 2]| [1, 0].map(|axis| (place[axis] + offsets[axis]) / sides[axis]);
         let mut regions: BTreeMap<_, Region> = BTreeMap::new();
         let coverable = tally.short.without(&self.coverers.uncoverable);
         for sample in self.draw(coverable.members(), penalties, quota.short_samples, random) {
-            regions.entry(region_at(numbering.place(sample.demand))).or_default().short.push(sample);
+            regions.entry(region_at(places.of_demand(sample.demand))).or_default().short.push(sample);
         }
         let just_enough = tally.tight.without(&tally.short);
         for column in
@@ -77,7 +77,7 @@ impl<'a> Generator<'a> {
         {
             let demands = Vec::from_iter(column.view.members_within(&just_enough));
             let samples = self.draw(demands.into_iter(), penalties, quota.samples_per_tower, random);
-            regions.entry(region_at(numbering.place(column.site))).or_default().dependants.push(samples);
+            regions.entry(region_at(places.of_site(column.site))).or_default().dependants.push(samples);
         }
         let mut found = BTreeSet::new();
         for region in regions.values() {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::solve::cover::instance::{Column, Columns, Demand, Prices, Site, Stopped, Visibility};
+use crate::solve::cover::instance::{Columns, Demand, Instance, Site, Stopped, Visibility};
 use crate::solve::cover::sets::{DenseSet, Member, SparseSet};
 
 /// What holding a view costs beside its squares, in squares.
@@ -39,8 +39,8 @@ impl Pool {
         self.entries.values().map(|entry| &entry.view)
     }
 
-    pub fn columns(&self, prices: &Prices) -> Columns<'_> {
-        self.entries.iter().map(|(&site, entry)| Column { site, price: prices.of(site), view: &entry.view }).collect()
+    pub fn columns(&self, instance: &Instance) -> Columns<'_> {
+        self.entries.iter().map(|(&site, entry)| instance.column(site, &entry.view)).collect()
     }
 
     /// Sweeps from those of `sites` that it lacks.

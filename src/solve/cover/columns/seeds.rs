@@ -1,14 +1,14 @@
 use crate::solve::cover::instance::{Instance, Site, Visibility};
 
-/// The highest site of each patch of the grid, with patches of a size that gives about `count` of them.
+/// For each mast, the highest site of each patch of the grid, with patches of a size that gives about `count` of them.
 pub(crate) fn high_sites(instance: &Instance, count: usize, visibility: &dyn Visibility) -> Vec<Site> {
-    let Instance { numbering, sites, .. } = instance;
+    let Instance { places, sites, .. } = instance;
     let at_spacing = |spacing: usize| {
-        let across = numbering.cols.div_ceil(spacing);
-        let mut highest: Vec<Option<(f64, Site)>> = vec![None; across * numbering.rows.div_ceil(spacing)];
+        let [across, down] = [places.grid.cols, places.grid.rows].map(|count| count.div_ceil(spacing));
+        let mut highest: Vec<Option<(f64, Site)>> = vec![None; across * down * places.masts];
         for site in sites.members() {
-            let ([col, row], elevation) = (numbering.place(site), visibility.elevation(site));
-            let best = &mut highest[row / spacing * across + col / spacing];
+            let ([col, row], elevation) = (places.of_site(site), visibility.elevation(site));
+            let best = &mut highest[(row / spacing * across + col / spacing) * places.masts + places.mast(site)];
             *best = best.filter(|&(other, _)| other >= elevation).or(Some((elevation, site)));
         }
         Vec::from_iter(highest.into_iter().flatten().map(|(_, site)| site))
@@ -17,7 +17,7 @@ pub(crate) fn high_sites(instance: &Instance, count: usize, visibility: &dyn Vis
     let mut spacing = (sites.count() / count.max(1)).isqrt().max(1);
     loop {
         match at_spacing(spacing) {
-            found if found.len() <= 4 + count + count / 2 => return found,
+            found if found.len() <= 4 + count + count / 2 + 4 * (places.masts - 1) => return found,
             _ => spacing += spacing.div_ceil(4),
         }
     }

@@ -1,5 +1,6 @@
 //! The local search among candidates whose views are held.
 
+mod bearings;
 mod gains;
 mod greedy;
 mod incidence;
@@ -8,6 +9,7 @@ mod swaps;
 mod tally;
 mod weighting;
 
+pub(super) use bearings::Bearings;
 pub(crate) use greedy::LazyGreedy;
 pub(super) use incidence::Incidence;
 pub(super) use selection::Selection;

@@ -47,9 +47,20 @@ impl<'a> Selection<'a> {
         self.positions[candidate].is_some()
     }
 
-    /// Whether it is free, and could join the chosen at a cost of at most `ceiling`.
-    pub(super) fn can_add(&self, candidate: Candidate, ceiling: Cost) -> bool {
+    /// Whether it is free, and could join the chosen at a cost of at most `ceiling` if it had room.
+    pub(super) fn can_afford(&self, candidate: Candidate, ceiling: Cost) -> bool {
         !self.is_chosen(candidate) && self.cost + Cost::from(self.columns[candidate].price) <= ceiling
+    }
+
+    pub(super) fn can_add(&self, candidate: Candidate, ceiling: Cost) -> bool {
+        self.can_afford(candidate, ceiling) && self.in_the_way_of(candidate).next().is_none()
+    }
+
+    /// The towers that stand too near to it.
+    pub(super) fn in_the_way_of(&self, candidate: Candidate) -> impl Iterator<Item = Candidate> {
+        let column = &self.columns[candidate];
+        let towers = if column.spacing > 0.0 { &self.chosen[..] } else { &[] };
+        towers.iter().copied().filter(move |&tower| tower != candidate && column.is_too_near(&self.columns[tower]))
     }
 
     pub fn solution(&mut self) -> Solution {

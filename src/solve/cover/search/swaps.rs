@@ -38,6 +38,9 @@ pub(crate) struct Swaps<'a, 'b> {
     completions: Option<Gains<'b>>,
     /// For the present move, what a tower is worth to a demand that is short even with it, from 0 to 1.
     patience: f32,
+    /// For the present move, what is added to every price. More favours the dear towers that see much.
+    surcharge: f32,
+    has_prices: bool,
     /// Squares in which the gains may be out of date.
     stale: Vec<usize>,
     /// What the present move has toggled.
@@ -54,6 +57,8 @@ impl<'a, 'b> Swaps<'a, 'b> {
             gains: Gains::new(&selection, tally.short.clone()),
             completions: (demands.levels().len() > 1).then(|| Gains::new(&selection, one_short())),
             was_tried: Per::filled(selection.columns.len(), false),
+            has_prices: selection.columns.values.windows(2).any(|pair| pair[0].price != pair[1].price),
+            surcharge: 0.0,
             selection,
             incidence,
             patience: 0.0,
@@ -78,6 +83,9 @@ impl<'a, 'b> Swaps<'a, 'b> {
             let tolerance = TOLERANCE * left * random.f64() * before as f64 / towers as f64;
             self.trail.clear();
             self.patience = random.f32() * random.f32();
+            if self.has_prices {
+                self.surcharge = 2.0 * random.f32().powi(3) * self.selection.cost as f32 / towers as f32;
+            }
             self.selection.work += MOVE_WORK;
             if random.f64() < FORCED_SHARE {
                 self.force_in(random)
@@ -85,7 +93,7 @@ impl<'a, 'b> Swaps<'a, 'b> {
                 self.replace(random.usize(1..=MOST_REPLACED), random)
             }
             // A move that found nothing to put in a tower's place has nothing more to buy.
-            if self.selection.chosen.len() == towers || self.selection.cost > ceiling {
+            if self.selection.chosen.len() == towers || self.selection.cost > ceiling || self.has_prices {
                 self.spend(ceiling);
             }
             if self.selection.tally.missing > before + tolerance.round() as Weight {
@@ -103,7 +111,10 @@ impl<'a, 'b> Swaps<'a, 'b> {
         }
         while self.selection.cost < ceiling {
             self.recount();
-            let Some(best) = self.best_of(self.selection.columns.members(), None, ceiling) else { break };
+            let Some(best) = self.best_of(self.selection.columns.members(), |own, new| own.can_add(new, ceiling))
+            else {
+                break;
+            };
             self.toggle(best);
         }
     }
@@ -134,25 +145,24 @@ impl<'a, 'b> Swaps<'a, 'b> {
         start..end
     }
 
-    /// Per unit of its price.
+    /// Per unit of its price and the surcharge.
     #[inline(always)]
     fn worth(&self, candidate: Candidate, completed: Weight, helped: Weight) -> f32 {
         (completed as i64 as f32 + self.patience * helped as i64 as f32)
-            / self.selection.columns[candidate].price as f32
+            / (self.selection.columns[candidate].price as f32 + self.surcharge)
     }
 
     fn best_of(
         &mut self,
         candidates: impl Iterator<Item = Candidate>,
-        barred: Option<Candidate>,
-        ceiling: Cost,
+        may_add: impl Fn(&Selection, Candidate) -> bool,
     ) -> Option<Candidate> {
         let mut best = (0.0, None);
         for candidate in candidates {
             self.selection.work += 1;
             let completed = self.completions.as_ref().unwrap_or(&self.gains).totals[candidate];
             let worth = self.worth(candidate, completed, self.gains.totals[candidate] - completed);
-            if worth > best.0 && Some(candidate) != barred && self.selection.can_add(candidate, ceiling) {
+            if worth > best.0 && may_add(&self.selection, candidate) {
                 best = (worth, Some(candidate));
             }
         }
@@ -195,9 +205,9 @@ impl<'a, 'b> Swaps<'a, 'b> {
         let near = self.recount().map(Candidate::numbered);
         for tower in removed {
             self.recount();
-            match self.best_of(near.clone(), Some(first), Cost::MAX) {
+            match self.best_of(near.clone(), |own, new| new != first && own.can_add(new, Cost::MAX)) {
                 Some(best) => self.toggle(best),
-                None if !self.selection.is_chosen(tower) => self.toggle(tower),
+                None if self.selection.can_add(tower, Cost::MAX) => self.toggle(tower),
                 None => {}
             }
         }
@@ -210,7 +220,7 @@ impl<'a, 'b> Swaps<'a, 'b> {
         let Some(demand) = random.choice(Vec::from_iter(members_of((square, short[square])))) else { return };
         self.recount();
         let incidence = self.incidence;
-        let Some(forced) = self.best_of(incidence.coverers(demand), None, Cost::MAX) else { return };
+        let Some(forced) = self.best_of(incidence.coverers(demand), |own, new| !own.is_chosen(new)) else { return };
         let mut rivals = Vec::from_iter((0..RANDOM_RIVALS).map(|_| self.any_tower(random)));
         let view = self.selection.columns[forced].view;
         for _ in 0..RIVALS_SQUARES {
@@ -220,13 +230,17 @@ impl<'a, 'b> Swaps<'a, 'b> {
         }
         rivals.sort_unstable();
         rivals.dedup();
+        let in_the_way = Vec::from_iter(self.selection.in_the_way_of(forced));
         self.toggle(forced);
-        self.remove_least_missed(&rivals);
+        if in_the_way.is_empty() {
+            self.remove_least_missed(&rivals);
+        }
+        in_the_way.into_iter().for_each(|tower| self.toggle(tower));
         for _ in 0..MOST_REPLACED - 1 {
             let Some(tower) = self.neighbour(forced, random) else { break };
             self.toggle(tower);
             let near = self.recount().map(Candidate::numbered);
-            let best = self.best_of(near, None, Cost::MAX).unwrap_or(tower);
+            let best = self.best_of(near, |own, new| own.can_add(new, Cost::MAX)).unwrap_or(tower);
             self.toggle(best);
         }
     }

@@ -79,7 +79,7 @@ impl<'a, 'b> Weighting<'a, 'b> {
             let removed = self.least_missed(newest, random);
             self.toggle(removed);
             let added = self.best_coverer(Some(removed), Cost::MAX, random).unwrap_or(removed);
-            self.toggle(added);
+            self.make_room_for(added);
             newest = Some(added);
             self.spend(ceiling, newest, random);
             for position in 0..self.short.len() {
@@ -100,9 +100,16 @@ impl<'a, 'b> Weighting<'a, 'b> {
         while self.selection.cost < ceiling
             && !self.short.is_empty()
             && let Some(best) = self.best_coverer(None, ceiling, random)
+            && self.selection.can_add(best, ceiling)
         {
             self.toggle(best);
         }
+    }
+
+    /// Adds it, in place of any towers that stand too near.
+    fn make_room_for(&mut self, candidate: Candidate) {
+        Vec::from_iter(self.selection.in_the_way_of(candidate)).into_iter().for_each(|tower| self.toggle(tower));
+        self.toggle(candidate);
     }
 
     fn urgency(&self, demand: Demand) -> u64 {
@@ -177,7 +184,7 @@ impl<'a, 'b> Weighting<'a, 'b> {
         }
         let own = self.list(demand);
         let free = self.coverers[own].iter().copied();
-        let free = free.filter(|&candidate| Some(candidate) != barred && self.selection.can_add(candidate, ceiling));
+        let free = free.filter(|&candidate| Some(candidate) != barred && self.selection.can_afford(candidate, ceiling));
         let best =
             free.max_by_key(|&candidate| (self.for_its_price(&self.gains, candidate), Reverse(self.moved[candidate])));
         lists.iter().flat_map(|&list| &self.coverers[list]).for_each(|&candidate| self.gains[candidate] = 0);

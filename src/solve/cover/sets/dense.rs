@@ -52,6 +52,10 @@ impl<M: Member> DenseSet<M> {
         self.squares.iter().copied().enumerate().flat_map(members_of)
     }
 
+    pub fn and(&self, other: &Self) -> Self {
+        Self::from_squares(self.squares.iter().zip(&other.squares).map(|(own, other)| own & other).collect())
+    }
+
     pub fn without(&self, other: &Self) -> Self {
         Self::from_squares(self.squares.iter().zip(&other.squares).map(|(own, other)| own & !other).collect())
     }

@@ -1,0 +1,211 @@
+//! From a request to set cover's plain data, and from its answer to towers.
+
+use super::question::{Mast, Request};
+use super::scene::Scene;
+use super::sweeper::Sweeper;
+use super::units::{PriceUnit, Worth, in_units};
+use crate::solve::cover::{
+    self, Answer, Cost, Crossing, Crossings, Demand, Demands, DenseSet, Instance, Prices, Proving, Question, Room,
+    Shortfall, Site, SparseSet, Stopped, Weight,
+};
+use crate::solve::viewshed::Viewpoint;
+
+/// A mast is tried alone in earnest if its first network is within this factor of the best such.
+const CONTENDER: f64 = 1.2;
+
+/// A choice of new towers.
+pub(super) struct Chosen {
+    pub towers: Vec<Viewpoint>,
+    pub answer: Answer,
+    pub question: Question,
+    pub prices: PriceUnit,
+    /// Of any mast on an allowed site.
+    pub cheapest: Option<f64>,
+}
+
+pub(super) struct Search<'a> {
+    pub request: &'a Request<'a>,
+    pub scene: &'a Scene<'a>,
+    pub worth: &'a Worth,
+    /// What is left to see once the existing towers have looked.
+    pub demands: Demands,
+    pub weight_slack: Weight,
+    /// The cells that all the rules allow.
+    pub cells: DenseSet<Site>,
+    existing: Vec<([usize; 2], SparseSet<Demand>)>,
+}
+
+/// How one search goes.
+#[derive(Clone, Copy)]
+struct Try<'a> {
+    masts: &'a [Mast],
+    /// If so, the question is the most that the budget sees, even where a share is asked for.
+    spends_budget: bool,
+    effort: f64,
+    known: &'a [Viewpoint],
+    proving: Proving,
+    stage: [f64; 2],
+}
+
+impl<'a> Search<'a> {
+    pub fn new(request: &'a Request<'a>, scene: &'a Scene<'a>, worth: &'a Worth) -> Result<Self, Stopped> {
+        let Request { aim, scenario, wanted, .. } = *request;
+        let ((weights, weight_slack), mut existing) = (worth.weights(wanted), Vec::new());
+        let mut demands = Demands::new(wanted.clone(), aim.need(), weights);
+        for towers in request.existing.chunks(64) {
+            let views =
+                scene.sweep_each(towers, |tower, buffers| scene.demands_seen_by(tower, scenario, wanted, buffers))?;
+            match aim.min_angle {
+                Some(_) => existing.extend(towers.iter().map(|tower| tower.cell.map(|at| at as usize)).zip(views)),
+                None => views.iter().for_each(|view| demands.lessen(view)),
+            }
+        }
+        if let Some(degrees) = aim.min_angle {
+            // However many towers see a demand, it needs one more until their bearings cross.
+            let places = scene.places(1);
+            let mut crossings = Crossings::new(&places, degrees);
+            existing.iter().for_each(|(place, view)| drop(crossings.add(places.in_metres(*place), view)));
+            demands.lessen(&SparseSet::new(crossings.seen.squares.iter().copied().enumerate()));
+            demands = demands.without(&crossings.crossed);
+        }
+        let mut cells = request.rules.iter().fold(scene.ground.clone().cast(), |cells, rule| cells.and(&rule.allowed));
+        request.existing.iter().for_each(|tower| cells.remove(scene.member(tower.cell)));
+        Ok(Self { request, scene, worth, demands, weight_slack, cells, existing })
+    }
+
+    pub fn cost(&self, cell: [i64; 2], mast: Mast) -> Option<f64> {
+        self.request.site_cost.map_or(Some(0.0), |cost| cost(cell, mast.height)).map(|of_site| mast.cost + of_site)
+    }
+
+    pub fn run(&self) -> Result<Chosen, Stopped> {
+        let aim = self.request.aim;
+        let mut chosen = self.among_all_masts(aim.percent().is_none())?;
+        let limit = aim.budget.or(aim.towers.filter(|_| !aim.seeks_height()).map(|towers| towers as f64));
+        // A share that costs too much gives way to the most that can be had.
+        if let (Some(limit), Question::Cheapest { spare, .. }) = (limit, chosen.question)
+            && chosen.answer.cost as f64 > limit / chosen.prices.unit + 1e-6
+        {
+            chosen = self.among_all_masts(true)?;
+            chosen.answer.shortfall = (chosen.answer.missing > spare).then_some(Shortfall::TooFewTowers);
+        }
+        Ok(chosen)
+    }
+
+    /// It starts from the best network of any one mast, so that a choice of masts does no worse than that.
+    fn among_all_masts(&self, spends_budget: bool) -> Result<Chosen, Stopped> {
+        let (aim, masts) = (self.request.aim, self.request.aim.choice());
+        let proving = if self.request.wants_certificate { Proving::ACertificate } else { Proving::WhatIsAffordable };
+        let whole = Try { masts: &masts, spends_budget, effort: aim.effort, known: &[], proving, stage: [0.0, 1.0] };
+        if masts.len() == 1 {
+            return self.attempt(whole);
+        }
+        let alone = |mast: usize, effort: f64, [from, to]: [f64; 2]| {
+            let stage = [mast, mast + 1].map(|edge| from + (to - from) * edge as f64 / masts.len() as f64);
+            self.attempt(Try { masts: &masts[mast..=mast], effort, proving: Proving::Nothing, stage, ..whole })
+        };
+        let mut contenders = Vec::from_iter(0..masts.len());
+        if self.cells.count() > Room::default().sites && aim.effort > 0.0 {
+            let firsts = contenders.iter().map(|&mast| Ok(self.rank(&alone(mast, 0.0, [0.0, 0.2])?)));
+            let firsts = firsts.collect::<Result<Vec<_>, _>>()?;
+            let best =
+                firsts.iter().copied().reduce(|best, own| if own < best { own } else { best }).unwrap_or_default();
+            let is_near = |[short, cost]: [f64; 2]| match spends_budget {
+                true => short <= CONTENDER * best[0],
+                false => short <= best[0] && cost <= CONTENDER * best[1],
+            };
+            contenders.retain(|&mast| is_near(firsts[mast]));
+        }
+        let singles =
+            contenders.into_iter().map(|mast| alone(mast, aim.effort, [0.2, 0.5])).collect::<Result<Vec<_>, _>>()?;
+        let best = singles.into_iter().reduce(|best, own| if self.rank(&own) < self.rank(&best) { own } else { best });
+        self.attempt(Try { known: &best.map(|best| best.towers).unwrap_or_default(), stage: [0.5, 1.0], ..whole })
+    }
+
+    /// What it leaves short beyond what it may, and then its cost. Lower is better.
+    fn rank(&self, Chosen { answer, question, prices, .. }: &Chosen) -> [f64; 2] {
+        let spare = if let Question::Cheapest { spare, .. } = *question { spare } else { 0 };
+        [answer.missing.saturating_sub(spare) as f64, answer.cost as f64 * prices.unit]
+    }
+
+    fn attempt(&self, Try { masts, spends_budget, effort, known, proving, stage }: Try) -> Result<Chosen, Stopped> {
+        let (scene, &Request { aim, scenario, .. }) = (self.scene, self.request);
+        let cells_of = |&mast: &Mast| {
+            let mut cells = self.cells.without(&scene.buried(&self.cells, mast.height, scenario));
+            let unpriced = self.cells.members().take_while(|_| self.request.site_cost.is_some());
+            unpriced.filter(|&cell| self.cost(scene.cell(cell), mast).is_none()).for_each(|cell| cells.remove(cell));
+            (mast.height, cells)
+        };
+        let (by_mast, places) = (Vec::from_iter(masts.iter().map(cells_of)), scene.places(masts.len()));
+        let square = |square: usize| by_mast[square % masts.len()].1.squares[square / masts.len()];
+        let sites = DenseSet::from_squares((0..places.site_squares()).map(square).collect());
+
+        // Where towers are counted, each costs 1.
+        let is_priced = aim.towers.is_none() && !aim.masts.is_empty();
+        let cost = |site| match is_priced {
+            true => self.cost(places.of_site(site).map(|at| at as i64), masts[places.mast(site)]).unwrap_or_default(),
+            false => 1.0,
+        };
+        let (unit, cheapest) = (PriceUnit::of(sites.members().map(cost)), sites.members().map(cost).reduce(f64::min));
+        let prices = Prices::new(&sites, |site| in_units(cost(site), unit.unit));
+        let budget =
+            aim.towers.map(|towers| towers as Cost).or(aim.budget.map(|money| (money / unit.unit + 1e-6) as Cost));
+        let height = masts.iter().map(|mast| mast.height).fold(0.0, f64::max);
+        let question = match (aim.percent().map(|percent| self.worth.spare(percent)), budget.unwrap_or_default()) {
+            (Some(spare), budget) if aim.seeks_height() => Question::Shortest { budget, spare, tallest: height },
+            (Some(spare), _) if !spends_budget && aim.towers != Some(0) => Question::Cheapest { height, spare },
+            (_, budget) => {
+                let slack =
+                    aim.budget.map_or(0, |money| ((money / unit.least_worth + 1e-6) as Cost).saturating_sub(budget));
+                Question::MostSeen { height, budget, slack }
+            }
+        };
+
+        let [cols, rows] = scene.model.range.map_or([usize::MAX; 2], |metres| scene.metric.reach(metres));
+        let site_of = |tower: &Viewpoint| {
+            Some(
+                places
+                    .site(tower.cell.map(|at| at as usize), masts.iter().position(|mast| mast.height == tower.height)?),
+            )
+        };
+        let known = Vec::from_iter(known.iter().filter_map(site_of));
+        let instance = Instance {
+            reach: [cols.min(places.grid.cols), rows.min(places.grid.rows)],
+            demands: self.demands.clone(),
+            sites: if aim.towers == Some(0) { DenseSet::empty(places.site_squares()) } else { sites },
+            places,
+            prices,
+            spacing: aim.spacing.map_or(0.0, |metres| scene.surely_at_least(metres)),
+            crossing: aim.min_angle.map(|least_angle| Crossing { least_angle, existing: self.existing.clone() }),
+            weight_slack: self.weight_slack,
+            effort,
+            room: Room::default(),
+        };
+        let sweeper = Sweeper { scene, instance: &instance, scenario, masts: &by_mast, stage };
+        let answer = cover::answer(&instance, question, &known, proving, &sweeper)?;
+        let towers = answer.sites.iter().map(|&site| sweeper.tower(site, answer.height)).collect();
+        Ok(Chosen { towers, answer, question, prices: unit, cheapest })
+    }
+}
+
+impl Scene<'_> {
+    /// A length by the central metric that is at least `metres` anywhere, short of rounding.
+    fn surely_at_least(&self, metres: f64) -> f64 {
+        let [east, south] = [self.field.cols, self.field.rows].map(|count| count as i64 - 1);
+        let corners =
+            [[0, 0], [east, 0], [0, south], [east, south]].map(|cell| self.metric_at(cell).distortion(&self.metric));
+        metres * (1.0 + corners.into_iter().fold(0.0, f64::max)).sqrt() * (1.0 - 1e-9)
+    }
+
+    /// The cells that are at least `metres` from each of some towers.
+    pub(super) fn clear_of(&self, towers: &[Viewpoint], metres: f64) -> DenseSet<Site> {
+        let mut cells = self.ground.clone().cast();
+        for tower in towers {
+            let distance =
+                |cell: [i64; 2]| tower.metric.metres([0, 1].map(|axis| (cell[axis] - tower.cell[axis]) as f64));
+            let near =
+                tower.reach(self.window(), Some(metres)).cells().filter(|&cell| distance(cell) < metres * (1.0 - 1e-9));
+            near.for_each(|cell| cells.remove(self.member::<Site>(cell)));
+        }
+        cells
+    }
+}
