@@ -39,9 +39,15 @@ pub(super) fn records(
         // A record's position is before the empty lines that the reader skipped.
         let (line, byte) = record.position().map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
         let skipped = text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
-        visit(line - 1 + skipped, record.iter().map(|field| field.trim().trim_matches('"').trim()).collect())?;
+        visit(line - 1 + skipped, record.iter().map(unquoted).collect())?;
     }
     Ok(())
+}
+
+/// The reader leaves quotes that follow a space. Those inside a name stay.
+fn unquoted(field: &str) -> &str {
+    let inner = field.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    inner.filter(|inner| !inner.contains('"')).unwrap_or(field).trim()
 }
 
 /// How a text begins, for a message that finds no header in it.
