@@ -1,6 +1,6 @@
 //! The search for towers whose bearings cross. What a tower adds then depends on where the others stand, so it is counted afresh.
 //!
-//! A move takes out a few neighbouring towers, and greedily spends what that frees. Whenever little enough is short, it spends less.
+//! A move takes out a few neighbouring towers, perhaps forces in another, and greedily spends what is left. Whenever little enough is short, it spends less.
 
 use fastrand::Rng;
 
@@ -18,6 +18,8 @@ const CROSSING_WORK: u64 = 12;
 const MOVE_WORK: u64 = 20_000;
 /// A tower is replaced from among those within so many reaches.
 const NEAR: f64 = 1.5;
+/// Among no more candidates than this, every other move forces one in by chance. Among more, that seldom pays.
+const FEW: usize = 100;
 
 pub(crate) struct Bearings<'a> {
     instance: &'a Instance,
@@ -62,7 +64,7 @@ impl<'a> Bearings<'a> {
         if self.chosen.is_empty() {
             self.fill(&all, terms, goal.budget, Taste { patience: 0.3, surcharge: 0.0 });
         }
-        let (mut ceiling, first_work) = (goal.budget, self.work);
+        let (mut ceiling, first_work, mut idle_moves) = (goal.budget, self.work, 0);
         loop {
             best =
                 [best, self.solution()].into_iter().min_by_key(|own| goal.rank(own)).unwrap_or_else(|| self.solution());
@@ -80,16 +82,23 @@ impl<'a> Bearings<'a> {
             self.trail.clear();
             self.work += MOVE_WORK;
             let near = self.ruin(random);
+            if random.usize(..2 * near.len().max(FEW)) < FEW {
+                random.choice(&near).filter(|&&own| self.may_add(own, ceiling)).inspect(|&&own| self.toggle(own));
+            }
             self.fill(
                 if random.u8(..8) == 0 { &all } else { &near },
                 terms,
                 ceiling,
                 Taste { patience: 0.5 * random.f64().powi(2), surcharge },
             );
-            if self.missing
-                > before + (TOLERANCE * left * random.f64() * before as f64 / towers as f64).round() as Weight
-            {
-                std::mem::take(&mut self.trail).into_iter().rev().for_each(|candidate| self.toggle(candidate));
+            idle_moves = if self.missing < before { 0 } else { idle_moves + 1 };
+            let tolerance = (TOLERANCE * left * random.f64() * before as f64 / towers as f64).round() as Weight;
+            // Once about every candidate has been tried in vain, a move is kept whatever it loses.
+            if self.missing > before + tolerance {
+                match idle_moves > all.len() && !self.chosen.is_empty() {
+                    true => idle_moves = 0,
+                    false => std::mem::take(&mut self.trail).into_iter().rev().for_each(|own| self.toggle(own)),
+                }
             }
         }
     }
@@ -180,6 +189,12 @@ impl<'a> Bearings<'a> {
         }
     }
 
+    fn may_add(&self, candidate: Candidate, ceiling: Cost) -> bool {
+        let column = &self.columns[candidate];
+        let is_clear = |&tower: &Candidate| tower != candidate && !column.is_too_near(&self.columns[tower]);
+        self.cost + Cost::from(column.price) <= ceiling && self.chosen.iter().all(is_clear)
+    }
+
     /// A candidate crosses at most what another sees already, so most are never counted.
     fn best_of(&mut self, candidates: &[Candidate], ceiling: Cost, taste: Taste) -> Option<Candidate> {
         let (columns, Crossings { seen, crossed, .. }) = (self.columns, &self.crossings);
@@ -189,11 +204,7 @@ impl<'a> Bearings<'a> {
         let room = ceiling - self.cost;
         let patience =
             |price: Cost| if room - price < self.instance.prices.least.into() { 0.0 } else { taste.patience };
-        let may_add = |&&own: &&Candidate| {
-            let is_clear = |&tower: &Candidate| tower != own && !columns[own].is_too_near(&columns[tower]);
-            Cost::from(columns[own].price) <= room && self.chosen.iter().all(is_clear)
-        };
-        let mut hopes = Vec::from_iter(candidates.iter().filter(may_add).map(|&own| {
+        let mut hopes = Vec::from_iter(candidates.iter().filter(|&&own| self.may_add(own, ceiling)).map(|&own| {
             let (view, price): (&SparseSet<Demand>, _) =
                 (columns[own].view, f64::from(columns[own].price) + taste.surcharge);
             let of_firsts = patience(columns[own].price.into()) * weights.within(view, &unseen) as f64;
