@@ -87,8 +87,8 @@ pub fn against_greedy() {
         }
     }
     println!("\n| problem | plain greedy | the search | best known |\n| --- | --- | --- | --- |");
-    for (name, best) in SET_COVERS {
-        let sets = read_sets(name);
+    for (name, best, _) in SET_COVERS {
+        let (sets, _) = read_sets(name);
         let members = 1 + sets.iter().flatten().max().unwrap();
         println!("| {name} | {} | {} | {best} |", greedy(&sets, members, members).0, fewest_sets(&sets, 1.0).len());
     }

@@ -1,6 +1,7 @@
 //! Real surveys, which the repository does not hold. `make test-real` runs these.
 
 use watchtower::solve::Scenario;
+use watchtower::solve::cover::{cheapest_sets, fewest_sets};
 
 use crate::cover::{count, cover};
 use crate::support::covering::{SET_COVERS, read_sets};
@@ -219,14 +220,20 @@ fn known_covers() {
 #[test]
 #[ignore = "needs the real data"]
 fn known_set_covers() {
-    for (name, best) in SET_COVERS {
-        let sets = read_sets(name);
-        let chosen = watchtower::solve::cover::fewest_sets(&sets, 1.0);
+    for (name, fewest, least_cost) in SET_COVERS {
+        let (sets, prices) = read_sets(name);
+        let (few, cheap) = (fewest_sets(&sets, 1.0), cheapest_sets(&sets, &prices, 1.0));
         let members =
             |sets: Vec<&Vec<usize>>| std::collections::BTreeSet::from_iter(sets.into_iter().flatten().copied());
-        assert_eq!(members(chosen.iter().map(|&set| &sets[set]).collect()), members(sets.iter().collect()));
-        println!("{name}: {} sets, and the best known has {best}", chosen.len());
-        assert!(chosen.len() <= best + 1);
+        for chosen in [&few, &cheap] {
+            assert_eq!(members(chosen.iter().map(|&set| &sets[set]).collect()), members(sets.iter().collect()));
+        }
+        let cost: u32 = cheap.iter().map(|&set| prices[set]).sum();
+        println!(
+            "{name}: {} sets for the best known {fewest}, and a cost of {cost} for the least {least_cost}",
+            few.len()
+        );
+        assert!(few.len() <= fewest + 1 && 100 * cost <= 101 * least_cost);
     }
 }
 

@@ -50,17 +50,20 @@ impl Covering {
     }
 }
 
-/// The files of Beasley's OR-Library, and the fewest sets known when each costs 1.
-pub const SET_COVERS: [(&str, usize); 4] = [("scp41", 38), ("scp51", 34), ("scp61", 21), ("scpa1", 38)];
+/// The files of Beasley's OR-Library; the fewest sets known when each costs 1; and the least cost at their own prices.
+pub const SET_COVERS: [(&str, usize, u32); 4] =
+    [("scp41", 38, 429), ("scp51", 34, 253), ("scp61", 21, 138), ("scpa1", 38, 253)];
 
-pub fn read_sets(name: &str) -> Vec<Vec<usize>> {
+/// With their prices.
+pub fn read_sets(name: &str) -> (Vec<Vec<usize>>, Vec<u32>) {
     let text = std::fs::read_to_string(super::shared(&format!("data/setcover/{name}.txt"))).unwrap();
     let mut numbers = text.split_whitespace().map(|word| word.parse::<usize>().unwrap());
     let [members, count] = [(); 2].map(|()| numbers.next().unwrap());
-    let (mut sets, mut numbers) = (vec![Vec::new(); count], numbers.skip(count));
+    let (mut sets, prices) =
+        (vec![Vec::new(); count], numbers.by_ref().take(count).map(|price| price as u32).collect());
     for member in 0..members {
         let holders = numbers.next().unwrap();
         numbers.by_ref().take(holders).for_each(|set| sets[set - 1].push(member));
     }
-    sets
+    (sets, prices)
 }

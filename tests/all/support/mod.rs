@@ -1,6 +1,7 @@
 //! Running the binary in a scratch folder, and reading what it wrote.
 
 pub mod archive;
+pub mod brief;
 pub mod cloud;
 pub mod covering;
 pub mod editor;
