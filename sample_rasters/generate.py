@@ -1,5 +1,6 @@
-"""Writes the sample rasters and the sample cloud beside this file. `make samples` runs it."""
+"""Writes the sample rasters, cloud and lists beside this file. `make samples` runs it."""
 
+import json
 import struct
 from pathlib import Path
 
@@ -98,6 +99,34 @@ def jacksboro() -> None:
     transform = [float(v) for v in (source["xmin"], source["dx"], 0, source["ymin"], 0, -source["dy"])]
     credit = "Jacksboro fault, Tennessee. U.S. Geological Survey, by way of Matplotlib's sample data."
     write("jacksboro_dem.tif", source["elevation"].astype(float), transform, 4326, credit)
+    settlement(source["elevation"].astype(float), transform)
+
+
+def settlement(elevation: Grid, transform: list[float]) -> None:
+    """Made-up homes in ten hamlets, the roads between those, and hilltops for sale."""
+    random, (rows, cols) = np.random.RandomState(SEED), elevation.shape
+
+    def place(row: float, col: float) -> list[float]:
+        return [
+            round(transform[0] + (col + 0.5) * transform[1], 5),
+            round(transform[3] + (row + 0.5) * transform[5], 5),
+        ]
+
+    def table(name: str, header: str, lines: list[list[object]]) -> None:
+        (HERE / name).write_text(header + "\n" + "".join(",".join(map(str, line)) + "\n" for line in lines))
+
+    hamlets = np.column_stack([random.uniform(45, rows - 45, 10), np.linspace(45, cols - 45, 10)])
+    homes = hamlets.repeat(30, axis=0) + random.normal(0, 12, (300, 2))
+    table("homes.csv", "name,lon,lat", [[f"Home {number}", *place(*home)] for number, home in enumerate(homes, 1)])
+    halves = [hamlets[hamlets[:, 0] < rows / 2], hamlets[hamlets[:, 0] >= rows / 2], hamlets[4:6]]
+    lines = [{"type": "LineString", "coordinates": [place(*hamlet) for hamlet in half]} for half in halves]
+    features = [{"type": "Feature", "properties": {}, "geometry": line} for line in lines]
+    (HERE / "roads.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}) + "\n")
+    sites: list[list[object]] = []
+    for top, left in np.mgrid[20 : rows - 60 : 50, 20 : cols - 60 : 50].reshape(2, -1).T:
+        row, col = divmod(int(elevation[top : top + 50, left : left + 50].argmax()), 50)
+        sites.append([f"Site {len(sites) + 1}", *place(top + row, left + col), 100 * random.randint(5, 40)])
+    table("sites.csv", "name,lon,lat,cost", sites)
 
 
 if __name__ == "__main__":
