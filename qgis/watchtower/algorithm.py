@@ -94,5 +94,5 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, _feedback: QgsProcessingFeedback) -> dict[str, str]:
         for path, details in self.to_open.items():
-            layers.open_styled(context, path, details, self.command.layers)
+            layers.open_styled(context, path, details, self.command.layers_written(self.arguments))
         return self.outputs

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .flags import Choice, Count, Crs, Extent, Flag, Folder, Number, Page, Picture, Place, Report, Switch
+from .flags import Choice, Count, Crs, Extent, Flag, Folder, Number, Page, Picture, Place, Report, Switch, Table, Words
 from .inputs import Cloud, Delivery, Input, Mask, Raster, Several, Shapes, Survey
 
 
@@ -17,6 +17,11 @@ class Command:
     flags: tuple[Flag, ...]
     # Of its GeoPackage, from the bottom of the map up.
     layers: tuple[str, ...] = ()
+
+    def layers_written(self, arguments: list[str]) -> tuple[str, ...]:
+        """Targets take the place of the unseen ground."""
+        has_targets = any(word.startswith("--targets=") for word in arguments)
+        return tuple("targets" if name == "unseen" and has_targets else name for name in self.layers)
 
 
 def scenario(label: str, default: str) -> Choice:
@@ -82,24 +87,37 @@ COMMANDS = (
         "cover",
         "Plan a network of towers",
         "Finds the few towers that watch a survey together. Give a height and a share to get the fewest towers; a "
-        "height and a number to see the most; or a number and a share to get the shortest height.",
+        "height and a number to see the most; or a number and a share to get the shortest height. With masts and "
+        "their prices in place of a height, it finds the cheapest plan, or the most for a budget.",
         DEM,
         (
             *ERRORS,
             Number("MAX_HEIGHT", "Height of the new towers, in metres"),
-            Number("COVERAGE", "Percentage of the ground to see (95 if no number of towers is given)"),
-            Count("TOWERS", "Number of new towers"),
+            Words("MAST", "Or masts as height:cost, such as 12:4000 30:15000"),
+            Number("COVERAGE", "Percentage to see (95 if no number of towers or budget is given)"),
+            Count("TOWERS", "Number of new towers", least=0),
+            Number("BUDGET", "Or a budget"),
             scenario("Scenario to reach that in", "nominal"),
             *SIGHT,
             SITES,
             Mask("AREA", "Ground that must be seen"),
+            Mask("WEIGHTS", "What each cell is worth: a raster, or polygons with a field weight"),
+            Shapes("TARGETS", "Or points to see, with any of the fields name, weight and height_m"),
             Shapes("EXISTING", "Towers that stand already, with a field height_m"),
+            Shapes("NEAR", "Roads that towers must be near"),
+            Number("WITHIN", "How near, in metres"),
             *OBSTACLES,
+            Mask("EXCLUDE", "Land not to build on", is_advanced=True),
+            Number("MAX_SLOPE", "Steepest ground to build on, in degrees", is_advanced=True),
+            Mask("SITE_COST", "What each cell adds to a mast's cost", is_advanced=True),
+            Number("SPACING", "Least distance between towers, in metres", is_advanced=True),
+            Number("MIN_ANGLE", "Least angle at which two towers' bearings cross, in degrees", is_advanced=True),
             Count("REDUNDANCY", "Towers that must see each cell", 1, is_advanced=True),
             Number("EFFORT", "Effort", 1, is_advanced=True),
             *FOR_A_DEM,
             *REPORTS,
             Picture("RASTER", "What the network sees"),
+            Table("CERTIFICATE", "Proof of the bound", flag="certificate"),
         ),
         ("unseen", "towers"),
     ),

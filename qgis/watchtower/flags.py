@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -88,10 +89,23 @@ class Number(Flag):
         return repr(number).removesuffix(".0")
 
 
+@dataclass(frozen=True)
 class Count(Number):
+    least: int = 1
+
     def define(self, optional: bool) -> QgsProcessingParameterDefinition:
         kind = QgsProcessingParameterNumber.Type.Integer
-        return QgsProcessingParameterNumber(self.name, self.label, kind, self.default, optional, minValue=1)
+        return QgsProcessingParameterNumber(self.name, self.label, kind, self.default, optional, minValue=self.least)
+
+
+class Words(Flag):
+    """Values typed in one line, with the flag once for each. A comma inside a number stays, for the program to refuse."""
+
+    def arguments(self, run: Run) -> list[str]:
+        value = run.parameters.get(self.name)
+        text = " ".join(map(str, value)) if isinstance(value, list) else self.text(run) if self.is_set(run) else ""
+        words = re.split(r"[\s;]+|,(?=\s|$|[\d.]+:)", re.sub(r"\s*:\s*", ":", text))
+        return [f"{self.spelling()}={word}" for word in words if word]
 
 
 @dataclass(frozen=True)
@@ -176,6 +190,11 @@ class Page(Output):
 
     def path(self, run: Run) -> str:
         return str(run.algorithm.parameterAsFileOutput(run.parameters, self.name, run.context))
+
+
+class Table(Page):
+    def define(self, optional: bool) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterFileDestination(self.name, self.label, "CSV files (*.csv)", None, True, False)
 
 
 class Folder(Page):

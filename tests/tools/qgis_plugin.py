@@ -29,6 +29,7 @@ from qgis.core import (
     QgsProject,
     QgsRasterLayer,
     QgsRasterRange,
+    QgsRenderContext,
     QgsSettings,
     QgsVectorLayer,
     QgsVectorLayerJoinInfo,
@@ -260,6 +261,37 @@ class InsideQgis(InScratch):
         self.assertEqual((opened["towers"].renderer().type(), opened["towers"].featureCount()), ("graduatedSymbol", 42))
         (raster,) = self.press_run("viewshed", DEM=dem.id(), ERROR=0.1, FROM=opened["towers"].id(), RANGE=50).values()
         self.assertEqual(raster.renderer().legendSymbologyItems()[-1][0], "surely seen (guaranteed)")
+
+    def test_homes_roads_and_a_price_list_give_a_costed_plan(self):
+        dem, homes, roads = [SAMPLES / name for name in ["jacksboro_dem.tif", "homes.csv", "roads.geojson"]]
+        layers = [
+            QgsRasterLayer(str(dem), "hills"),
+            QgsVectorLayer(f"{homes.as_uri()}?xField=lon&yField=lat&crs=EPSG:4326", "homes", "delimitedtext"),
+            QgsVectorLayer(str(roads), "roads"),
+        ]
+        ids = dict(
+            zip(["DEM", "TARGETS", "NEAR"], [layer.id() for layer in QgsProject.instance().addMapLayers(layers)])
+        )
+        question = {"ERROR": 5, "WITHIN": 500, "TARGET_HEIGHT": 6, "COVERAGE": 80, "RANGE": 8000, "EFFORT": 0}
+        opened = self.press_run(
+            "cover", MAST="12:4000, 30 : 9000", CERTIFICATE=f"{self.folder}/q.csv", **ids, **question
+        )
+        flags = [f"--{name.lower().replace('_', '-')}={value}" for name, value in question.items()]
+        flags += ["--mast=12:4000", "--mast=30:9000", "--targets", homes, "--near", roads, "--certificate=proof.csv"]
+        self.watchtower("cover", dem, *flags, "-o", "w.csv")
+        self.assertEqual(sorted(opened), ["targets", "towers"])
+        self.assertEqual(
+            [[tower["row"], tower["col"], tower["cost"]] for tower in opened["towers"].getFeatures()],
+            [[int(row["row"]), int(row["col"]), float(row["cost"])] for row in self.rows("w.csv")],
+        )
+        self.assertEqual(self.rows("q.csv"), self.rows("proof.csv"))
+        self.assertEqual([home["name"] for home in opened["targets"].getFeatures()][-1], "Home 300")
+        renderer, context = opened["targets"].renderer(), QgsRenderContext()
+        renderer.startRender(context, opened["targets"].fields())
+        colours = {renderer.symbolForFeature(home, context).color().name() for home in opened["targets"].getFeatures()}
+        renderer.stopRender(context)
+        self.assertLessEqual({"#d04234", "#1864aa"}, colours)
+        self.assertIn("plain numbers", self.refusal("cover", MAST="12:4,000"))
 
     def site_file(self):
         """A GeoPackage of two masts and a parcel, as layers of the project."""
