@@ -174,6 +174,32 @@ class Page(InScratch):
         self.assertIn("bare earth", self.find("#headline").text)
         self.assertNotIn("under trees", self.find("#legend").text)
 
+    def test_a_costed_plan_shows_its_names_and_its_targets(self):
+        samples = REPOSITORY / "sample_rasters"
+        for name, first in [("homes.csv", "Home 1,"), ("sites.csv", "Site ")]:
+            (self.folder / name).write_text((samples / name).read_text().replace(first, HOSTILE + first))
+        question = ["--error=5", "--mast=12:4000", "--mast=30:9000", "--budget=40000", "--target-height=6"]
+        lists = ["--targets=homes.csv", "--sites=sites.csv"]
+        self.watchtower("cover", samples / "jacksboro_dem.tif", *question, *lists, "-o", "p.html", "-o", "p.csv")
+        self.open("p.html")
+        rows, plain = self.rows("p.csv"), self.picture("page-plan.png")
+        self.assertIn(f"cost {sum(float(row['cost']) for row in rows):,.0f}", self.find("#headline").text)
+        self.assertRegex(self.find("#detail").text, r"(?s)no plan .* sees over .*\d+ of 300 are served")
+        self.assertEqual([line[1] for line in self.lines()], [row["name"] for row in rows])
+        self.press("Targets")
+        self.settle()
+        self.find("#target-table-body .line").click()
+        self.assertEqual(self.find("#detail h2").text, f"{HOSTILE}Home 1")
+        self.assertNotEqual(self.picture("page-plan-target.png"), plain)
+        self.press("Towers")
+        hidden = self.script("""
+            const apart = (one, other) => Math.hypot(one.col - other.col, one.row - other.row) > 8;
+            const target = targets.find((own) => own.needs > 7 && [...targets, ...report.rows].every((other) => other === own || apart(own, other)));
+            map.pick(map.pixel(target.col, target.row));
+            return [target.name, target.needs]""")
+        self.assertRegex(self.find("#detail").text, f"(?s){hidden[0]}.*hidden.*from {hidden[1]:.1f}")
+        self.assertTrue(self.find("#targets").is_displayed() and self.browser.title == "Watchtower report")
+
     def test_a_pipeline_s_networks_and_one_with_no_tower(self):
         (self.folder / "archive").mkdir()
         shutil.copy(DEM, self.folder / f"archive/{HOSTILE}.tif")
