@@ -36,7 +36,7 @@ impl Allowance {
         Self {
             sweeps: (at_least_some * sweeps) as usize,
             rounds: (ROUNDS * effort.sqrt()).ceil() as usize,
-            search: effort * work,
+            search: effort * (work / instance.demands.weights.slowness()).max(LEAST_WORK),
             relaxation: at_least_some * work,
         }
     }

@@ -14,8 +14,10 @@ pub(crate) type Weight = u64;
 #[derive(Default)]
 pub(crate) struct Weights {
     floors: Vec<u32>,
-    /// Plane `k` holds the demands whose remainder has the bit `k`.
-    planes: Vec<DenseSet<Demand>>,
+    /// Square by square. Its plane `k` holds the demands whose remainder has the bit `k`.
+    planes: Vec<u64>,
+    /// Per square, its first plane; and then how many there are.
+    starts: Vec<usize>,
 }
 
 impl Weights {
@@ -29,14 +31,36 @@ impl Weights {
             let own = Vec::from_iter(members_of(square).map(|demand| (demand, weight(demand))));
             let floor = own.iter().map(|&(_, weight)| weight).min().unwrap_or(1);
             weights.floors.push(floor);
-            for (demand, remainder) in own.into_iter().map(|(demand, weight)| (demand, weight - floor)) {
-                let digits = weights.planes.len().max((u32::BITS - remainder.leading_zeros()) as usize);
-                weights.planes.resize_with(digits, || DenseSet::empty(demands.squares.len()));
-                let planes = weights.planes.iter_mut().enumerate();
-                planes.filter(|(digit, _)| remainder >> digit & 1 == 1).for_each(|(_, plane)| plane.insert(demand));
-            }
+            weights.starts.push(weights.planes.len());
+            let spread = own.iter().map(|&(_, weight)| weight - floor).max().unwrap_or(0);
+            weights.planes.extend((0..u32::BITS - spread.leading_zeros()).map(|digit| {
+                let with_digit = own.iter().filter(|&&(_, weight)| (weight - floor) >> digit & 1 == 1);
+                with_digit.fold(0, |bits, (demand, _)| bits | demand.square().1)
+            }));
         }
+        weights.starts.push(weights.planes.len());
         weights
+    }
+
+    /// How many times as long as a plain count it takes to weigh a usual square.
+    pub fn slowness(&self) -> f64 {
+        /// So many planes take as long as all else in a visit to a square.
+        const PLANES_PER_VISIT: f64 = 3.0;
+        1.0 + self.planes.len() as f64 / self.floors.len().max(1) as f64 / PLANES_PER_VISIT
+    }
+
+    /// Weighs the demands of one square.
+    #[inline(always)]
+    pub fn scale(&self, square: usize) -> impl Fn(u64) -> Weight {
+        let (floor, planes) = match self.floors.get(square) {
+            Some(&floor) => (floor, &self.planes[self.starts[square]..self.starts[square + 1]]),
+            None => (1, &[][..]),
+        };
+        #[inline(always)]
+        move |bits: u64| {
+            let count = |bits: u64| Weight::from(bits.count_ones());
+            Weight::from(floor) * count(bits) + planes.iter().rev().fold(0, |sum, plane| 2 * sum + count(bits & plane))
+        }
     }
 
     pub fn are_all_one(&self) -> bool {
@@ -45,10 +69,7 @@ impl Weights {
 
     #[inline(always)]
     pub fn of_square(&self, (square, bits): (usize, u64)) -> Weight {
-        let count = |bits: u64| Weight::from(bits.count_ones());
-        let Some(&floor) = self.floors.get(square) else { return count(bits) };
-        let remainders = self.planes.iter().zip(0..).map(|(plane, digit)| count(bits & plane.squares[square]) << digit);
-        Weight::from(floor) * count(bits) + remainders.sum::<Weight>()
+        if bits == 0 { 0 } else { self.scale(square)(bits) }
     }
 
     #[inline(always)]

@@ -32,24 +32,46 @@ impl<'a> Gains<'a> {
             Vectors::Bits256,
             #[inline(always)]
             move || match weights.are_all_one() {
-                true => shift(totals, candidates, bits, [old, demands], |bits| bits.count_ones().into()),
-                false => shift(totals, candidates, bits, [old, demands], |bits| weights.of_square((square, bits))),
+                true => {
+                    for (candidate, view) in candidates.iter().zip(bits) {
+                        let total = &mut totals[candidate.number()];
+                        *total = *total + Weight::from((view & demands).count_ones())
+                            - Weight::from((view & old).count_ones());
+                    }
+                }
+                false => {
+                    let weigh = weights.scale(square);
+                    shift(totals, candidates, bits, demands & !old, &weigh, |total, weight| total + weight);
+                    shift(totals, candidates, bits, old & !demands, &weigh, |total, weight| total - weight);
+                }
             },
         );
         candidates.len() as u64
     }
 }
 
+/// Weighing is slow, so it is done only for the demands that have `changed`, and only if any have.
 #[inline(always)]
 fn shift(
     totals: &mut [Weight],
     candidates: &[Candidate],
     views: &[u64],
-    [old, new]: [u64; 2],
-    weigh: impl Fn(u64) -> Weight,
+    changed: u64,
+    weigh: &impl Fn(u64) -> Weight,
+    apply: impl Fn(Weight, Weight) -> Weight,
 ) {
-    for (candidate, view) in candidates.iter().zip(views) {
-        let total = &mut totals[candidate.number()];
-        *total = *total + weigh(view & new) - weigh(view & old);
+    let all = weigh(changed);
+    for (candidate, view) in candidates.iter().zip(views).take_while(|_| changed != 0) {
+        let (total, seen) = (&mut totals[candidate.number()], view & changed);
+        *total = apply(
+            *total,
+            if seen == changed {
+                all
+            } else if seen == 0 {
+                0
+            } else {
+                weigh(seen)
+            },
+        );
     }
 }
