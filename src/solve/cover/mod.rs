@@ -117,8 +117,11 @@ pub(crate) fn answer(
         }
         Claim::Cost { .. } => Some(Shortfall::Uncoverable { weight, is_exact: weight == uncoverable }),
     };
-    // That bound is for the demands of another network.
-    bound = bound.filter(|_| instance.crossing.is_none() || shortfall.is_none());
+    if let (Some(bound), Some(_), Claim::Cost { .. }, Some(_)) = (&mut bound, &instance.crossing, claim, shortfall) {
+        // It was for the demands of another network.
+        *bound =
+            Bound { least: cost.min(instance.prices.least.into()), among_candidates: None, certificate: Vec::new() };
+    }
     let mut answer = Answer { sites, height, cost, missing, bound, shortfall };
     answer.sites.sort_unstable();
     visibility.report(1.0);

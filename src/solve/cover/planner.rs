@@ -7,7 +7,7 @@ use super::allowance::Allowance;
 use super::bound::{self, Bound, Claim, Proving, Searched};
 use super::columns::{Coverers, Generator, Pool, Quota, high_sites};
 use super::demands::Weight;
-use super::instance::{Crossing, Demand, Goal, Instance, Site, Solution, Stopped, Visibility};
+use super::instance::{Cost, Crossing, Demand, Goal, Instance, Site, Solution, Stopped, Visibility};
 use super::search::{Bearings, Found, Incidence, Selection, Swaps, Terms, Weighting};
 use super::sets::{DenseSet, Per};
 
@@ -55,15 +55,20 @@ impl<'a> Planner<'a> {
 
     /// `known` is a network that did well at another height. `report` is told the share that is done.
     pub fn run(&mut self, known: &[Site], report: &dyn Fn(f64)) -> Result<(), Stopped> {
-        let Instance { demands, prices, .. } = self.instance;
+        let Instance { demands, prices, places, .. } = self.instance;
         if self.best.missing <= self.goal.spare {
             return Ok(());
         }
         self.present = known.to_vec();
         self.seed(&|done| report(0.2 * done))?;
-        self.grow(&|done| report(0.2 + 0.1 * done))?;
+        let missing = demands.missed_by(known.iter().map(|&site| self.pool.view(site)));
+        let is_good = !known.is_empty() && (missing <= self.goal.spare || self.goal.budget < Cost::MAX);
+        // Among several masts, a first network takes many sweeps and seldom beats the best of one.
+        if !is_good || places.masts == 1 || self.has_all_sites {
+            self.grow(&|done| report(0.2 + 0.1 * done))?;
+        }
+
         if !known.is_empty() {
-            let missing = demands.missed_by(known.iter().map(|&site| self.pool.view(site)));
             self.offer(Solution { sites: known.to_vec(), cost: self.instance.cost(known), missing });
         }
         self.present.clone_from(&self.best.sites);
@@ -90,7 +95,7 @@ impl<'a> Planner<'a> {
 
     /// Whether it would have bought more towers, had their views fitted.
     pub fn is_cut_short(&self) -> bool {
-        let is_affordable = self.goal.budget - self.best.cost >= self.instance.prices.least.into();
+        let is_affordable = self.goal.budget.saturating_sub(self.best.cost) >= self.instance.prices.least.into();
         self.is_out_of_room && is_affordable && self.best.missing > self.goal.spare
     }
 
@@ -220,8 +225,8 @@ impl<'a> Planner<'a> {
         let per_tower = |part: usize| part.div_ceil(self.present.len().max(1));
         // The shares matter little: others that were tried came within 0.01% of the ground.
         let quota = Quota {
-            short_samples: sweeps / 6,
-            samples_per_tower: per_tower(sweeps / 4),
+            short_samples: sweeps / 6 / places.masts,
+            samples_per_tower: per_tower(sweeps / 4 / places.masts),
             sites_per_tower: per_tower(sweeps / 3),
         };
         let mut new = self.generator.generate(&selection, &self.penalties, &self.pool, quota, &mut self.random)?;

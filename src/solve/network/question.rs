@@ -150,7 +150,7 @@ pub(crate) struct SiteRule {
 }
 
 /// What a cell adds to the cost of a mast of this height; `None` where that may not stand.
-pub(crate) type SiteCost<'a> = &'a dyn Fn([i64; 2], f64) -> Option<f64>;
+pub(crate) type SiteCost<'a> = &'a (dyn Fn([i64; 2], f64) -> Option<f64> + Sync);
 
 pub(crate) struct Request<'a> {
     pub aim: Aim<'a>,
@@ -160,7 +160,7 @@ pub(crate) struct Request<'a> {
     /// The cells that would be wanted too, if they were not under obstacles.
     pub covered: &'a DenseSet<Demand>,
     /// Above zero for each of both. `None` is a cell's area.
-    pub worth: Option<&'a dyn Fn(Demand) -> f64>,
+    pub worth: Option<&'a (dyn Fn(Demand) -> f64 + Sync)>,
     pub rules: Vec<SiteRule>,
     pub site_cost: Option<SiteCost<'a>>,
     pub existing: &'a [Viewpoint],

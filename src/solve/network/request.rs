@@ -51,7 +51,8 @@ impl Request<'_> {
             self.rules.push(SiteRule { flag: "--spacing", allowed: scene.clear_of(existing, metres) });
         }
         let (area, is_of_ground) = (|cell| scene.areas.of(scene.cell(cell)), scene.targets().is_none());
-        let by_area = Some(&area as &dyn Fn(Demand) -> f64).filter(|_| is_of_ground && !scene.areas.are_equal());
+        let by_area =
+            Some(&area as &(dyn Fn(Demand) -> f64 + Sync)).filter(|_| is_of_ground && !scene.areas.are_equal());
         let worth = Worth::new(wanted, self.worth.or(by_area));
         let search = Search::new(&self, scene, &worth)?;
         let chosen = search.run()?;

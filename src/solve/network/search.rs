@@ -10,8 +10,10 @@ use crate::solve::cover::{
 };
 use crate::solve::viewshed::Viewpoint;
 
-/// A mast is tried alone in earnest if its first network is within this factor of the best such.
-const CONTENDER: f64 = 1.2;
+/// Masts that are searched alone at one time. More would keep more threads busy, but each holds its own views.
+const AT_ONCE: usize = 2;
+/// Of the search among several masts on many sites, which starts from a good network.
+const EFFORT_TO_MIX: f64 = 0.35;
 
 /// A choice of new towers.
 pub(super) struct Chosen {
@@ -43,6 +45,7 @@ struct Try<'a> {
     spends_budget: bool,
     effort: f64,
     known: &'a [Viewpoint],
+
     proving: Proving,
     stage: [f64; 2],
 }
@@ -93,32 +96,31 @@ impl<'a> Search<'a> {
 
     /// It starts from the best network of any one mast, so that a choice of masts does no worse than that.
     fn among_all_masts(&self, spends_budget: bool) -> Result<Chosen, Stopped> {
+        /// Of the progress.
+        const ALONE: f64 = 0.8;
         let (aim, masts) = (self.request.aim, self.request.aim.choice());
         let proving = if self.request.wants_certificate { Proving::ACertificate } else { Proving::WhatIsAffordable };
         let whole = Try { masts: &masts, spends_budget, effort: aim.effort, known: &[], proving, stage: [0.0, 1.0] };
         if masts.len() == 1 {
             return self.attempt(whole);
         }
-        let alone = |mast: usize, effort: f64, [from, to]: [f64; 2]| {
-            let stage = [mast, mast + 1].map(|edge| from + (to - from) * edge as f64 / masts.len() as f64);
-            self.attempt(Try { masts: &masts[mast..=mast], effort, proving: Proving::Nothing, stage, ..whole })
-        };
-        let mut contenders = Vec::from_iter(0..masts.len());
-        if self.cells.count() > Room::default().sites && aim.effort > 0.0 {
-            let firsts = contenders.iter().map(|&mast| Ok(self.rank(&alone(mast, 0.0, [0.0, 0.2])?)));
-            let firsts = firsts.collect::<Result<Vec<_>, _>>()?;
-            let best =
-                firsts.iter().copied().reduce(|best, own| if own < best { own } else { best }).unwrap_or_default();
-            let is_near = |[short, cost]: [f64; 2]| match spends_budget {
-                true => short <= CONTENDER * best[0],
-                false => short <= best[0] && cost <= CONTENDER * best[1],
+        let mut singles = Vec::new();
+        for some in masts.chunks(AT_ONCE) {
+            let stage = [0, some.len()].map(|edge| ALONE * (singles.len() + edge) as f64 / masts.len() as f64);
+            let alone = |mast: &Mast, _: &mut _| {
+                self.attempt(Try { masts: &[*mast], proving: Proving::Nothing, stage, ..whole })
             };
-            contenders.retain(|&mast| is_near(firsts[mast]));
+            singles.extend(self.scene.sweep_each(some, alone)?);
         }
-        let singles =
-            contenders.into_iter().map(|mast| alone(mast, aim.effort, [0.2, 0.5])).collect::<Result<Vec<_>, _>>()?;
         let best = singles.into_iter().reduce(|best, own| if self.rank(&own) < self.rank(&best) { own } else { best });
-        self.attempt(Try { known: &best.map(|best| best.towers).unwrap_or_default(), stage: [0.5, 1.0], ..whole })
+        let has_many_sites = self.cells.count() > Room::default().sites;
+        let effort = if has_many_sites { EFFORT_TO_MIX * aim.effort } else { aim.effort };
+        self.attempt(Try {
+            known: &best.map(|best| best.towers).unwrap_or_default(),
+            effort,
+            stage: [ALONE, 1.0],
+            ..whole
+        })
     }
 
     /// What it leaves short beyond what it may, and then its cost. Lower is better.

@@ -59,7 +59,7 @@ pub(crate) struct Worth {
 
 impl Worth {
     /// Each `value` is above zero.
-    pub(super) fn new(wanted: &DenseSet<Demand>, value: Option<&dyn Fn(Demand) -> f64>) -> Self {
+    pub(super) fn new(wanted: &DenseSet<Demand>, value: Option<&(dyn Fn(Demand) -> f64 + Sync)>) -> Self {
         let Some(value) = value else { return Self { values: None, total: wanted.count() as f64, unit: 1.0 } };
         let mut values = Per::filled(64 * wanted.squares.len(), 0.0);
         wanted.members().for_each(|demand| values[demand] = value(demand));

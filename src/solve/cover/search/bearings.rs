@@ -201,7 +201,7 @@ impl<'a> Bearings<'a> {
         let (weights, open) = (&self.instance.demands.weights, self.instance.demands.open());
         let (unseen, uncrossed) = (open.without(seen), seen.without(crossed));
         // The last tower that can be bought gets no partner.
-        let room = ceiling - self.cost;
+        let room = ceiling.saturating_sub(self.cost);
         let patience =
             |price: Cost| if room - price < self.instance.prices.least.into() { 0.0 } else { taste.patience };
         let mut hopes = Vec::from_iter(candidates.iter().filter(|&&own| self.may_add(own, ceiling)).map(|&own| {
