@@ -80,17 +80,18 @@ lint: $(VENV)/ready
 	cargo clippy --release --locked --all-targets -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --release --locked --no-deps
 	shellcheck .ci/run .ci/setup packaging/*.sh pipelines/*.sh tests/tools/*.sh
-	$(VENV)/bin/ruff check --no-cache --line-length 120 packaging qgis sample_rasters tests/tools
-	$(VENV)/bin/ruff format --no-cache --line-length 120 --check packaging/*.py qgis/watchtower/*.py sample_rasters/*.py tests/tools/*.py
-	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir $(TARGET)/mypy packaging/*.py sample_rasters/generate.py
+	$(VENV)/bin/ruff check --no-cache --line-length 120 benches packaging qgis sample_rasters tests/tools
+	$(VENV)/bin/ruff format --no-cache --line-length 120 --check benches/*.py packaging/*.py qgis/watchtower/*.py sample_rasters/*.py tests/tools/*.py
+	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir $(TARGET)/mypy benches/*.py packaging/*.py sample_rasters/generate.py
 	$(VENV)/bin/mypy --strict --ignore-missing-imports --allow-subclassing-any --no-namespace-packages \
 		--cache-dir $(TARGET)/mypy qgis/watchtower
 	cat $(addprefix src/report/page/,data.js map.js table.js shortest.js main.js) | node --check
 	cat $(addprefix src/report/page/,data.js map.js table.js curve.js targets.js network.js main.js) | node --check
 
-bench:
+bench: $(VENV)/ready
 	@.ci/setup build test
-	cargo bench --locked --bench all -- $(ONLY)
+	$(VENV)/bin/pip install --quiet pycft==1.0.0
+	WATCHTOWER_BENCH_PYTHON=$(abspath $(VENV))/bin/python cargo bench --locked --bench all -- $(ONLY)
 
 samples:
 	@.ci/setup samples

@@ -5,6 +5,7 @@ mod archive;
 mod clouds;
 mod cover;
 mod data;
+mod plans;
 mod profiles;
 // The tests use more of it than the benchmarks do.
 #[allow(dead_code)]
@@ -43,7 +44,7 @@ fn measure(scratch: &Scratch, runs: usize, prepare: &str, line: &str) -> Cost {
 }
 
 fn main() {
-    let sections: [(&str, fn()); 14] = [
+    let sections: [(&str, fn()); 15] = [
         ("tiles", tiles::against_highs),
         ("whole", tiles::against_a_viewshed),
         ("kinds", tiles::kinds),
@@ -55,6 +56,7 @@ fn main() {
         ("obstacles", viewshed::past_obstacles),
         ("cover", cover::against_greedy),
         ("networks", cover::large),
+        ("plans", plans::run),
         ("clouds", clouds::run),
         ("archive", archive::run),
         // Last, because it changes how this process allocates.
