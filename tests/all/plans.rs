@@ -56,7 +56,8 @@ fn by_chance(seed: u64) -> (Scratch, Brief, String) {
         _ => {}
     }
     match random.bool() {
-        true => brief.coverage = Some(f64::from(random.u8(40..90))),
+        // A third ask for everything, which is often out of reach.
+        true => brief.coverage = Some(f64::from(random.u8(40..130).min(100))),
         false => brief.budget = Some(f64::from(random.u8(40..90))),
     }
     let flags = format!("dem.tif --error 0.4 --effort 0.05 {}", brief.save(&scratch, &dem));
