@@ -194,10 +194,10 @@ class Page(InScratch):
         self.press("Towers")
         hidden = self.script("""
             const apart = (one, other) => Math.hypot(one.col - other.col, one.row - other.row) > 8;
-            const target = targets.find((own) => own.needs > 7 && [...targets, ...report.rows].every((other) => other === own || apart(own, other)));
+            const target = targets.find((own) => own.kind === 0 && own.needs && [...targets, ...report.rows].every((other) => other === own || apart(own, other)));
             map.pick(map.pixel(target.col, target.row));
             return [target.name, target.needs]""")
-        self.assertRegex(self.find("#detail").text, f"(?s){hidden[0]}.*hidden.*from {hidden[1]:.1f}")
+        self.assertRegex(self.find("#detail").text, f"(?s){hidden[0]}.*hidden.*from {hidden[1]:.2f}")
         self.assertTrue(self.find("#targets").is_displayed() and self.browser.title == "Watchtower report")
 
     def test_a_pipeline_s_networks_and_one_with_no_tower(self):

@@ -151,6 +151,17 @@ class ThroughQgisProcess(InScratch):
         self.assertEqual(list(self.folder.iterdir()), [])
 
 
+def colours_of(layer):
+    """Of each feature, as its style draws it."""
+    renderer, context, colours = layer.renderer(), QgsRenderContext(), []
+    renderer.startRender(context, layer.fields())
+    for feature in layer.getFeatures():
+        context.expressionContext().setFeature(feature)
+        colours.append(renderer.symbolForFeature(feature, context).color().name())
+    renderer.stopRender(context)
+    return colours
+
+
 class InsideQgis(InScratch):
     def setUp(self):
         super().setUp()
@@ -162,10 +173,10 @@ class InsideQgis(InScratch):
 
     def refusal(self, algorithm, feedback=None, **parameters):
         feedback = feedback or QgsProcessingFeedback()
-        with self.assertRaises(QgsProcessingException):
+        with self.assertRaises(QgsProcessingException) as raised:
             self.solve(algorithm, feedback, **parameters)
         self.assertNotIn("Traceback", feedback.textLog())
-        return feedback.textLog()
+        return f"{feedback.textLog()}{raised.exception}"
 
     def test_parameters_are_the_programs_flags_with_its_defaults_and_choices(self):
         for algorithm in PLUGIN.provider.algorithms():
@@ -286,11 +297,7 @@ class InsideQgis(InScratch):
         )
         self.assertEqual(self.rows("q.csv"), self.rows("proof.csv"))
         self.assertEqual([home["name"] for home in opened["targets"].getFeatures()][-1], "Home 300")
-        renderer, context = opened["targets"].renderer(), QgsRenderContext()
-        renderer.startRender(context, opened["targets"].fields())
-        colours = {renderer.symbolForFeature(home, context).color().name() for home in opened["targets"].getFeatures()}
-        renderer.stopRender(context)
-        self.assertLessEqual({"#d04234", "#1864aa"}, colours)
+        self.assertLessEqual({"#d04234", "#1864aa"}, set(colours_of(opened["targets"])))
         self.assertIn("plain numbers", self.refusal("cover", MAST="12:4,000"))
 
     def site_file(self):
