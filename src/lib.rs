@@ -3,7 +3,8 @@
 //! Each cell of a DEM is an interval of possible heights. A tower's height then depends on the
 //! [scenario](solve::Scenario): the kindest terrain in the intervals, their midpoints, or every terrain.
 //!
-//! - [`solve::surface`], [`solve::profile`], [`solve::viewshed`] and [`solve::network`] are the solvers, on the values of [`terrain`].
+//! - [`solve::surface`], [`solve::profile`], [`solve::viewshed`], [`solve::links`] and [`solve::network`] are the solvers, on
+//!   the values of [`terrain`].
 //! - `Job` is the whole path, from a raster to a report, as the command of each `Task` runs it. It needs the default feature
 //!   `files`, and so GDAL and PROJ.
 //!

@@ -1,11 +1,13 @@
 //! The solvers: values in, values out. [`profile`] is 1.5D and [`surface`] is 2.5D.
 //!
 //! A separate checker confirms each of their towers before it is returned. [`viewshed`] finds what a
-//! given tower sees, and [`network`] which few towers see most, by the set cover of [`cover`].
+//! given tower sees, [`links`] whether two clear the ground between them, and [`network`] which few towers see most, by the
+//! set cover of [`cover`].
 
 pub mod cover;
 mod cpu;
 pub(crate) mod gridding;
+pub mod links;
 pub mod network;
 pub mod profile;
 pub(crate) mod split;

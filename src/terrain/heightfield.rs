@@ -111,6 +111,12 @@ impl Heightfield {
         self.obstacles.as_ref().map_or(0.0, |obstacles| obstacles.heights.at(cell))
     }
 
+    /// Whether both its ground and what stands on it are known.
+    #[inline]
+    pub(crate) fn is_surveyed(&self, cell: usize) -> bool {
+        self.is_ground(cell) && !self.obstacle(cell).is_nan()
+    }
+
     /// Whether a target there is under an obstacle, and so is not among the ground that must be seen.
     #[inline]
     pub(crate) fn is_covered(&self, cell: usize, target_height: f64, target_on: Standing) -> bool {

@@ -24,7 +24,15 @@ impl HeightPlanes<'_> {
         [self.field.middles.at(cell), self.field.radius.at(cell)]
     }
 
-    fn obstacle(&self, cell: usize, lift: f64) -> f64 {
+    /// NaN off the ground.
+    #[inline(always)]
+    pub fn hides(&self, cell: usize) -> f64 {
+        let [middle, radius] = self.interval(cell);
+        middle - self.lift * radius + self.obstacle(cell, -self.lift)
+    }
+
+    #[inline(always)]
+    pub fn obstacle(&self, cell: usize, lift: f64) -> f64 {
         let obstacles = self.field.obstacles.as_ref();
         obstacles.map_or(0.0, |obstacles| obstacle_height(obstacles.heights.at(cell), obstacles.error, lift))
     }

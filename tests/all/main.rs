@@ -13,6 +13,7 @@ mod gridding;
 mod joining;
 mod keys;
 mod layout;
+mod links;
 mod manual;
 mod many_files;
 mod meaning;

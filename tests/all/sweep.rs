@@ -8,17 +8,17 @@ use watchtower::terrain::{Heightfield, Standing, TerrainError};
 use crate::support::SCENARIOS;
 use crate::support::sight::Land;
 
-struct Sample {
-    land: Land,
-    field: Heightfield,
-    site: usize,
-    height: f64,
-    options: Options,
+pub struct Sample {
+    pub land: Land,
+    pub field: Heightfield,
+    pub site: usize,
+    pub height: f64,
+    pub options: Options,
 }
 
 impl Sample {
     /// Whole numbers, and so ties, are common. So are voids, obstacles, and towers on borders and corners.
-    fn draw(random: &mut Rng, sides: std::ops::Range<usize>) -> Self {
+    pub fn draw(random: &mut Rng, sides: std::ops::Range<usize>) -> Self {
         loop {
             let (rows, cols) = (random.usize(2..sides.end), random.usize(sides.clone()));
             let (rows, cols) = if random.bool() { (rows, cols) } else { (cols, rows) };
