@@ -6,13 +6,13 @@ use super::blocks::{Outline, Saved};
 use super::cache::{Cache, digest};
 use super::grids::GRIDDED_FILE;
 use super::identity::Identity;
-use crate::survey::{Input, Survey, Uncertainty, have_same_cells, is_cloud};
+use crate::survey::{Field, Input, Survey, Uncertainty, have_same_cells, is_cloud};
 use crate::task::{Cover, Task};
 
 /// That release had this one version for everything, and no task's name in its keys.
 const SHARED_VERSION: u32 = 3;
 /// Its work is as good as that of these versions, where [`is_read_alike`].
-const EQUIVALENT: [(&str, u32); 3] = [("tiles", 1), ("transects", 1), ("cover", 3)];
+const EQUIVALENT: [(&str, u32); 3] = [("tiles", 1), ("transects", 1), ("cover", 4)];
 pub(super) const EQUIVALENT_READING: u32 = 2;
 /// It read the gaps of a VRT as ground, skipped files in archives, and guessed at the columns of tables.
 const MISREAD_KINDS: [&str; 10] = ["vrt", "zip", "csv", "tsv", "txt", "gpx", "kml", "kmz", "parquet", "geoparquet"];
@@ -63,18 +63,17 @@ impl<'a> Heir<'a> {
             && (!is_cloud(&self.input.dem) || have_same_cells(&gridded(grid), &gridded(former_grid)))
     }
 
-    /// It counted cells and not their areas, and a mast that was listed twice as two. It dropped names.
+    /// It counted cells and not their areas, and a mast that was listed twice as two. It dropped names, ranges and fields of view.
     fn is_covered_alike(&self, cover: &Cover, former: &Saved) -> bool {
-        let has_names = |path: &PathBuf| {
-            self.survey
-                .read_listed(path, [], &mut Vec::new())
-                .is_ok_and(|list| list.rows.iter().any(|row| row.name.is_some()))
+        let says_more = |path: &PathBuf| {
+            let list = self.survey.read_listed(path, [Field::Range, Field::Fov], &mut Vec::new());
+            list.is_ok_and(|list| list.rows.iter().any(|row| row.name.is_some()) || list.gives(0) || list.gives(1))
         };
         let records = former.records(0).unwrap_or_default();
         let mut cells = Vec::from_iter(records.iter().filter_map(|record| Some(record.site?.cell.map(f64::to_bits))));
         cells.sort_unstable();
         cells.windows(2).all(|pair| pair[0] != pair[1])
             && self.survey.description.cell_areas().are_equal()
-            && !cover.sites.iter().chain(&cover.existing).any(has_names)
+            && !cover.sites.iter().chain(&cover.existing).any(says_more)
     }
 }

@@ -36,11 +36,12 @@ pub(crate) use shapes::plots::Plots;
 pub(crate) use shapes::sites::Sites;
 pub(crate) use shapes::values::Values;
 pub(crate) use straightness::Sight;
-pub(crate) use towers::{Field, GivenTower, Lack, Listed, TowerList};
+pub(crate) use towers::{Field, GivenOutlook, GivenTower, Lack, Listed, TowerHeights, TowerList};
 
 use crate::error::{Error, Result};
 use crate::terrain::{CellAreas, Grid, Metric, Point, Window, extent};
 use crs::ruler::Ruler;
+pub(crate) use crs::ruler::Station;
 use crs::units;
 use intervals::area;
 use intervals::errors::Errors;
@@ -243,5 +244,19 @@ impl Survey {
 
     pub fn metric(&self, cell: Point) -> Result<Metric> {
         self.ruler.at(self.grid(), cell)
+    }
+
+    pub fn station(&self, cell: Point) -> Result<Station> {
+        self.ruler.station(self.grid(), cell)
+    }
+
+    /// How far east and north it is to the next column, and to the next row.
+    pub fn compass(&self, [col, row]: Point) -> Result<[Point; 2]> {
+        let here = self.station([col, row])?;
+        let step = |[cols, rows]: Point| -> Result<Point> {
+            let [ahead, behind] = [self.station([col + cols, row + rows])?, self.station([col - cols, row - rows])?];
+            Ok([0, 1].map(|axis| here.offset(&ahead)[axis] - here.offset(&behind)[axis]))
+        };
+        Ok([step([0.5, 0.0])?, step([0.0, 0.5])?])
     }
 }

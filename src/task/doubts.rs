@@ -17,16 +17,19 @@ pub(super) fn some_among<T>(all: &[T]) -> impl Iterator<Item = &T> {
     all.iter().step_by(all.len().div_ceil(MOST_TRIED).max(1)).chain(all.last())
 }
 
-/// Of the range, and of the longest sights from towers on `sites`.
-pub(super) fn of_reach(survey: &Survey, sites: &[Point], range: Option<f64>) -> Result<Vec<String>> {
+pub(super) fn of_range(survey: &Survey, range: Option<f64>) -> Option<String> {
     let [width, height] = survey.description.cell_size;
-    let too_short = range.filter(|&range| range < LEAST_LIKELY_RANGE.max(width.hypot(height))).map(|range| {
+    range.filter(|&range| range < LEAST_LIKELY_RANGE.max(width.hypot(height))).map(|range| {
         format!(
             "--range is in metres, and {range} m reaches few cells of {width:.1} x {height:.1} m; for 5 km, write 5000"
         )
-    });
-    let sights = some_among(sites).map(|&site| survey.sights_from(site, range)).collect::<Result<Vec<_>>>()?;
-    Ok(too_short.into_iter().chain(survey.doubt_sights(sights.concat())?).collect())
+    })
+}
+
+/// Of the longest sights from towers on some sites, each with its range.
+pub(super) fn of_sights(survey: &Survey, sites: &[(Point, Option<f64>)]) -> Result<Option<String>> {
+    let sights = some_among(sites).map(|&(site, range)| survey.sights_from(site, range)).collect::<Result<Vec<_>>>()?;
+    survey.doubt_sights(sights.concat())
 }
 
 /// A wide interval hides bare ground from a guaranteed view, since any cell may sink behind its neighbour.

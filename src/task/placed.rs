@@ -5,8 +5,9 @@ use std::path::Path;
 
 use crate::error::{Error, Result, some_of};
 use crate::solve::Scenario;
-use crate::solve::viewshed::Viewpoint;
-use crate::survey::{GivenTower, Survey, TowerList};
+use crate::solve::links::Antenna;
+use crate::solve::viewshed::{FieldOfView, Outlook, Viewpoint};
+use crate::survey::{GivenOutlook, GivenTower, Survey, TowerHeights, TowerList};
 use crate::terrain::{Heightfield, Point, Standing, Window};
 
 /// In metres. No structure is taller.
@@ -45,8 +46,14 @@ impl Footing {
             .then(|| format!("{label} is {height:.1} m tall, {how} an obstacle of {obstacle:.1} m"))
     }
 
-    pub fn tower(&self, survey: &Survey, height: f64) -> Result<Viewpoint> {
-        Ok(Viewpoint { cell: self.cell, height, metric: survey.metric(self.cell.map(|at| at as f64))? })
+    /// An outlook with a field of view must have an azimuth.
+    pub fn tower(&self, survey: &Survey, height: f64, given: GivenOutlook) -> Result<Viewpoint> {
+        let (centre, mut outlook) =
+            (self.cell.map(|at| at as f64), Outlook { range: given.range, field_of_view: None });
+        if let Some((azimuth, angle)) = given.azimuth.zip(given.fov) {
+            outlook.field_of_view = FieldOfView::new(survey.compass(centre)?, azimuth, angle);
+        }
+        Ok(Viewpoint { cell: self.cell, height, metric: survey.metric(centre)?, outlook })
     }
 }
 
@@ -55,18 +62,38 @@ pub(super) fn buried_towers(burials: &[String]) -> Option<String> {
     (!burials.is_empty()).then(|| format!("a buried tower sees nothing: {}; {remedy}", some_of(burials)))
 }
 
-/// What to do with towers that stand in one cell.
+/// What to do with towers that stand in one cell and look alike.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Twins {
-    KeepAll,
-    KeepTallest,
+    EachCounts,
+    TallestCounts,
+    /// They are usual, as homes are.
+    Usual,
+}
+
+/// How the rows of a list become towers.
+#[derive(Clone, Copy)]
+pub(super) struct Placing {
+    pub heights: TowerHeights,
+    pub standing: Standing,
+    /// For what a row does not say. `None` where how a tower looks plays no part.
+    pub outlook: Option<GivenOutlook>,
+    pub twins: Twins,
+}
+
+pub(super) struct PlacedTower {
+    pub viewpoint: Viewpoint,
+    pub antenna: Antenna,
+    /// Its position in the file, from 1.
+    pub number: usize,
+    pub name: Option<String>,
+    /// Of the nominal ground.
+    pub elevation: f64,
 }
 
 /// The towers of a file that can stand.
 pub(super) struct Placed {
-    pub towers: Vec<Viewpoint>,
-    /// Of those that have one, by their cells.
-    pub names: HashMap<[i64; 2], String>,
+    pub towers: Vec<PlacedTower>,
     /// Which others there are and why they cannot, in words.
     pub skipped: Option<String>,
 }
@@ -77,41 +104,62 @@ struct Erected<'a> {
     elevation: f64,
 }
 
+impl Placing {
+    /// Or what is wrong with the row's.
+    fn outlook_of(&self, given: &GivenTower) -> Result<GivenOutlook, String> {
+        let Some(usual) = self.outlook else { return Ok(GivenOutlook::default()) };
+        let (own, label) = (given.outlook.clone()?, &given.label);
+        let (azimuth, fov) = (own.azimuth.or(usual.azimuth), own.fov.or(usual.fov));
+        match (own.range, azimuth, fov) {
+            (Some(0.0), ..) => Err(format!("{label} has a range of 0; give the real one, or leave it blank")),
+            (_, None, Some(..360.0)) => {
+                Err(format!("{label} has a field of view, but no azimuth_deg; give it one, or a fov_deg of 360"))
+            }
+            _ => Ok(GivenOutlook { range: own.range, azimuth, fov }),
+        }
+    }
+
+    fn unused_outlooks(&self, standing: &[Erected]) -> Option<String> {
+        let mut outlooks = standing.iter().filter_map(|own| own.given.outlook.as_ref().ok());
+        match self.outlook {
+            None => outlooks
+                .any(|own| own.range.or(own.fov).is_some())
+                .then(|| "a link takes no notice of a tower's own range or field of view".into()),
+            Some(usual) => outlooks
+                .any(|own| own.azimuth.or(usual.azimuth).is_some() && own.fov.or(usual.fov).is_none())
+                .then(|| "a tower with an azimuth but no fov_deg looks all round".into()),
+        }
+    }
+}
+
 impl Placed {
-    /// `height` overrides the file's own.
-    pub fn read(
-        survey: &Survey,
-        path: &Path,
-        height: Option<f64>,
-        mast_on: Standing,
-        twins: Twins,
-        warnings: &mut Vec<String>,
-    ) -> Result<Self> {
-        let TowerList { towers: listed, hint } = survey.read_towers(path, height, warnings)?;
+    pub fn read(survey: &Survey, path: &Path, placing: Placing, warnings: &mut Vec<String>) -> Result<Self> {
+        let TowerList { towers: listed, hint } = survey.read_towers(path, placing.heights, warnings)?;
+        let mut towers = Vec::new();
         let (mut standing, mut faults, mut burials) = (Vec::new(), Vec::new(), Vec::new());
-        for given in &listed {
+        for (number, given) in (1..).zip(&listed) {
             match given.position.map_or(Ok(Err("is no point")), |position| Footing::at(survey, position))? {
                 Ok(footing) => {
                     let height = given.height.clone().map_err(|fault| Error::input(path, fault))?;
-                    burials.extend(footing.burial(&given.label, height, mast_on));
-                    standing.push(Erected {
-                        given,
-                        tower: footing.tower(survey, height)?,
-                        elevation: footing.elevation,
-                    });
+                    let outlook = placing.outlook_of(given).map_err(|fault| Error::input(path, fault))?;
+                    burials.extend(footing.burial(&given.label, height, placing.standing));
+                    let (viewpoint, elevation) = (footing.tower(survey, height, outlook)?, footing.elevation);
+                    let antenna = Antenna::new(viewpoint, placing.standing, &footing.field, footing.index);
+                    towers.push(PlacedTower { viewpoint, antenna, number, name: given.name.clone(), elevation });
+                    standing.push(Erected { given, tower: viewpoint, elevation });
                 }
                 Err(fault) => faults.push(format!("{} {fault}", given.label)),
             }
         }
         let mut doubts = Vec::from_iter(moved(&standing).into_iter().chain(buried_towers(&burials)));
-        doubts.extend(unlikely_heights(&standing).filter(|_| height.is_none()));
-        let towers = settle_twins(&standing, twins, &mut doubts);
+        doubts.extend(unlikely_heights(&standing).filter(|_| !matches!(placing.heights, TowerHeights::All(_))));
+        doubts.extend(placing.unused_outlooks(&standing));
+        let towers = settle_twins(towers, &standing, placing.twins, &mut doubts);
         warnings.extend(doubts.iter().map(|doubt| format!("{}: {doubt}", path.display())));
         let hint = hint.map_or(String::new(), |hint| format!("; {hint}"));
         let skipped = (!faults.is_empty())
             .then(|| format!("{} of {} towers are skipped: {}{hint}", faults.len(), listed.len(), some_of(&faults)));
-        let names = standing.iter().rev().filter_map(|own| Some((own.tower.cell, own.given.name.clone()?))).collect();
-        Ok(Self { towers, names, skipped })
+        Ok(Self { towers, skipped })
     }
 }
 
@@ -149,23 +197,39 @@ fn unlikely_heights(standing: &[Erected]) -> Option<String> {
     }
 }
 
-fn settle_twins(standing: &[Erected], twins: Twins, doubts: &mut Vec<String>) -> Vec<Viewpoint> {
-    let (mut towers, mut pairs) = (Vec::<Viewpoint>::new(), Vec::new());
-    let mut firsts = HashMap::new();
-    for Erected { given, tower, .. } in standing {
-        let &mut (index, label) = firsts.entry(tower.cell).or_insert((towers.len(), &given.label));
-        if index < towers.len() {
-            pairs.push(format!("{} with {label}", given.label));
-        }
-        match towers.get_mut(index).filter(|_| twins == Twins::KeepTallest) {
-            Some(first) => first.height = first.height.max(tower.height),
-            None => towers.push(*tower),
+/// `standing` are the same towers as `all`.
+fn settle_twins(
+    all: Vec<PlacedTower>,
+    standing: &[Erected],
+    twins: Twins,
+    doubts: &mut Vec<String>,
+) -> Vec<PlacedTower> {
+    let outcome = match twins {
+        Twins::EachCounts => "each counts, so remove any that is listed twice",
+        Twins::TallestCounts => "they count as one, the tallest",
+        Twins::Usual => return all,
+    };
+    let (mut towers, mut pairs) = (Vec::<PlacedTower>::new(), Vec::new());
+    let mut firsts: HashMap<[i64; 2], Vec<(usize, &String)>> = HashMap::new();
+    for (tower, Erected { given, .. }) in all.into_iter().zip(standing) {
+        let on_its_cell = firsts.entry(tower.viewpoint.cell).or_default();
+        let is_twin = |&(index, _): &(usize, _)| towers[index].viewpoint.outlook == tower.viewpoint.outlook;
+        let Some((index, label)) = on_its_cell.iter().copied().find(is_twin) else {
+            on_its_cell.push((towers.len(), &given.label));
+            towers.push(tower);
+            continue;
+        };
+        pairs.push(format!("{} with {label}", given.label));
+        if twins == Twins::EachCounts {
+            towers.push(tower);
+        } else {
+            let first = &mut towers[index];
+            first.name = first.name.take().or(tower.name);
+            if tower.viewpoint.height > first.viewpoint.height {
+                (first.viewpoint, first.antenna) = (tower.viewpoint, tower.antenna);
+            }
         }
     }
-    let outcome = match twins {
-        Twins::KeepAll => "each counts, so remove any that is listed twice",
-        Twins::KeepTallest => "they count as one, the tallest",
-    };
     doubts.extend((!pairs.is_empty()).then(|| format!("towers share a cell: {}; {outcome}", some_of(&pairs))));
     towers
 }

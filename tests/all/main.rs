@@ -19,6 +19,7 @@ mod many_files;
 mod meaning;
 mod obstacle_clouds;
 mod obstacles;
+mod outlooks;
 mod overwriting;
 mod pipeline;
 mod planning;

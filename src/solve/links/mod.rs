@@ -48,7 +48,7 @@ const HIGHEST_FREQUENCY: f64 = 100.0;
 #[non_exhaustive]
 pub struct Options {
     /// The cell size, the curvature (0.75 is usual for radio), and the scenario of the tightest point and the rises. The first end
-    /// stands as a mast does, and the second as a target. The target height and the range play no part.
+    /// stands as a mast does, and the second as a target. The rest plays no part.
     pub sight: viewshed::Options,
     /// In gigahertz. The default is none: a plain line of sight.
     pub frequency: Option<f64>,

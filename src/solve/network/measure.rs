@@ -31,6 +31,8 @@ pub(crate) struct Measured<Drawing> {
 
 pub(crate) struct MeasuredTower<Drawing> {
     pub viewpoint: Viewpoint,
+    /// Among those that were given: the existing, and then the new.
+    pub index: usize,
     pub role: Role,
     pub drawing: Drawing,
 }
@@ -153,7 +155,7 @@ impl Measurer<'_> {
                 cumulative,
                 cost,
             };
-            measured.extend(drawings[index].take().map(|drawing| MeasuredTower { viewpoint, role, drawing }));
+            measured.extend(drawings[index].take().map(|drawing| MeasuredTower { viewpoint, index, role, drawing }));
         }
         let crossed = (aim.redundancy > 1 && aim.min_angle.is_none()).then(|| {
             let mut fixes = Service::new(&places, 2, Some(USEFUL_ANGLE));

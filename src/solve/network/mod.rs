@@ -189,6 +189,7 @@ impl Options {
                 "site_costs and weights must be zero or more",
             ),
             (self.site_costs.is_none() || !self.masts.is_empty(), "site_costs need masts"),
+            (self.sight.fov == 360.0, "new towers look all round, so sight.fov must be 360"),
             (
                 self.targets.iter().all(is_sound),
                 "targets must be on the ground, with weights and heights that are zero or more",

@@ -187,7 +187,7 @@ impl<'a> Scene<'a> {
     }
 
     pub(super) fn viewpoint(&self, cell: [i64; 2], height: f64) -> Viewpoint {
-        Viewpoint { cell, height, metric: self.metric_at(cell) }
+        Viewpoint::new(cell, height, self.metric_at(cell))
     }
 
     /// In the field's rows.
@@ -253,7 +253,7 @@ impl<'a> Scene<'a> {
         among: &DenseSet<M>,
         buffers: &mut Buffers,
     ) -> Result<SparseSet<M>, Stopped> {
-        let (view, reach) = (tower.view(self.window(), model), tower.reach(self.window(), model.range));
+        let (view, reach) = (tower.view(self.window(), model), tower.reach(self.window(), tower.range(model)));
         let squares = self.sweep(&view, scenario, reach, buffers)?.into_iter();
         Ok(SparseSet::new(squares.map(|(square, bits)| (square, bits & among.squares[square]))))
     }

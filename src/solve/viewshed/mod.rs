@@ -30,6 +30,7 @@
 //! ```
 
 mod horizon;
+mod outlook;
 mod ring;
 mod sweep;
 #[cfg(test)]
@@ -38,6 +39,7 @@ mod view;
 mod viewpoint;
 mod wedge;
 
+pub(crate) use outlook::{FieldOfView, Outlook};
 pub use sweep::Sweep;
 pub(crate) use view::{GRAZE, View};
 pub(crate) use viewpoint::{SightModel, Viewpoint};
@@ -64,6 +66,10 @@ pub struct Options {
     pub mast_on: Standing,
     /// The same for a target.
     pub target_on: Standing,
+    /// The middle of the field of view, in degrees clockwise from the grid's north. The default is 0.
+    pub azimuth: f64,
+    /// In degrees. The default is 360, all round.
+    pub fov: f64,
 }
 
 impl Default for Options {
@@ -76,6 +82,8 @@ impl Default for Options {
             curvature: 0.0,
             mast_on: Standing::Ground,
             target_on: Standing::Ground,
+            azimuth: 0.0,
+            fov: 360.0,
         }
     }
 }
@@ -96,9 +104,14 @@ impl Options {
         if ![width, length].into_iter().all(|side| is_length(side) && side > 0.0) || !curvature.is_finite() {
             return Err(SolveError::InvalidOption("the cell size must be above zero, and the curvature finite".into()));
         }
+        if !(self.azimuth.is_finite() && self.fov > 0.0 && self.fov <= 360.0) {
+            return Err(SolveError::InvalidOption("fov must be above 0 and at most 360, and azimuth finite".into()));
+        }
         let (cell, metric) =
             ([site % field.cols, site / field.cols].map(|at| at as i64), Metric::of_cell_size(self.cell_size));
-        if field.is_ground(site) { Ok(Viewpoint { cell, height, metric }) } else { Err(SolveError::NoSite) }
+        let field_of_view = FieldOfView::new([[width, 0.0], [0.0, -length]], self.azimuth, self.fov);
+        let outlook = Outlook { range: None, field_of_view };
+        if field.is_ground(site) { Ok(Viewpoint { cell, height, metric, outlook }) } else { Err(SolveError::NoSite) }
     }
 
     fn view(&self, field: &Heightfield, site: usize, height: f64) -> Result<View, SolveError> {
@@ -126,7 +139,7 @@ impl Sweep {
     }
 
     /// Fills `heights` with the least target height that the tower sees on each cell: NaN off the
-    /// ground, out of range, and everywhere if the tower is buried.
+    /// ground, out of range or view, and everywhere if the tower is buried.
     pub fn least_heights(
         &mut self,
         field: &Heightfield,

@@ -97,19 +97,29 @@ fn sight(ring: &Ring, lane: usize) -> Sight {
 
 impl Sweep {
     /// Calls `visit` once with each cell of the wedge whose target is seen.
-    pub(crate) fn visit_seen(&mut self, planes: HeightPlanes, view: &View, wedge: Wedge, visit: impl FnMut(usize)) {
-        self.start(planes, view, wedge, &mut IsSeen(visit));
+    pub(crate) fn visit_seen(&mut self, planes: HeightPlanes, view: &View, wedge: Wedge, mut visit: impl FnMut(usize)) {
+        if view.field_of_view.is_none() {
+            return self.start(planes, view, wedge, &mut IsSeen(visit));
+        }
+        // Through `dyn`, so that all callers share one more copy of the sweep.
+        let faced: &mut dyn FnMut(usize) = &mut |cell| _ = view.faces(cell, planes.field.cols).then(|| visit(cell));
+        self.start(planes, view, wedge, &mut IsSeen(faced));
     }
 
-    /// Calls `visit` once with each ground cell of the wedge in range, and the least target height seen on it.
+    /// Calls `visit` once with each ground cell of the wedge in range and in view, and the least target height seen on it.
     pub(crate) fn visit_least_heights(
         &mut self,
         planes: HeightPlanes,
         view: &View,
         wedge: Wedge,
-        visit: impl FnMut(usize, f64),
+        mut visit: impl FnMut(usize, f64),
     ) {
-        self.start(planes, view, wedge, &mut LeastHeight(visit));
+        if view.field_of_view.is_none() {
+            return self.start(planes, view, wedge, &mut LeastHeight(visit));
+        }
+        let faced: &mut dyn FnMut(usize, f64) =
+            &mut |cell, least| _ = view.faces(cell, planes.field.cols).then(|| visit(cell, least));
+        self.start(planes, view, wedge, &mut LeastHeight(faced));
     }
 
     fn start<Q: Question>(&mut self, planes: HeightPlanes, view: &View, wedge: Wedge, question: &mut Q) {

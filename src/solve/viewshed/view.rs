@@ -1,5 +1,6 @@
 //! One tower's question.
 
+use super::outlook::FieldOfView;
 use crate::solve::Scenario;
 use crate::terrain::{BURIAL_SLACK, HeightPlanes, Heightfield, Metric, Standing};
 
@@ -16,9 +17,19 @@ pub(crate) struct View {
     pub target_on: Standing,
     /// In metres; infinite for none.
     pub range: f64,
+    pub field_of_view: Option<FieldOfView>,
     pub metric: Metric,
     /// How far the Earth's curve lowers a cell, per square metre of its squared distance.
     pub drop_per_area: f64,
+}
+
+impl View {
+    /// Whether a cell of a field with so many columns is in the field of view.
+    pub(super) fn faces(&self, cell: usize, cols: usize) -> bool {
+        let offset =
+            [(cell % cols) as f64 - (self.site % cols) as f64, (cell / cols) as f64 - (self.site / cols) as f64];
+        self.field_of_view.is_none_or(|field_of_view| field_of_view.holds(offset))
+    }
 }
 
 impl HeightPlanes<'_> {

@@ -1,5 +1,6 @@
 //! A tower on a grid, and the cells that it can reach.
 
+use super::outlook::Outlook;
 use super::view::View;
 use crate::terrain::{Metric, Standing, Window};
 
@@ -20,10 +21,21 @@ pub(crate) struct Viewpoint {
     pub cell: [i64; 2],
     pub height: f64,
     pub metric: Metric,
+    pub outlook: Outlook,
 }
 
 impl Viewpoint {
-    /// The rectangle that holds all the cells of `whole` within range.
+    /// One that looks all round.
+    pub fn new(cell: [i64; 2], height: f64, metric: Metric) -> Self {
+        Self { cell, height, metric, outlook: Outlook::default() }
+    }
+
+    /// Its own, or else the one that the towers share.
+    pub fn range(&self, model: SightModel) -> Option<f64> {
+        self.outlook.range.or(model.range)
+    }
+
+    /// The rectangle that holds all the cells of `whole` within so many metres.
     pub fn reach(&self, whole: Window, range: Option<f64>) -> Window {
         let [cols, rows] = range.map_or([usize::MAX; 2], |metres| self.metric.reach(metres));
         Window::between(self.cell, self.cell).grown([cols.min(whole.cols), rows.min(whole.rows)]).meet(whole)
@@ -37,7 +49,8 @@ impl Viewpoint {
             mast_on: model.mast_on,
             target_height: model.target_height,
             target_on: model.target_on,
-            range: model.range.unwrap_or(f64::INFINITY),
+            range: self.range(model).unwrap_or(f64::INFINITY),
+            field_of_view: self.outlook.field_of_view,
             metric: self.metric,
             drop_per_area: self.metric.drop_per_area(model.curvature),
         }

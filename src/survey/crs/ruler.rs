@@ -1,4 +1,4 @@
-//! Ground distance between cells, and how far a line that is straight on the grid is from the true one.
+//! Ground distance and direction between cells, and how far a line that is straight on the grid is from the true one.
 
 use crate::error::Result;
 use crate::survey::Crs;
@@ -43,6 +43,28 @@ pub(crate) struct TrueLine {
     pub stray: f64,
 }
 
+/// A place in space, with the directions of true east and north there.
+#[derive(Clone, Copy)]
+pub(crate) struct Station {
+    place: Vector,
+    east: Vector,
+    north: Vector,
+}
+
+impl Station {
+    /// In metres east and north, or in the map's units on a grid that is on no globe.
+    pub fn offset(&self, other: &Self) -> Point {
+        [self.east, self.north].map(|axis| dot(difference(other.place, self.place), axis))
+    }
+
+    /// In degrees clockwise from north.
+    pub fn bearing(&self, other: &Self) -> f64 {
+        let [east, north] = self.offset(other);
+        // Rounded, or due north could come out just under 360.
+        ((east.atan2(north).to_degrees() * 1e6).round() / 1e6).rem_euclid(360.0) + 0.0
+    }
+}
+
 impl Globe {
     /// In radians, of a position among the cells.
     fn angles<'a>(&self, crs: &Crs, grid: &'a Grid) -> Result<impl Fn(Point) -> Point + use<'a>> {
@@ -85,6 +107,20 @@ impl Ruler {
         let ground = Metric::new(chord([0.5, 0.0]), chord([0.0, 0.5]), radius);
         // A squared length is out by twice the share.
         Ok(if unit.is_none() || map.distortion(&ground) > 2.0 * TRUE_TO_SCALE { ground } else { map })
+    }
+
+    /// On a grid that is on no globe, north is the map's.
+    pub fn station(&self, grid: &Grid, cell: Point) -> Result<Station> {
+        let (Some(crs), Some(globe)) = (&self.crs, &self.globe) else {
+            let [x, y] = grid.position(cell);
+            return Ok(Station { place: [x, y, 0.0], east: [1.0, 0.0, 0.0], north: [0.0, 1.0, 0.0] });
+        };
+        let [lon, lat] = globe.angles(crs, grid)?(cell);
+        Ok(Station {
+            place: globe.in_space([lon, lat]),
+            east: [-lon.sin(), lon.cos(), 0.0],
+            north: [-lat.sin() * lon.cos(), -lat.sin() * lon.sin(), lat.cos()],
+        })
     }
 
     pub fn areas(&self, grid: &Grid, window: Window) -> CellAreas {

@@ -1,6 +1,6 @@
-//! The numbers of a list that are zero or more: heights, which become metres, and weights and costs.
+//! The numbers of a list: heights and ranges, which become metres; angles in degrees; and weights and costs.
 
-use super::fields::Field;
+use super::fields::{Column, Field, MILES};
 use super::sheet::{Cell, Row, Sheet, split_unit};
 use crate::error::some_of;
 use crate::survey::crs::units;
@@ -65,29 +65,36 @@ impl Sheet {
             }
             Cell::Text(_) | Cell::Empty => return Ok(None),
         };
-        let is_height = column.field.is_height();
+        if column.field.is_angle() {
+            return degrees(column, number, own_unit).map(Some);
+        }
+        let is_length = column.field.is_height() || column.field == Field::Range;
         let number = number
             .filter(|&number| {
-                if is_height {
+                if is_length {
                     (0.0..1e9).contains(&number)
                 } else {
                     (0.0..1e15).contains(&number) && own_unit.is_empty()
                 }
             })
             .ok_or_else(|| format!("a {} that is not a number, zero or more", column.heading))?;
-        if !is_height {
+        if !is_length {
             return Ok(Some(number));
         }
         let beside = self.columns.index(Field::HeightUnit).map_or("", |index| row.cells[index].text());
         // A column that is just "unit" may be a crew's, or that of another number.
         let is_of_heights = |index: usize| self.columns.0[index].heading.to_lowercase().starts_with("height");
-        let counts = self.columns.index(Field::HeightUnit).is_some_and(is_of_heights)
+        let counts = self.columns.index(Field::HeightUnit).is_some_and(is_of_heights) && column.field.is_height()
             || column.note.is_empty() && own_unit.is_empty() && metres_in(beside).is_ok();
         let mut stated: Option<(f64, &str)> = None;
         for unit in [column.note.as_str(), own_unit, if counts { beside } else { "" }] {
-            match (metres_in(unit)?, stated) {
+            let unknown = |fault| match column.field {
+                Field::Range => format!("a range in {unit:?}, which is no unit of length, such as m or km"),
+                _ => fault,
+            };
+            match (metres_in(unit).map_err(unknown)?, stated) {
                 (Some(metres), Some((earlier, first))) if (metres / earlier - 1.0).abs() > 1e-4 => {
-                    return Err(format!("a height in both {first:?} and {unit:?}, which is ambiguous"));
+                    return Err(format!("a {} in both {first:?} and {unit:?}, which is ambiguous", column.heading));
                 }
                 (Some(metres), _) => stated = Some((metres, unit)),
                 (None, _) => {}
@@ -97,11 +104,24 @@ impl Sheet {
     }
 }
 
+fn degrees(column: &Column, number: Option<f64>, own_unit: &str) -> Result<f64, String> {
+    let is_in_degrees =
+        ["", "°", "º", "deg", "true"].contains(&own_unit) && ["", "true"].contains(&column.note.as_str());
+    let (is_in_range, expected) = match column.field {
+        Field::Fov => (number.is_some_and(|angle| angle > 0.0 && angle <= 360.0), "above 0 and at most 360"),
+        _ => (number.is_some_and(|angle| angle.abs() <= 360.0), "from true north"),
+    };
+    number
+        .filter(|_| is_in_degrees && is_in_range)
+        .ok_or_else(|| format!("a value of {} that is not a number of degrees {expected}", column.heading))
+}
+
 fn metres_in(unit: &str) -> Result<Option<f64>, String> {
     let unknown = || format!("a height in {unit:?}, which is no unit of height above the ground, such as m or ft");
     let lower = unit.to_lowercase();
     match lower.trim_end_matches("agl").trim() {
         "'" | "′" | "’" => units::parse("ft"),
+        miles if MILES.contains(&miles) => Ok(Some(1609.344)),
         elevation if elevation.contains("sl") || elevation.contains("sea") => Err(()),
         signs if !signs.contains(char::is_alphabetic) && !["", ".", "-"].contains(&signs) => Err(()),
         name => units::parse(name),

@@ -14,6 +14,9 @@ pub(crate) enum Field {
     Name,
     Weight,
     Cost,
+    Range,
+    Azimuth,
+    Fov,
     /// These four are of our reports.
     GeometryX,
     GeometryY,
@@ -22,7 +25,7 @@ pub(crate) enum Field {
 }
 
 /// Without case, spaces or punctuation, and the likeliest first. A shapefile cuts names to ten letters.
-const NAMES: [(Field, &[&str]); 14] = [
+const NAMES: [(Field, &[&str]); 17] = [
     (Field::X, &["x", "easting", "east", "pointx", "xcoord"]),
     (Field::Y, &["y", "northing", "north", "pointy", "ycoord"]),
     (Field::Longitude, &["lon", "longitude", "long", "lng"]),
@@ -36,6 +39,9 @@ const NAMES: [(Field, &[&str]); 14] = [
     (Field::Name, &["name", "sitename", "label"]),
     (Field::Weight, &["weight", "weights"]),
     (Field::Cost, &["cost", "sitecost", "price"]),
+    (Field::Range, &["range"]),
+    (Field::Azimuth, &["azimuth", "azimuthde", "azimuthtrue", "trueazimuth"]),
+    (Field::Fov, &["fov", "hfov", "fieldofview"]),
     (Field::GeometryX, &["geometryx"]),
     (Field::GeometryY, &["geometryy"]),
     (Field::Survey, &["survey"]),
@@ -44,6 +50,7 @@ const NAMES: [(Field, &[&str]); 14] = [
 /// Notes that say what is assumed anyway.
 const OF_HEIGHTS: [&str; 5] = ["agl", "above", "ground", "level", "in"];
 const OF_ANGLES: [&str; 11] = ["deg", "degree", "degrees", "dd", "dms", "dec", "decimal", "wgs84", "wgs", "84", "in"];
+pub(super) const MILES: [&str; 3] = ["mi", "mile", "miles"];
 /// A height with one of these notes is an elevation.
 const OF_ELEVATIONS: [&str; 8] = ["asl", "amsl", "msl", "masl", "sea", "ellipsoid", "ellipsoidal", "navd88"];
 
@@ -52,11 +59,18 @@ impl Field {
         matches!(self, Self::Height | Self::MaxHeight)
     }
 
+    pub fn is_angle(self) -> bool {
+        matches!(self, Self::Azimuth | Self::Fov)
+    }
+
     /// What the manual calls it.
     pub fn heading(self) -> String {
         match self {
             Self::Height => "height_m".into(),
             Self::MaxHeight => "max_height_m".into(),
+            Self::Range => "range_m".into(),
+            Self::Azimuth => "azimuth_deg".into(),
+            Self::Fov => "fov_deg".into(),
             other => format!("{other:?}").to_lowercase(),
         }
     }
@@ -85,7 +99,7 @@ impl Column {
         let (name, bracketed) = lower.split_once(['(', '[']).unwrap_or((&lower, ""));
         let (mut name, mut notes) = (words(name), words(bracketed));
         let is_note =
-            |word: &str| OF_HEIGHTS.contains(&word) || OF_ANGLES.contains(&word) || units::parse(word).is_ok();
+            |word: &str| [&OF_HEIGHTS[..], &OF_ANGLES, &MILES].concat().contains(&word) || units::parse(word).is_ok();
         while let [_, .., last] = name[..]
             && is_note(last)
         {
@@ -103,6 +117,8 @@ impl Column {
         let note = Vec::from_iter(notes.iter().copied().filter(|word| !usual.contains(word))).join(" ");
         let rank = match field {
             _ if field.is_height() && notes.iter().any(|word| OF_ELEVATIONS.contains(word)) => return None,
+            // In an American land survey, a bare range is a strip of townships.
+            Field::Range if note.is_empty() => return None,
             Field::Height if lower.trim() == "height_m" => 0,
             // On a surveyor's list, that is the ground's.
             Field::Height if likelihood == 0 && notes.is_empty() => usize::MAX,
@@ -174,6 +190,11 @@ mod tests {
             ("Max. height (ft AGL)", Some((Field::MaxHeight, "ft"))),
             ("cost_EUR", Some((Field::Cost, ""))),
             ("cost_centre", None),
+            ("Range (km)", Some((Field::Range, "km"))),
+            ("range_mi", Some((Field::Range, "mi"))),
+            ("RANGE", None),
+            ("Azimuth (°)", Some((Field::Azimuth, ""))),
+            ("fov_deg", Some((Field::Fov, ""))),
         ] {
             let column = Column::of(0, heading);
             assert_eq!(column.as_ref().map(|column| (column.field, column.note.as_str())), expected, "{heading}");

@@ -30,8 +30,28 @@ pub(crate) struct GivenTower {
     pub position: Option<Point>,
     /// In metres, or why it has none.
     pub height: Result<f64, String>,
+    /// Or why it cannot be read.
+    pub outlook: Result<GivenOutlook, String>,
     /// Whether it is a shortest tower of ours, whose height holds only at that very point.
     pub is_shortest: bool,
+}
+
+/// As much as is said of how one tower looks: a range in metres, and angles in degrees.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct GivenOutlook {
+    pub range: Option<f64>,
+    pub azimuth: Option<f64>,
+    pub fov: Option<f64>,
+}
+
+/// Where the towers of a list get their heights.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum TowerHeights {
+    Listed,
+    /// For those that have none listed.
+    ListedOr(f64),
+    /// The list's own are not read.
+    All(f64),
 }
 
 pub(crate) struct TowerList {
@@ -68,6 +88,22 @@ pub(super) struct RaisedShapes {
     /// The parts of each, and its height in metres.
     pub rows: Vec<(Vec<Shape>, Result<f64, Lack>)>,
     pub is_unit_stated: bool,
+}
+
+const OR_PASS_HEIGHT: &str = "or with `viewshed` or `links` pass --height";
+
+impl GivenOutlook {
+    /// From the range, the azimuth and the field of view.
+    fn of(amounts: [Amount; 3]) -> Result<Self, String> {
+        let [range, azimuth, fov] = amounts.map(|amount| match amount {
+            Ok(number) => Ok(Some(number)),
+            Err(Lack::Absent(_)) => Ok(None),
+            Err(Lack::Unreadable(fault)) => Err(format!("{fault}; correct it, or leave it blank")),
+        });
+        // An azimuth with no field of view changes nothing, and lists have long had such columns.
+        let azimuth = if fov == Ok(None) { azimuth.unwrap_or_default() } else { azimuth? };
+        Ok(Self { range: range?, azimuth, fov: fov? })
+    }
 }
 
 fn is_parquet(path: &Path) -> bool {
@@ -115,18 +151,27 @@ impl Survey {
         Ok(hint)
     }
 
-    /// `height` overrides the file's own, which are then not read.
-    pub fn read_towers(&self, path: &Path, height: Option<f64>, warnings: &mut Vec<String>) -> Result<TowerList> {
-        let mut towers = Vec::new();
-        let fields = Vec::from_iter(height.is_none().then_some(Field::Height));
+    pub fn read_towers(&self, path: &Path, heights: TowerHeights, warnings: &mut Vec<String>) -> Result<TowerList> {
+        let (mut towers, mut fields) = (Vec::new(), vec![Field::Range, Field::Azimuth, Field::Fov]);
+        fields.extend((!matches!(heights, TowerHeights::All(_))).then_some(Field::Height));
         let hint = self.read_list(path, (&fields, ZUnit::Metre), warnings, |sheet, amounts| {
             let is_shortest = sheet.columns.index(Field::LowerBound).is_some();
             for (index, row) in sheet.rows.iter().enumerate() {
-                let height = height.map_or_else(|| amounts[0][index].clone(), Ok).map_err(|lack| match lack {
-                    Lack::Absent(fault) => format!("{fault}; give each tower one, or with `viewshed` pass --height"),
-                    Lack::Unreadable(fault) => format!("{fault}; correct it, or with `viewshed` pass --height"),
-                });
+                let height = match (heights, amounts.get(3).map(|listed| listed[index].clone())) {
+                    (_, Some(Ok(metres))) | (TowerHeights::All(metres), _) => Ok(metres),
+                    (TowerHeights::ListedOr(metres), Some(Err(Lack::Absent(_))) | None) => Ok(metres),
+                    (TowerHeights::ListedOr(_), Some(Err(Lack::Unreadable(fault)))) => {
+                        Err(format!("{fault}; correct it"))
+                    }
+                    (_, Some(Err(Lack::Unreadable(fault)))) => Err(format!("{fault}; correct it, {OR_PASS_HEIGHT}")),
+                    (_, Some(Err(Lack::Absent(fault)))) => {
+                        Err(format!("{fault}; give each tower one, {OR_PASS_HEIGHT}"))
+                    }
+                    (TowerHeights::Listed, None) => unreachable!("listed heights are read"),
+                };
+                let outlook = GivenOutlook::of([0, 1, 2].map(|field| amounts[field][index].clone()));
                 let tower = |position| GivenTower {
+                    outlook: outlook.clone(),
                     label: row.label.clone(),
                     name: sheet.name(row),
                     position,

@@ -28,7 +28,7 @@ impl Kind for Cover {
         About {
             name: "cover",
             stem: Some("cover"),
-            solver_version: 3,
+            solver_version: 4,
             paints_a_raster: true,
             help: "The few towers that watch a whole survey, with a proof of how few",
             examples: &[

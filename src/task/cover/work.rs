@@ -1,7 +1,5 @@
 //! From a cover's options to its rows and raster. It is one unit of work, with steps of its own.
 
-use std::collections::HashMap;
-
 use super::demands::DemandFiles;
 use super::land::LandFiles;
 use super::threads::{STEPS, Threads};
@@ -14,10 +12,9 @@ use crate::report::{
 use crate::solve::network::{MeasuredTower, Planned, Request, Scene};
 use crate::solve::viewshed::Viewpoint;
 use crate::solve::{Heights, Scenario};
-use crate::survey::Survey;
+use crate::survey::{GivenOutlook, Survey, TowerHeights};
 use crate::task::doubts;
-
-use crate::task::placed::{Placed, Twins};
+use crate::task::placed::{Placed, Placing, Twins};
 use crate::task::seen::Seen;
 use crate::task::settings::sight_model;
 use crate::task::work::{Batch, Context, Outlets, Work};
@@ -36,8 +33,8 @@ pub(super) struct CoverWork<'a> {
     land: LandFiles<'a>,
     demands: DemandFiles,
     existing: Vec<Viewpoint>,
-    /// Of the existing towers, by their cells.
-    names: HashMap<[i64; 2], String>,
+    /// One for each of those.
+    names: Vec<Option<String>>,
     cells_in_reach: usize,
 }
 
@@ -67,16 +64,18 @@ impl<'a> CoverWork<'a> {
         }
         let [east, south] = [cols, rows].map(|count| (count - 1) as f64);
         let outermost = [[0.0, 0.0], [east, 0.0], [0.0, south], [east, south]];
-        warnings.extend(doubts::of_reach(survey, &outermost, options.range)?);
+        warnings.extend(doubts::of_range(survey, options.range));
+        warnings.extend(doubts::of_sights(survey, &outermost.map(|corner| (corner, options.range)))?);
         let (land, demands) =
             (LandFiles::open(options, survey, warnings)?, DemandFiles::open(options, survey, warnings)?);
-        let (mut existing, mut names) = (Vec::new(), HashMap::new());
+        let (mut existing, mut names) = (Vec::new(), Vec::new());
         if let Some(path) = &options.existing {
-            let mast_on = options.obstacles.mast_on.unwrap_or_default();
-            let placed = Placed::read(survey, path, None, mast_on, Twins::KeepTallest, warnings)?;
+            let (standing, outlook) = (options.obstacles.mast_on.unwrap_or_default(), Some(GivenOutlook::default()));
+            let placing = Placing { heights: TowerHeights::Listed, standing, outlook, twins: Twins::TallestCounts };
+            let placed = Placed::read(survey, path, placing, warnings)?;
             let fault = placed.skipped.or(placed.towers.is_empty().then(|| "it holds no towers".into()));
             warnings.extend(fault.map(|fault| format!("{}: {fault}", path.display())));
-            (existing, names) = (placed.towers, placed.names);
+            (existing, names) = placed.towers.into_iter().map(|tower| (tower.viewpoint, tower.name)).unzip();
         }
         Ok(Self { survey, options, land, demands, existing, names, cells_in_reach: across * down })
     }
@@ -214,9 +213,8 @@ impl Work for CoverWork<'_> {
         let [optimistic, nominal, guaranteed] =
             measured.served.each_ref().map(|cells| is_of_ground.then(|| scene.area(cells)));
         batch.seen = Some(Seen { optimistic, nominal, guaranteed, ..Seen::ground_of(&network) });
-        let name = |&MeasuredTower { viewpoint: Viewpoint { cell, height, .. }, role, .. }| match role.is_existing {
-            true => self.names.get(&cell).cloned(),
-            false => land.name(cell, height),
+        let name = |&MeasuredTower { viewpoint: Viewpoint { cell, height, .. }, index, .. }| {
+            self.names.get(index).cloned().unwrap_or_else(|| land.name(cell, height))
         };
         batch.records = measured.towers.iter().map(|tower| record(&scene, tower, name(tower))).collect();
         pictures::mark_unwanted(&scene, &wanted.demands, &mut measured.classes);

@@ -42,6 +42,10 @@ pub struct Viewshed {
     pub curvature: f64,
     /// The trees and buildings that hide.
     pub obstacles: Obstacles,
+    /// The middle of the field of view of each tower that has no `azimuth_deg`, in degrees clockwise from true north.
+    pub azimuth: Option<f64>,
+    /// The field of view of each tower that has no `fov_deg`, in degrees. `None` is all round.
+    pub fov: Option<f64>,
 }
 
 /// What a viewshed's raster holds.
@@ -70,6 +74,8 @@ impl Default for Viewshed {
             scenario: Scenario::Nominal,
             curvature: DEFAULT_CURVATURE,
             obstacles: Obstacles::default(),
+            azimuth: None,
+            fov: None,
         }
     }
 }
@@ -77,13 +83,15 @@ impl Default for Viewshed {
 impl Options for Viewshed {
     #[deny(unused_variables)]
     fn table(&mut self) -> Vec<Setting<'_>> {
-        let Self { at, from, height, target_height, range, mode, scenario, curvature, obstacles } = self;
+        let Self { at, from, height, target_height, range, mode, scenario, curvature, obstacles, azimuth, fov } = self;
         let own = [
             Setting::new("at", "X,Y", at, "A tower, in the DEM's CRS; repeat for several"),
             Setting::new("from", "POINTS", from, "Towers from a vector file, a table or a report"),
             Setting::new("height", "METRES", height, "Every tower's height [default: the field height_m]"),
             settings::target_height(target_height),
             settings::range(range),
+            Setting::new("azimuth", "DEGREES", azimuth, "Which way a tower with no azimuth_deg looks, from true north"),
+            Setting::new("fov", "DEGREES", fov, "The field of view of a tower with no fov_deg [default: all round]"),
             Setting::new(
                 "mode",
                 "MODE",
@@ -119,6 +127,18 @@ impl Kind for Viewshed {
         check_metres("--height", self.height.unwrap_or(0.0))?;
         check_metres("--target-height", self.target_height)?;
         check_range(self.range)?;
+        require(
+            self.azimuth.is_none_or(|degrees| degrees.abs() <= 360.0),
+            "--azimuth must be a bearing in degrees, such as 90 for east",
+        )?;
+        require(
+            self.fov.is_none_or(|degrees| degrees > 0.0 && degrees <= 360.0),
+            "--fov must be above 0 and at most 360 degrees",
+        )?;
+        require(
+            self.at.is_empty() || self.azimuth.is_some() == self.fov.is_some() || self.fov == Some(360.0),
+            "with --at, give --azimuth and --fov together",
+        )?;
         check_curvature(self.curvature)?;
         self.obstacles.validate()
     }
@@ -139,7 +159,9 @@ impl Kind for Viewshed {
         let seen = summary.seen.unwrap_or_default();
         let towers = if seen.towers == 1 { "1 tower".into() } else { format!("{} towers", seen.towers) };
         let in_range = self.range.map_or(String::new(), |metres| format!(" within {metres} m"));
-        let ground = format!("{}{in_range}, with targets at {} m", area_in_words(seen.ground), self.target_height);
+        let in_view = self.fov.map_or(String::new(), |degrees| format!(" in a field of view of {degrees}°"));
+        let ground =
+            format!("{}{in_range}{in_view}, with targets at {} m", area_in_words(seen.ground), self.target_height);
         let mut facts = vec![Fact { label: "Swept", text: format!("{towers} in {seconds:.1} s") }];
         facts.extend(ground_facts(summary));
         facts.push(Fact { label: "Ground", text: ground });

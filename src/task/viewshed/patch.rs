@@ -12,7 +12,9 @@ pub(super) struct Patch {
     window: Window,
     answers: Vec<u32>,
     is_ground: Vec<bool>,
+    /// Of any tower that faces it.
     is_in_range: Vec<bool>,
+    is_all_in_range: bool,
     /// Both are empty on bare earth.
     is_covered: Vec<bool>,
     lacks_obstacle_data: Vec<bool>,
@@ -26,6 +28,7 @@ impl Patch {
             answers: vec![0; PATCH * PATCH],
             is_ground,
             is_in_range,
+            is_all_in_range: false,
             is_covered: Vec::new(),
             lacks_obstacle_data: Vec::new(),
         }
@@ -59,14 +62,23 @@ impl Patch {
     }
 
     pub fn mark_range(&mut self, tower: &Viewpoint, range: Option<f64>) {
-        let Some(range) = range else { return self.is_in_range.fill(true) };
+        if self.is_all_in_range {
+            return;
+        }
         let [col, row] = [tower.cell[0] - self.window.col, tower.cell[1] - self.window.row];
         for (line, cells) in (0..).zip(self.is_in_range.chunks_mut(PATCH)) {
-            if let Some([first, last]) = tower.metric.span(range, (line - row) as f64) {
-                let [start, end] = [col + first, col + last + 1].map(|edge| edge.clamp(0, PATCH as i64) as usize);
-                cells[start..end.max(start)].fill(true);
+            let span =
+                range.map_or(Some([-col, PATCH as i64 - col]), |range| tower.metric.span(range, (line - row) as f64));
+            let Some([first, last]) = span else { continue };
+            let [start, end] = [col + first, col + last + 1].map(|edge| edge.clamp(0, PATCH as i64) as usize);
+            match tower.outlook.field_of_view {
+                None => cells[start..end.max(start)].fill(true),
+                Some(facing) => {
+                    (start..end).for_each(|at| cells[at] |= facing.holds([at as f64 - col as f64, (line - row) as f64]))
+                }
             }
         }
+        self.is_all_in_range = range.is_none() && tower.outlook.field_of_view.is_none();
     }
 
     pub fn values(&self, mode: ViewshedMode) -> Vec<u32> {

@@ -13,10 +13,10 @@ use crate::named::Named;
 use crate::report::Canvas;
 use crate::solve::Scenario;
 use crate::solve::viewshed::{Sweep, Viewpoint, Wedge};
-use crate::survey::Survey;
+use crate::survey::{GivenOutlook, Survey, TowerHeights};
 use crate::task::doubts;
 use crate::task::observer::Progress;
-use crate::task::placed::{Footing, Placed, Twins, buried_towers};
+use crate::task::placed::{Footing, Placed, Placing, Twins, buried_towers};
 use crate::task::seen::Seen;
 use crate::task::work::{Batch, Context, Outlets, Work};
 use crate::terrain::{Heightfield, Window};
@@ -31,9 +31,12 @@ pub(super) struct ViewshedWork<'a> {
 
 /// At least one.
 fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Result<Vec<Viewpoint>> {
+    let outlook = GivenOutlook { range: None, azimuth: options.azimuth, fov: options.fov };
     if let Some(path) = &options.from {
-        let Placed { towers, skipped, .. } =
-            Placed::read(survey, path, options.height, options.model().mast_on, Twins::KeepAll, warnings)?;
+        let heights = options.height.map_or(TowerHeights::Listed, TowerHeights::All);
+        let placing =
+            Placing { heights, standing: options.model().mast_on, outlook: Some(outlook), twins: Twins::EachCounts };
+        let Placed { towers, skipped } = Placed::read(survey, path, placing, warnings)?;
         if towers.is_empty() {
             let cause = skipped.map_or("it holds no points; give a file of points".into(), |skipped| {
                 format!("{skipped}; move them onto the ground, or check the file's CRS: {}", survey.span())
@@ -41,7 +44,7 @@ fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Re
             return Err(Error::input(path, cause));
         }
         warnings.extend(skipped.map(|skipped| format!("{}: {skipped}", path.display())));
-        return Ok(towers);
+        return Ok(towers.iter().map(|tower| tower.viewpoint).collect());
     }
     let place = survey.placer(None)?;
     let (height, mut towers, mut buried) = (options.height.unwrap_or_default(), Vec::new(), Vec::new());
@@ -51,7 +54,7 @@ fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Re
             Error::input(survey.dem_path(), format!("--at {x},{y} {fault}; {remedy}: {}", survey.span()))
         })?;
         buried.extend(footing.burial(&format!("--at {x},{y}"), height, options.model().mast_on));
-        towers.push(footing.tower(survey, height)?);
+        towers.push(footing.tower(survey, height, outlook)?);
     }
     warnings.extend(buried_towers(&buried));
     Ok(towers)
@@ -60,7 +63,8 @@ fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Re
 impl<'a> ViewshedWork<'a> {
     pub fn new(options: &'a Viewshed, Context { survey, warnings, .. }: Context<'a, '_>) -> Result<Self> {
         let towers = towers(options, survey, warnings)?;
-        let reaches = Vec::from_iter(towers.iter().map(|tower| tower.reach(survey.grid().window(), options.range)));
+        let reach = |tower: &Viewpoint| tower.reach(survey.grid().window(), tower.range(options.model()));
+        let reaches = Vec::from_iter(towers.iter().map(reach));
         if let Some(Window { cols, rows, .. }) = reaches.iter().find(|reach| reach.len() > MOST_CELLS) {
             let cause = format!(
                 "a tower would look over {cols} x {rows} cells, and the limit is {MOST_CELLS}; \
@@ -68,8 +72,9 @@ impl<'a> ViewshedWork<'a> {
             );
             return Err(Error::input(survey.dem_path(), cause));
         }
-        let sites = Vec::from_iter(towers.iter().map(|tower| tower.cell.map(|at| at as f64)));
-        warnings.extend(doubts::of_reach(survey, &sites, options.range)?);
+        let site = |tower: &Viewpoint| (tower.cell.map(|at| at as f64), tower.range(options.model()));
+        warnings.extend(doubts::of_range(survey, options.range));
+        warnings.extend(doubts::of_sights(survey, &Vec::from_iter(towers.iter().map(site)))?);
         let window = reaches.iter().copied().fold(reaches[0], Window::joined);
         let grouping = Grouping::new(&reaches, window);
         if grouping.has_gaps {
@@ -133,8 +138,9 @@ impl Work for ViewshedWork<'_> {
                 let window = self.canvas.patch(at);
                 let mut patch = unfinished.remove(&key).unwrap_or_else(|| Patch::new(window));
                 patch.add(&field, &mut answers, read, options);
-                let markers = if options.range.is_some() { &group.towers[..] } else { &group.towers[..1] };
-                markers.iter().for_each(|&tower| patch.mark_range(&self.towers[tower], options.range));
+                for tower in group.towers.iter().map(|&tower| &self.towers[tower]) {
+                    patch.mark_range(tower, tower.range(options.model()));
+                }
                 if self.grouping.last_groups[&key] > number {
                     unfinished.insert(key, patch);
                     continue;
