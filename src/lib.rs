@@ -50,5 +50,8 @@ pub use {
     error::Error,
     job::Job,
     survey::{Input, Obstacles, Uncertainty, ZAxis, ZUnit},
-    task::{Along, Counts, Cover, Observer, Seen, Summary, Task, Tiles, Transects, Viewshed, ViewshedMode},
+    task::{
+        Along, Counts, Cover, LinkCounts, Links, Observer, Seen, Summary, Task, Tiles, Transects, Viewshed,
+        ViewshedMode,
+    },
 };

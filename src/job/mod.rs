@@ -97,7 +97,8 @@ impl Job {
         };
         outlets.progress.plan(work.units());
         // A network is one unit, and its result goes in the report's header.
-        let first = pool.install(|| work.solve(0..work.units().min(chunk_size(&*work, pool)), outlets))?;
+        let first =
+            pool.install(|| work.solve(0..work.units().min(work.units_at_once(pool.current_num_threads())), outlets))?;
         let network = first.network.as_ref().map(|(network, _)| *network);
         let header = header.with_result(network);
         let mut report = Report::create(&reports, &header)?;
@@ -189,11 +190,6 @@ impl Job {
     }
 }
 
-/// How many units are solved before any is written.
-fn chunk_size(work: &dyn Work, pool: &rayon::ThreadPool) -> usize {
-    16 * work.block_size() * pool.current_num_threads()
-}
-
 /// Hands over the outcome in order, from the `first` chunk on, while the pool solves the next.
 fn stream(
     work: &dyn Work,
@@ -202,7 +198,7 @@ fn stream(
     outlets: Outlets,
     mut take: impl FnMut(Batch) -> Result<()>,
 ) -> Result<()> {
-    let (chunk, mut solved) = (chunk_size(work, pool), Ok(first));
+    let (chunk, mut solved) = (work.units_at_once(pool.current_num_threads()), Ok(first));
     for start in (chunk..work.units()).step_by(chunk) {
         let previous = std::mem::replace(&mut solved, Ok(Batch::default()))?;
         pool.in_place_scope(|scope| {

@@ -237,8 +237,11 @@ impl Advance<'_> {
             // Tiles come first and read every cell, so a later task would only repeat them less exactly.
             warnings.extend(tally.warnings().into_iter().filter(|_| outcome.counts.is_empty()));
         }
-        warnings.retain(|warning| !outcome.warnings.contains(warning));
-        outcome.warnings.extend(warnings);
+        for warning in warnings {
+            if !outcome.warnings.contains(&warning) {
+                outcome.warnings.push(warning);
+            }
+        }
         outcome.counts.push(counts);
         outcome.blocks += blocks.len();
         outcome.missing_blocks.extend(missing);

@@ -90,7 +90,10 @@ impl Publisher<'_> {
         let header = job::header(&self.pipeline.input, task, crs);
         let is_network = header.layout.subject == Subject::Network;
         let network = Outcome::joined_network(self.outcomes).filter(|_| is_network);
-        let header = header.with_result(network);
+        let counts_obstacles =
+            |outcome: &Outcome| self.outline(outcome, index).is_ok_and(|own| own.description.obstacle_rule.is_some());
+        let is_bare_earth = task.kind().obstacles().is_none() || !self.solved().any(counts_obstacles);
+        let header = header.of_bare_earth(is_bare_earth).with_result(network);
         let mut report = Report::create(&self.pipeline.reports(task), &header)?;
         for outcome in self.solved() {
             let (saved, outline) = (self.saved(outcome, index), self.outline(outcome, index)?);

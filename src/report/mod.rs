@@ -23,6 +23,7 @@ pub(crate) use rasters::legend::{Legend, SEEN_CLASSES, Step};
 pub(crate) use rasters::painter::{Canvas, NODATA, PATCH, Painter, Values};
 pub(crate) use rasters::witness;
 pub(crate) use rows::layout::{Column, Layer, Layout, Row, Style, Subject};
+pub(crate) use rows::link::{LinkEnd, LinkProfile, LinkRow};
 pub(crate) use rows::network::{Sights, TargetRow};
 pub(crate) use rows::record::{Blocker, Place, Record, Site, Status, TileNumber, TilePart};
 

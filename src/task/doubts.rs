@@ -1,6 +1,7 @@
 //! What can be said against a question before it is answered.
 
 use crate::error::Result;
+use crate::report::Record;
 use crate::survey::Survey;
 use crate::terrain::{Heightfield, Point};
 
@@ -30,6 +31,21 @@ pub(super) fn of_range(survey: &Survey, range: Option<f64>) -> Option<String> {
 pub(super) fn of_sights(survey: &Survey, sites: &[(Point, Option<f64>)]) -> Result<Option<String>> {
     let sights = some_among(sites).map(|&(site, range)| survey.sights_from(site, range)).collect::<Result<Vec<_>>>()?;
     survey.doubt_sights(sights.concat())
+}
+
+/// They give no count, since each unit of a report says them anew.
+pub(super) fn of_links(records: &[Record]) -> impl Iterator<Item = String> {
+    let marked = || records.iter().filter_map(|record| record.link.as_ref()).filter(|row| row.message().is_some());
+    let doubts = [
+        marked().any(|row| row.link.class.is_none()).then_some(
+            "some links have both ends in one cell, so they are not judged, and have no class; remove any tower that is listed twice",
+        ),
+        marked().any(|row| row.link.class.is_some()).then_some(
+            "some links cross voids, or ground that the obstacles' data do not reach, so what stands there is unknown; their \
+             unsurveyed_m says how far, and none is called guaranteed",
+        ),
+    ];
+    doubts.into_iter().flatten().map(String::from)
 }
 
 /// A wide interval hides bare ground from a guaranteed view, since any cell may sink behind its neighbour.

@@ -3,6 +3,8 @@
 mod cover;
 mod doubts;
 mod kind;
+mod link_row;
+mod links;
 mod observer;
 mod placed;
 mod seen;
@@ -15,6 +17,7 @@ mod work;
 
 pub use cover::Cover;
 pub(crate) use kind::{About, Kind, obstacle_facts};
+pub use links::{LinkCounts, Links};
 pub use observer::Observer;
 pub(crate) use observer::{Announcer, Progress};
 pub use seen::Seen;
@@ -40,16 +43,19 @@ pub enum Task {
     Viewshed(Viewshed),
     /// A network of towers for the whole survey.
     Cover(Cover),
+    /// The clearance of each link between given towers.
+    Links(Links),
 }
 
 impl Task {
     /// Every task, with its defaults, in the order of the help and of a pipeline's work.
-    pub(crate) fn all() -> [Self; 4] {
+    pub(crate) fn all() -> [Self; 5] {
         [
             Self::Tiles(Tiles::default()),
             Self::Transects(Transects::unplaced()),
             Self::Cover(Cover::default()),
             Self::Viewshed(Viewshed::default()),
+            Self::Links(Links::default()),
         ]
     }
 
@@ -59,6 +65,7 @@ impl Task {
             Self::Transects(transects) => transects,
             Self::Viewshed(viewshed) => viewshed,
             Self::Cover(cover) => cover,
+            Self::Links(links) => links,
         }
     }
 
@@ -74,6 +81,7 @@ impl Options for Task {
             Self::Transects(transects) => transects.table(),
             Self::Viewshed(viewshed) => viewshed.table(),
             Self::Cover(cover) => cover.table(),
+            Self::Links(links) => links.table(),
         }
     }
 }

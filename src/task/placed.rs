@@ -108,19 +108,26 @@ impl Placing {
     /// Or what is wrong with the row's.
     fn outlook_of(&self, given: &GivenTower) -> Result<GivenOutlook, String> {
         let Some(usual) = self.outlook else { return Ok(GivenOutlook::default()) };
-        let (own, label) = (given.outlook.clone()?, &given.label);
-        let (azimuth, fov) = (own.azimuth.or(usual.azimuth), own.fov.or(usual.fov));
-        match (own.range, azimuth, fov) {
+        let (own, label) = (given.outlook.clone(), &given.label);
+        let (range, fov) = (own.range?, own.fov?.or(usual.fov).filter(|&degrees| degrees < 360.0));
+        // With no field of view an azimuth changes nothing, and a list may have one for other ends.
+        let azimuth = if fov.is_some() { own.azimuth?.or(usual.azimuth) } else { None };
+        match (range, azimuth, fov) {
             (Some(0.0), ..) => Err(format!("{label} has a range of 0; give the real one, or leave it blank")),
-            (_, None, Some(..360.0)) => {
+            (_, None, Some(_)) => {
                 Err(format!("{label} has a field of view, but no azimuth_deg; give it one, or a fov_deg of 360"))
             }
-            _ => Ok(GivenOutlook { range: own.range, azimuth, fov }),
+            _ => Ok(GivenOutlook { range, azimuth, fov }),
         }
     }
 
     fn unused_outlooks(&self, standing: &[Erected]) -> Option<String> {
-        let mut outlooks = standing.iter().filter_map(|own| own.given.outlook.as_ref().ok());
+        let readable = |Erected { given, .. }: &Erected| {
+            let GivenOutlook { range, azimuth, fov } = given.outlook.clone();
+            let [range, azimuth, fov] = [range, azimuth, fov].map(Result::unwrap_or_default);
+            GivenOutlook { range, azimuth, fov }
+        };
+        let mut outlooks = standing.iter().map(readable);
         match self.outlook {
             None => outlooks
                 .any(|own| own.range.or(own.fov).is_some())

@@ -1,13 +1,17 @@
 //! The options that several tasks share.
 
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::options::Setting;
 use crate::solve::Scenario;
+use crate::solve::links::{Radio, USUAL_CLEARANCE};
 use crate::solve::viewshed::SightModel;
 use crate::survey::Obstacles;
 
 /// GDAL's coefficient for the Earth's curve less the refraction of visible light.
 pub(super) const DEFAULT_CURVATURE: f64 = 0.85714;
+
+/// The 4/3 earth of radio in a standard atmosphere.
+const RADIO_CURVATURE: f64 = 0.75;
 
 pub(super) fn curvature(field: &mut f64) -> Setting<'_> {
     Setting::new(
@@ -49,4 +53,44 @@ pub(super) fn sight_model(target_height: f64, range: Option<f64>, curvature: f64
 
 pub(super) fn check_range(range: Option<f64>) -> Result<()> {
     require(range.is_none_or(|metres| metres > 0.0 && metres < 1e9), "--range must be above zero metres")
+}
+
+pub(super) fn frequency(field: &mut Option<f64>) -> Setting<'_> {
+    Setting::new(
+        "frequency",
+        "GHZ",
+        field,
+        "Keep the Fresnel zone of this frequency clear [default: only the line of sight]",
+    )
+}
+
+pub(super) fn clearance(field: &mut Option<f64>) -> Setting<'_> {
+    Setting::new(
+        "clearance",
+        "SHARE",
+        field,
+        "How much of the first Fresnel zone's radius must be clear [default: 0.6]",
+    )
+}
+
+pub(super) fn radio(frequency: Option<f64>, clearance: Option<f64>, curvature: Option<f64>) -> Radio {
+    let curvature = curvature.unwrap_or(if frequency.is_some() { RADIO_CURVATURE } else { DEFAULT_CURVATURE });
+    Radio { curvature, frequency, clearance: clearance.unwrap_or(USUAL_CLEARANCE) }
+}
+
+/// `clearance` is as it was given. The usual one is let pass, since it may be given with no thought of a frequency.
+pub(super) fn check_radio(radio: Radio, clearance: Option<f64>) -> Result<()> {
+    radio.check().map_err(Error::Options)?;
+    require(
+        radio.frequency.is_some() || clearance.is_none_or(|share| share == USUAL_CLEARANCE),
+        "--clearance is a share of the Fresnel zone, which needs --frequency",
+    )?;
+    check_curvature(radio.curvature)
+}
+
+pub(super) fn radio_in_words(Radio { curvature, frequency, clearance }: Radio) -> String {
+    let zone = frequency.map_or("a line of sight, with no Fresnel zone".into(), |gigahertz| {
+        format!("{clearance} of the first Fresnel zone at {gigahertz} GHz")
+    });
+    format!("{zone}, over a curvature of {curvature}")
 }

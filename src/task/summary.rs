@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::links::LinkCounts;
 use super::seen::Seen;
 use super::work::Batch;
 use crate::report::Status;
@@ -77,6 +78,8 @@ pub struct Summary {
     pub seen: Option<Seen>,
     /// The answer of a cover.
     pub network: Option<Network>,
+    /// How the links fare: those that were judged, or those that connect a network.
+    pub links: Option<LinkCounts>,
     /// All that the observer was warned of.
     pub warnings: Vec<String>,
 }
@@ -92,6 +95,7 @@ impl Summary {
             height_ranges: None,
             seen: None,
             network: None,
+            links: None,
             warnings,
         }
     }
@@ -100,6 +104,9 @@ impl Summary {
         self.counts.add(Counts::of(batch));
         self.seen = self.seen.or(batch.seen);
         self.network = self.network.or(batch.network.as_ref().map(|(network, _)| *network));
+        for row in batch.records.iter().filter_map(|record| record.link.as_ref()) {
+            self.links.get_or_insert_default().add(&row.link);
+        }
         let shortest = batch.records.iter().filter(|record| record.role().is_none());
         for site in shortest.filter_map(|record| record.site.as_ref()) {
             let heights = [site.heights.optimistic, site.heights.nominal, site.heights.guaranteed];

@@ -56,6 +56,11 @@ pub(crate) trait Work: Sync {
         1
     }
 
+    /// How many a job solves before it writes any.
+    fn units_at_once(&self, threads: usize) -> usize {
+        16 * self.block_size() * threads
+    }
+
     /// The raster that its units paint.
     fn canvas(&self) -> Option<Canvas> {
         None

@@ -67,6 +67,18 @@ fn cases() -> Vec<(&'static str, Value)> {
         ("cover", json!({"max_height": 4.0, "towers": 3, "spacing": 50.0, "min_angle": 20.0, "effort": 0.0})),
         ("cover", json!({"max_height": 4.0, "targets": "old.csv", "exclude": "mask.tif", "max_slope": 40.0})),
         ("cover", json!({"max_height": 4.0, "near": "track.csv", "within": 30.0, "effort": 0.0})),
+        ("links", json!({"from": "old.csv", "to": "old.csv", "height": 9.0, "target_height": 2.0, "range": 300.0})),
+        (
+            "links",
+            json!({"from": "old.csv", "frequency": 2.4, "clearance": 1.0, "curvature": 0.5, "scenario": "guaranteed"}),
+        ),
+        ("links", json!({"from": "old.csv", "obstacles": ["error.tif"], "obstacle_unit": "ft", "min_obstacle": 0.1})),
+        ("links", json!({"from": "old.csv", "surface": ["dem.tif"], "obstacle_error": 1.0, "mast_on": "top"})),
+        (
+            "links",
+            json!({"from": "old.csv", "to": "old.csv", "obstacles": ["track.csv"], "obstacle_height": 9.0, "target_on": "top"}),
+        ),
+        ("links", json!({"from": "old.csv", "bare_earth": true})),
     ]
 }
 
@@ -77,7 +89,7 @@ fn survey() -> Scratch {
     dem.map(|_, col, _| 0.1 * col as f64).save(&scratch, "error.tif");
     scratch.write("track.csv", "id,WKT\n1,\"LINESTRING(500010 3999990,500180 3999830)\"\n");
     Cloud::scattered(20.0, 20.0, rolling).save(&scratch, "cloud.laz");
-    scratch.write("old.csv", "x,y,height_m\n500105,3999855,6\n");
+    scratch.write("old.csv", "x,y,height_m\n500105,3999855,6\n500015,3999985,8\n");
     scratch.shell("gdalbuildvrt -separate bands.vrt mask.tif error.tif").exits(0);
     scratch
 }
@@ -124,7 +136,9 @@ fn each_key_does_and_records_what_its_flag_does() {
 fn flags_keys_and_recorded_parameters_have_the_same_names() {
     let scratch = survey();
     let own_flags = ["output", "crs", "overwrite", "quiet", "progress", "threads", "help"];
-    for (task, needed) in [("tiles", ""), ("transects", "along = \"rows\""), ("cover", "max_height = 90")] {
+    let tasks =
+        [("tiles", ""), ("transects", "along = 'rows'"), ("cover", "max_height = 90"), ("links", "from = 'old.csv'")];
+    for (task, needed) in tasks {
         scratch.write("p.toml", format!("[input]\ndem = \"dem.tif\"\nerror = 1\n[{task}]\n{needed}"));
         scratch.run("run p.toml").exits(0);
         let parameters = &scratch.json("out/manifest.json")["parameters"];

@@ -11,7 +11,7 @@ use crate::support::{Scratch, assert_near};
 /// A tower's row and column, and its range, azimuth and field of view.
 type Camera = (usize, usize, f64, f64, f64);
 
-const CAMERAS: [Camera; 3] = [(10, 12, 85.0, 40.0, 100.0), (10, 12, 1e9, 250.0, 30.0), (20, 4, 120.0, -10.0, 280.0)];
+const CAMERAS: [Camera; 3] = [(10, 12, 85.0, 40.0, 98.0), (10, 12, 1e9, 250.0, 30.0), (20, 4, 120.0, -10.0, 280.0)];
 
 /// On the meridian of its UTM zone, where the grid's north is true.
 fn hills() -> (Scratch, Raster) {
@@ -49,9 +49,9 @@ fn each_tower_sees_within_its_own_range_and_field_of_view() {
     let expected = counts(&dem, &CAMERAS);
     let in_view = (0..625).filter(|&cell| CAMERAS.iter().any(|&camera| faces(camera, cell))).count();
     for (header, fields, flags) in [
-        ("range_m,azimuth_deg,fov_deg", ["85,40,100", ",250,30", "120,-10,280"], ""),
-        ("Range (km),Azimuth,FOV (°)", ["0.085,40°,100", "9,250,30", ",350,280"], "--range 120"),
-        ("range_m,azimuth,fov", ["85,,100", ",250,", "120,350,280"], "--azimuth 40 --fov 30"),
+        ("range_m,azimuth_deg,fov_deg", ["85,40,98", ",250,30", "120,-10,280"], ""),
+        ("Range (km),Azimuth,FOV (°)", ["0.085,40°,98", "9,250,30", ",350,280"], "--range 120"),
+        ("range_m,azimuth,fov", ["85,,98", ",250,", "120,350,280"], "--azimuth 40 --fov 30"),
     ] {
         scratch.write("cameras.csv", list(&dem, header, fields));
         let line = format!("viewshed {SIGHT} --from cameras.csv --mode count {flags} -o v.tif --overwrite");
@@ -63,13 +63,17 @@ fn each_tower_sees_within_its_own_range_and_field_of_view() {
 #[test]
 fn existing_towers_cover_only_what_they_face() {
     let (scratch, dem) = hills();
-    let fields = ["85,40,100,north", ",250,30,west", "120,-10,280,"];
+    let fields = ["85,40,98,north", ",250,30,west", "120,-10,280,"];
     scratch.write("cameras.csv", list(&dem, "range_m,azimuth_deg,fov_deg,name", fields));
     let (rows, result) = cover(&scratch, &format!("{SIGHT} --existing cameras.csv --towers 0"));
     let share = |cameras: &[Camera]| counts(&dem, cameras).iter().filter(|&&count| count > 0.0).count() as f64 / 6.25;
     assert_near(result["nominal_pct"].as_f64().unwrap(), share(&CAMERAS), 1e-9);
     for (name, camera) in ["north", "west", ""].into_iter().zip(CAMERAS) {
-        assert_near(rows.iter().find(|row| row.text("name") == name).unwrap().number("seen_pct"), share(&[camera]), 1e-9);
+        assert_near(
+            rows.iter().find(|row| row.text("name") == name).unwrap().number("seen_pct"),
+            share(&[camera]),
+            1e-9,
+        );
     }
 }
 

@@ -1,22 +1,25 @@
-//! CSV in UTF-8. The geometry is the last two columns.
+//! CSV in UTF-8. The geometry comes last: a point as two columns, or a line as well-known text.
 
 use std::fs::File;
 use std::path::Path;
 
-use super::geometry::placer;
+use super::geometry::{Shape, row_placer};
 use crate::report::rows::layout::Getter;
-use crate::report::{Failure, Header, Record, SurveyNote, Writer};
+use crate::report::{Failure, Header, Layer, Record, SurveyNote, Writer};
 use crate::survey::Description;
 
 struct Csv<'a> {
     header: &'a Header,
+    shape: Shape,
     out: csv::Writer<File>,
 }
 
 pub(crate) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
     let mut out = csv::Writer::from_path(path)?;
-    out.write_record(header.layout.columns.iter().map(|column| column.name).chain(["geometry_x", "geometry_y"]))?;
-    Ok(Box::new(Csv { header, out }))
+    let shape = Layer::of_rows(&header.layout).shape;
+    let geometry = if shape == Shape::Point { vec!["geometry_x", "geometry_y"] } else { vec!["WKT"] };
+    out.write_record(header.layout.columns.iter().map(|column| column.name).chain(geometry))?;
+    Ok(Box::new(Csv { header, shape, out }))
 }
 
 /// A spreadsheet runs text that starts like a formula, unless an apostrophe comes first.
@@ -27,7 +30,7 @@ fn inert(text: &str) -> String {
 
 impl Writer for Csv<'_> {
     fn write(&mut self, survey: &Description, records: &[Record]) -> Result<(), Failure> {
-        let place = placer(survey, self.header.crs.as_ref())?;
+        let place = row_placer(&self.header.layout, survey, self.header.crs.as_ref())?;
         let real = |value: Option<f64>| value.map(|value| format!("{value:?}"));
         for record in records {
             let row = self.header.row(survey, record);
@@ -37,8 +40,13 @@ impl Writer for Csv<'_> {
                 Getter::Real(get) => real(get(row)),
                 Getter::Flag(get) => get(row).map(|value| value.to_string()),
             });
-            let point = record.site.map(|site| place(site.cell)).transpose()?;
-            let geometry = [0, 1].map(|axis| real(point.map(|point| point[axis])));
+            let points = place(record)?;
+            let geometry = if self.shape == Shape::Point {
+                Vec::from([0, 1].map(|axis| real(points.first().map(|point| point[axis]))))
+            } else {
+                let ends = Vec::from_iter(points.iter().map(|[x, y]| format!("{x} {y}")));
+                vec![Some(format!("LINESTRING ({})", ends.join(", ")))]
+            };
             self.out.write_record(fields.chain(geometry).map(Option::unwrap_or_default))?;
         }
         Ok(())

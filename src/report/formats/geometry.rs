@@ -1,7 +1,7 @@
 //! Cell positions to report coordinates, and those to well-known binary.
 
 use crate::error::Error;
-use crate::report::Failure;
+use crate::report::{Failure, Layer, Layout, Record};
 use crate::survey::{Crs, Description};
 use crate::terrain::Point;
 
@@ -22,6 +22,33 @@ pub(crate) fn placer<'a>(
             .into()),
             _ => Ok(placed),
         }
+    })
+}
+
+type Placed = Result<Vec<Point>, Failure>;
+
+/// The same for a run of them. A shape on the antimeridian stays in one piece, on the side of its `anchor`.
+pub(crate) fn run_placer<'a>(
+    survey: &'a Description,
+    target: Option<&'a Crs>,
+) -> Result<impl Fn(&[Point], Point) -> Placed + 'a, Failure> {
+    let place = placer(survey, target)?;
+    Ok(move |cells: &[Point], anchor: Point| {
+        let side = place(anchor)?[0];
+        cells.iter().map(|&cell| place(cell).map(|point| target.map_or(point, |crs| crs.wrap(point, side)))).collect()
+    })
+}
+
+/// Gives a row's own geometry: a point or none, or the ends of a line.
+pub(crate) fn row_placer<'a>(
+    layout: &Layout,
+    survey: &'a Description,
+    target: Option<&'a Crs>,
+) -> Result<impl Fn(&Record) -> Placed + use<'a>, Failure> {
+    let (place, features) = (run_placer(survey, target)?, Layer::of_rows(layout).features);
+    Ok(move |record: &Record| {
+        let cells = features(record).concat();
+        cells.first().map_or(Ok(Vec::new()), |&first| place(&cells, first))
     })
 }
 

@@ -1,4 +1,4 @@
-//! A GeoPackage with the towers and the task's other layers, styled for QGIS.
+//! A GeoPackage with the rows and the task's other layers, styled for QGIS.
 
 use std::path::Path;
 
@@ -7,7 +7,7 @@ use gdal::vector::sql::Dialect;
 use gdal::vector::{Feature, Geometry, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType};
 use gdal::{Dataset, DriverManager, Metadata};
 
-use super::geometry::{placer, wkb};
+use super::geometry::{placer, run_placer, wkb};
 use super::{qgis, unseen};
 use crate::report::classes::HeightSample;
 use crate::report::rasters::legend::{SEEN_CLASSES, class_of};
@@ -37,7 +37,7 @@ struct GeoPackage<'a> {
 }
 
 pub(crate) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
-    let layers = [vec![Layer::towers(&header.layout)], header.layout.layers.clone()].concat();
+    let layers = [vec![Layer::of_rows(&header.layout)], header.layout.layers.clone()].concat();
     let spatial_ref = header.crs.as_ref().map(|crs| crs.spatial_ref()).transpose()?;
     // With none, GDAL would record an unknown geographic CRS, and QGIS would take metres for degrees.
     let spatial_ref = spatial_ref
@@ -71,22 +71,6 @@ pub(crate) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writ
         Ok(dataset)
     })?;
     Ok(Box::new(GeoPackage { header, dataset, layers, heights: HeightSample::default() }))
-}
-
-type Placed = Result<Vec<Point>, Failure>;
-
-/// Takes a run of cell positions to the report's CRS. A shape on the antimeridian stays in one piece,
-/// on the side of its `anchor`.
-fn run_placer<'a>(
-    header: &'a Header,
-    survey: &'a Description,
-) -> Result<impl Fn(&[Point], Point) -> Placed + 'a, Failure> {
-    let place = placer(survey, header.crs.as_ref())?;
-    Ok(move |cells: &[Point], anchor: Point| {
-        let side = place(anchor)?[0];
-        let placed = |&cell| place(cell).map(|point| header.crs.as_ref().map_or(point, |crs| crs.wrap(point, side)));
-        cells.iter().map(placed).collect()
-    })
 }
 
 impl GeoPackage<'_> {
@@ -139,6 +123,7 @@ impl GeoPackage<'_> {
         let styles = self.layers.iter().map(|layer| match layer.style {
             Style::ByHeight => (layer.name, qgis::by_height(layer.shape, &classes)),
             Style::ByRank => (layer.name, qgis::by_rank()),
+            Style::ByClearance => (layer.name, qgis::by_clearance()),
             Style::Plain(colour) => (layer.name, qgis::plain(layer.shape, colour)),
         });
         let of_demands = match self.header.layout.has_targets {
@@ -179,7 +164,7 @@ impl GeoPackage<'_> {
 
 impl Writer for GeoPackage<'_> {
     fn write(&mut self, survey: &Description, records: &[Record]) -> Result<(), Failure> {
-        let place = run_placer(self.header, survey)?;
+        let place = run_placer(survey, self.header.crs.as_ref())?;
         for record in records {
             record.site.into_iter().for_each(|site| self.heights.add(site.height));
             for layer in &self.layers {
@@ -196,7 +181,7 @@ impl Writer for GeoPackage<'_> {
         if self.header.layout.has_targets {
             return self.add_targets(survey, &sights.targets);
         }
-        let (place, layer) = (run_placer(self.header, survey)?, self.dataset.layer_by_name(UNSEEN)?);
+        let (place, layer) = (run_placer(survey, self.header.crs.as_ref())?, self.dataset.layer_by_name(UNSEEN)?);
         let areas = survey.cell_areas();
         unseen::trace(&sights.whole, class_of(self.header.scenario), |patch| {
             let rings = patch.rings.iter().map(|ring| place(ring, patch.rings[0][0])).collect::<Result<Vec<_>, _>>()?;

@@ -1,4 +1,4 @@
-//! GeoParquet 1.1 through polars: WKB points, and the CRS as PROJJSON.
+//! GeoParquet 1.1 through polars: WKB, and the CRS as PROJJSON.
 
 use std::fs::File;
 use std::io::BufWriter;
@@ -13,9 +13,9 @@ use polars_parquet::write::{
 };
 use serde_json::json;
 
-use super::geometry::{Shape, placer, wkb};
+use super::geometry::{Shape, row_placer, wkb};
 use crate::report::rows::layout::{Column, Getter, Row};
-use crate::report::{Failure, Header, Record, SurveyNote, Writer};
+use crate::report::{Failure, Header, Layer, Record, SurveyNote, Writer};
 use crate::survey::Description;
 
 const ROWS_PER_GROUP: usize = 16_384;
@@ -30,7 +30,7 @@ enum Pending {
 
 struct Group {
     columns: Vec<(&'static str, Pending)>,
-    points: Vec<Option<Vec<u8>>>,
+    geometries: Vec<Option<Vec<u8>>>,
 }
 
 impl Group {
@@ -41,13 +41,14 @@ impl Group {
             Pending::Flag(_, values) => Series::new((*name).into(), std::mem::take(values)),
             Pending::Real(_, values) => Series::new((*name).into(), std::mem::take(values)),
         });
-        let geometry = Series::new("geometry".into(), std::mem::take(&mut self.points));
+        let geometry = Series::new("geometry".into(), std::mem::take(&mut self.geometries));
         series.chain([geometry]).collect()
     }
 }
 
 struct Parquet<'a> {
     header: &'a Header,
+    shape: Shape,
     group: Group,
     out: FileWriter<BufWriter<File>>,
     metadata: Vec<KeyValue>,
@@ -64,14 +65,16 @@ pub(crate) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writ
         Getter::Flag(get) => (name, Pending::Flag(get, Vec::new())),
         Getter::Real(get) => (name, Pending::Real(get, Vec::new())),
     };
-    let mut group = Group { columns: header.layout.columns.iter().map(pending).collect(), points: Vec::new() };
+    let mut group = Group { columns: header.layout.columns.iter().map(pending).collect(), geometries: Vec::new() };
     let columns = group.take_columns();
     // A missing `crs` would mean WGS 84; null means unknown.
     let crs = header.crs.as_ref().map(|crs| crs.projjson()).transpose()?;
+    let shape = Layer::of_rows(&header.layout).shape;
+    let kind = if shape == Shape::Point { "Point" } else { "LineString" };
     let mut geo = json!({
         "version": "1.1.0",
         "primary_column": "geometry",
-        "columns": {"geometry": {"encoding": "WKB", "geometry_types": ["Point"], "crs": crs}},
+        "columns": {"geometry": {"encoding": "WKB", "geometry_types": [kind], "crs": crs}},
     });
     if let Some(year) = header.crs.as_ref().and_then(|crs| crs.epoch) {
         geo["columns"]["geometry"]["epoch"] = year.into();
@@ -95,7 +98,7 @@ pub(crate) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writ
     // polars writes its headers a byte at a time, and flushes at the end.
     let file = BufWriter::new(File::create(path)?);
     let out = FileWriter::try_new(file, schema(&columns, CompatLevel::newest()), options)?;
-    Ok(Box::new(Parquet { header, group, out, metadata }))
+    Ok(Box::new(Parquet { header, shape, group, out, metadata }))
 }
 
 /// polars' writer of whole frames would fill 8 MB with zeros for a column of nulls, which takes as long as three tiles.
@@ -115,7 +118,7 @@ fn pages(
 
 impl Parquet<'_> {
     fn write_group(&mut self) -> Result<(), Failure> {
-        let rows = self.group.points.len();
+        let rows = self.group.geometries.len();
         if rows > 0 {
             let (kinds, options) = (self.out.parquet_schema().fields().to_vec(), self.out.options());
             let columns = self.group.take_columns().into_iter().zip(kinds);
@@ -127,7 +130,7 @@ impl Parquet<'_> {
 
 impl Writer for Parquet<'_> {
     fn write(&mut self, survey: &Description, records: &[Record]) -> Result<(), Failure> {
-        let place = placer(survey, self.header.crs.as_ref())?;
+        let place = row_placer(&self.header.layout, survey, self.header.crs.as_ref())?;
         for record in records {
             let row = self.header.row(survey, record);
             for (_, pending) in &mut self.group.columns {
@@ -138,9 +141,9 @@ impl Writer for Parquet<'_> {
                     Pending::Real(get, values) => values.push(get(row)),
                 }
             }
-            let point = record.site.map(|site| place(site.cell)).transpose()?;
-            self.group.points.push(point.map(|point| wkb(Shape::Point, &[vec![point]])));
-            if self.group.points.len() == ROWS_PER_GROUP {
+            let points = place(record)?;
+            self.group.geometries.push((!points.is_empty()).then(|| wkb(self.shape, &[points])));
+            if self.group.geometries.len() == ROWS_PER_GROUP {
                 self.write_group()?;
             }
         }

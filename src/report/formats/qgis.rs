@@ -2,7 +2,7 @@
 
 use super::geometry::Shape;
 use crate::report::classes::Class;
-use crate::report::rasters::legend::SEEN_CLASSES;
+use crate::report::rasters::legend::{LINK_CLASSES, SEEN_CLASSES};
 
 fn symbol(name: usize, shape: Shape, [red, green, blue]: [u8; 3], fill_opacity: u8) -> String {
     let colour = |opacity: u8| format!("{red},{green},{blue},{opacity}");
@@ -76,12 +76,12 @@ pub(crate) fn by_height(shape: Shape, classes: &[Class]) -> String {
     if shape == Shape::Point { document(&(renderer + &labels(HEIGHTS)), true) } else { document(&renderer, false) }
 }
 
-/// Points coloured by a whole number, from 0.
-fn categorized<'a>(attribute: &str, kinds: impl IntoIterator<Item = (&'a str, [u8; 3])>) -> String {
+/// Coloured by a whole number, from 0.
+fn categorized<'a>(shape: Shape, attribute: &str, kinds: impl IntoIterator<Item = (&'a str, [u8; 3])>) -> String {
     let (mut categories, mut symbols) = (String::new(), String::new());
     for (index, (label, colour)) in kinds.into_iter().enumerate() {
         categories += &format!(r#"<category value="{index}" label="{label}" symbol="{index}" render="true"/>"#);
-        symbols += &symbol(index, Shape::Point, colour, u8::MAX);
+        symbols += &symbol(index, shape, colour, u8::MAX);
     }
     format!(
         r#"<renderer-v2 type="categorizedSymbol" attr="{attribute}"><categories>{categories}</categories><symbols>{symbols}</symbols></renderer-v2>"#
@@ -89,7 +89,7 @@ fn categorized<'a>(attribute: &str, kinds: impl IntoIterator<Item = (&'a str, [u
 }
 
 pub(crate) fn by_rank() -> String {
-    let renderer = categorized("existing", [("new", [255, 214, 0]), ("existing", [70, 78, 96])]);
+    let renderer = categorized(Shape::Point, "existing", [("new", [255, 214, 0]), ("existing", [70, 78, 96])]);
     document(&(renderer + &labels("rank")), true)
 }
 
@@ -97,7 +97,15 @@ pub(crate) fn by_rank() -> String {
 pub(crate) fn by_class() -> String {
     let kinds = SEEN_CLASSES.iter().map(|step| (step.label, step.colour)).chain([("off the ground", [150, 150, 150])]);
     // They are many, and must not hide the towers.
-    document(&categorized("coalesce(class, 4)", kinds).replace(r#"value="3"/>"#, r#"value="1.8"/>"#), false)
+    document(
+        &categorized(Shape::Point, "coalesce(class, 4)", kinds).replace(r#"value="3"/>"#, r#"value="1.8"/>"#),
+        false,
+    )
+}
+
+pub(crate) fn by_clearance() -> String {
+    let kinds = LINK_CLASSES.iter().map(|step| (step.label, step.colour));
+    document(&categorized(Shape::Line, "if(class &gt; 0 and unsurveyed_m &gt; 0, 4, coalesce(class, 5))", kinds), false)
 }
 
 pub(crate) fn plain(shape: Shape, colour: [u8; 3]) -> String {

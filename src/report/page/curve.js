@@ -1,12 +1,5 @@
 // The share that is seen against the number of towers built, as SVG.
 
-function shape(tag, attributes, ...children) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  made.append(...children);
-  return made;
-}
-
 // `towers` are one survey's, in order, and `goal` is a percentage or undefined.
 function coverageCurve(towers, goal, selected, onPick) {
   const [width, height, left, right, top, bottom] = [508, 176, 42, 496, 12, 142];
@@ -15,8 +8,7 @@ function coverageCurve(towers, goal, selected, onPick) {
   const label = (at, anchor, text) => shape("text", { x: at[0], y: at[1], "text-anchor": anchor }, text);
   const level = (percent, kind) => shape("line", { x1: left, x2: right, y1: y(percent), y2: y(percent), class: kind });
   const parts = [0, 25, 50, 75, 100].flatMap((percent) => [level(percent, "rule"), label([left - 6, y(percent) + 4], "end", `${percent}%`)]);
-  const power = 10 ** Math.floor(Math.log10(Math.max(1, towers.length / 10)));
-  const tick = [1, 2, 5, 10].map((factor) => factor * power).find((step) => towers.length / step <= 10);
+  const tick = Math.max(1, roundStep(towers.length, 10));
   for (let count = 0; count <= towers.length; count += tick) parts.push(label([x(count), bottom + 15], "middle", String(count)));
   parts.push(label([(left + right) / 2, height - 3], "middle", "towers built, in order of rank"));
   if (goal !== undefined) parts.push(level(goal, "goal"), label([left + 4, y(goal) + 13], "start", `goal ${goal}%`));

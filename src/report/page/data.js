@@ -29,6 +29,20 @@ function element(tag, properties, ...children) {
   return made;
 }
 
+// The same in SVG.
+function shape(tag, attributes, ...children) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
+// A round step that cuts a span into no more than so many parts.
+function roundStep(span, parts) {
+  const power = 10 ** Math.floor(Math.log10(span / parts));
+  return [1, 2, 5, 10].map((factor) => factor * power).find((step) => span / step <= parts);
+}
+
 const byId = (id) => document.getElementById(id);
 const metres = (value) => (value === undefined ? "" : value.toFixed(2));
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;

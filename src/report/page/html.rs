@@ -7,8 +7,10 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use crate::report::classes::HeightSample;
-use crate::report::rasters::legend::{COVERED_CLASS, SEEN_CLASSES};
-use crate::report::{Failure, Header, Record, Shape, Sights, Subject, SurveyNote, TargetRow, Writer};
+use crate::report::rasters::legend::{COVERED_CLASS, LINK_CLASSES, SEEN_CLASSES};
+use crate::report::{
+    Failure, Header, LinkProfile, LinkRow, Record, Shape, Sights, Subject, SurveyNote, TargetRow, Writer,
+};
 use crate::solve::Heights;
 use crate::solve::network::Network;
 use crate::survey::{Description, Relief};
@@ -63,7 +65,41 @@ fn shortest_tower(record: &Record) -> Value {
     json!([record.place.label(), record.status.to_string(), record.message, corners, site, flat(&blockers)])
 }
 
-/// `[label, name, whether it exists, column, row, height, ground, its three shares, cost]`
+/// As `readLink` in `link.js` takes it apart.
+fn link(record: &Record) -> Value {
+    let Some(row @ LinkRow { ends, link, profile }) = record.link.as_deref() else { return Value::Null };
+    let known = |value: Option<f64>| value.map(short);
+    let ends = ends.each_ref().map(|end| {
+        json!([
+            end.number,
+            end.name,
+            short(end.cell[0]),
+            short(end.cell[1]),
+            short(end.height),
+            known(end.bearing),
+            known(end.tilt)
+        ])
+    });
+    let profile = profile.as_deref().map(|LinkProfile { grounds, feet, bulge, zone, runs }| {
+        let to_a_centimetre = |&metres: &f32| short((100.0 * f64::from(metres)).round() / 100.0);
+        let runs = Vec::from_iter(runs.iter().map(|run| Vec::from_iter(run.as_flattened().iter().map(to_a_centimetre))));
+        json!({"grounds": grounds.map(short), "feet": feet.map(short), "bulge": short(*bulge), "zone": short(*zone), "runs": runs})
+    });
+    let (clearances, rises) = (link.clearances().map(known), link.rises.map(known));
+    json!([
+        ends,
+        short(link.length),
+        link.class,
+        clearances,
+        known(link.tightest),
+        rises,
+        short(link.unsurveyed),
+        row.message(),
+        profile
+    ])
+}
+
+/// `[label, name, whether it exists, column, row, height, ground, its three shares, cost, the link from its parent]`
 fn tower_of_network(record: &Record) -> Value {
     let Some((role, site)) = record.role().zip(record.site) else { return Value::Null };
     let numbers =
@@ -71,6 +107,7 @@ fn tower_of_network(record: &Record) -> Value {
     [record.place.label().into(), record.name.clone().into(), role.is_existing.into()]
         .into_iter()
         .chain(numbers.map(short))
+        .chain([link(record)])
         .collect()
 }
 
@@ -108,6 +145,7 @@ impl Writer for Page<'_> {
         let row = match self.header.layout.subject {
             Subject::ShortestTowers => shortest_tower,
             Subject::Network => tower_of_network,
+            Subject::Links => link,
         };
         records.iter().filter_map(|record| record.site).for_each(|site| self.heights.add(site.height));
         self.block("rows", &records.iter().map(row).collect())
@@ -135,6 +173,7 @@ impl Writer for Page<'_> {
             "hasAreas": layout.layers.first().is_some_and(|served| served.shape == Shape::Polygon),
             "classes": classes,
             "seenClasses": SEEN_CLASSES,
+            "linkClasses": LINK_CLASSES,
             "coveredClass": COVERED_CLASS,
             "notes": notes,
         });
@@ -145,9 +184,13 @@ impl Writer for Page<'_> {
             include_str!("table.js"),
             match layout.subject {
                 Subject::ShortestTowers => include_str!("shortest.js"),
-                Subject::Network => {
-                    concat!(include_str!("curve.js"), include_str!("targets.js"), include_str!("network.js"))
-                }
+                Subject::Network => concat!(
+                    include_str!("curve.js"),
+                    include_str!("targets.js"),
+                    include_str!("link.js"),
+                    include_str!("network.js")
+                ),
+                Subject::Links => concat!(include_str!("link.js"), include_str!("links.js")),
             },
             include_str!("main.js"),
         ];

@@ -87,13 +87,20 @@ class SurveyMap {
     };
   }
 
-  // A tower or a target under the pointer, or else the tile that it is in.
+  // In pixels, from a point to a tower or to the nearest point of a line.
+  distanceTo(entry, [x, y]) {
+    const [startX, startY] = entry.isLine ? this.pixel(...entry.corners.slice(0, 2)) : this.pixel(entry.col, entry.row);
+    const [runX, runY] = entry.isLine ? this.pixel(...entry.corners.slice(2)).map((v, axis) => v - [startX, startY][axis]) : [0, 0];
+    const share = Math.min(1, Math.max(0, ((x - startX) * runX + (y - startY) * runY) / (runX ** 2 + runY ** 2) || 0));
+    return Math.hypot(startX + share * runX - x, startY + share * runY - y);
+  }
+
+  // A tower, a target or a link under the pointer, or else the tile that it is in.
   pick([x, y]) {
     let [nearest, least] = [undefined, 10];
     for (const entry of this.survey.rows.concat(this.survey.targets ?? [])) {
-      const [towerX, towerY] = this.pixel(entry.col, entry.row);
       // Towers are drawn over targets.
-      const distance = Math.hypot(towerX - x, towerY - y) + (entry.isTarget && nearest && !nearest.isTarget ? Infinity : 0);
+      const distance = this.distanceTo(entry, [x, y]) + (entry.isTarget && nearest && !nearest.isTarget ? Infinity : 0);
       if (distance < least) [nearest, least] = [entry, distance];
     }
     const { x: col, y: row } = this.cellsToPixels().inverse().transformPoint({ x, y });

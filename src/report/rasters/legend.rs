@@ -16,6 +16,16 @@ pub(crate) const SEEN_CLASSES: [Swatch; 4] = [
     Swatch { label: "surely seen (guaranteed)", colour: [24, 100, 170] },
 ];
 
+/// How a link fares: by its class, and then the two that no class describes.
+pub(crate) const LINK_CLASSES: [Swatch; 6] = [
+    Swatch { label: "blocked", ..SEEN_CLASSES[0] },
+    Swatch { label: "possibly clear (optimistic)", colour: [240, 190, 30] },
+    Swatch { label: "clear on the DEM as given (nominal)", colour: [40, 175, 165] },
+    Swatch { label: "surely clear (guaranteed)", ..SEEN_CLASSES[3] },
+    Swatch { label: "not blocked, but over unsurveyed ground", colour: [170, 70, 190] },
+    Swatch { label: "in one cell: not judged", colour: [110, 110, 110] },
+];
+
 pub(crate) const COVERED_CLASS: Swatch =
     Swatch { label: "under trees or buildings: not counted", colour: [34, 58, 24] };
 

@@ -13,7 +13,7 @@ pub(crate) struct Layout {
     /// What the map page calls the ground that one row serves.
     pub noun: &'static str,
     pub columns: Vec<Column>,
-    /// Of a GeoPackage, after `towers`. The first holds the ground that is served.
+    /// Of a GeoPackage, after that of the rows. The first holds any ground that a row serves.
     pub layers: Vec<Layer>,
     /// Whether a network must see points, and not ground.
     pub has_targets: bool,
@@ -27,6 +27,8 @@ pub(crate) enum Subject {
     ShortestTowers,
     /// The rows of a survey are towers that watch it together.
     Network,
+    /// Each row is a line between two towers.
+    Links,
 }
 
 #[derive(Clone)]
@@ -44,15 +46,17 @@ pub(crate) enum Style {
     ByHeight,
     /// New towers and existing ones, labelled with their ranks.
     ByRank,
+    ByClearance,
     Plain([u8; 3]),
 }
 
 impl Layer {
-    /// A feature for every record, with no geometry where there is no tower.
-    pub(crate) fn towers(layout: &Layout) -> Self {
+    /// One feature for every record, with no geometry where there is no tower.
+    pub(crate) fn of_rows(layout: &Layout) -> Self {
         let style = match layout.subject {
             Subject::ShortestTowers => Style::ByHeight,
             Subject::Network => Style::ByRank,
+            Subject::Links => return Self::links(),
         };
         let features = |record: &Record| vec![Vec::from_iter(record.site.map(|site| site.cell))];
         Self { name: "towers", shape: Shape::Point, columns: layout.columns.clone(), features, style }

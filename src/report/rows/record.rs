@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::link::LinkRow;
 use crate::named::named;
 use crate::solve::Heights;
 use crate::solve::network::Role;
@@ -56,13 +57,15 @@ pub(crate) enum Place {
     },
     /// The whole survey, with other towers.
     Shared(Role),
+    /// None: the row is a link.
+    Between,
 }
 
 impl Place {
     /// A closed ring through the border cells' centres, counter-clockwise on a map; or a transect's ends.
     pub fn outline(&self) -> Vec<Point> {
         match *self {
-            Self::Shared(_) => Vec::new(),
+            Self::Shared(_) | Self::Between => Vec::new(),
             Self::Transect { ends, .. } => ends.to_vec(),
             Self::Tile(TilePart { rows, cols, .. }) => {
                 let [west, east, north, south] = [cols.first, cols.last, rows.first, rows.last].map(|v| v as f64);
@@ -78,6 +81,7 @@ impl Place {
             Self::Tile(TilePart { tile, part, .. }) => format!("{}, {} part {part}", tile.row, tile.col),
             Self::Transect { number, .. } => number.to_string(),
             Self::Shared(role) => role.rank.to_string(),
+            Self::Between => String::new(),
         }
     }
 }
@@ -122,14 +126,20 @@ pub(crate) struct Record {
     /// Of its site, or of a tower that stands already.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
+    /// The row itself, or the link from a tower's parent to it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub link: Option<Box<LinkRow>>,
 }
 
 impl Record {
+    pub fn new(place: Place, site: Option<Site>) -> Self {
+        Self { place, status: Status::Ok, message: None, site, blockers: Vec::new(), name: None, link: None }
+    }
     pub fn role(&self) -> Option<Role> {
         if let Place::Shared(role) = self.place { Some(role) } else { None }
     }
 
     pub fn without_tower(place: Place, status: Status, message: String) -> Self {
-        Self { place, status, message: Some(message), site: None, blockers: Vec::new(), name: None }
+        Self { status, message: Some(message), ..Self::new(place, None) }
     }
 }

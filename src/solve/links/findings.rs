@@ -62,7 +62,7 @@ pub(crate) struct Sample {
 /// A path's steps may be examined in any number of parts.
 pub(crate) struct Findings {
     /// Of the rises and the samples.
-    pub(super) scenario: Scenario,
+    pub scenario: Scenario,
     pub(super) tightest: [Tightest; 3],
     pub(super) rises: [f64; 2],
     /// As a share of the path.

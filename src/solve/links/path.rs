@@ -120,6 +120,12 @@ impl<'a> Path<'a> {
         from + share * (to - from)
     }
 
+    /// At each end, in degrees above the horizontal, on the nominal ground.
+    pub fn tilts(&self) -> [f64; 2] {
+        let rise = self.height(Scenario::Nominal, 1.0) - self.height(Scenario::Nominal, 0.0);
+        [rise, -rise].map(|rise| (rise - self.sag).atan2(self.length).to_degrees())
+    }
+
     /// By how much the Earth's curve lifts the ground there.
     pub fn bulge(&self, share: f64) -> f64 {
         self.sag * share * (1.0 - share)

@@ -41,7 +41,8 @@ pub(crate) fn is_users_data(path: &Path) -> bool {
         Maker::NoRaster => try_open(path, GdalOpenFlags::GDAL_OF_VECTOR).is_ok_and(|file| {
             file.layers().next().is_some_and(|mut layer| {
                 // A CSV report records no maker, but every report has these columns, unless it is GeoJSON with no rows.
-                let is_report = ["survey", "height_m"].iter().all(|column| layer.defn().field_index(column).is_ok());
+                let has = |column: &str| layer.defn().field_index(column).is_ok();
+                let is_report = has("survey") && (has("height_m") || has("from_rise_m"));
                 !is_report && layer.features().next().is_some()
             })
         }),

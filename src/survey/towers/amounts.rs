@@ -63,6 +63,8 @@ impl Sheet {
             Cell::Text(text) if !is_word(text.as_bytes()) => {
                 (numbers::parse(split_unit(text).0, mark), split_unit(text).1)
             }
+            // A point of the compass is not a blank.
+            Cell::Text(text) if column.field == Field::Azimuth && is_compass_point(text) => (None, ""),
             Cell::Text(_) | Cell::Empty => return Ok(None),
         };
         if column.field.is_angle() {
@@ -102,6 +104,12 @@ impl Sheet {
         }
         Ok(Some(number * stated.map_or(usual, |(metres, _)| metres)))
     }
+}
+
+fn is_compass_point(text: &str) -> bool {
+    let lower = text.to_lowercase();
+    lower.chars().all(|letter| "nesw".contains(letter))
+        || ["north", "east", "south", "west"].iter().any(|word| lower.contains(word))
 }
 
 fn degrees(column: &Column, number: Option<f64>, own_unit: &str) -> Result<f64, String> {

@@ -30,18 +30,18 @@ pub(crate) struct GivenTower {
     pub position: Option<Point>,
     /// In metres, or why it has none.
     pub height: Result<f64, String>,
-    /// Or why it cannot be read.
-    pub outlook: Result<GivenOutlook, String>,
+    /// Each part, or why it cannot be read.
+    pub outlook: GivenOutlook<Result<Option<f64>, String>>,
     /// Whether it is a shortest tower of ours, whose height holds only at that very point.
     pub is_shortest: bool,
 }
 
 /// As much as is said of how one tower looks: a range in metres, and angles in degrees.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) struct GivenOutlook {
-    pub range: Option<f64>,
-    pub azimuth: Option<f64>,
-    pub fov: Option<f64>,
+pub(crate) struct GivenOutlook<Part = Option<f64>> {
+    pub range: Part,
+    pub azimuth: Part,
+    pub fov: Part,
 }
 
 /// Where the towers of a list get their heights.
@@ -91,20 +91,6 @@ pub(super) struct RaisedShapes {
 }
 
 const OR_PASS_HEIGHT: &str = "or with `viewshed` or `links` pass --height";
-
-impl GivenOutlook {
-    /// From the range, the azimuth and the field of view.
-    fn of(amounts: [Amount; 3]) -> Result<Self, String> {
-        let [range, azimuth, fov] = amounts.map(|amount| match amount {
-            Ok(number) => Ok(Some(number)),
-            Err(Lack::Absent(_)) => Ok(None),
-            Err(Lack::Unreadable(fault)) => Err(format!("{fault}; correct it, or leave it blank")),
-        });
-        // An azimuth with no field of view changes nothing, and lists have long had such columns.
-        let azimuth = if fov == Ok(None) { azimuth.unwrap_or_default() } else { azimuth? };
-        Ok(Self { range: range?, azimuth, fov: fov? })
-    }
-}
 
 fn is_parquet(path: &Path) -> bool {
     has_extension(path, "parquet") || has_extension(path, "geoparquet")
@@ -169,7 +155,12 @@ impl Survey {
                     }
                     (TowerHeights::Listed, None) => unreachable!("listed heights are read"),
                 };
-                let outlook = GivenOutlook::of([0, 1, 2].map(|field| amounts[field][index].clone()));
+                let [range, azimuth, fov] = [0, 1, 2].map(|field| match &amounts[field][index] {
+                    Ok(number) => Ok(Some(*number)),
+                    Err(Lack::Absent(_)) => Ok(None),
+                    Err(Lack::Unreadable(fault)) => Err(format!("{fault}; correct it, or leave it blank")),
+                });
+                let outlook = GivenOutlook { range, azimuth, fov };
                 let tower = |position| GivenTower {
                     outlook: outlook.clone(),
                     label: row.label.clone(),

@@ -7,7 +7,7 @@ use super::{Cover, certificate, pictures, shortfall};
 use crate::error::{Error, Result};
 use crate::report::{
     Canvas, Legend, NO_GROUND, NODATA, OUTSIDE_AREA, PATCH, Painter, Picture, Place, Record, SEEN_CLASSES, Sights,
-    Site, Status, Values,
+    Site, Values,
 };
 use crate::solve::network::{MeasuredTower, Planned, Request, Scene};
 use crate::solve::viewshed::Viewpoint;
@@ -129,14 +129,7 @@ fn record<Drawing>(
     let (cell, height, ground) = (tower.cell.map(|at| at as f64), tower.height, scene.elevation(tower.cell));
     let heights = Heights { optimistic: height, nominal: height, guaranteed: height };
     let site = Site { cell, distance: None, height, lower_bound: 0.0, heights, ground, base: scene.base(tower.cell) };
-    Record {
-        place: Place::Shared(*role),
-        status: Status::Ok,
-        message: None,
-        site: Some(site),
-        blockers: Vec::new(),
-        name,
-    }
+    Record { name, ..Record::new(Place::Shared(*role), Some(site)) }
 }
 
 impl Work for CoverWork<'_> {

@@ -211,6 +211,7 @@ impl<'a> TileWork<'a> {
         Ok(Record {
             place: Place::Tile(place),
             name: None,
+            link: None,
             status,
             message,
             site: Some(site),

@@ -199,6 +199,6 @@ impl<'a> TransectWork<'a> {
             base: tower.base + profile.interpolate(&kept(&mut x.iter().map(|&x| drop(x))), tower.x),
         };
         let message = transect.is_clipped.then(|| "the line leaves the raster; the tower sees the part inside".into());
-        Some(Record { place, status: Status::Ok, message, site: Some(site), blockers: Vec::new(), name: None })
+        Some(Record { message, ..Record::new(place, Some(site)) })
     }
 }
