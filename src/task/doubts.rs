@@ -18,11 +18,11 @@ pub(super) fn some_among<T>(all: &[T]) -> impl Iterator<Item = &T> {
     all.iter().step_by(all.len().div_ceil(MOST_TRIED).max(1)).chain(all.last())
 }
 
-pub(super) fn of_range(survey: &Survey, range: Option<f64>) -> Option<String> {
+pub(super) fn of_range(survey: &Survey, flag: &str, range: Option<f64>) -> Option<String> {
     let [width, height] = survey.description.cell_size;
     range.filter(|&range| range < LEAST_LIKELY_RANGE.max(width.hypot(height))).map(|range| {
         format!(
-            "--range is in metres, and {range} m reaches few cells of {width:.1} x {height:.1} m; for 5 km, write 5000"
+            "{flag} is in metres, and {range} m reaches few cells of {width:.1} x {height:.1} m; for 5 km, write 5000"
         )
     })
 }

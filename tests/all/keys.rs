@@ -67,6 +67,7 @@ fn cases() -> Vec<(&'static str, Value)> {
         ("cover", json!({"max_height": 4.0, "towers": 3, "spacing": 50.0, "min_angle": 20.0, "effort": 0.0})),
         ("cover", json!({"max_height": 4.0, "targets": "old.csv", "exclude": "mask.tif", "max_slope": 40.0})),
         ("cover", json!({"max_height": 4.0, "near": "track.csv", "within": 30.0, "effort": 0.0})),
+        ("cover", json!({"max_height": 9.0, "connect": 90.0, "frequency": 24.0, "clearance": 0.3, "effort": 0.0})),
         ("links", json!({"from": "old.csv", "to": "old.csv", "height": 9.0, "target_height": 2.0, "range": 300.0})),
         (
             "links",

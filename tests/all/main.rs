@@ -4,6 +4,7 @@ mod anywhere;
 mod anywhere_files;
 mod cloud_meaning;
 mod clouds;
+mod connecting;
 mod cover;
 mod cover_files;
 mod datums;

@@ -15,7 +15,7 @@ use crate::support::sight::Land;
 use crate::support::{Row, SCENARIOS, Scratch, assert_near};
 
 /// A small survey with voids, on which each option is set or not by chance.
-fn by_chance(seed: u64) -> (Scratch, Brief, String) {
+pub fn by_chance(seed: u64, amend: impl FnOnce(&mut Brief, &mut Rng)) -> (Scratch, Brief, String) {
     let (scratch, mut random, hills) = (Scratch::new(), Rng::with_seed(seed), Raster::hills(9, 11, seed));
     let dem = Raster::new(9, 11, |row, col| if random.f64() < 0.04 { f64::NAN } else { hills.at(row, col) });
     dem.save(&scratch, "dem.tif");
@@ -60,15 +60,17 @@ fn by_chance(seed: u64) -> (Scratch, Brief, String) {
         true => brief.coverage = Some(f64::from(random.u8(40..130).min(100))),
         false => brief.budget = Some(f64::from(random.u8(40..90))),
     }
+    amend(&mut brief, &mut random);
     let flags = format!("dem.tif --error 0.4 --effort 0.05 {}", brief.save(&scratch, &dem));
     (scratch, brief, flags)
 }
 
-#[test]
-fn plans_are_the_best_there_are_and_their_bounds_are_true() {
+/// Holds some plans to every plan there is. Returns how many reached a share and how many could not, and the mean of the
+/// bounds over the least costs.
+pub fn hold_to_the_best(seeds: u64, slack: f64, amend: fn(&mut Brief, &mut Rng)) -> (usize, usize, f64) {
     let (mut reached, mut unreached, mut tightness) = (0, 0, Vec::new());
-    for seed in 0..60 {
-        let (scratch, brief, flags) = by_chance(seed);
+    for seed in 0..seeds {
+        let (scratch, brief, flags) = by_chance(seed, amend);
         println!("{seed}: {flags}");
         let (rows, result) = cover(&scratch, &flags);
         let ([cost, share], plans) = (brief.confirm(&rows, &result), brief.every_plan());
@@ -77,11 +79,14 @@ fn plans_are_the_best_there_are_and_their_bounds_are_true() {
         let enough = plans.iter().filter(|plan| brief.coverage.is_some_and(|percent| plan[1] >= percent - 1e-9));
         if let Some(least) = enough.map(|plan| plan[0]).reduce(f64::min) {
             let bound = result["cost_bound"].as_f64().unwrap();
-            assert!(result["reached"] == true && cost <= 1.02 * least && bound <= least + 1e-9, "{least}: {result}");
+            assert!(
+                result["reached"] == true && cost <= (1.0 + slack) * least && bound <= least + 1e-9,
+                "{least}: {result}"
+            );
             tightness.extend((least > 0.0).then(|| bound / least));
             reached += 1;
         } else {
-            assert!(share >= 0.98 * most, "{most}: {result}");
+            assert!(share >= (1.0 - slack) * most, "{most}: {result}");
             assert!(
                 brief.budget.is_none() || result["share_bound_pct"].as_f64().unwrap() >= most - 1e-9,
                 "{most}: {result}"
@@ -89,7 +94,12 @@ fn plans_are_the_best_there_are_and_their_bounds_are_true() {
             unreached += usize::from(brief.budget.is_none());
         }
     }
-    let mean = tightness.iter().sum::<f64>() / tightness.len() as f64;
+    (reached, unreached, tightness.iter().sum::<f64>() / tightness.len() as f64)
+}
+
+#[test]
+fn plans_are_the_best_there_are_and_their_bounds_are_true() {
+    let (reached, unreached, mean) = hold_to_the_best(60, 0.02, |_, _| {});
     assert!(reached >= 15 && unreached >= 3 && mean > 0.65, "{reached}, {unreached}, {mean}");
 }
 
@@ -136,7 +146,9 @@ pub fn confirm_targets(brief: &Brief, rows: &[Row], targets: &[TargetRow]) {
 #[test]
 fn each_target_says_who_serves_it_and_what_height_it_needs() {
     let (mut served, mut hidden, mut out_of_range) = (0, 0, 0);
-    for (scratch, brief, flags) in (0..40).map(by_chance).filter(|(_, brief, _)| brief.are_targets) {
+    for (scratch, brief, flags) in
+        (0..40).map(|seed| by_chance(seed, |_, _| {})).filter(|(_, brief, _)| brief.are_targets)
+    {
         let (rows, _) = cover(&scratch, &format!("{flags} -o t.gpkg"));
         let targets = target_rows(&scratch, "t.gpkg");
         confirm_targets(&brief, &rows, &targets);
@@ -163,7 +175,7 @@ fn knapsack(mut items: Vec<[f64; 2]>, mut room: f64, is_least: bool) -> f64 {
 fn a_certificate_proves_its_bound_by_sight_lines_alone() {
     let (mut of_costs, mut of_shares) = (0, 0);
     for seed in 0..50 {
-        let (scratch, brief, flags) = by_chance(seed);
+        let (scratch, brief, flags) = by_chance(seed, |_, _| {});
         let (_, result) = cover(&scratch, &format!("{flags} --certificate proof.csv"));
         let wish = |row: &Row| match brief.are_targets {
             true => row.index("target") - 1,

@@ -19,7 +19,7 @@ fn lists(value: &Value) -> impl Iterator<Item = Vec<f64>> {
 #[ignore = "needs the real data"]
 fn known_plans() {
     let (mut count, mut worst) = (0, 0.0f64);
-    for case in json_lines(shared("cases/plans.jsonl")).iter().filter(|case| case["connect"].is_null()) {
+    for case in &json_lines(shared("cases/plans.jsonl")) {
         let (scratch, [dem, error]) = (Scratch::new(), ["z", "error"].map(|key| Raster::of_case(&case[key])));
         dem.save(&scratch, "dem.tif");
         error.save(&scratch, "error.tif");
@@ -42,8 +42,9 @@ fn known_plans() {
             let weights = Raster::of_case(&case["weights"]);
             brief.wishes.iter_mut().for_each(|wish| wish.weight = weights.values[wish.cell]);
         }
-        [brief.spacing, brief.min_angle, brief.coverage, brief.budget] =
-            ["spacing", "min_angle", "coverage", "budget"].map(|key| case[key].as_f64());
+        brief.existing = lists(&case["existing"]).map(|own| (cell(&own), own[2])).collect();
+        [brief.spacing, brief.min_angle, brief.coverage, brief.budget, brief.connect, brief.frequency] =
+            ["spacing", "min_angle", "coverage", "budget", "connect", "frequency"].map(|key| case[key].as_f64());
         let (rows, result) = cover(&scratch, &format!("dem.tif --error error.tif {}", brief.save(&scratch, &dem)));
         let ([cost, share], best) = (brief.confirm(&rows, &result), &case["best"]);
         let (own, best, bound, gap) = match brief.budget {
@@ -55,7 +56,7 @@ fn known_plans() {
         (count, worst) = (count + 1, worst.max(gap * (own / best - 1.0)));
     }
     println!("{count} plans, at worst {:.2}% from the best", 100.0 * worst);
-    assert!(count == 14 && worst <= 0.02);
+    assert!(count == 18 && worst <= 0.02);
 }
 
 fn load(scratch: &Scratch, file: &str, target_height: f64, range: f64) -> (Raster, Brief) {

@@ -49,7 +49,7 @@ function strokeLinks(pen, links, strokeStyle, lineWidth) {
 function drawLinks(pen, links, width) {
   for (const kind of [0, UNJUDGED, 1, UNSURVEYED, 2, 3]) {
     pen.globalAlpha = kind === 0 ? 0.7 : 1;
-    pen.setLineDash(kind === UNSURVEYED ? [3 * width, 3 * width] : []);
+    pen.setLineDash(kind === UNSURVEYED ? [2 * width, 2 * width] : []);
     strokeLinks(pen, links.filter((link) => link.kind === kind), `rgb(${report.linkClasses[kind].colour})`, kind === 0 ? width / 2 : width);
   }
 }

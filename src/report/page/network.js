@@ -2,10 +2,10 @@
 
 const [NEW_TOWER, EXISTING_TOWER] = ["rgb(255,255,255)", "rgb(70,78,96)"];
 
-const report = readReport(([label, name, isExisting, col, row, height, ground, alone, sole, cumulative, cost]) => (
-  { label, name, isExisting, col, row, height, ground, alone, sole, cumulative, cost, status: "ok", corners: [col, row, col, row] }
+const report = readReport(([label, name, isExisting, col, row, height, ground, alone, sole, cumulative, cost, link]) => (
+  { label, name, isExisting, col, row, height, ground, alone, sole, cumulative, cost, link: link && readLink(link), status: "ok", corners: [col, row, col, row] }
 ));
-const { scenario, coverage, towers: allowed, budget, redundancy, min_angle: angle, mast: masts, area, weights } = report.provenance.parameters;
+const { scenario, coverage, towers: allowed, budget, redundancy, min_angle: angle, mast: masts, area, weights, connect, frequency } = report.provenance.parameters;
 const goal = coverage ?? ((allowed ?? budget) === undefined ? 95 : undefined);
 const money = (value) => value.toLocaleString("en", { maximumFractionDigits: 2 });
 const percent = (value) => `${value.toFixed(2)}%`;
@@ -25,6 +25,7 @@ const columns = [
   ...(report.rows.some(({ name }) => name) ? [textColumn("Name", "name")] : []),
   numberColumn("Height, m", "height"),
   ...(masts ? [{ ...numberColumn("Cost", "cost"), text: ({ cost }) => money(cost) }] : []),
+  ...(connect ? [{ title: "Parent", className: "number", key: ({ link }) => link?.from.number, text: ({ link }) => String(link?.from.number ?? "") }] : []),
   numberColumn("Alone, %", "alone"),
   numberColumn("Only by it, %", "sole"),
   numberColumn("So far, %", "cumulative"),
@@ -45,6 +46,25 @@ function aboutObstacles({ obstacleRule, network: { result } }) {
   return element("p", {}, sentences.filter(Boolean).join(" "));
 }
 
+const linksOf = (survey) => survey?.rows.map(({ link }) => link).filter(Boolean) ?? [];
+
+function aboutRadio() {
+  const sentences = [
+    connect && `Each new tower is linked to an earlier one within ${distance(connect)}.`,
+    (connect || frequency) && `A link${frequency && targets.length ? ", and the hop to a target," : ""} keeps clear ${radioInWords()}.`,
+    frequency && "The ground is judged by sight alone.",
+  ].filter(Boolean);
+  return sentences.length ? [element("p", {}, sentences.join(" "))] : [];
+}
+
+// In the place of the curve.
+function aboutUplink(link) {
+  const names = [link.from, link.to].map(endName);
+  const room = link[scenario] === undefined ? "" : ` has ${metres(link[scenario])} m to spare, and`;
+  const verdict = element("p", {}, `Its link from ${names[0]}${room} is ${report.linkClasses[link.kind].label}.`);
+  return [verdict, ...linkInWords(link, names), ...(link.profile ? [linkProfile(link, names)] : [])];
+}
+
 function describe(entry) {
   const { name, network, rows } = map.survey ?? {};
   if (!network) return [element("h2", {}, "No network"), element("p", {}, "See the warnings.")];
@@ -55,14 +75,14 @@ function describe(entry) {
     const cost = masts && !entry.isExisting && `cost ${money(entry.cost)}`;
     const title = [name, `${entry.isExisting ? "existing " : ""}tower ${entry.label}`, entry.name, `${entry.height} m`, cost].filter(Boolean).join(", ");
     const note = viewOf(entry) ? " Click the ground to see the whole network again." : " Its view is left out, to keep the page small.";
-    return [element("h2", {}, title), cards(shares.map(([what, share, meaning]) => [what, percent(share), meaning])), element("p", {}, whereItStands(entry) + note), ...curve];
+    return [element("h2", {}, title), cards(shares.map(([what, share, meaning]) => [what, percent(share), meaning])), element("p", {}, whereItStands(entry) + note), ...(entry.link ? aboutUplink(entry.link) : curve)];
   }
   const shares = cards(Object.entries(MEANINGS).map(([what, meaning]) => [what, percent(network.result[`${what}_pct`]), meaning]), scenario);
   const note = network.result.reached
     ? element("p", {}, "Click a tower, a line of the table or the curve for one tower's own view.")
     : element("p", { className: "bad" }, `${goal}% cannot be reached; see the warnings.`);
   const served = network.targetWords ? [element("p", {}, `Targets: ${network.targetWords}.`)] : [];
-  return [element("h2", {}, network.words), shares, ...served, aboutObstacles(map.survey), note, ...curve];
+  return [element("h2", {}, network.words), shares, ...served, ...aboutRadio(), aboutObstacles(map.survey), note, ...curve];
 }
 
 function legend(entry) {
@@ -76,6 +96,7 @@ function legend(entry) {
     ...((area || weights || targets.length) && !viewOf(entry) ? [element("div", {}, "Pale ground need not be seen.")] : []),
     ...(targets.length ? [element("div", {}, "Squares are targets.")] : []),
     ...(total?.existing ? [legendLine(EXISTING_TOWER, "existing tower")] : []),
+    ...(linksOf(map.survey).length ? [element("b", {}, "Links"), ...linkLegend(linksOf(map.survey))] : []),
   ];
 }
 
@@ -87,6 +108,8 @@ function drawRows(pen, visible, selected) {
     map.drawImage(pen, picture.image, picture.corner, [picture.step, picture.step]);
     pen.globalAlpha = 1;
   }
+  strokeLinks(pen, linksOf(map.survey), "#fff", 5);
+  drawLinks(pen, linksOf(map.survey), 2.5);
   drawTargets(pen, selected);
   const radius = Math.min(10, Math.max(1.2, Math.sqrt((map.size[0] * map.size[1]) / visible.length) / 7));
   for (const entry of visible) drawTower(pen, entry, radius, entry.isExisting ? EXISTING_TOWER : NEW_TOWER);

@@ -166,6 +166,26 @@ pub(crate) trait Visibility {
     fn is_stopped(&self) -> bool;
 }
 
+/// Where every new tower must be linked: which sites can be.
+pub(crate) trait Linker {
+    /// The longest link, in metres.
+    fn range(&self) -> f64;
+
+    /// Whether any tower stands already. If none does, the new ones need only reach each other.
+    fn has_roots(&self) -> bool;
+
+    /// Judges the links from each of `sites` to every one that came before it, in this call or an earlier.
+    fn add(&mut self, sites: &[Site]) -> Result<Vec<Linked>, Stopped>;
+}
+
+/// What one site links with.
+pub(crate) struct Linked {
+    /// Among the sites that were added, from 0.
+    pub earlier: Vec<u32>,
+    /// Whether with a tower that stands already.
+    pub is_rooted: bool,
+}
+
 impl Instance {
     /// How many cells one sweep passes, at most.
     pub(super) fn cells_in_reach(&self) -> usize {

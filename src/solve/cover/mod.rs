@@ -22,7 +22,7 @@ mod tests;
 pub(crate) use bound::{Bound, Proving};
 pub(crate) use crossings::Crossings;
 pub(crate) use demands::{Demands, Weight, Weights};
-pub(crate) use instance::{Cost, Crossing, Demand, Instance, Prices, Room, Site, Stopped, Visibility};
+pub(crate) use instance::{Cost, Crossing, Demand, Instance, Linked, Linker, Prices, Room, Site, Stopped, Visibility};
 pub(crate) use places::Places;
 pub(crate) use search::LazyGreedy;
 pub(crate) use sets::{DenseSet, Member, Numbering, Per, SIDE, SparseSet};
@@ -73,17 +73,21 @@ pub(crate) enum Shortfall {
     TooFewTowers,
     /// Enough towers could see enough, but none were found that keep the spacing and the angle.
     Rules,
+    /// Enough towers could see enough, but not while all are linked.
+    Links,
     /// Their views would not fit in memory.
     TooManyTowers,
 }
 
-/// The search starts from the network `known`, and gives none that is worse.
+/// The search starts from the network `known`, and gives none that is worse. With a `linker`, all its towers are linked, and
+/// the bound is that of networks which need not be.
 pub(crate) fn answer(
     instance: &Instance,
     question: Question,
     known: &[Site],
     proving: Proving,
     visibility: &dyn Visibility,
+    linker: Option<&mut dyn Linker>,
 ) -> Result<Answer, Stopped> {
     /// Of the progress. A bound follows.
     const SEARCH_SHARE: f64 = 0.85;
@@ -97,8 +101,11 @@ pub(crate) fn answer(
         }
     };
     // Where bearings must cross, this search only gathers candidates and the bound.
-    let (effort, share) =
-        if instance.crossing.is_some() { (0.5 * instance.effort, 0.3) } else { (instance.effort, SEARCH_SHARE) };
+    let (effort, share) = match (&instance.crossing, &linker) {
+        (Some(_), _) => (0.5 * instance.effort, 0.3),
+        (None, Some(_)) => (instance.effort, 0.55),
+        (None, None) => (instance.effort, SEARCH_SHARE),
+    };
     let mut planner = Planner::new(instance, visibility, height, goal, effort);
     planner.run(known, &|done| visibility.report(share * done))?;
     let mut bound = (proving != Proving::Nothing).then(|| planner.bound(claim, proving)).transpose()?;
@@ -107,9 +114,16 @@ pub(crate) fn answer(
     if let Some(crossing) = &instance.crossing {
         planner.cross_bearings(crossing, known)?;
     }
+    let is_linked = linker.is_some();
+    if let Some(linker) = linker.filter(|_| !planner.best.sites.is_empty()) {
+        planner.connect(linker, known, &|done| visibility.report(0.65 + 0.35 * done))?;
+    }
     let Solution { sites, cost, missing } = planner.best;
+    let do_links_bind = is_linked && missing > weight.max(goal.spare);
     let shortfall = match claim {
         _ if is_cut_short => Some(Shortfall::TooManyTowers),
+        Claim::Missing { .. } if do_links_bind && sites.is_empty() => Some(Shortfall::Links),
+        Claim::Cost { .. } if do_links_bind => Some(Shortfall::Links),
         Claim::Missing { .. } => None,
         Claim::Cost { spare } if missing <= spare => None,
         Claim::Cost { spare } if uncoverable <= spare && (instance.spacing > 0.0 || weight <= spare) => {
@@ -117,10 +131,17 @@ pub(crate) fn answer(
         }
         Claim::Cost { .. } => Some(Shortfall::Uncoverable { weight, is_exact: weight == uncoverable }),
     };
-    if let (Some(bound), Some(_), Claim::Cost { .. }, Some(_)) = (&mut bound, &instance.crossing, claim, shortfall) {
-        // It was for the demands of another network.
-        *bound =
-            Bound { least: cost.min(instance.prices.least.into()), among_candidates: None, certificate: Vec::new() };
+    if let Some(bound) = bound.as_mut().filter(|_| is_linked || instance.crossing.is_some()) {
+        match claim {
+            // It was for the demands of another network.
+            Claim::Cost { spare } if shortfall.is_some() || weight > spare => {
+                let least = cost.min(instance.prices.least.into());
+                *bound = Bound { least, among_candidates: None, certificate: Vec::new() };
+            }
+            // More candidates have been tried since.
+            Claim::Cost { .. } => bound.among_candidates = bound.among_candidates.map(|least| least.min(cost)),
+            Claim::Missing { .. } => {}
+        }
     }
     let mut answer = Answer { sites, height, cost, missing, bound, shortfall };
     answer.sites.sort_unstable();

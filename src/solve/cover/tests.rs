@@ -153,7 +153,7 @@ impl Random {
     }
 
     fn answer(&self, question: Question) -> Answer {
-        answer(&self.instance, question, &[], Proving::WhatIsAffordable, self).unwrap()
+        answer(&self.instance, question, &[], Proving::WhatIsAffordable, self, None).unwrap()
     }
 }
 
@@ -222,7 +222,7 @@ fn without_room_to_ask_every_site_the_bound_is_over_the_candidates() {
     assert_eq!(bound.least, (48 * 48 - spare).div_ceil(81));
     assert!(bound.among_candidates.is_some_and(|own| bound.least < own && own <= cost), "{bound:?} {cost}");
     let certified =
-        answer(&case.instance, Question::Cheapest { height: 0.0, spare }, &[], Proving::ACertificate, &case);
+        answer(&case.instance, Question::Cheapest { height: 0.0, spare }, &[], Proving::ACertificate, &case, None);
     assert!(certified.unwrap().bound.is_some_and(|own| own.among_candidates.is_none() && own.least > bound.least));
 }
 

@@ -35,11 +35,6 @@ impl Link {
     pub(crate) fn clearances(&self) -> [Option<f64>; 3] {
         [self.optimistic, self.nominal, self.guaranteed]
     }
-
-    /// As far as the ground is surveyed.
-    pub(crate) fn is_clear(&self, scenario: Scenario) -> bool {
-        self.class.is_some() && self.clearances()[scenario.position()].is_none_or(|room| room >= 0.0)
-    }
 }
 
 #[derive(Clone, Copy)]

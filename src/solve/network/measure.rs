@@ -1,5 +1,6 @@
 //! What the chosen towers see. It sweeps afresh and counts cell by cell, and takes no figure from the search.
 
+use super::backhaul::Backhaul;
 use super::question::Request;
 use super::scene::{Buffers, Scene};
 use super::summary::{Role, TargetView};
@@ -42,6 +43,16 @@ pub(super) struct Measurer<'a> {
     pub request: &'a Request<'a>,
     pub worth: &'a Worth,
     pub weights: &'a Weights,
+}
+
+/// One tower's turn to be built.
+#[derive(Clone, Copy)]
+struct Turn {
+    index: usize,
+    /// The percentage that is served once it stands.
+    cumulative: f64,
+    /// The rank of the tower that it is linked to.
+    parent: Option<usize>,
 }
 
 /// Which demands some towers serve.
@@ -143,7 +154,7 @@ impl Measurer<'_> {
 
         let mut service = Service::new(&places, aim.redundancy, aim.min_angle);
         let (order, mut measured) = (self.in_order(&towers, &views, &mut service)?, Vec::new());
-        for (rank, &(index, cumulative)) in (1..).zip(&order) {
+        for (rank, &Turn { index, cumulative, parent }) in (1..).zip(&order) {
             let (viewpoint, view) = (towers[index], &views[index]);
             let sole = self.worth.share(service.dependants(&viewpoint, view).into_iter());
             let cost = Some(index.checked_sub(existing.len()).map_or(0.0, |index| new[index].1));
@@ -154,6 +165,7 @@ impl Measurer<'_> {
                 sole,
                 cumulative,
                 cost,
+                parent,
             };
             measured.extend(drawings[index].take().map(|drawing| MeasuredTower { viewpoint, index, role, drawing }));
         }
@@ -167,27 +179,40 @@ impl Measurer<'_> {
     }
 
     /// The existing towers and then the new, each time the one that sees most of what is still short.
-    /// With each comes the percentage that is served once it stands.
+    /// Where they must be linked, its relays come just before it.
     fn in_order(
         &self,
         towers: &[Viewpoint],
         views: &[SparseSet<Demand>],
         service: &mut Service,
-    ) -> Result<Vec<(usize, f64)>, Stopped> {
+    ) -> Result<Vec<Turn>, Stopped> {
+        let &Request { aim, scenario, existing, .. } = self.request;
+        let backhaul = aim.connect.map(|range| Backhaul::new(self.scene, towers, existing.len(), range, scenario));
+        let (backhaul, mut is_built, mut ranks) =
+            (backhaul.transpose()?, vec![false; towers.len()], vec![0; towers.len()]);
         let (mut short, mut order, mut so_far) = (self.request.wanted.clone(), Vec::new(), 0.0);
         let gain = |tower: usize, short: &DenseSet<Demand>| {
-            (tower < self.request.existing.len(), self.weights.within(&views[tower], short))
+            (tower < existing.len(), self.weights.within(&views[tower], short))
         };
         let mut greedy = LazyGreedy::new(0..views.len(), |tower| gain(tower, &short));
         while let Some((_, tower)) = greedy.take_best(|tower| gain(tower, &short)) {
             if self.scene.workers.is_stopped() {
                 return Err(Stopped);
             }
-            service.add(&towers[tower], &views[tower], |demand| {
-                short.remove(demand);
-                so_far += self.worth.of(demand);
-            });
-            order.push((tower, (100.0 * so_far / self.worth.total).min(100.0)));
+            if is_built[tower] {
+                continue;
+            }
+            let backhaul = backhaul.as_ref().filter(|_| tower >= existing.len());
+            for index in backhaul.map_or(vec![tower], |backhaul| backhaul.chain_to(tower, &is_built)) {
+                service.add(&towers[index], &views[index], |demand| {
+                    short.remove(demand);
+                    so_far += self.worth.of(demand);
+                });
+                let parent =
+                    backhaul.and_then(|backhaul| backhaul.parent(index, &is_built)).map(|parent| ranks[parent]);
+                order.push(Turn { index, cumulative: (100.0 * so_far / self.worth.total).min(100.0), parent });
+                (is_built[index], ranks[index]) = (true, order.len());
+            }
         }
         Ok(order)
     }
@@ -198,10 +223,9 @@ impl Measurer<'_> {
         let Some(targets) = scene.targets() else { return Ok(()) };
         let mut nearest = vec![f64::INFINITY; views.len()];
         let look = |tower: &Viewpoint, buffers: &mut Buffers| {
-            let mut in_range = Vec::new();
-            scene
-                .visit_targets(tower, scenario, buffers, |demand, least| in_range.push((demand, least)))
-                .map(|()| in_range)
+            let (mut in_range, antenna) = (Vec::new(), scene.antenna(tower));
+            let visit = |demand, least| in_range.push((demand, scene.served_from(&antenna, demand, least, scenario)));
+            scene.visit_targets(tower, scenario, buffers, visit).map(|()| in_range)
         };
         for (batch, some) in towers.chunks(BATCH).enumerate() {
             for ((rank, tower), in_range) in (1 + batch * BATCH..).zip(some).zip(scene.sweep_each(some, look)?) {

@@ -14,9 +14,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod backhaul;
 mod binding;
 mod measure;
 mod question;
+mod radio;
 mod request;
 mod scene;
 mod search;
@@ -37,6 +39,7 @@ pub(crate) use targets::PlacedTarget;
 pub(crate) use workers::Workers;
 
 use super::cover::{Demand, Member};
+use super::links::{Radio, USUAL_CLEARANCE};
 use super::{SolveError, viewshed};
 use crate::terrain::Heightfield;
 
@@ -86,6 +89,12 @@ pub struct Options {
     pub spacing: Option<f64>,
     /// A demand counts when two towers' bearings cross there at this many degrees or more.
     pub min_angle: Option<f64>,
+    /// Every new tower is joined to an existing one, or with none to the others, by clear links of at most this many metres.
+    pub connect: Option<f64>,
+    /// In gigahertz. Those links, and the hops to the targets, keep its Fresnel zone clear.
+    pub frequency: Option<f64>,
+    /// The share of that zone's radius. The default is 0.6.
+    pub clearance: f64,
 }
 
 /// A point that must be seen.
@@ -126,6 +135,9 @@ impl Default for Options {
             targets: Vec::new(),
             spacing: None,
             min_angle: None,
+            connect: None,
+            frequency: None,
+            clearance: USUAL_CLEARANCE,
         }
     }
 }
@@ -162,18 +174,36 @@ pub struct Tower {
     pub cumulative: f64,
     /// With its site; 0 if it stands already.
     pub cost: f64,
+    /// The position in the plan of the earlier tower that it is linked to.
+    pub parent: Option<usize>,
 }
 
 impl Options {
     fn aim(&self) -> Aim<'_> {
-        let Self { max_height, ref masts, coverage, towers, budget, redundancy, spacing, min_angle, effort, .. } =
-            *self;
-        Aim { max_height, masts, coverage, towers, budget, redundancy, spacing, min_angle, effort }
+        let Self {
+            max_height,
+            ref masts,
+            coverage,
+            towers,
+            budget,
+            redundancy,
+            spacing,
+            min_angle,
+            connect,
+            effort,
+            ..
+        } = *self;
+        Aim { max_height, masts, coverage, towers, budget, redundancy, spacing, min_angle, connect, effort }
+    }
+
+    fn radio(&self) -> Radio {
+        Radio { curvature: self.sight.curvature, frequency: self.frequency, clearance: self.clearance }
     }
 
     fn check(&self, field: &Heightfield) -> Result<(), SolveError> {
         let as_fields = |rule: String| rule.replace("--mast", "masts").replace("--", "").replace('-', "_");
-        self.aim().check(!self.existing.is_empty()).map_err(|rule| SolveError::InvalidOption(as_fields(rule)))?;
+        let checked = self.aim().check(!self.existing.is_empty()).and(self.radio().check());
+        checked.map_err(|rule| SolveError::InvalidOption(as_fields(rule)))?;
         let masks = [&self.sites, &self.area].into_iter().flatten().map(Vec::len);
         let grids = [&self.site_costs, &self.weights].into_iter().flatten();
         let is_size = |value: f64| (0.0..1e15).contains(&value);
@@ -189,6 +219,10 @@ impl Options {
                 "site_costs and weights must be zero or more",
             ),
             (self.site_costs.is_none() || !self.masts.is_empty(), "site_costs need masts"),
+            (
+                self.frequency.is_none() || self.connect.is_some() || !self.targets.is_empty(),
+                "frequency applies to connect and to targets, and not to the ground",
+            ),
             (self.sight.fov == 360.0, "new towers look all round, so sight.fov must be 360"),
             (
                 self.targets.iter().all(is_sound),
@@ -221,6 +255,9 @@ pub fn plan(field: &Heightfield, options: &Options) -> Result<Plan, SolveError> 
             height: target.height.unwrap_or(sight.target_height),
         };
         scene.watch(&Vec::from_iter(options.targets.iter().map(placed)));
+    }
+    if options.connect.or(options.frequency).is_some() {
+        scene.tune(options.radio());
     }
     let [sites, area] = [&options.sites, &options.area]
         .map(|mask| scene.ground_where(|cell| mask.as_ref().is_none_or(|mask| mask[scene.index(cell)])));
@@ -259,6 +296,7 @@ pub fn plan(field: &Heightfield, options: &Options) -> Result<Plan, SolveError> 
             sole,
             cumulative,
             cost,
+            parent: role.parent.map(|rank| rank - 1),
         }
     };
     Ok(Plan {

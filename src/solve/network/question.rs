@@ -39,6 +39,8 @@ pub(crate) struct Aim<'a> {
     pub redundancy: usize,
     pub spacing: Option<f64>,
     pub min_angle: Option<f64>,
+    /// The longest link, where all must be linked.
+    pub connect: Option<f64>,
     pub effort: f64,
 }
 
@@ -71,7 +73,8 @@ impl Aim<'_> {
 
     /// Why it cannot be asked, in the names of the flags.
     pub fn check(self, has_existing: bool) -> Result<(), String> {
-        let Self { max_height, masts, coverage, towers, budget, redundancy, spacing, min_angle, effort } = self;
+        let Self { max_height, masts, coverage, towers, budget, redundancy, spacing, min_angle, connect, effort } =
+            self;
         let (is_size, is_priced) = (|value: f64| (0.0..1e9).contains(&value), !masts.is_empty());
         let is_money = |value: f64| (0.0..1e15).contains(&value);
         let cheapest = masts.iter().map(|mast| mast.cost).fold(f64::INFINITY, f64::min);
@@ -134,6 +137,18 @@ impl Aim<'_> {
             (
                 min_angle.is_none() || !self.seeks_height(),
                 "--min-angle cannot go with the search for the shortest height; drop --coverage or --towers",
+            ),
+            (
+                connect.is_none_or(|metres| is_size(metres) && metres > 0.0),
+                "--connect is the longest link, and must be above zero metres",
+            ),
+            (
+                connect.is_none() || min_angle.is_none(),
+                "--connect cannot go with --min-angle; to keep towers apart, give --redundancy 2 and --spacing",
+            ),
+            (
+                connect.is_none() || !self.seeks_height(),
+                "--connect cannot go with the search for the shortest height; drop --coverage or --towers",
             ),
             ((0.0..=MOST_EFFORT).contains(&effort), &format!("--effort must be between 0 and {MOST_EFFORT}")),
         ];

@@ -104,7 +104,9 @@ impl Request<'_> {
         let multiplier = |(demand, weight)| Multiplier { demand, weight, need: search.demands.need(demand) };
         let certificate = answer.bound.into_iter().flat_map(|bound| bound.certificate).map(multiplier).collect();
         let unit_share = 100.0 * worth.unit / worth.total;
-        let shortfall = answer.shortfall.filter(|&shortfall| !network.reached || shortfall == Shortfall::TooManyTowers);
+        let shortfall = answer
+            .shortfall
+            .filter(|&shortfall| !network.reached || matches!(shortfall, Shortfall::TooManyTowers | Shortfall::Links));
         Ok(Planned { network, measured, shortfall, unit_share, binding, cheapest, certificate })
     }
 }

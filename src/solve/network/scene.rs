@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use super::radio::Air;
 use super::targets::{PlacedTarget, Targets};
 use super::workers::Workers;
 use crate::solve::Scenario;
@@ -26,6 +27,8 @@ pub(crate) struct Scene<'a> {
     pub areas: CellAreas,
     /// `None` if the central metric holds for every cell, as it does on a survey grid.
     pub(super) ruler: Option<Ruler<'a>>,
+    /// `None` until it is tuned.
+    pub(super) air: Option<Air<'a>>,
 }
 
 #[derive(Default)]
@@ -54,6 +57,7 @@ impl<'a> Scene<'a> {
             metric,
             areas,
             ruler: (!is_uniform).then_some(ruler),
+            air: None,
         }
     }
 
@@ -98,7 +102,7 @@ impl<'a> Scene<'a> {
     ) -> Result<(), Stopped> {
         let Some((targets, has_any)) = &self.targets else { return Ok(()) };
         let (view, planes, cols) =
-            (tower.view(self.window(), self.model), scenario.planes(self.field), self.field.cols);
+            (tower.view(self.window(), self.demands_model()), scenario.planes(self.field), self.field.cols);
         for wedge in Wedge::all(planes, &view) {
             if self.workers.is_stopped() {
                 return Err(Stopped);
@@ -123,8 +127,13 @@ impl<'a> Scene<'a> {
         let Some(targets) = self.targets() else { return self.seen_by(tower, self.model, scenario, among, buffers) };
         let mut seen = Vec::new();
         if let Some(target_height) = targets.common_height {
-            let cells =
-                self.seen_by(tower, SightModel { target_height, ..self.model }, scenario, &self.ground, buffers)?;
+            let cells = self.seen_by(
+                tower,
+                SightModel { target_height, ..self.demands_model() },
+                scenario,
+                &self.ground,
+                buffers,
+            )?;
             let in_view = |(square, bits)| targets.in_square(square).filter(move |own| own.1 & bits != 0);
             seen.extend(cells.squares().flat_map(in_view).map(|own| own.0));
         } else {
@@ -135,6 +144,7 @@ impl<'a> Scene<'a> {
             seen.sort_unstable();
         }
         seen.retain(|&demand| among.contains(demand));
+        self.keep_served(tower, scenario, &mut seen);
         Ok(SparseSet::of(&seen))
     }
 

@@ -1,12 +1,13 @@
 //! From a request to set cover's plain data, and from its answer to towers.
 
 use super::question::{Mast, Request};
+use super::radio::SiteLinks;
 use super::scene::Scene;
 use super::sweeper::Sweeper;
 use super::units::{PriceUnit, Worth, in_units};
 use crate::solve::cover::{
-    self, Answer, Cost, Crossing, Crossings, Demand, Demands, DenseSet, Instance, Prices, Proving, Question, Room,
-    Shortfall, Site, SparseSet, Stopped, Weight,
+    self, Answer, Cost, Crossing, Crossings, Demand, Demands, DenseSet, Instance, Linker, Prices, Proving, Question,
+    Room, Shortfall, Site, SparseSet, Stopped, Weight,
 };
 use crate::solve::viewshed::Viewpoint;
 
@@ -183,7 +184,9 @@ impl<'a> Search<'a> {
             room: Room::default(),
         };
         let sweeper = Sweeper { scene, instance: &instance, scenario, masts: &by_mast, stage };
-        let answer = cover::answer(&instance, question, &known, proving, &sweeper)?;
+        let mut links = aim.connect.map(|range| SiteLinks::new(&sweeper, range, self.request.existing));
+        let linker = links.as_mut().map(|links| links as &mut dyn Linker);
+        let answer = cover::answer(&instance, question, &known, proving, &sweeper, linker)?;
         let towers = answer.sites.iter().map(|&site| sweeper.tower(site, answer.height)).collect();
         Ok(Chosen { towers, answer, question, prices: unit, cheapest })
     }

@@ -133,6 +133,9 @@ pub(crate) struct Role {
     /// `None` in the work of 0.2.0, where each new tower cost 1.
     #[serde(default)]
     pub cost: Option<f64>,
+    /// The rank of the earlier tower that it is linked to.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub parent: Option<usize>,
 }
 
 impl Role {

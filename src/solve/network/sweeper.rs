@@ -41,13 +41,14 @@ impl Scene<'_> {
         among: &DenseSet<Site>,
         buffers: &mut Buffers,
     ) -> Result<SparseSet<Site>, Stopped> {
-        let (SightModel { mast_on, target_on, range, curvature, .. }, target) = (self.model, self.demand(demand));
+        let (SightModel { mast_on, target_on, range, curvature, .. }, target) =
+            (self.demands_model(), self.demand(demand));
         let target = self.viewpoint(target.cell, target.height + 2.0 * GRAZE);
         let slack = self.distortion(&target);
         let range = range.map(|metres| metres * (1.0 + slack).sqrt());
         let curvature = curvature - slack * curvature.abs();
         let back = SightModel { mast_on: target_on, target_height: height, target_on: mast_on, range, curvature };
-        self.seen_by(&target, back, scenario, among, buffers)
+        self.seen_by(&target, back, scenario, among, buffers).map(|sites| self.serving(sites, height, demand, scenario))
     }
 }
 

@@ -3,7 +3,9 @@
 use super::Cover;
 use crate::solve::network::Network;
 use crate::task::kind::{Fact, SCENARIO_LINES, ground_facts, share_facts};
+use crate::task::links::LinkCounts;
 use crate::task::seen::area_in_words;
+use crate::task::settings::radio_in_words;
 use crate::task::summary::Summary;
 
 pub(super) fn of(options: &Cover, summary: &Summary, seconds: f64) -> Vec<Fact> {
@@ -13,6 +15,7 @@ pub(super) fn of(options: &Cover, summary: &Summary, seconds: f64) -> Vec<Fact> 
         Fact { label: "Network", text: network.in_words() },
     ];
     facts.extend(network.targets_in_words().map(|text| Fact { label: "Targets", text }));
+    facts.extend(radio_facts(options, summary, &network));
     facts.extend(ground_facts(summary));
     if network.weight.is_some() {
         let whole = if network.weight == Some(network.targets as f64) { "targets" } else { "weight" };
@@ -25,6 +28,29 @@ pub(super) fn of(options: &Cover, summary: &Summary, seconds: f64) -> Vec<Fact> 
     }
     facts.push(Fact { label: "Time", text: format!("{seconds:.1} s at an effort of {}", options.effort) });
     facts
+}
+
+fn radio_facts(options: &Cover, summary: &Summary, network: &Network) -> Vec<Fact> {
+    let applies_to = match (options.connect, options.frequency.and(options.targets.as_ref())) {
+        (None, None) => return Vec::new(),
+        (Some(_), None) => "the links between towers",
+        (None, Some(_)) => "the hops to the targets",
+        (Some(_), Some(_)) => "the links between towers and the hops to the targets",
+    };
+    let links = options.connect.map(|metres| {
+        let LinkCounts { optimistic, nominal, guaranteed, unsurveyed, .. } = summary.links.unwrap_or_default();
+        let (count, to) = (
+            optimistic + nominal + guaranteed + unsurveyed,
+            if network.existing > 0 { "an existing one" } else { "the others" },
+        );
+        let doubt = if unsurveyed > 0 { format!(", and {unsurveyed} cross unsurveyed ground") } else { String::new() };
+        let text =
+            format!("{count} of up to {metres} m join each new tower to {to}; {guaranteed} are guaranteed{doubt}");
+        Fact { label: "Links", text }
+    });
+    let but = if options.frequency.is_some() { ", but not for the ground" } else { "" };
+    let radio = Fact { label: "Radio", text: format!("{}, for {applies_to}{but}", radio_in_words(options.radio())) };
+    links.into_iter().chain([radio]).collect()
 }
 
 fn goal(options: &Cover, network: &Network) -> String {

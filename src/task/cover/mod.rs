@@ -9,6 +9,7 @@ mod options;
 mod pictures;
 mod shortfall;
 mod threads;
+mod uplinks;
 mod work;
 
 use std::path::Path;
@@ -19,7 +20,7 @@ use super::kind::{About, Fact, Kind};
 use super::summary::Summary;
 use super::work::{Context, Work};
 use crate::error::{Error, Result};
-use crate::report::{Column, Layout, Subject};
+use crate::report::{Column, Layer, Layout, Subject};
 use crate::solve::Scenario;
 use crate::survey::{Obstacles, Tally};
 
@@ -35,6 +36,7 @@ impl Kind for Cover {
                 "dem.tif --error 0.15 --max-height 15 --coverage 99 -o cover.gpkg -o cover.html",
                 "dem.tif --error 0.15 --max-height 15 --towers 5 --sites land.gpkg -o five.html -o five.tif",
                 "dem.tif --error 1 --targets homes.csv --mast 12:4000 --mast 30:15000 --near roads.gpkg --within 200 -o plan.gpkg",
+                "dem.tif --error 1 --targets homes.csv --max-height 30 --existing fibre.csv --connect 8000 --frequency 5.8 -o radio.gpkg",
                 "survey.laz --obstacles survey.laz --error 0.05 --max-height 30 --target-height 2 -o past_trees.html",
                 "dem.tif --error std.tif --towers 8 --coverage 90 --scenario guaranteed --target-height 2 -o low.csv",
             ],
@@ -75,13 +77,14 @@ impl Kind for Cover {
             Column::BARE_EARTH,
             Column::real("cost", |row| Some(row.record.role()?.cost())),
             Column::text("name", |row| row.record.name.as_deref()),
+            Column::integer("parent", |row| Some(row.record.role()?.parent? as i64)),
         ];
         let columns = [&tower[..], &Column::SITE, &shares, &rest].concat();
         Layout {
             subject: Subject::Network,
             noun: "tower",
             columns,
-            layers: Vec::new(),
+            layers: self.connect.iter().map(|_| Layer::links()).collect(),
             has_targets: self.targets.is_some(),
         }
     }

@@ -8,6 +8,7 @@ use serde_json::Value;
 use crate::error::{Error, Result, require};
 use crate::options::{Form, Options, Setting, Type};
 use crate::solve::Scenario;
+use crate::solve::links::Radio;
 use crate::solve::network::{Aim, Mast};
 use crate::survey::Obstacles;
 use crate::task::settings::{self, DEFAULT_CURVATURE, check_curvature, check_metres, check_range};
@@ -89,6 +90,13 @@ pub struct Cover {
     pub max_slope: Option<f64>,
     /// A CSV file to write, of the multipliers that prove the bound.
     pub certificate: Option<PathBuf>,
+    /// Every new tower is joined to an existing one, or with none to the others, by clear links of at most this many metres.
+    pub connect: Option<f64>,
+    /// In gigahertz. Those links, and the hops to the targets, keep its Fresnel zone clear. While `curvature` is its default,
+    /// theirs is then 0.75.
+    pub frequency: Option<f64>,
+    /// The share of that zone's radius. `None` is 0.6.
+    pub clearance: Option<f64>,
 }
 
 impl Default for Cover {
@@ -119,6 +127,9 @@ impl Default for Cover {
             within: None,
             max_slope: None,
             certificate: None,
+            connect: None,
+            frequency: None,
+            clearance: None,
         }
     }
 }
@@ -144,9 +155,24 @@ impl Type for Mast {
 
 impl Cover {
     pub(super) fn aim(&self) -> Aim<'_> {
-        let Self { max_height, ref masts, coverage, towers, budget, redundancy, spacing, min_angle, effort, .. } =
-            *self;
-        Aim { max_height, masts, coverage, towers, budget, redundancy, spacing, min_angle, effort }
+        let Self {
+            max_height,
+            ref masts,
+            coverage,
+            towers,
+            budget,
+            redundancy,
+            spacing,
+            min_angle,
+            connect,
+            effort,
+            ..
+        } = *self;
+        Aim { max_height, masts, coverage, towers, budget, redundancy, spacing, min_angle, connect, effort }
+    }
+
+    pub(super) fn radio(&self) -> Radio {
+        settings::radio(self.frequency, self.clearance, Some(self.curvature).filter(|&own| own != DEFAULT_CURVATURE))
     }
 
     /// The flag that a taller tower is asked for with.
@@ -171,6 +197,11 @@ impl Cover {
         require(
             self.max_slope.is_none_or(|degrees| (0.0..=90.0).contains(&degrees)),
             "--max-slope must be between 0 and 90 degrees",
+        )?;
+        settings::check_radio(self.radio(), self.clearance)?;
+        require(
+            self.frequency.is_none() || self.connect.is_some() || self.targets.is_some(),
+            "--frequency applies to the links of --connect and to --targets, and not to the ground; give one of those",
         )?;
         let is_csv = |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"));
         require(self.certificate.as_ref().is_none_or(is_csv), "--certificate is a table; end its name in .csv")?;
@@ -214,6 +245,9 @@ impl Options for Cover {
             within,
             max_slope,
             certificate,
+            connect,
+            frequency,
+            clearance,
         } = self;
         let own = [
             Setting::new("max_height", "METRES", max_height, "The height of the new towers"),
@@ -292,8 +326,19 @@ impl Options for Cover {
             Setting::new("within", "METRES", within, "How near to them"),
             Setting::new("max_slope", "DEGREES", max_slope, "The steepest ground that a new tower may stand on"),
         ];
+        let radio = [
+            Setting::new(
+                "connect",
+                "METRES",
+                connect,
+                "Join every new tower to an existing one, or else to the others, by clear links of up to this length",
+            ),
+            settings::frequency(frequency),
+            settings::clearance(clearance),
+        ];
+        let radio = radio.map(|setting| setting.under("Radio links"));
         let prices = prices.map(|setting| setting.under("Prices and priorities"));
         let rules = rules.map(|setting| setting.under("Rules for the towers"));
-        own.into_iter().chain(prices).chain(rules).chain(obstacles.table()).collect()
+        own.into_iter().chain(prices).chain(rules).chain(radio).chain(obstacles.table()).collect()
     }
 }

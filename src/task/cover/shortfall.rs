@@ -77,6 +77,16 @@ fn cause<Drawing>(options: &Cover, planned: &Planned<Drawing>) -> Option<String>
                 ),
             }
         }
+        Shortfall::Links => {
+            let (metres, to) = (
+                options.connect.unwrap_or_default(),
+                if network.existing > 0 { "an existing one" } else { "each other" },
+            );
+            format!(
+                "--connect {metres} binds, since no better network was found whose towers all reach {to}; this one is \
+                 connected, and for more raise --connect or {taller}, or allow more sites"
+            )
+        }
         Shortfall::TooFewTowers => match budget {
             Some(budget) => format!("--budget {budget} binds; raise it, or drop it to find what that share costs"),
             None => {

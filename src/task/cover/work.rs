@@ -3,7 +3,7 @@
 use super::demands::DemandFiles;
 use super::land::LandFiles;
 use super::threads::{STEPS, Threads};
-use super::{Cover, certificate, pictures, shortfall};
+use super::{Cover, certificate, pictures, shortfall, uplinks};
 use crate::error::{Error, Result};
 use crate::report::{
     Canvas, Legend, NO_GROUND, NODATA, OUTSIDE_AREA, PATCH, Painter, Picture, Place, Record, SEEN_CLASSES, Sights,
@@ -64,7 +64,8 @@ impl<'a> CoverWork<'a> {
         }
         let [east, south] = [cols, rows].map(|count| (count - 1) as f64);
         let outermost = [[0.0, 0.0], [east, 0.0], [0.0, south], [east, south]];
-        warnings.extend(doubts::of_range(survey, options.range));
+        warnings.extend(doubts::of_range(survey, "--range", options.range));
+        warnings.extend(doubts::of_range(survey, "--connect", options.connect));
         warnings.extend(doubts::of_sights(survey, &outermost.map(|corner| (corner, options.range)))?);
         let (land, demands) =
             (LandFiles::open(options, survey, warnings)?, DemandFiles::open(options, survey, warnings)?);
@@ -170,6 +171,9 @@ impl Work for CoverWork<'_> {
             (count, _) if is_of_ground => self.check_towers(&scene, count)?,
             _ => {}
         }
+        if options.connect.or(options.frequency).is_some() {
+            scene.tune(options.radio());
+        }
         batch.warnings.extend(survey.doubt_obstacles(&field));
         if scenario == Scenario::Guaranteed {
             let heights =
@@ -210,6 +214,9 @@ impl Work for CoverWork<'_> {
             self.names.get(index).cloned().unwrap_or_else(|| land.name(cell, height))
         };
         batch.records = measured.towers.iter().map(|tower| record(&scene, tower, name(tower))).collect();
+        let towers = Vec::from_iter(measured.towers.iter().map(|tower| tower.viewpoint));
+        uplinks::add(survey, &scene, scenario, &towers, &mut batch.records)?;
+        batch.warnings.extend(doubts::of_links(&batch.records));
         pictures::mark_unwanted(&scene, &wanted.demands, &mut measured.classes);
         painter.map_or(Ok(()), |painter| self.paint(painter, &measured.classes))?;
         pictures::mark_covered(&scene, &wanted.covered, &mut measured.classes);

@@ -94,7 +94,7 @@ impl<'a> LinksWork<'a> {
             )
         })?;
         let work = Self { survey, options, from, to, pairs };
-        warnings.extend(doubts::of_range(survey, options.range));
+        warnings.extend(doubts::of_range(survey, "--range", options.range));
         warnings.extend(survey.doubt_sights(work.longest_sights())?);
         Ok(work)
     }

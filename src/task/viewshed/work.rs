@@ -73,7 +73,7 @@ impl<'a> ViewshedWork<'a> {
             return Err(Error::input(survey.dem_path(), cause));
         }
         let site = |tower: &Viewpoint| (tower.cell.map(|at| at as f64), tower.range(options.model()));
-        warnings.extend(doubts::of_range(survey, options.range));
+        warnings.extend(doubts::of_range(survey, "--range", options.range));
         warnings.extend(doubts::of_sights(survey, &Vec::from_iter(towers.iter().map(site)))?);
         let window = reaches.iter().copied().fold(reaches[0], Window::joined);
         let grouping = Grouping::new(&reaches, window);

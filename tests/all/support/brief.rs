@@ -1,6 +1,7 @@
 //! A planner's question with prices and rules, judged one sight line at a time and solved by trying every plan.
 
 use serde_json::Value;
+use watchtower::solve::links;
 use watchtower::solve::viewshed::Options;
 
 use super::raster::Raster;
@@ -46,6 +47,8 @@ pub struct Brief {
     pub min_angle: Option<f64>,
     pub coverage: Option<f64>,
     pub budget: Option<f64>,
+    pub connect: Option<f64>,
+    pub frequency: Option<f64>,
 }
 
 impl Brief {
@@ -65,6 +68,8 @@ impl Brief {
             min_angle: None,
             coverage: None,
             budget: None,
+            connect: None,
+            frequency: None,
         }
     }
 
@@ -113,6 +118,8 @@ impl Brief {
             ("min-angle", self.min_angle),
             ("coverage", self.coverage),
             ("budget", self.budget),
+            ("connect", self.connect),
+            ("frequency", self.frequency),
         ];
         flags.extend(numbers.iter().filter_map(|&(flag, value)| Some(format!(" --{flag} {}", value?))));
         flags
@@ -129,9 +136,25 @@ impl Brief {
     }
 
     pub fn tower(&self, cell: usize, height: f64, cost: f64, sight: &Options) -> Tower {
-        let least_heights =
-            self.wishes.iter().map(|wish| self.land.least_height(cell, height, wish.cell, sight)).collect();
-        Tower { cell, height, cost, least_heights }
+        let least_height = |wish: &Wish| {
+            let seen_from = self.land.least_height(cell, height, wish.cell, sight);
+            let is_by_radio = self.are_targets && self.frequency.is_some() && !seen_from.is_nan();
+            let rooms = is_by_radio.then(|| self.land.rooms([(cell, height), (wish.cell, 0.0)], &self.radio(sight)));
+            rooms.into_iter().flatten().map(|[share, room]| -room / share).fold(seen_from, f64::max)
+        };
+        Tower { cell, height, cost, least_heights: self.wishes.iter().map(least_height).collect() }
+    }
+
+    pub fn radio(&self, sight: &Options) -> links::Options {
+        let mut radio = links::Options::default();
+        (radio.sight, radio.frequency) = (sight.clone(), self.frequency);
+        radio
+    }
+
+    fn are_linked(&self, one: &Tower, other: &Tower) -> bool {
+        let ends = [one, other].map(|tower| (tower.cell, tower.height));
+        self.connect.is_some_and(|metres| (1e-3..=metres + 1e-9).contains(&self.distance(one.cell, other.cell)))
+            && self.land.clearance(ends, &self.radio(&self.sight)) >= -1e-7
     }
 
     /// Of the cheapest plot on a cell that takes the mast, with that.
@@ -178,13 +201,25 @@ impl Brief {
     pub fn every_plan(&self) -> Vec<[f64; 2]> {
         let existing =
             Vec::from_iter(self.existing.iter().map(|&(cell, height)| self.tower(cell, height, 0.0, &self.sight)));
-        let (offers, mut plans) = (self.offers(), vec![Vec::from_iter(&existing)]);
-        for offer in &offers {
-            let grown =
-                plans.iter().filter(|plan| self.has_room(offer, plan)).map(|plan| [&plan[..], &[offer]].concat());
-            plans.extend(Vec::from_iter(grown));
+        let (all, standing) = ([existing, self.offers()].concat(), self.existing.len());
+        let towers = |plan: &[usize]| Vec::from_iter(plan.iter().map(|&index| &all[index]));
+        let mut plans = vec![Vec::from_iter(0..standing)];
+        for offer in standing..all.len() {
+            let grown = plans.iter().filter(|plan| self.has_room(&all[offer], &towers(plan)));
+            plans.extend(Vec::from_iter(grown.map(|plan| [&plan[..], &[offer]].concat())));
         }
-        plans.iter().map(|plan| [plan.iter().map(|tower| tower.cost).sum(), self.share(plan)]).collect()
+        let linked =
+            Vec::from_iter(all.iter().map(|one| Vec::from_iter(all.iter().map(|other| self.are_linked(one, other)))));
+        let is_connected = |plan: &&Vec<usize>| {
+            let (reached, left) = plan.split_at(standing.max(1).min(plan.len()));
+            let (mut reached, mut left) = (reached.to_vec(), left.to_vec());
+            while let Some(next) = left.iter().position(|&one| reached.iter().any(|&other| linked[one][other])) {
+                reached.push(left.remove(next));
+            }
+            left.is_empty() || self.connect.is_none()
+        };
+        let outcome = |plan: Vec<&Tower>| [plan.iter().map(|tower| tower.cost).sum(), self.share(&plan)];
+        plans.iter().filter(is_connected).map(|plan| outcome(towers(plan))).collect()
     }
 
     /// A report's towers, as they see in a scenario.
@@ -221,6 +256,12 @@ impl Brief {
                     asked - self.share(&[&towers[..index], &towers[index + 1..]].concat()),
                     1e-6,
                 );
+                match row.text("parent").parse::<usize>() {
+                    Ok(rank) => assert!(
+                        rank <= index && index >= self.existing.len() && self.are_linked(towers[rank - 1], tower)
+                    ),
+                    Err(_) => assert!(self.connect.is_none() || index < self.existing.len().max(1)),
+                }
                 if index >= self.existing.len() {
                     let mast = self.masts.iter().find(|mast| mast[0] == tower.height).unwrap();
                     assert_near(tower.cost, self.cost(tower.cell, *mast).unwrap(), 1e-9);

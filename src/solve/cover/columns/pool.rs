@@ -35,6 +35,15 @@ impl Pool {
         &self.entries[&site].view
     }
 
+    /// Those that were new or tried the latest come first.
+    pub fn by_recency(&self) -> impl DoubleEndedIterator<Item = Site> + use<> {
+        // Scrambled, or a tie would favour the south.
+        let scrambled = |site: Site| (site.number() as u32).wrapping_mul(0x9e37_79b9);
+        let mut sites = Vec::from_iter(self.entries.iter().map(|(&site, entry)| (entry.round, scrambled(site), site)));
+        sites.sort_unstable();
+        sites.into_iter().rev().map(|(.., site)| site)
+    }
+
     pub fn views(&self) -> impl Iterator<Item = &SparseSet<Demand>> {
         self.entries.values().map(|entry| &entry.view)
     }
@@ -61,12 +70,7 @@ impl Pool {
 
     /// Evicts the sites that have lain idle longest until it is within `room` squares, but none of `kept`.
     pub fn shrink(&mut self, room: usize, kept: &DenseSet<Site>) {
-        // Scrambled, or a tie would empty the north first.
-        let scrambled = |site: Site| (site.number() as u32).wrapping_mul(0x9e37_79b9);
-        let idle = self.entries.iter().filter(|&(&site, _)| !kept.contains(site));
-        let mut idle = Vec::from_iter(idle.map(|(&site, entry)| (entry.round, scrambled(site), site)));
-        idle.sort_unstable();
-        for (.., site) in idle {
+        for site in self.by_recency().rev().filter(|&site| !kept.contains(site)) {
             if self.size <= room {
                 break;
             }

@@ -2,16 +2,20 @@
 
 mod bearings;
 mod gains;
+mod graph;
 mod greedy;
 mod incidence;
+mod relays;
 mod selection;
 mod swaps;
 mod tally;
 mod weighting;
 
 pub(super) use bearings::Bearings;
+pub(super) use graph::Graph;
 pub(crate) use greedy::LazyGreedy;
 pub(super) use incidence::Incidence;
+pub(super) use relays::Relays;
 pub(super) use selection::Selection;
 pub(super) use swaps::Swaps;
 pub(super) use weighting::Weighting;

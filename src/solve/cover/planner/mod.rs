@@ -1,15 +1,17 @@
 //! Finds a network of towers: a first one greedily, then better ones in rounds. A round
 //! searches among the pool's candidates, and then generates new ones.
 
+mod connecting;
+
 use fastrand::Rng;
 
-use super::allowance::Allowance;
-use super::bound::{self, Bound, Claim, Proving, Searched};
-use super::columns::{Coverers, Generator, Pool, Quota, high_sites};
-use super::demands::Weight;
-use super::instance::{Cost, Crossing, Demand, Goal, Instance, Site, Solution, Stopped, Visibility};
-use super::search::{Bearings, Found, Incidence, Selection, Swaps, Terms, Weighting};
-use super::sets::{DenseSet, Per};
+use crate::solve::cover::allowance::Allowance;
+use crate::solve::cover::bound::{self, Bound, Claim, Proving, Searched};
+use crate::solve::cover::columns::{Coverers, Generator, Pool, Quota, high_sites};
+use crate::solve::cover::demands::Weight;
+use crate::solve::cover::instance::{Cost, Crossing, Demand, Goal, Instance, Site, Solution, Stopped, Visibility};
+use crate::solve::cover::search::{Bearings, Found, Incidence, Selection, Swaps, Terms, Weighting};
+use crate::solve::cover::sets::{DenseSet, Per};
 
 /// The first candidates: at least so many in all, and so many in the reach of one tower.
 const LEAST_SEEDS: usize = 200;
@@ -219,7 +221,7 @@ impl<'a> Planner<'a> {
 
     /// Spends about so many sweeps on new candidates: generated ones, and those beside the present towers.
     fn recruit(&mut self, sweeps: usize) -> Result<(), Stopped> {
-        let Instance { demands, places, sites, .. } = self.instance;
+        let Instance { demands, places, .. } = self.instance;
         let columns = self.pool.columns(self.instance);
         let selection = Selection::new(&columns, demands, &self.present);
         let per_tower = |part: usize| part.div_ceil(self.present.len().max(1));
@@ -232,9 +234,15 @@ impl<'a> Planner<'a> {
         let mut new = self.generator.generate(&selection, &self.penalties, &self.pool, quota, &mut self.random)?;
         drop(selection);
         new.extend(self.beside_the_present(sweeps / 5, 3));
-        let with_each_mast = |&tower| (0..places.masts).map(move |mast| places.site(places.of_site(tower), mast));
-        new.extend(self.present.iter().flat_map(with_each_mast).filter(|&site| sites.contains(site)));
+        new.extend(self.with_each_mast(&self.present));
         self.admit(&new, &[])
+    }
+
+    /// The sites on the towers' cells.
+    fn with_each_mast(&self, towers: &[Site]) -> Vec<Site> {
+        let Instance { places, sites, .. } = self.instance;
+        let on_its_cell = |&tower| (0..places.masts).map(move |mast| places.site(places.of_site(tower), mast));
+        towers.iter().flat_map(on_its_cell).filter(|&site| sites.contains(site)).collect()
     }
 
     /// Up to `count` random sites near the present towers, and under `2^scales` cells from one.
