@@ -5,6 +5,7 @@ mod archive;
 mod clouds;
 mod cover;
 mod data;
+mod links;
 mod plans;
 mod profiles;
 // The tests use more of it than the benchmarks do.
@@ -44,7 +45,7 @@ fn measure(scratch: &Scratch, runs: usize, prepare: &str, line: &str) -> Cost {
 }
 
 fn main() {
-    let sections: [(&str, fn()); 15] = [
+    let sections: [(&str, fn()); 16] = [
         ("tiles", tiles::against_highs),
         ("whole", tiles::against_a_viewshed),
         ("kinds", tiles::kinds),
@@ -57,6 +58,7 @@ fn main() {
         ("cover", cover::against_greedy),
         ("networks", cover::large),
         ("plans", plans::run),
+        ("links", links::run),
         ("clouds", clouds::run),
         ("archive", archive::run),
         // Last, because it changes how this process allocates.

@@ -15,15 +15,14 @@ use crate::support::{Row, Scratch, assert_near};
 
 fn connected(brief: &mut Brief, random: &mut Rng) {
     brief.min_angle = None;
-    brief.connect = Some(f64::from(random.u8(35..90)));
+    brief.connect = Some(f64::from(random.u8(25..80)));
     brief.frequency = random.choice([None, Some(0.9), Some(5.8)]).unwrap();
     brief.sight.range = brief.sight.range.map(|_| 45.0);
 }
 
 #[test]
 fn connected_plans_are_the_best_there_are_and_their_bounds_are_true() {
-    let seeds = std::env::var("SEEDS").map_or(60, |s| s.parse().unwrap());
-    let (reached, unreached, _) = hold_to_the_best(seeds, 0.05, connected);
+    let (reached, unreached, _) = hold_to_the_best(80, 0.05, connected);
     assert!(reached >= 10 && unreached >= 5, "{reached}, {unreached}");
 }
 

@@ -47,8 +47,15 @@ fn known_plans() {
             ["spacing", "min_angle", "coverage", "budget", "connect", "frequency"].map(|key| case[key].as_f64());
         let (rows, result) = cover(&scratch, &format!("dem.tif --error error.tif {}", brief.save(&scratch, &dem)));
         let ([cost, share], best) = (brief.confirm(&rows, &result), &case["best"]);
+        // The known shares leave the Fresnel zone out of the hops to the targets, so their towers are judged again with it.
+        let known =
+            Vec::from_iter(lists(&best["towers"]).map(|own| (cell(&own), own[2])).chain(brief.existing.clone()));
+        let known =
+            Vec::from_iter(known.into_iter().map(|(cell, height)| brief.tower(cell, height, 0.0, &brief.sight)));
+        let (known_share, listed_share) = (brief.share(&Vec::from_iter(&known)), best["share"].as_f64().unwrap());
+        assert_near(known_share, listed_share, if brief.frequency.is_some() { 0.05 * listed_share } else { 1e-5 });
         let (own, best, bound, gap) = match brief.budget {
-            Some(_) => (share, best["share"].as_f64().unwrap(), result["share_bound_pct"].as_f64().unwrap(), -1.0),
+            Some(_) => (share, known_share, result["share_bound_pct"].as_f64().unwrap(), -1.0),
             None => (cost, best["cost"].as_f64().unwrap(), result["cost_bound"].as_f64().unwrap(), 1.0),
         };
         println!("{own:.2} for the best {best:.2}, with a bound of {bound:.2}");

@@ -100,10 +100,10 @@ pub(crate) fn answer(
             return height::shortest(instance, visibility, Goal { spare, budget }, tallest, proving);
         }
     };
-    // Where bearings must cross, this search only gathers candidates and the bound.
+    // Where bearings must cross or towers be linked, this search only prepares another, and gives the bound.
     let (effort, share) = match (&instance.crossing, &linker) {
         (Some(_), _) => (0.5 * instance.effort, 0.3),
-        (None, Some(_)) => (instance.effort, 0.55),
+        (None, Some(_)) => (0.75 * instance.effort, 0.55),
         (None, None) => (instance.effort, SEARCH_SHARE),
     };
     let mut planner = Planner::new(instance, visibility, height, goal, effort);

@@ -204,8 +204,8 @@ impl Brief {
         let (all, standing) = ([existing, self.offers()].concat(), self.existing.len());
         let towers = |plan: &[usize]| Vec::from_iter(plan.iter().map(|&index| &all[index]));
         let mut plans = vec![Vec::from_iter(0..standing)];
-        for offer in standing..all.len() {
-            let grown = plans.iter().filter(|plan| self.has_room(&all[offer], &towers(plan)));
+        for (offer, tower) in all.iter().enumerate().skip(standing) {
+            let grown = plans.iter().filter(|plan| self.has_room(tower, &towers(plan)));
             plans.extend(Vec::from_iter(grown.map(|plan| [&plan[..], &[offer]].concat())));
         }
         let linked =

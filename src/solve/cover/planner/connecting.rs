@@ -10,16 +10,18 @@ use crate::solve::cover::search::{Graph, Incidence, Relays, Selection, Terms};
 use crate::solve::cover::sets::{DenseSet, Member, SparseSet};
 
 const ROUNDS: usize = 8;
-/// The search's work, as a multiple of a plain one's.
-const WORK: f64 = 1.5;
+/// As shares of a plain search's: the work, and the sweeps at first and in all the later rounds.
+const WORK: f64 = 1.1;
+const FIRST_SWEEPS: f64 = 0.1;
+const LATER_SWEEPS: f64 = 0.12;
 /// A link is judged for every so many cells that the plain search sweeps, and at least so many are in all.
-const CELLS_PER_LINK: f64 = 1000.0;
-const LEAST_LINKS: f64 = 3e5;
+const CELLS_PER_LINK: f64 = 600.0;
+const LEAST_LINKS: f64 = 5e5;
 /// Past this many sites, finding the pairs in range outweighs judging them.
 const MOST_SITES: usize = 16_000;
 const LEAST_SITES_PER_TOWER: usize = 6;
 /// The shares of the shortlist that are at first high sites spread over the ground, and the plain search's latest candidates.
-const SPREAD: f64 = 0.35;
+const SPREAD: f64 = 0.25;
 const LATEST: f64 = 0.25;
 
 /// Sites, in the order that they were added, and their links.
@@ -69,7 +71,7 @@ impl Planner<'_> {
         }
         let mut unswept = Vec::from_iter(shortlist.sites.iter().copied().filter(|&site| !self.pool.holds(site)));
         self.random.shuffle(&mut unswept);
-        unswept.truncate(allowance.sweeps / 5);
+        unswept.truncate((FIRST_SWEEPS * allowance.sweeps as f64) as usize);
         self.admit(&[known, &unswept].concat(), known)?;
         (self.best, self.present) = (self.measured(known.to_vec()), unlinked.clone());
 
@@ -90,7 +92,11 @@ impl Planner<'_> {
             let stranded =
                 self.link_up(&shortlist, goal, (WORK * allowance.search / ROUNDS as f64) as u64, &unlinked)?;
             if !has_all_sites && round + 2 < ROUNDS {
-                self.widen(&mut shortlist, &stranded, [intake, allowance.sweeps / 5 / (ROUNDS - 2)])?;
+                self.widen(
+                    &mut shortlist,
+                    &stranded,
+                    [intake, (LATER_SWEEPS * allowance.sweeps as f64) as usize / (ROUNDS - 2)],
+                )?;
             }
             report((round + 1) as f64 / ROUNDS as f64);
         }
@@ -135,7 +141,7 @@ impl Planner<'_> {
             return Err(Stopped);
         }
         self.present = last.sites;
-        self.admit(&[&best.sites[..], &self.present].concat(), &best.sites)?;
+        self.admit(&best.sites, &best.sites)?;
         self.offer(self.measured(best.sites));
         Ok(wanted.iter().copied().filter(|site| !reachable.contains(site)).collect())
     }

@@ -18,12 +18,14 @@ use crate::solve::cover::demands::Weight;
 use crate::solve::cover::instance::{Candidate, Cost, Goal, Solution};
 use crate::solve::cover::sets::DenseSet;
 
-/// The most towers that one move takes out.
+/// The most towers that a move takes out, but for a share of large ones, which can lay a long chain anew.
 const MOST_REPLACED: usize = 3;
+const MOST_IN_A_LARGE_MOVE: usize = 14;
+const LARGE_SHARE: f64 = 0.15;
 /// Of the moves, those that force a candidate in.
 const FORCED_SHARE: f64 = 0.35;
 /// What a move may lose at first, as a share of the short weight per tower.
-const TOLERANCE: f64 = 0.1;
+const TOLERANCE: f64 = 0.05;
 /// A move gives up only towers among so many of the nearest to it, and so many random ones.
 const NEAR_TOWERS: usize = 8;
 const RANDOM_TOWERS: usize = 4;
@@ -121,8 +123,9 @@ impl<'a> Relays<'a> {
         let first = self.random.choice(&self.selection.chosen).copied().filter(|_| self.random.f64() >= FORCED_SHARE);
         let centre = match first {
             Some(first) => {
-                let count = self.random.usize(1..=MOST_REPLACED * if is_shaking { 3 } else { 1 });
-                let others = self.nearest(first, 2 * count);
+                let is_large = is_shaking || self.random.f64() < LARGE_SHARE;
+                let count = self.random.usize(1..=if is_large { MOST_IN_A_LARGE_MOVE } else { MOST_REPLACED });
+                let others = self.nearest(first, count + MOST_REPLACED);
                 self.barred =
                     self.random.choose_multiple(others.into_iter().filter(|&other| other != first), count - 1);
                 self.barred.push(first);
@@ -227,7 +230,7 @@ impl<'a> Relays<'a> {
     fn join_islands(&mut self, is_in_a_move: bool, ceiling: Cost) {
         while let [_, .., island] = &self.groups()[..] {
             let is_forced = self.forced.is_some_and(|forced| island.contains(&forced));
-            if is_in_a_move && !is_forced && island.len() <= MOST_REPLACED && self.random.u8(..4) == 0 {
+            if is_in_a_move && !is_forced && self.random.usize(..3 + island.len()) == 0 {
                 island.iter().for_each(|&tower| self.toggle(tower));
                 continue;
             }
@@ -277,7 +280,17 @@ impl<'a> Relays<'a> {
             // Losses only rise, so one that is still as it was counted is the least.
             let (counted, tower) = losses.remove(index);
             match self.loss(tower) {
-                now if now == counted => self.toggle(tower),
+                now if now == counted => {
+                    self.toggle(tower);
+                    // Its relay may now be free to go.
+                    let linked = self.graph.beside([&tower]).and(&self.graph.set(self.selection.chosen.clone()));
+                    for other in
+                        linked.members().filter(|&other| losses.iter().all(|own| own.1 != other)).collect::<Vec<_>>()
+                    {
+                        let loss = self.loss(other);
+                        losses.insert(losses.partition_point(|own| own.0 < loss), (loss, other));
+                    }
+                }
                 now => losses.insert(losses.partition_point(|other| other.0 < now), (now, tower)),
             }
         }
