@@ -19,9 +19,12 @@ class Command:
     layers: tuple[str, ...] = ()
 
     def layers_written(self, arguments: list[str]) -> tuple[str, ...]:
-        """Targets take the place of the unseen ground."""
-        has_targets = any(word.startswith("--targets=") for word in arguments)
-        return tuple("targets" if name == "unseen" and has_targets else name for name in self.layers)
+        """In a network, targets take the place of the unseen ground, and links come with --connect."""
+        given = {word.partition("=")[0] for word in arguments}
+        absent = {"unseen" if "--targets" in given else "targets"}
+        if self.name == "cover" and "--connect" not in given:
+            absent.add("links")
+        return tuple(name for name in self.layers if name not in absent)
 
 
 def scenario(label: str, default: str) -> Choice:
@@ -46,20 +49,22 @@ FOR_ALL = (
     Count("THREADS", "Threads", is_advanced=True),
     Switch("OVERWRITE", "Replace outputs that exist", True, is_advanced=True),
 )
+CURVATURE = Number("CURVATURE", "Coefficient of the Earth's curve (0 is flat)", 0.85714, is_advanced=True)
 FOR_A_DEM = (
     Extent("BBOX", "Read only this extent", is_advanced=True),
     Number("RESOLUTION", "Coarsen, or grid a cloud, to cells of about, in metres", is_advanced=True),
-    Number("CURVATURE", "Coefficient of the Earth's curve (0 is flat)", 0.85714, is_advanced=True),
     Count("BAND", "Band of the heights", is_advanced=True),
     Count("ERROR_BAND", "Band of the errors", is_advanced=True),
     Number("NODATA", "Value that marks a void", is_advanced=True),
     Choice("Z_AXIS", "Which way the values grow", is_advanced=True, among=("up", "down")),
     *FOR_ALL,
 )
-REPORTS = (
-    Crs("CRS", "CRS of the output", is_advanced=True),
-    Report("OUTPUT", "Towers", is_required=True),
-    Page("PAGE", "Map page"),
+OUTPUT_CRS = Crs("CRS", "CRS of the output", is_advanced=True)
+PAGE = Page("PAGE", "Map page")
+REPORTS = (OUTPUT_CRS, Report("OUTPUT", "Towers", is_required=True), PAGE)
+RADIO = (
+    Number("FREQUENCY", "Frequency whose Fresnel zone must be clear, in GHz"),
+    Number("CLEARANCE", "Share of that zone's radius (0.6 if empty)", is_advanced=True),
 )
 MINIMISED = scenario("Height to minimise", "optimistic")
 BASE = Choice("BASE", "Where a tower may stand", "vertex", among=("vertex", "anywhere"))
@@ -106,6 +111,8 @@ COMMANDS = (
             Shapes("EXISTING", "Towers that stand already, with a field height_m"),
             Shapes("NEAR", "Roads that towers must be near"),
             Number("WITHIN", "How near, in metres"),
+            Number("CONNECT", "Link every new tower by hops of at most, in metres"),
+            *RADIO,
             *OBSTACLES,
             Mask("EXCLUDE", "Land not to build on", is_advanced=True),
             Number("MAX_SLOPE", "Steepest ground to build on, in degrees", is_advanced=True),
@@ -114,12 +121,37 @@ COMMANDS = (
             Number("MIN_ANGLE", "Least angle at which two towers' bearings cross, in degrees", is_advanced=True),
             Count("REDUNDANCY", "Towers that must see each cell", 1, is_advanced=True),
             Number("EFFORT", "Effort", 1, is_advanced=True),
+            CURVATURE,
             *FOR_A_DEM,
             *REPORTS,
             Picture("RASTER", "What the network sees"),
             Table("CERTIFICATE", "Proof of the bound", flag="certificate"),
         ),
-        ("unseen", "towers"),
+        ("unseen", "targets", "links", "towers"),
+    ),
+    Command(
+        "links",
+        "Clearance of radio links",
+        "Judges the link between each two towers, or from each tower to each of some points: whether the line and "
+        "its Fresnel zone clear the ground, by how much, and how far a mast must rise if not.",
+        DEM,
+        (
+            *ERRORS,
+            Shapes("FROM", "Towers", is_required=True),
+            Number("HEIGHT", "Height of every tower, in metres (or else the field height_m)"),
+            Shapes("TO", "Points to link them to (each other if empty)"),
+            Number("TARGET_HEIGHT", "Height of those points that have no height_m, in metres"),
+            Number("RANGE", "Longest link, in metres"),
+            *RADIO,
+            scenario("Scenario of the tightest point and the rises", "nominal"),
+            *OBSTACLES,
+            Number("CURVATURE", "Coefficient of the Earth's curve (0.75 with a frequency if empty)", is_advanced=True),
+            *FOR_A_DEM,
+            OUTPUT_CRS,
+            Report("OUTPUT", "Links", is_required=True),
+            PAGE,
+        ),
+        ("links",),
     ),
     Command(
         "viewshed",
@@ -133,9 +165,12 @@ COMMANDS = (
             Shapes("FROM", "Or a layer of towers"),
             Number("HEIGHT", "Height of every tower, in metres (or else the field height_m)"),
             *SIGHT,
+            Number("AZIMUTH", "Which way they look, in degrees from true north (or the field azimuth_deg)"),
+            Number("FOV", "Their field of view, in degrees (or the field fov_deg)"),
             Choice("MODE", "What a cell holds", "class", among=("class", "count", "height")),
             scenario("Scenario, for a count or a height", "nominal"),
             *OBSTACLES,
+            CURVATURE,
             *FOR_A_DEM,
             Picture("OUTPUT", "Viewshed", is_required=True),
         ),
@@ -155,6 +190,7 @@ COMMANDS = (
             Count("MIN_TILE_SIZE", "Never split below, in steps", 4, is_advanced=True),
             Number("EPSILON", "Metres above the optimum allowed", 0.01, is_advanced=True),
             Choice("METHOD", "Method", "exact", is_advanced=True, among=("exact", "scheme")),
+            CURVATURE,
             *FOR_A_DEM,
             *REPORTS,
             Folder("WITNESS", "Each tower's terrain", flag="witness"),
@@ -174,6 +210,7 @@ COMMANDS = (
             Count("EVERY", "Take one of those in every"),
             MINIMISED,
             BASE,
+            CURVATURE,
             *FOR_A_DEM,
             *REPORTS,
         ),

@@ -1,6 +1,7 @@
 """The map page in headless Chromium. It leaves its screenshots in target/pictures."""
 
 import os
+import re
 import shutil
 import subprocess
 import unittest
@@ -199,6 +200,56 @@ class Page(InScratch):
             return [target.name, target.needs]""")
         self.assertRegex(self.find("#detail").text, f"(?s){hidden[0]}.*hidden.*from {hidden[1]:.2f}")
         self.assertTrue(self.find("#targets").is_displayed() and self.browser.title == "Watchtower report")
+
+    def test_a_click_on_a_link_shows_its_profile(self):
+        cloud = REPOSITORY / "sample_rasters/synthetic_cloud.las"
+        question = ["--obstacles", cloud, "--error=0.05", "--resolution=2"]
+        self.watchtower("tiles", cloud, *question[2:], "--tile-size=20", "-o", "t.csv")
+        towers = "".join(f"{HOSTILE}{number},{row['x']},{row['y']}\n" for number, row in enumerate(self.rows("t.csv")))
+        (self.folder / "towers.csv").write_text(f"name,x,y\n{towers}")
+        radio = ["--from=towers.csv", "--height=6", "--mast-on=top", "--frequency=0.9"]
+        self.watchtower("links", cloud, *question, *radio, "-o", "l.html", "-o", "l.csv")
+        self.open("l.html")
+        rows, plain = self.rows("l.csv"), self.picture("page-links.png")
+        self.assertIn(
+            f"{len(rows)} links · {sum(int(row['class']) >= 2 for row in rows)} clear", self.find("header").text
+        )
+        self.assertIn("60% of the first Fresnel zone at 0.9 GHz", self.find("#detail").text)
+        index, row = min(enumerate(rows), key=lambda pair: float(pair[1]["nominal_m"]))
+        self.script(f"""
+            const [a, b, c, d] = report.rows[{index}].corners;
+            map.pick(map.pixel(0.63 * a + 0.37 * c, 0.63 * b + 0.37 * d))""")
+        self.assertNotEqual(self.picture("page-link.png"), plain)
+        said = self.find("#detail").text
+        self.assertIn(f"From {row['from_name']} to {row['to_name']}", said)
+        rises = [float(figure) for figure in re.findall(r" by ([\d.]+) m", said)]
+        for shown, column in zip(rises, ["nominal_m", "from_rise_m", "to_rise_m"], strict=True):
+            self.assertAlmostEqual(shown, abs(float(row[column])), delta=0.006)
+        # The marker lies where the tightest point is, on the top of what is drawn as blocking it.
+        share, is_under, is_over = self.script("""
+            const part = (kind) => [...document.querySelectorAll(`#profile :not(rect).${kind}`)];
+            const [{ x1, x2 }] = part("sight"), { cx, cy } = part("tightest").at(-1);
+            const isFilled = (by) => [...part("obstacles"), ...part("ground")].some((own) => own.isPointInFill(new DOMPoint(cx.baseVal.value, cy.baseVal.value + by)));
+            return [(cx.baseVal.value - x1.baseVal.value) / (x2.baseVal.value - x1.baseVal.value), isFilled(1), isFilled(-1)]""")
+        self.assertAlmostEqual(share, float(row["tightest_m"]) / float(row["length_m"]), places=3)
+        self.assertEqual([is_under, is_over], [True, False])
+        for kind in ["ground", "interval", "obstacles", "zone"]:
+            self.assertTrue(self.find(f"#profile polygon.{kind}").is_displayed())
+        self.assertEqual(self.browser.title, "Watchtower report")
+
+    def test_a_connected_network_shows_each_tower_s_link(self):
+        question = ["--error=5", "--max-height=30", "--towers=9", "--range=4000", "--connect=7000", "--frequency=0.9"]
+        dem = REPOSITORY / "sample_rasters/jacksboro_dem.tif"
+        self.watchtower("cover", dem, *question, "--effort=0", "-o", "c.html", "-o", "c.csv")
+        self.open("c.html")
+        rows = self.rows("c.csv")
+        self.assertEqual([line[2] for line in self.lines()], [row["parent"] for row in rows[: len(self.lines())]])
+        self.assertRegex(self.find("#detail").text, "within 7.00 km.*0.9 GHz.*sight alone")
+        self.picture("page-connected.png")
+        self.script("select(report.rows[4], true)")
+        self.picture("page-connected-tower.png")
+        self.assertIn(f"Its link from tower {rows[4]['parent']}", self.find("#detail").text)
+        self.assertTrue(self.find("#profile").is_displayed())
 
     def test_a_pipeline_s_networks_and_one_with_no_tower(self):
         (self.folder / "archive").mkdir()

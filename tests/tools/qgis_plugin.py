@@ -195,7 +195,7 @@ class InsideQgis(InScratch):
                     self.assertIn(f"[default: {parameter.defaultValue()}]", flags[name])
                 if parameter.type() == "enum":
                     self.assertIn(f"[possible values: {', '.join(parameter.options())}]", flags[name])
-        self.assertEqual(len(PLUGIN.provider.algorithms()), 5)
+        self.assertEqual(len(PLUGIN.provider.algorithms()), 6)
         version = subprocess.check_output([BINARY, "--version"], text=True).split()[1]
         self.assertIn(f"\nversion={version}\n", (PLUGINS / "watchtower/metadata.txt").read_text())
 
@@ -299,6 +299,28 @@ class InsideQgis(InScratch):
         self.assertEqual([home["name"] for home in opened["targets"].getFeatures()][-1], "Home 300")
         self.assertLessEqual({"#d04234", "#1864aa"}, set(colours_of(opened["targets"])))
         self.assertIn("plain numbers", self.refusal("cover", MAST="12:4,000"))
+
+    def test_a_connected_network_and_then_all_its_links_open_styled(self):
+        dem = QgsProject.instance().addMapLayer(QgsRasterLayer(str(SAMPLES / "jacksboro_dem.tif"), "hills")).id()
+        radio = {"DEM": dem, "ERROR": 5, "FREQUENCY": 5.8}
+        network = self.press_run("cover", MAX_HEIGHT=30, TOWERS=8, RANGE=4000, CONNECT=9000, EFFORT=0, **radio)
+        self.assertEqual(sorted(network), ["links", "towers", "unseen"])
+        parents = {tower["rank"]: tower["parent"] for tower in network["towers"].getFeatures() if tower["parent"]}
+        self.assertEqual({link["to"]: link["from"] for link in network["links"].getFeatures()}, parents)
+        (links,) = self.press_run("links", FROM=network["towers"].id(), **radio).values()
+        self.assertEqual((len(parents), links.featureCount()), (7, 28))
+        by_class = ["#d04234", "#f0be1e", "#28afa5", "#1864aa"]
+        self.assertEqual(colours_of(links), [by_class[link["class"]] for link in links.getFeatures()])
+        self.assertLessEqual({by_class[0], by_class[3]}, set(colours_of(links)))
+
+    def test_a_link_over_a_lake_has_a_colour_of_its_own(self):
+        self.watchtower("tiles", DEM, "--error=0", "-o", "t.gpkg")
+        layers = [QgsRasterLayer(str(DEM), "hills"), QgsVectorLayer(f"{self.folder}/t.gpkg|layername=towers", "masts")]
+        dem, towers = (layer.id() for layer in QgsProject.instance().addMapLayers(layers))
+        (links,) = self.press_run("links", DEM=dem, ERROR=0.1, FROM=towers, HEIGHT=99).values()
+        over_voids = [link["unsurveyed_m"] > 0 and link["class"] > 0 for link in links.getFeatures()]
+        self.assertEqual([colour == "#aa46be" for colour in colours_of(links)], over_voids)
+        self.assertEqual(set(over_voids), {False, True})
 
     def site_file(self):
         """A GeoPackage of two masts and a parcel, as layers of the project."""

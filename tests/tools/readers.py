@@ -25,6 +25,17 @@ class Readers(InScratch):
                 other.get_coordinates(), towers.to_crs(4326).get_coordinates(), rtol=0, atol=1e-9
             )
 
+    def test_geopandas_finds_the_same_links_in_each_format(self):
+        self.watchtower("tiles", *SURVEY, "-o", "t.csv")
+        self.watchtower("links", *SURVEY, "--from", "t.csv", "-o", "l.parquet", "-o", "l.gpkg", "-o", "l.geojson")
+        links = geopandas.read_parquet(self.folder / "l.parquet")
+        self.assertEqual((len(links), set(links.geom_type)), (42 * 41 // 2, {"LineString"}))
+        np.testing.assert_allclose(links.length, links.length_m)
+        for name in ["l.gpkg", "l.geojson"]:
+            other = geopandas.read_file(self.folder / name, layer=0).to_crs(links.crs)
+            np.testing.assert_allclose(other.get_coordinates(), links.get_coordinates(), rtol=0, atol=1e-6)
+            np.testing.assert_array_equal(other.guaranteed_m, links.guaranteed_m)
+
     def test_the_schema_is_plain_and_the_metadata_whole(self):
         self.watchtower("transects", *SURVEY, "--along", "rows", "--every", "40", "-o", "t.parquet")
         file = pyarrow.parquet.ParquetFile(self.folder / "t.parquet")
