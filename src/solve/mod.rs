@@ -2,14 +2,16 @@
 //!
 //! A separate checker confirms each of their towers before it is returned. [`viewshed`] finds what a
 //! given tower sees, [`links`] whether two clear the ground between them, and [`network`] which few towers see most, by the
-//! set cover of [`cover`].
+//! set cover of [`cover`]. [`sampling`] draws terrains for any of them.
 
+pub(crate) mod calibration;
 pub mod cover;
 mod cpu;
 pub(crate) mod gridding;
 pub mod links;
 pub mod network;
 pub mod profile;
+pub mod sampling;
 pub(crate) mod split;
 pub mod surface;
 pub mod viewshed;

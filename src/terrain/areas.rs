@@ -7,6 +7,7 @@ const NEARLY_EQUAL: f64 = 0.002;
 /// Enough that interpolation is within that share even from pole to pole.
 const INTERVALS: usize = 64;
 
+#[derive(Clone)]
 pub(crate) struct CellAreas {
     /// In square metres.
     pub central: f64,
@@ -14,6 +15,7 @@ pub(crate) struct CellAreas {
     lattice: Option<AreaLattice>,
 }
 
+#[derive(Clone)]
 struct AreaLattice {
     window: Window,
     /// Row-major, at the corners of equal intervals from the first cell to the last.

@@ -11,6 +11,7 @@ mod metric;
 mod obstacles;
 mod planes;
 mod profile;
+mod slope;
 mod surface;
 
 pub(crate) use areas::CellAreas;
@@ -23,6 +24,7 @@ pub use obstacles::Standing;
 pub(crate) use obstacles::{ObstacleField, obstacle_height};
 pub(crate) use planes::HeightPlanes;
 pub use profile::Profile;
+pub(crate) use slope::rises;
 pub use surface::Surface;
 
 /// No coordinate or height may be larger, so that products of three stay far from overflow.
