@@ -88,6 +88,7 @@ lint: $(VENV)/ready
 	cat $(addprefix src/report/page/,data.js map.js table.js shortest.js main.js) | node --check
 	cat $(addprefix src/report/page/,data.js map.js table.js curve.js targets.js link.js network.js main.js) | node --check
 	cat $(addprefix src/report/page/,data.js map.js table.js link.js links.js main.js) | node --check
+	cat $(addprefix src/report/page/,data.js fit.js) | node --check
 
 bench: $(VENV)/ready
 	@.ci/setup build test

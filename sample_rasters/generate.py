@@ -100,6 +100,9 @@ def jacksboro() -> None:
     credit = "Jacksboro fault, Tennessee. U.S. Geological Survey, by way of Matplotlib's sample data."
     write("jacksboro_dem.tif", source["elevation"].astype(float), transform, 4326, credit)
     settlement(source["elevation"].astype(float), transform)
+    random, (rows, cols) = np.random.RandomState(SEED), source["elevation"].shape
+    errors = (3 * noise(random, 6) + 5 * noise(random, 40))[:rows, :cols] + 2
+    write("jacksboro_old.tif", np.round(source["elevation"] + errors), transform, 4326, f"{credit} {SYNTHETIC}")
 
 
 def settlement(elevation: Grid, transform: list[float]) -> None:

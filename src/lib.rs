@@ -20,6 +20,7 @@ pub mod solve;
 pub mod terrain;
 
 pub use solve::network::{Mast, Network};
+pub use solve::sampling::Correlation;
 
 #[cfg(feature = "files")]
 #[doc(hidden)]
@@ -48,10 +49,10 @@ mod text;
 #[cfg(feature = "files")]
 pub use {
     error::Error,
-    job::Job,
+    job::{Calibrate, Calibration, Job},
     survey::{Input, Obstacles, Uncertainty, ZAxis, ZUnit},
     task::{
-        Along, Counts, Cover, LinkCounts, Links, Observer, Seen, Summary, Task, Tiles, Transects, Viewshed,
+        Along, Counts, Cover, LinkCounts, Links, Observer, Sampling, Seen, Summary, Task, Tiles, Transects, Viewshed,
         ViewshedMode,
     },
 };

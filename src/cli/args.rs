@@ -6,13 +6,14 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
-use super::flags::{GriddingArgs, InputArgs, ObstacleArgs, TaskCommand};
+use super::flags::{GriddingArgs, InputArgs, ObstacleArgs, SurveyArgs, TaskCommand};
+use crate::job::Uncalibrated;
 use crate::named::Named;
 use crate::pipeline::Shard;
 use crate::solve::Scenario;
 use crate::solve::profile::Base;
 use crate::solve::surface::{Method, Options};
-use crate::survey::listed;
+use crate::survey::{ZUnit, listed};
 use crate::task::Tiles;
 
 fn choice<T: Named + Send + Sync>() -> impl TypedValueParser<Value = T> {
@@ -93,6 +94,9 @@ pub(super) enum Command {
     #[command(after_help = "Examples:\n  watchtower grid survey.laz --error 0.05 -o survey.tif\n  \
                             watchtower grid delivery/ --resolution 2 --error 0.05 --with-obstacles -o survey.tif")]
     Grid(GridArgs),
+    /// Learn a DEM's errors and their correlation from a better survey of some of its ground
+    #[command(after_help = "Example:\n  watchtower calibrate dem.tif --reference lidar.laz -o survey.tif -o fit.html")]
+    Calibrate(CalibrateArgs),
     /// The shortest tower of one profile, printed as JSON
     #[command(after_help = "Example:\n  watchtower profile ridge.csv --base anywhere --plot ridge.svg")]
     Profile(ProfileArgs),
@@ -209,4 +213,22 @@ pub(super) struct PointsArgs {
     pub base: Base,
     #[command(flatten)]
     pub intervals: IntervalArgs,
+}
+
+#[derive(Args)]
+pub(super) struct CalibrateArgs {
+    /// A better survey, on any grid and in any CRS: a raster, a folder of them, or a point cloud
+    #[arg(long, value_name = "BETTER")]
+    pub reference: PathBuf,
+    /// Its height unit [default: from the file]
+    #[arg(long, value_name = "UNIT", value_parser = choice::<ZUnit>())]
+    pub reference_unit: Option<ZUnit>,
+    /// A file to write: .tif for the DEM with its errors, or .html for the fit; repeat for both
+    #[arg(short, long, value_name = "FILE", required = true)]
+    pub output: Vec<PathBuf>,
+    /// Replace files that exist
+    #[arg(long)]
+    pub overwrite: bool,
+    #[command(flatten)]
+    pub input: SurveyArgs<Uncalibrated>,
 }

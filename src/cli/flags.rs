@@ -87,7 +87,7 @@ fn refusing_obstacles(command: Command) -> Command {
     let name = command.get_name().to_owned();
     let refuse = move |_: &str| {
         Err::<String, _>(format!(
-            "`{name}` takes no obstacles, and its towers are for bare earth; `cover` and `viewshed` count them"
+            "`{name}` takes no obstacles, and its towers are for bare earth; `cover`, `viewshed` and `links` count them"
         ))
     };
     let mut obstacles = Obstacles::default();

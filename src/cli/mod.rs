@@ -49,6 +49,7 @@ fn dispatch(Cli { command, threads, .. }: Cli, console: &Console) -> Result<Endi
             raster::info(&input.0, &obstacles.0, tile_size, threads, console)
         }
         Command::Grid(args) => raster::grid(&args, threads, console),
+        Command::Calibrate(args) => raster::calibrate(args, threads, console),
         Command::Profile(args) => table::profile(&args, console),
         Command::Points(args) => table::points(&args, console),
         Command::Run { pipeline, dry_run: true, .. } => {

@@ -1,13 +1,13 @@
-//! The commands on one survey: the tasks, `grid` and `info`.
+//! The commands on one survey: the tasks, `grid`, `calibrate` and `info`.
 
 use std::time::Instant;
 
-use super::args::GridArgs;
+use super::args::{CalibrateArgs, GridArgs};
 use super::console::{Console, printable};
 use super::{Ending, listed, print_result};
 use crate::cloud::{Gridding, Opened, StandIn};
 use crate::error::{Result, shown};
-use crate::job::{Job, with_pool};
+use crate::job::{Calibrate, Job, with_pool};
 use crate::options;
 use crate::report::Staging;
 use crate::survey::{Delivery, Input, NOTABLE_CANOPY, Obstacles, Tally, survey_name};
@@ -55,6 +55,18 @@ pub(super) fn grid(args: &GridArgs, threads: Option<usize>, console: &Console) -
     Ok(Ending::Complete)
 }
 
+pub(super) fn calibrate(args: CalibrateArgs, threads: Option<usize>, console: &Console) -> Result<Ending> {
+    console.catch_signals();
+    let CalibrateArgs { reference, reference_unit, output: outputs, overwrite, input } = args;
+    let calibrate = Calibrate { input: input.0.0, reference, reference_unit, outputs, overwrite, threads };
+    let learnt = calibrate.run(console)?;
+    console.end_progress();
+    for (label, fact) in learnt.facts().into_iter().chain([("Wrote", listed(&calibrate.outputs))]) {
+        console.say(&format!("{label:<11} {fact}"));
+    }
+    Ok(Ending::Complete)
+}
+
 pub(super) fn info(
     input: &Input,
     obstacles: &Obstacles,
@@ -97,6 +109,7 @@ pub(super) fn info(
         ("Error range", range(tally.errors.filter(|_| survey.has_errors()))),
         ("Tiles", format!("{} of {tile_size} steps, {with_ground} with ground", tiling.count)),
     ]);
+    facts.extend(survey.description.correlation.clone().map(|correlation| ("Correlation", correlation)));
     let mut doubts = Vec::new();
     facts.extend(with_pool(threads, |pool| {
         pool.install(|| survey.obstacle_facts(&mut doubts, || Progress(console).check()))

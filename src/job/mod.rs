@@ -1,9 +1,12 @@
 //! One survey in, one report out, on all cores.
 
+mod calibrate;
 mod pool;
 
 use std::path::{Path, PathBuf};
 
+pub(crate) use calibrate::Uncalibrated;
+pub use calibrate::{Calibrate, Calibration};
 pub(crate) use pool::{check_threads, with_pool};
 
 use crate::cloud::{Gridding, Opened, StandIn};
@@ -80,7 +83,7 @@ impl Job {
         task.witnesses().inspect(|folder| report::remove_abandoned(folder, report::Unclaimed::Keep));
         let witnesses = task.witnesses().map(Staging::for_folder).transpose()?;
         let certificate = task.certificate().map(Staging::for_file).transpose()?;
-        let header_in = |crs| header(&self.input, &self.task, crs).of_bare_earth(description.obstacle_rule.is_none());
+        let header_in = |crs| header(&self.input, &self.task, crs).of_survey(description);
         let header = header_in(crs.or(description.crs.clone()));
         // On trial only, so that an output that cannot be written is refused before any work.
         Report::create(&reports, &header)?;

@@ -40,7 +40,7 @@ impl Pipeline {
                 && match maker_of(path) {
                     Maker::Task => true,
                     Maker::NoRaster => names.contains(&survey),
-                    Maker::Gridding | Maker::Another => false,
+                    Maker::Gridding | Maker::Calibration | Maker::Another => false,
                 }
         };
         let is_folder = |path: &Path| path.is_dir() && self.output_folders().any(|folder| is_same_file(path, folder));

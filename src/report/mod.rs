@@ -16,6 +16,7 @@ pub(crate) use files::claim::{Unclaimed, remove_abandoned};
 pub(crate) use files::staging::{NewFolders, Staging, folder_of, write_atomically};
 pub(crate) use files::target::{Inputs, check_not_edited, is_same_file};
 pub(crate) use formats::geometry::Shape;
+pub(crate) use page::fit::fit_page;
 pub(crate) use page::html::relief_side;
 pub(crate) use page::picture::{COVERED, NO_GROUND, OUTSIDE_AREA, Picture};
 pub(crate) use rasters::gridded::GriddedFile;
@@ -89,6 +90,13 @@ impl Header {
     pub fn of_bare_earth(mut self, is_bare_earth: bool) -> Self {
         self.provenance["bare_earth"] = is_bare_earth.into();
         self
+    }
+
+    pub fn of_survey(mut self, survey: &Description) -> Self {
+        if let Some(correlation) = &survey.correlation {
+            self.provenance["survey_correlation"] = correlation.as_str().into();
+        }
+        self.of_bare_earth(survey.obstacle_rule.is_none())
     }
 
     pub fn with_result(mut self, network: Option<Network>) -> Self {

@@ -9,6 +9,7 @@ mod intervals;
 mod las;
 mod obstacles;
 mod raster;
+mod reference;
 mod shapes;
 mod straightness;
 mod towers;
@@ -64,6 +65,9 @@ pub(crate) struct Description {
     /// Which trees and buildings count. `None` for bare earth.
     #[serde(default)]
     pub obstacle_rule: Option<String>,
+    /// Of the errors, as their file records it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub correlation: Option<String>,
     pub warnings: Vec<String>,
 }
 
@@ -110,6 +114,8 @@ pub(crate) struct Survey {
     /// Metres per unit of the DEM's heights, and what says so.
     unit: (f64, &'static str),
     errors: Option<Errors>,
+    /// How many of them an interval reaches from its middle.
+    pub error_scale: f64,
     obstacles: Option<obstacles::ObstacleSources>,
     /// The name that the DEM was opened by.
     files: std::path::PathBuf,
@@ -179,8 +185,10 @@ impl Survey {
             dem.negate();
         }
         let cell_size = [0, 1].map(|axis| fine_size[axis] * block[axis] as f64);
+        let of_errors = if let Some(Errors::Raster { overlay, .. }) = &errors { &overlay.layer } else { &dem };
+        let (crs, correlation) = (dem.crs.clone(), of_errors.first().correlation.clone());
         let mut description =
-            Description { name, crs: dem.crs.clone(), grid, cell_size, interval_rule, obstacle_rule: None, warnings };
+            Description { name, crs, grid, cell_size, interval_rule, obstacle_rule: None, correlation, warnings };
         if let Some(Errors::Raster { overlay, .. }) = &errors {
             let warning = overlay.layer.crs.as_ref().and_then(|crs| description.datum_warning(crs, "the error raster"));
             description.warnings.extend(warning);
@@ -190,6 +198,7 @@ impl Survey {
             dem,
             unit,
             errors,
+            error_scale: input.error_scale,
             obstacles: None,
             files: input.dem.clone(),
             area,
@@ -202,6 +211,20 @@ impl Survey {
     /// Whether it is made of several files.
     pub fn is_mosaic(&self) -> bool {
         self.dem.files() > 1
+    }
+
+    /// Whether each of its cells joins several of the DEM's.
+    pub fn is_coarsened(&self) -> bool {
+        self.block != [1, 1]
+    }
+
+    /// The column and row of its first cell on the endless grid that its cells lie on, and the size of those at the DEM's centre.
+    /// Neither depends on `--bbox`.
+    pub fn lattice(&self) -> Result<([i64; 2], Point)> {
+        // Grids usually have the CRS's origin on a corner or a centre, where rounding could go either way.
+        const OFF_BOTH: f64 = 0.7718;
+        let corner = self.grid().locate([0.0; 2]).map(|cells| -(cells + OFF_BOTH).floor() as i64);
+        Ok((corner, self.ruler.at(&self.dem.grid, self.dem.grid.centre())?.cell_size()))
     }
 
     pub fn has_errors(&self) -> bool {

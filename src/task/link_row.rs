@@ -33,7 +33,12 @@ pub(super) fn samples_for(path: &Path, links: usize) -> usize {
     if each < LEAST_SAMPLES_EACH { 0 } else { each.min(3 * path.steps() as usize) }
 }
 
-pub(super) fn link_row(terminals: [&Terminal; 2], path: &Path, findings: &Findings) -> LinkRow {
+pub(super) fn link_row(
+    terminals: [&Terminal; 2],
+    path: &Path,
+    findings: &Findings,
+    probability: Option<f64>,
+) -> LinkRow {
     let (link, tilts) = (findings.verdict(path), path.tilts());
     let ends = [0, 1].map(|end| {
         let (Terminal { antenna, number, name, station, .. }, is_apart) = (terminals[end], path.steps() > 0);
@@ -62,5 +67,5 @@ pub(super) fn link_row(terminals: [&Terminal; 2], path: &Path, findings: &Findin
             runs: runs.map(|run| run.iter().map(point).collect()).collect(),
         })
     });
-    LinkRow { ends, link, profile }
+    LinkRow { ends, link, probability: probability.filter(|_| link.class.is_some()), profile }
 }

@@ -21,6 +21,8 @@ pub struct Seen {
     pub nominal: Option<f64>,
     /// What is seen on every terrain.
     pub guaranteed: Option<f64>,
+    /// The mean of what is seen on sampled terrains.
+    pub expected: Option<f64>,
 }
 
 pub(super) fn area_in_words(square_metres: f64) -> String {

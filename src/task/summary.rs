@@ -7,6 +7,7 @@ use super::seen::Seen;
 use super::work::Batch;
 use crate::report::Status;
 use crate::solve::network::Network;
+use crate::solve::sampling::Correlation;
 use crate::survey::Description;
 
 /// How many rows have each status.
@@ -72,6 +73,8 @@ pub struct Summary {
     pub interval_rule: String,
     /// Which trees and buildings were counted, in words. `None` for bare earth.
     pub obstacle_rule: Option<String>,
+    /// Of the errors, if the survey records one.
+    pub correlation: Option<Correlation>,
     /// The least and greatest optimistic, nominal and guaranteed height at the reported sites.
     pub height_ranges: Option<[[f64; 2]; 3]>,
     /// What the towers of a viewshed or a cover see.
@@ -92,6 +95,7 @@ impl Summary {
             counts: Counts::default(),
             interval_rule,
             obstacle_rule,
+            correlation: survey.correlation.as_ref().and_then(|text| text.parse().ok()),
             height_ranges: None,
             seen: None,
             network: None,
@@ -105,7 +109,7 @@ impl Summary {
         self.seen = self.seen.or(batch.seen);
         self.network = self.network.or(batch.network.as_ref().map(|(network, _)| *network));
         for row in batch.records.iter().filter_map(|record| record.link.as_ref()) {
-            self.links.get_or_insert_default().add(&row.link);
+            self.links.get_or_insert_default().add(row);
         }
         let shortest = batch.records.iter().filter(|record| record.role().is_none());
         for site in shortest.filter_map(|record| record.site.as_ref()) {

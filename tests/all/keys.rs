@@ -80,6 +80,14 @@ fn cases() -> Vec<(&'static str, Value)> {
             json!({"from": "old.csv", "to": "old.csv", "obstacles": ["track.csv"], "obstacle_height": 9.0, "target_on": "top"}),
         ),
         ("links", json!({"from": "old.csv", "bare_earth": true})),
+        (
+            "links",
+            json!({"from": "old.csv", "height": 30.0, "correlation": "40:0.5,90:0.25", "samples": 70, "seed": 3}),
+        ),
+        (
+            "cover",
+            json!({"max_height": 9.0, "coverage": 30.0, "correlation": "90:1", "samples": 20, "seed": 3, "confidence": 80.0}),
+        ),
     ]
 }
 

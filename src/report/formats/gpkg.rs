@@ -20,13 +20,14 @@ use crate::terrain::Point;
 /// The layer of the ground that a network leaves unseen.
 const UNSEEN: &str = "unseen";
 const TARGETS: &str = "targets";
-const TARGET_FIELDS: [(&str, OGRFieldType::Type); 6] = [
+const TARGET_FIELDS: [(&str, OGRFieldType::Type); 7] = [
     ("survey", OGRFieldType::OFTString),
     ("name", OGRFieldType::OFTString),
     ("weight", OGRFieldType::OFTReal),
     ("class", OGRFieldType::OFTInteger64),
     ("served_by", OGRFieldType::OFTInteger64),
     ("needs_m", OGRFieldType::OFTReal),
+    ("probability", OGRFieldType::OFTReal),
 ];
 
 struct GeoPackage<'a> {
@@ -104,7 +105,8 @@ impl GeoPackage<'_> {
                 feature.set_field_string(0, &survey.name)?;
                 name.iter().try_for_each(|name| feature.set_field_string(1, name))?;
                 feature.set_field_double(2, *weight)?;
-                if let Some(TargetView { class, served_by, needs }) = *view {
+                if let Some(TargetView { class, served_by, needs, probability }) = *view {
+                    probability.into_iter().try_for_each(|share| feature.set_field_double(6, share))?;
                     feature.set_field_integer64(3, class.into())?;
                     served_by.into_iter().try_for_each(|rank| feature.set_field_integer64(4, rank as i64))?;
                     needs.into_iter().try_for_each(|metres| feature.set_field_double(5, metres))?;

@@ -67,7 +67,7 @@ fn shortest_tower(record: &Record) -> Value {
 
 /// As `readLink` in `link.js` takes it apart.
 fn link(record: &Record) -> Value {
-    let Some(row @ LinkRow { ends, link, profile }) = record.link.as_deref() else { return Value::Null };
+    let Some(row @ LinkRow { ends, link, probability, profile }) = record.link.as_deref() else { return Value::Null };
     let known = |value: Option<f64>| value.map(short);
     let ends = ends.each_ref().map(|end| {
         json!([
@@ -95,6 +95,7 @@ fn link(record: &Record) -> Value {
         rises,
         short(link.unsurveyed),
         row.message(),
+        known(*probability),
         profile
     ])
 }
@@ -111,17 +112,30 @@ fn tower_of_network(record: &Record) -> Value {
         .collect()
 }
 
-/// `[name, column, row, weight, class, the rank that serves it, the height that it needs]`
+/// `[name, column, row, weight, class, the rank that serves it, the height that it needs, its probability]`
 fn target(TargetRow { name, position, weight, view }: &TargetRow) -> Option<Value> {
     let ([col, row], view) = (position.as_ref()?.map(short), view.as_ref()?);
-    Some(json!([name, col, row, weight, view.class, view.served_by, view.needs.map(short)]))
+    Some(json!([
+        name,
+        col,
+        row,
+        weight,
+        view.class,
+        view.served_by,
+        view.needs.map(short),
+        view.probability.map(short)
+    ]))
+}
+
+pub(super) fn data_block(kind: &str, data: &Value) -> String {
+    // With no "<" left, nothing in the data can end the element.
+    let text = data.to_string().replace('<', "\\u003c");
+    format!(r#"<script type="application/json" class="{kind}">{text}</script>"#)
 }
 
 impl Page<'_> {
     fn block(&mut self, kind: &str, data: &Value) -> Result<(), Failure> {
-        // With no "<" left, nothing in the data can end the element.
-        let text = data.to_string().replace('<', "\\u003c");
-        Ok(writeln!(self.out, r#"<script type="application/json" class="{kind}">{text}</script>"#)?)
+        Ok(writeln!(self.out, "{}", data_block(kind, data))?)
     }
 }
 
@@ -135,6 +149,7 @@ impl Writer for Page<'_> {
             "cellSize": survey.cell_size,
             "intervalRule": survey.interval_rule,
             "obstacleRule": survey.obstacle_rule,
+            "correlation": survey.correlation,
             "relief": relief,
         });
         self.step = relief.map_or(1, |relief| relief.pixel[0].ceil() as usize);

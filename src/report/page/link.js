@@ -3,11 +3,11 @@
 const UNSURVEYED = 4;
 const UNJUDGED = 5;
 
-function readLink([ends, length, grade, clearances, tightest, rises, unsurveyed, message, profile]) {
+function readLink([ends, length, grade, clearances, tightest, rises, unsurveyed, message, probability, profile]) {
   const [from, to] = ends.map(([number, name, col, row, height, bearing, tilt]) => ({ number, name, col, row, height, bearing, tilt }));
   const [optimistic, nominal, guaranteed] = clearances.map((room) => room ?? undefined);
   const kind = grade === null ? UNJUDGED : grade > 0 && unsurveyed > 0 ? UNSURVEYED : grade;
-  return { from, to, length, kind, optimistic, nominal, guaranteed, tightest, rises, unsurveyed, message, profile };
+  return { from, to, length, kind, optimistic, nominal, guaranteed, tightest, rises, unsurveyed, message, probability: probability ?? undefined, profile };
 }
 
 const endName = ({ number, name }) => name ?? `tower ${number}`;
@@ -27,6 +27,7 @@ function linkInWords(link, names) {
   const sentences = [
     `It is ${distance(length)} long, on a true bearing of ${from.bearing.toFixed(1)}° and a tilt of ${from.tilt.toFixed(2)}°.`,
     room === undefined ? "It crosses no ground." : `In the ${scenario} scenario it is tightest ${distance(tightest)} from ${names[0]}.`,
+    link.probability !== undefined && `It is clear on ${chance(link)} of the sampled terrains.`,
     room < 0 && `To clear it, raise ${[`both masts by ${metres(-room)} m`, ...alone].join(", or ")}.`,
     room < 0 && alone.length < 2 && "A mast is buried in the obstacle that it stands in.",
   ];

@@ -23,6 +23,7 @@ const columns = [
   { ...textColumn("Clear", "kind"), text: ({ kind }) => ["no", ...Object.keys(MEANINGS), "unsurveyed", "not judged"][kind] },
   { ...numberColumn("Length", "length"), text: ({ length }) => distance(length) },
   numberColumn("Room, m", scenario),
+  ...chanceColumns(report.rows),
 ];
 
 const lookAt = (link) => (link.kind === UNJUDGED ? map.fit() : map.frame(link.corners, 0.7));

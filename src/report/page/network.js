@@ -16,6 +16,7 @@ const headline = total ? [
   counted(total.towers, "new tower"),
   masts && `cost ${money(total.cost)}`,
   `${percent(total[`${scenario}_pct`])} ${whole}seen in the ${scenario} scenario`,
+  total.sampled_pct && `${percent(total.sampled_pct[1])} on the median sampled terrain`,
   total.targets_skipped && `${counted(total.targets_skipped, "target")} skipped`,
   total.covered_pct && `${percent(total.covered_pct)} of all ground is covered`,
 ] : ["no towers"];
@@ -44,6 +45,18 @@ function aboutObstacles({ obstacleRule, network: { result } }) {
     result.no_obstacle_data_pct && `Their data do not reach ${percent(result.no_obstacle_data_pct)} of the ground, which is taken as open.`,
   ];
   return element("p", {}, sentences.filter(Boolean).join(" "));
+}
+
+function aboutSamples({ correlation: recorded, network: { result } }) {
+  if (!result.sampled_pct) return [];
+  const { samples = 200, correlation = recorded } = report.provenance.parameters;
+  const [low, median, high] = result.sampled_pct.map(percent);
+  const sentences = [
+    `Of ${samples} sampled terrains, ${median} is seen on the median one, and ${low} to ${high} on nine in ten.`,
+    result.confidence_pct !== undefined && `${+result.confidence_pct.toFixed(1)}% of them reach ${goal}%.`,
+    `That holds if the errors are normal and correlated as ${correlation.replaceAll(",", ", ")}, which a real survey only resembles.`,
+  ];
+  return [element("p", {}, sentences.filter(Boolean).join(" "))];
 }
 
 const linksOf = (survey) => survey?.rows.map(({ link }) => link).filter(Boolean) ?? [];
@@ -82,7 +95,7 @@ function describe(entry) {
     ? element("p", {}, "Click a tower, a line of the table or the curve for one tower's own view.")
     : element("p", { className: "bad" }, `${goal}% cannot be reached; see the warnings.`);
   const served = network.targetWords ? [element("p", {}, `Targets: ${network.targetWords}.`)] : [];
-  return [element("h2", {}, network.words), shares, ...served, ...aboutRadio(), aboutObstacles(map.survey), note, ...curve];
+  return [element("h2", {}, network.words), shares, ...served, ...aboutSamples(map.survey), ...aboutRadio(), aboutObstacles(map.survey), note, ...curve];
 }
 
 function legend(entry) {

@@ -6,6 +6,11 @@ const numberColumn = (title, key) => ({ title, className: "number", key: (entry)
 
 const textColumn = (title, key) => ({ title, className: "", key: (entry) => entry[key] ?? undefined, text: (entry) => entry[key] ?? "" });
 
+const chance = ({ probability }) => (probability === undefined ? "" : `${+(100 * probability).toFixed(1)}%`);
+
+// None, if no terrains were sampled.
+const chanceColumns = (rows) => (rows.some(chance) ? [{ ...numberColumn("Chance", "probability"), text: chance }] : []);
+
 class RowTable {
   // `panel` holds the head, and then the scroller with the body in it.
   constructor(panel, report, columns, onPick) {

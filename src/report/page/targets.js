@@ -5,9 +5,9 @@ let targetTable;
 function readTargets(surveys) {
   let index = 0;
   return surveys.flatMap((survey) => {
-    survey.targets = (survey.network?.targets ?? []).map(([name, col, row, weight, kind, servedBy, needs]) => (
+    survey.targets = (survey.network?.targets ?? []).map(([name, col, row, weight, kind, servedBy, needs, probability]) => (
       { index: index++, isTarget: true, survey, name, col, row, weight, kind, servedBy: servedBy ?? undefined, needs: needs ?? undefined,
-        status: kind > Object.keys(MEANINGS).indexOf(scenario) ? "ok" : "unserved" }
+        probability: probability ?? undefined, status: kind > Object.keys(MEANINGS).indexOf(scenario) ? "ok" : "unserved" }
     ));
     return survey.targets;
   });
@@ -26,6 +26,7 @@ function addTargetPanel(rows) {
     { ...textColumn("Served", "kind"), text: ({ kind }) => ["no", ...Object.keys(MEANINGS)][kind] },
     { ...numberColumn("By tower", "servedBy"), text: ({ servedBy }) => String(servedBy ?? "") },
     numberColumn("Needs, m", "needs"),
+    ...chanceColumns(rows),
   ];
   const pick = (entry) => {
     showSurvey(entry.survey);
@@ -34,10 +35,11 @@ function addTargetPanel(rows) {
   targetTable = new RowTable(panel, { rows, surveys: report.surveys }, columns, pick);
 }
 
-function describeTarget({ survey, name, weight, kind, servedBy, needs }) {
+function describeTarget({ survey, name, weight, kind, servedBy, needs, probability }) {
   const tower = survey.rows[servedBy - 1];
   const sentences = [
     `It is ${report.seenClasses[kind].label}, and its weight is ${weight}.`,
+    probability !== undefined && `It is served on ${chance({ probability })} of the sampled terrains.`,
     tower && `The nearest tower that sees it is ${tower.label}${tower.name ? `, ${tower.name}` : ""}.`,
     needs === undefined ? "No tower has it in range." : `A tower sees it from ${metres(needs)} m up, in the ${scenario} scenario.`,
   ];

@@ -37,6 +37,7 @@ pub(crate) struct Canvas {
 pub(crate) enum Values {
     WholeUpTo(usize),
     Metres,
+    Shares,
 }
 
 impl Canvas {
@@ -140,7 +141,7 @@ impl Storage {
             Values::WholeUpTo(most) if most < u8::MAX.into() => Self::Byte,
             Values::WholeUpTo(most) if most < u16::MAX.into() => Self::Short,
             Values::WholeUpTo(_) => Self::Long,
-            Values::Metres => Self::Float,
+            Values::Metres | Values::Shares => Self::Float,
         }
     }
 

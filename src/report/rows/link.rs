@@ -37,6 +37,8 @@ pub(crate) struct LinkProfile {
 pub(crate) struct LinkRow {
     pub ends: [LinkEnd; 2],
     pub link: Link,
+    /// The share of sampled terrains on which it is clear.
+    pub probability: Option<f64>,
     /// `None` among too many links.
     pub profile: Option<Box<LinkProfile>>,
 }
@@ -88,6 +90,7 @@ impl Column {
             Self::real("nominal_m", |row| row.link()?.nominal),
             Self::real("guaranteed_m", |row| row.link()?.guaranteed),
             Self::integer("class", |row| row.link()?.class.map(i64::from)),
+            Self::real("probability", |row| row.record.link.as_ref()?.probability),
             Self::text("message", |row| row.record.link.as_ref()?.message()),
             Self::real("unsurveyed_m", |row| Some(row.link()?.unsurveyed)),
             Self::SCENARIO,

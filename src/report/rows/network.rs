@@ -47,6 +47,9 @@ impl Network {
             targets: self.targets + other.targets,
             targets_seen: self.targets_seen + other.targets_seen,
             targets_skipped: self.targets_skipped + other.targets_skipped,
+            // Percentiles do not add up.
+            sampled: None,
+            confidence: None,
         }
     }
 
@@ -89,6 +92,7 @@ impl Network {
             ("candidate_cost_bound", self.candidate_cost_bound),
             ("share_bound_pct", self.share_bound),
             ("candidate_share_bound_pct", self.candidate_share_bound),
+            ("confidence_pct", self.confidence),
             ("weight", self.weight),
             ("covered_weight", Some(self.covered_weight).filter(|&weight| weight > 0.0)),
         ];
@@ -96,6 +100,9 @@ impl Network {
             .into_iter()
             .filter_map(|(key, value)| Some((key, value?)))
             .for_each(|(key, value)| result[key] = value.into());
+        if let Some(percentiles) = self.sampled {
+            result["sampled_pct"] = json!(percentiles);
+        }
         if self.targets > 0 {
             let counts = [
                 ("targets", self.targets),
@@ -145,6 +152,17 @@ impl Network {
         } else {
             Some(format!("no fewer than {}{}", self.lower_bound?, among(!self.is_bound_over_all_sites)))
         }
+    }
+
+    /// `goal` is the percentage that was asked for.
+    pub(crate) fn sampled_in_words(&self, goal: Option<f64>) -> Option<String> {
+        let [low, median, high] = self.sampled?;
+        let reaching =
+            self.confidence.zip(goal).map(|(percent, goal)| format!("; {percent:.1}% of them reach {goal}%"));
+        Some(format!(
+            "{median:.2}% is seen on the median terrain, and {low:.2} to {high:.2}% on nine in ten{}",
+            reaching.unwrap_or_default()
+        ))
     }
 
     pub(crate) fn targets_in_words(&self) -> Option<String> {

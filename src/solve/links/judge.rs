@@ -128,9 +128,14 @@ impl<'a> Judge<'a> {
 
     /// Sooner than [`Self::examine`] could say. The field must hold the whole path.
     pub(crate) fn is_clear(&self, path: &Path, scenario: Scenario) -> bool {
+        self.is_clear_over(path, 0..path.steps(), scenario)
+    }
+
+    /// The same of its ends and some steps.
+    pub(crate) fn is_clear_over(&self, path: &Path, steps: Range<i64>, scenario: Scenario) -> bool {
         let least = Tightest { room: -GRAZE, share: 0.0 };
         let search = Search { judge: self, path, scenario, lever: Lever::Both, least, enough: -GRAZE };
-        Findings::burials(path, scenario).iter().all(Option::is_none) && search.run(0..path.steps()).room >= -GRAZE
+        Findings::burials(path, scenario).iter().all(Option::is_none) && search.run(steps).room >= -GRAZE
     }
 
     /// How much the far end alone must rise, if the near one is not buried. The field must hold the whole path.

@@ -3,10 +3,11 @@
 use super::backhaul::Backhaul;
 use super::question::Request;
 use super::scene::{Buffers, Scene};
+use super::service::Service;
 use super::summary::{Role, TargetView};
 use super::units::Worth;
 use crate::solve::Scenario;
-use crate::solve::cover::{Crossings, Demand, DenseSet, LazyGreedy, Member, Per, Places, SparseSet, Stopped, Weights};
+use crate::solve::cover::{Demand, DenseSet, LazyGreedy, Member, Places, SparseSet, Stopped, Weights};
 use crate::solve::viewshed::{GRAZE, Viewpoint};
 
 /// Towers whose three views are held at once.
@@ -35,6 +36,8 @@ pub(crate) struct MeasuredTower<Drawing> {
     /// Among those that were given: the existing, and then the new.
     pub index: usize,
     pub role: Role,
+    /// The share of sampled terrains on which the link from its parent is clear.
+    pub link_probability: Option<f64>,
     pub drawing: Drawing,
 }
 
@@ -55,57 +58,6 @@ struct Turn {
     parent: Option<usize>,
 }
 
-/// Which demands some towers serve.
-struct Service<'a> {
-    places: &'a Places,
-    test: Test<'a>,
-}
-
-enum Test<'a> {
-    /// Per demand, how many towers see it; and how many must.
-    Count(Per<Demand, u16>, u16),
-    Angle(Crossings<'a>),
-}
-
-impl<'a> Service<'a> {
-    fn new(places: &'a Places, redundancy: usize, min_angle: Option<f64>) -> Self {
-        let count = || Test::Count(Per::filled(64 * places.demand_squares(), 0), redundancy as u16);
-        Self { places, test: min_angle.map_or_else(count, |degrees| Test::Angle(Crossings::new(places, degrees))) }
-    }
-
-    fn serves(&self, demand: Demand) -> bool {
-        match &self.test {
-            Test::Count(counts, need) => counts[demand] >= *need,
-            Test::Angle(crossings) => crossings.crossed.contains(demand),
-        }
-    }
-
-    /// Calls `served` with each demand that it is the last needed for.
-    fn add(&mut self, tower: &Viewpoint, view: &SparseSet<Demand>, mut served: impl FnMut(Demand)) {
-        match &mut self.test {
-            Test::Count(counts, need) => view.members().for_each(|demand| {
-                counts[demand] = counts[demand].saturating_add(1);
-                (counts[demand] == *need).then(|| served(demand));
-            }),
-            Test::Angle(crossings) => {
-                crossings.add(self.places.in_metres(tower.cell.map(|at| at as usize)), view).members().for_each(served)
-            }
-        }
-    }
-
-    /// What would not be served without one of the towers.
-    fn dependants(&mut self, tower: &Viewpoint, view: &SparseSet<Demand>) -> Vec<Demand> {
-        match &mut self.test {
-            Test::Count(counts, need) => view.members().filter(|&demand| counts[demand] == *need).collect(),
-            Test::Angle(crossings) => {
-                let position = self.places.in_metres(tower.cell.map(|at| at as usize));
-                crossings.remove(position, view);
-                crossings.add(position, view).members().collect()
-            }
-        }
-    }
-}
-
 impl Measurer<'_> {
     /// `new` towers come with their costs.
     pub fn measure<Drawing: Send + Sync>(
@@ -122,8 +74,7 @@ impl Measurer<'_> {
         let mut all = services(&cells);
         all.extend(scene.targets().map(|_| services(&places)).unwrap_or_default());
         // A target that is worth nothing still has its row.
-        let every = scene.targets().map(|own| (0..own.listed.len()).map(Demand::numbered));
-        let every = DenseSet::of(places.demand_squares(), every.into_iter().flatten());
+        let every = scene.every_target();
         let (first, mut views, mut drawings) = (all.len() - 3, Vec::new(), Vec::new());
         let look = |tower: &Viewpoint, buffers: &mut Buffers| {
             let ground = |&scenario| scene.seen_by(tower, scene.model, scenario, &scene.ground, buffers);
@@ -167,7 +118,13 @@ impl Measurer<'_> {
                 cost,
                 parent,
             };
-            measured.extend(drawings[index].take().map(|drawing| MeasuredTower { viewpoint, index, role, drawing }));
+            measured.extend(drawings[index].take().map(|drawing| MeasuredTower {
+                viewpoint,
+                index,
+                role,
+                link_probability: None,
+                drawing,
+            }));
         }
         let crossed = (aim.redundancy > 1 && aim.min_angle.is_none()).then(|| {
             let mut fixes = Service::new(&places, 2, Some(USEFUL_ANGLE));
@@ -176,6 +133,16 @@ impl Measurer<'_> {
         });
         self.find_servers(&Vec::from_iter(measured.iter().map(|tower| tower.viewpoint)), &mut targets)?;
         Ok(Measured { towers: measured, served, classes, targets, crossed })
+    }
+
+    /// The existing towers and then these in the order of building, and the percentage that is served once each stands.
+    pub fn ordered(&self, new: &[Viewpoint]) -> Result<(Vec<Viewpoint>, Vec<f64>), Stopped> {
+        let (scene, &Request { aim, scenario, wanted, existing, .. }) = (self.scene, self.request);
+        let (towers, places) = ([existing, new].concat(), scene.places(1));
+        let views =
+            scene.sweep_each(&towers, |tower, buffers| scene.demands_seen_by(tower, scenario, wanted, buffers))?;
+        let turns = self.in_order(&towers, &views, &mut Service::new(&places, aim.redundancy, aim.min_angle))?;
+        Ok(turns.into_iter().map(|turn| (towers[turn.index], turn.cumulative)).unzip())
     }
 
     /// The existing towers and then the new, each time the one that sees most of what is still short.

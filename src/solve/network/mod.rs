@@ -16,12 +16,15 @@
 
 mod backhaul;
 mod binding;
+mod confidence;
 mod measure;
 mod question;
 mod radio;
 mod request;
+mod sampled;
 mod scene;
 mod search;
+mod service;
 mod summary;
 mod sweeper;
 mod targets;
@@ -38,8 +41,9 @@ pub use summary::{Network, TargetView};
 pub(crate) use targets::PlacedTarget;
 pub(crate) use workers::Workers;
 
-use super::cover::{Demand, Member};
+use super::cover::{Demand, Member, Proving};
 use super::links::{Radio, USUAL_CLEARANCE};
+use super::sampling::{self, Terrains};
 use super::{SolveError, viewshed};
 use crate::terrain::Heightfield;
 
@@ -95,6 +99,10 @@ pub struct Options {
     pub frequency: Option<f64>,
     /// The share of that zone's radius. The default is 0.6.
     pub clearance: f64,
+    /// The terrains that the network is judged on too.
+    pub sampling: Option<sampling::Options>,
+    /// The percentage of those on which `coverage` must be reached.
+    pub confidence: Option<f64>,
 }
 
 /// A point that must be seen.
@@ -138,6 +146,8 @@ impl Default for Options {
             connect: None,
             frequency: None,
             clearance: USUAL_CLEARANCE,
+            sampling: None,
+            confidence: None,
         }
     }
 }
@@ -190,10 +200,11 @@ impl Options {
             spacing,
             min_angle,
             connect,
+            confidence,
             effort,
             ..
         } = *self;
-        Aim { max_height, masts, coverage, towers, budget, redundancy, spacing, min_angle, connect, effort }
+        Aim { max_height, masts, coverage, towers, budget, redundancy, spacing, min_angle, connect, confidence, effort }
     }
 
     fn radio(&self) -> Radio {
@@ -203,6 +214,8 @@ impl Options {
     fn check(&self, field: &Heightfield) -> Result<(), SolveError> {
         let as_fields = |rule: String| rule.replace("--mast", "masts").replace("--", "").replace('-', "_");
         let checked = self.aim().check(!self.existing.is_empty()).and(self.radio().check());
+        let samples = self.sampling.as_ref().map_or(0, |sampling| sampling.samples);
+        let checked = checked.and_then(|()| self.aim().check_confidence(samples, self.sight.scenario));
         checked.map_err(|rule| SolveError::InvalidOption(as_fields(rule)))?;
         let masks = [&self.sites, &self.area].into_iter().flatten().map(Vec::len);
         let grids = [&self.site_costs, &self.weights].into_iter().flatten();
@@ -273,6 +286,7 @@ pub fn plan(field: &Heightfield, options: &Options) -> Result<Plan, SolveError> 
     }
     let site_cost =
         |cell, _| options.site_costs.as_ref().map(|costs| costs[scene.index(cell)]).filter(|cost| !cost.is_nan());
+    let terrains = options.sampling.clone().map(|sampling| Terrains::new(sampling, sight.cell_size)).transpose()?;
     let request = Request {
         aim: options.aim(),
         scenario: sight.scenario,
@@ -282,7 +296,8 @@ pub fn plan(field: &Heightfield, options: &Options) -> Result<Plan, SolveError> 
         rules: vec![SiteRule { flag: "sites", allowed: sites.cast() }],
         site_cost: options.site_costs.is_some().then_some(&site_cost),
         existing: &existing,
-        wants_certificate: false,
+        proving: Proving::WhatIsAffordable,
+        terrains: terrains.as_ref(),
     };
     let Planned { network, measured, .. } =
         request.plan(&scene, &|_, _, _| ()).expect("a serial search is never stopped");

@@ -1,7 +1,8 @@
 //! What is asked of a network, and on what terms.
 
 use crate::solve::Scenario;
-use crate::solve::cover::{Demand, DenseSet, Site};
+use crate::solve::cover::{Demand, DenseSet, Proving, Site};
+use crate::solve::sampling::Terrains;
 use crate::solve::viewshed::Viewpoint;
 
 const DEFAULT_COVERAGE: f64 = 95.0;
@@ -41,6 +42,8 @@ pub(crate) struct Aim<'a> {
     pub min_angle: Option<f64>,
     /// The longest link, where all must be linked.
     pub connect: Option<f64>,
+    /// The percentage of terrains on which the share must be reached.
+    pub confidence: Option<f64>,
     pub effort: f64,
 }
 
@@ -71,10 +74,31 @@ impl Aim<'_> {
         if self.min_angle.is_some() { 2 } else { self.redundancy }
     }
 
+    /// Why its confidence cannot be judged on so many terrains, or in a scenario.
+    pub fn check_confidence(self, samples: usize, scenario: Scenario) -> Result<(), String> {
+        let Some(percent) = self.confidence else { return Ok(()) };
+        match (100.0 / (100.0 - percent) - 1e-6).ceil() as usize {
+            _ if scenario != Scenario::Nominal => Err("give either --confidence or --scenario".into()),
+            least if samples < least => Err(format!("--confidence {percent} needs at least {least} --samples")),
+            _ => Ok(()),
+        }
+    }
+
     /// Why it cannot be asked, in the names of the flags.
     pub fn check(self, has_existing: bool) -> Result<(), String> {
-        let Self { max_height, masts, coverage, towers, budget, redundancy, spacing, min_angle, connect, effort } =
-            self;
+        let Self {
+            max_height,
+            masts,
+            coverage,
+            towers,
+            budget,
+            redundancy,
+            spacing,
+            min_angle,
+            connect,
+            confidence,
+            effort,
+        } = self;
         let (is_size, is_priced) = (|value: f64| (0.0..1e9).contains(&value), !masts.is_empty());
         let is_money = |value: f64| (0.0..1e15).contains(&value);
         let cheapest = masts.iter().map(|mast| mast.cost).fold(f64::INFINITY, f64::min);
@@ -150,6 +174,14 @@ impl Aim<'_> {
                 connect.is_none() || !self.seeks_height(),
                 "--connect cannot go with the search for the shortest height; drop --coverage or --towers",
             ),
+            (
+                confidence.is_none_or(|percent| (50.0..100.0).contains(&percent)),
+                "--confidence is a percentage, at least 50 and below 100; for nine terrains in ten, write 90",
+            ),
+            (
+                confidence.is_none() || towers.is_none_or(|towers| towers == 0) && budget.is_none(),
+                "--confidence finds the cheapest plan for a share, and cannot go with --towers or --budget",
+            ),
             ((0.0..=MOST_EFFORT).contains(&effort), &format!("--effort must be between 0 and {MOST_EFFORT}")),
         ];
         rules.into_iter().find(|(holds, _)| !holds).map_or(Ok(()), |(_, rule)| Err(rule.into()))
@@ -167,6 +199,7 @@ pub(crate) struct SiteRule {
 /// What a cell adds to the cost of a mast of this height; `None` where that may not stand.
 pub(crate) type SiteCost<'a> = &'a (dyn Fn([i64; 2], f64) -> Option<f64> + Sync);
 
+#[derive(Clone)]
 pub(crate) struct Request<'a> {
     pub aim: Aim<'a>,
     pub scenario: Scenario,
@@ -179,5 +212,7 @@ pub(crate) struct Request<'a> {
     pub rules: Vec<SiteRule>,
     pub site_cost: Option<SiteCost<'a>>,
     pub existing: &'a [Viewpoint],
-    pub wants_certificate: bool,
+    pub proving: Proving,
+    /// If the network is to be judged on sampled ones too.
+    pub terrains: Option<&'a Terrains>,
 }

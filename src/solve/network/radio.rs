@@ -18,6 +18,15 @@ pub(super) struct Air<'a> {
     targets: Vec<Antenna>,
 }
 
+impl Air<'_> {
+    /// The same over another terrain.
+    pub fn over<'b>(&self, scene: &Scene<'b>) -> Air<'b> {
+        let moved =
+            |own: &Antenna| scene.antenna_on(Viewpoint::new(own.cell, own.height, own.metric), scene.model.target_on);
+        Air { radio: self.radio, judge: Judge::new(scene.field), targets: self.targets.iter().map(moved).collect() }
+    }
+}
+
 impl<'a> Scene<'a> {
     /// From here on it has links. With a frequency, they are what serves any targets that it [watches](Self::watch).
     pub fn tune(&mut self, radio: Radio) {

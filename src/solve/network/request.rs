@@ -2,6 +2,7 @@
 
 use super::measure::{Draw, Measured, Measurer};
 use super::question::{Mast, Request, SiteRule};
+use super::sampled::Trial;
 use super::scene::Scene;
 use super::search::{Chosen, Search};
 use super::summary::Network;
@@ -54,8 +55,20 @@ impl Request<'_> {
         let by_area =
             Some(&area as &(dyn Fn(Demand) -> f64 + Sync)).filter(|_| is_of_ground && !scene.areas.are_equal());
         let worth = Worth::new(wanted, self.worth.or(by_area));
-        let search = Search::new(&self, scene, &worth)?;
-        let chosen = search.run()?;
+        let searching = if self.terrains.is_none() {
+            1.0
+        } else if aim.confidence.is_some() {
+            0.7
+        } else {
+            0.3
+        };
+        let search = Search::new(&self, scene, &worth, [0.0, searching])?;
+        let sampling =
+            self.terrains.map(|terrains| (terrains.of(scene.field, scene.window()), terrains.options.samples));
+        let chosen = match aim.confidence.filter(|_| aim.towers.is_none()).zip(sampling.as_ref()) {
+            Some((confidence, (sampler, samples))) => search.run_with_confidence(sampler, confidence, *samples)?,
+            None => search.run()?,
+        };
 
         let masts = aim.choice();
         let priced = |tower: &Viewpoint| {
@@ -64,8 +77,8 @@ impl Request<'_> {
             (*tower, search.cost(tower.cell, mast).unwrap_or_default())
         };
         let new = Vec::from_iter(chosen.towers.iter().map(priced));
-        let measured =
-            Measurer { scene, request: &self, worth: &worth, weights: &search.demands.weights }.measure(&new, draw)?;
+        let measurer = Measurer { scene, request: &self, worth: &worth, weights: &search.demands.weights };
+        let mut measured = measurer.measure(&new, draw)?;
         let shares = measured.served.each_ref().map(|served| worth.share(served.members()));
         let short = wanted.without(&measured.served[scenario.position()]);
         let is_enough = |percent: f64| {
@@ -97,9 +110,15 @@ impl Request<'_> {
             guaranteed: shares[2],
             ..Network::NONE
         };
+        if let Some((sampler, samples)) = &sampling {
+            let trial = Trial { sampler, numbers: 0..*samples as u64, stage: [searching, 1.0] };
+            measurer.add_probabilities(trial, &mut measured, &mut network)?;
+        }
         search.add_bounds(&chosen, shares[scenario.position()], &mut network);
         let Chosen { answer, cheapest, .. } = chosen;
-        let is_stuck = aim.towers != Some(0) && (!network.reached || new.is_empty() && aim.percent().is_none());
+        let is_stuck = aim.towers != Some(0)
+            && aim.confidence.is_none()
+            && (!network.reached || new.is_empty() && aim.percent().is_none());
         let binding = if is_stuck { search.binding_rules(&short)? } else { Vec::new() };
         let multiplier = |(demand, weight)| Multiplier { demand, weight, need: search.demands.need(demand) };
         let certificate = answer.bound.into_iter().flat_map(|bound| bound.certificate).map(multiplier).collect();

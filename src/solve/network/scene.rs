@@ -1,6 +1,6 @@
 //! A whole grid in memory, and what can be seen from one of its cells.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::radio::Air;
 use super::targets::{PlacedTarget, Targets};
@@ -8,7 +8,7 @@ use super::workers::Workers;
 use crate::solve::Scenario;
 use crate::solve::cover::{Demand, DenseSet, Member, Numbering, Places, SIDE, Site, SparseSet, Stopped};
 use crate::solve::viewshed::{GRAZE, SightModel, Sweep, View, Viewpoint, Wedge};
-use crate::terrain::{CellAreas, Heightfield, Metric, Point, Window};
+use crate::terrain::{CellAreas, Heightfield, Metric, Point, Window, rises};
 
 /// The metric at any position among the cells.
 pub(crate) type Ruler<'a> = &'a (dyn Fn(Point) -> Metric + Sync);
@@ -19,7 +19,7 @@ pub(crate) struct Scene<'a> {
     /// Any cell of it may have to be seen.
     pub ground: DenseSet<Demand>,
     /// With whether each of the field's cells has any. `None` if the demands are the cells.
-    targets: Option<(Targets, Vec<bool>)>,
+    targets: Option<Arc<(Targets, Vec<bool>)>>,
     pub(super) model: SightModel,
     pub(super) workers: &'a dyn Workers,
     /// At the centre.
@@ -29,6 +29,8 @@ pub(crate) struct Scene<'a> {
     pub(super) ruler: Option<Ruler<'a>>,
     /// `None` until it is tuned.
     pub(super) air: Option<Air<'a>>,
+    /// Other terrains that judge in its place what a tower sees, and how many of them must agree.
+    pub(super) panel: Option<(Vec<Scene<'a>>, usize)>,
 }
 
 #[derive(Default)]
@@ -58,18 +60,35 @@ impl<'a> Scene<'a> {
             areas,
             ruler: (!is_uniform).then_some(ruler),
             air: None,
+            panel: None,
         }
+    }
+
+    /// The same on another terrain with the same voids.
+    pub(super) fn on<'b>(&'b self, field: &'b Heightfield) -> Scene<'b> {
+        let Self { numbering, model, workers, metric, ruler, .. } = *self;
+        let (ground, targets, areas) = (self.ground.clone(), self.targets.clone(), self.areas.clone());
+        let mut scene =
+            Scene { field, numbering, ground, targets, model, workers, metric, areas, ruler, air: None, panel: None };
+        scene.air = self.air.as_ref().map(|air| air.over(&scene));
+        scene
     }
 
     /// From here on these are the demands. Each is on the ground.
     pub fn watch(&mut self, targets: &[PlacedTarget]) {
         let mut has_any = vec![false; self.field.len()];
         targets.iter().for_each(|target| has_any[self.index(target.cell)] = true);
-        self.targets = Some((Targets::new(self.numbering, targets), has_any));
+        self.targets = Some(Arc::new((Targets::new(self.numbering, targets), has_any)));
     }
 
     pub fn targets(&self) -> Option<&Targets> {
-        self.targets.as_ref().map(|(targets, _)| targets)
+        self.targets.as_deref().map(|(targets, _)| targets)
+    }
+
+    /// Whatever each is worth. It is empty if the demands are the cells.
+    pub(super) fn every_target(&self) -> DenseSet<Demand> {
+        let count = self.targets().map_or(0, |targets| targets.listed.len());
+        DenseSet::of(count.div_ceil(64), (0..count).map(Demand::numbered))
     }
 
     pub(super) fn places(&self, masts: usize) -> Places {
@@ -100,7 +119,7 @@ impl<'a> Scene<'a> {
         buffers: &mut Buffers,
         mut visit: impl FnMut(Demand, f64),
     ) -> Result<(), Stopped> {
-        let Some((targets, has_any)) = &self.targets else { return Ok(()) };
+        let Some((targets, has_any)) = self.targets.as_deref() else { return Ok(()) };
         let (view, planes, cols) =
             (tower.view(self.window(), self.demands_model()), scenario.planes(self.field), self.field.cols);
         for wedge in Wedge::all(planes, &view) {
@@ -124,6 +143,10 @@ impl<'a> Scene<'a> {
         among: &DenseSet<Demand>,
         buffers: &mut Buffers,
     ) -> Result<SparseSet<Demand>, Stopped> {
+        if let Some((panel, quorum)) = &self.panel {
+            let views = panel.iter().map(|member| member.demands_seen_by(tower, scenario, among, buffers));
+            return Ok(SparseSet::in_at_least(*quorum, &views.collect::<Result<Vec<_>, _>>()?));
+        }
         let Some(targets) = self.targets() else { return self.seen_by(tower, self.model, scenario, among, buffers) };
         let mut seen = Vec::new();
         if let Some(target_height) = targets.common_height {
@@ -168,23 +191,10 @@ impl<'a> Scene<'a> {
         DenseSet::of(self.numbering.squares(), self.ground.members().filter(|&cell| holds(self.cell(cell)))).cast()
     }
 
-    /// Of the nominal ground, in degrees, by Horn's method. Beside a void or an edge, a difference is taken to one side.
+    /// Of the nominal ground, in degrees.
     pub fn slope(&self, cell: [i64; 2]) -> f64 {
-        let rise = |axis: usize| {
-            let at = |along: i64, aside: i64| {
-                let place = [0, 1].map(|own| cell[own] + if own == axis { along } else { aside });
-                self.is_ground(place).then(|| self.elevation(place))
-            };
-            let (mut sum, mut weights) = (0.0, 0.0);
-            for (aside, weight) in [(-1, 1.0), (0, 2.0), (1, 1.0)] {
-                let step = |(from, to): (i64, i64)| Some((at(to, aside)? - at(from, aside)?) / (to - from) as f64);
-                if let Some(step) = [(-1, 1), (0, 1), (-1, 0)].into_iter().find_map(step) {
-                    (sum, weights) = (sum + weight * step, weights + weight);
-                }
-            }
-            if weights > 0.0 { sum / weights } else { 0.0 }
-        };
-        self.metric_at(cell).gradient([rise(0), rise(1)]).atan().to_degrees()
+        let height = |cell| if self.is_ground(cell) { self.elevation(cell) } else { f64::NAN };
+        self.metric_at(cell).gradient(rises(height, cell)).atan().to_degrees()
     }
 
     /// Whether it is under an obstacle.

@@ -36,6 +36,8 @@ pub(super) struct Search<'a> {
     /// The cells that all the rules allow.
     pub cells: DenseSet<Site>,
     existing: Vec<([usize; 2], SparseSet<Demand>)>,
+    /// The part of all the progress that it is.
+    pub stage: [f64; 2],
 }
 
 /// How one search goes.
@@ -52,7 +54,12 @@ struct Try<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(request: &'a Request<'a>, scene: &'a Scene<'a>, worth: &'a Worth) -> Result<Self, Stopped> {
+    pub fn new(
+        request: &'a Request<'a>,
+        scene: &'a Scene<'a>,
+        worth: &'a Worth,
+        stage: [f64; 2],
+    ) -> Result<Self, Stopped> {
         let Request { aim, scenario, wanted, .. } = *request;
         let ((weights, weight_slack), mut existing) = (worth.weights(wanted), Vec::new());
         let mut demands = Demands::new(wanted.clone(), aim.need(), weights);
@@ -74,7 +81,7 @@ impl<'a> Search<'a> {
         }
         let mut cells = request.rules.iter().fold(scene.ground.clone().cast(), |cells, rule| cells.and(&rule.allowed));
         request.existing.iter().for_each(|tower| cells.remove(scene.member(tower.cell)));
-        Ok(Self { request, scene, worth, demands, weight_slack, cells, existing })
+        Ok(Self { request, scene, worth, demands, weight_slack, cells, existing, stage })
     }
 
     pub fn cost(&self, cell: [i64; 2], mast: Mast) -> Option<f64> {
@@ -100,7 +107,7 @@ impl<'a> Search<'a> {
         /// Of the progress.
         const ALONE: f64 = 0.8;
         let (aim, masts) = (self.request.aim, self.request.aim.choice());
-        let proving = if self.request.wants_certificate { Proving::ACertificate } else { Proving::WhatIsAffordable };
+        let proving = self.request.proving;
         let whole = Try { masts: &masts, spends_budget, effort: aim.effort, known: &[], proving, stage: [0.0, 1.0] };
         if masts.len() == 1 {
             return self.attempt(whole);
@@ -183,6 +190,7 @@ impl<'a> Search<'a> {
             effort,
             room: Room::default(),
         };
+        let stage = stage.map(|done| self.stage[0] + done * (self.stage[1] - self.stage[0]));
         let sweeper = Sweeper { scene, instance: &instance, scenario, masts: &by_mast, stage };
         let mut links = aim.connect.map(|range| SiteLinks::new(&sweeper, range, self.request.existing));
         let linker = links.as_mut().map(|links| links as &mut dyn Linker);

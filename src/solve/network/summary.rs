@@ -12,7 +12,7 @@ pub struct Network {
     pub existing: usize,
     /// Of the tallest new tower, in metres.
     pub height: f64,
-    /// Whether it sees the share that was asked for, if any was.
+    /// Whether it sees the share that was asked for, if any was: with a confidence, on that many terrains.
     pub reached: bool,
     /// The ground that must be seen, in square metres. It is 0 where targets must.
     pub ground: f64,
@@ -68,6 +68,12 @@ pub struct Network {
     /// How many more were given, but are off the ground and count in no share.
     #[serde(default)]
     pub targets_skipped: usize,
+    /// The 5th, 50th and 95th percentile of the percentage that is seen on sampled terrains.
+    #[serde(default)]
+    pub sampled: Option<[f64; 3]>,
+    /// The percentage of those on which the share that was asked for is seen.
+    #[serde(default)]
+    pub confidence: Option<f64>,
 }
 
 impl Network {
@@ -100,6 +106,8 @@ impl Network {
         targets: 0,
         targets_seen: 0,
         targets_skipped: 0,
+        sampled: None,
+        confidence: None,
     };
 }
 
@@ -113,6 +121,9 @@ pub struct TargetView {
     pub served_by: Option<usize>,
     /// The least height at which some tower would, in metres. `None` out of every range.
     pub needs: Option<f64>,
+    /// The share of sampled terrains on which it is served.
+    #[serde(default)]
+    pub probability: Option<f64>,
 }
 
 fn as_before_obstacles() -> bool {

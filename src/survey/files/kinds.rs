@@ -32,6 +32,8 @@ pub(super) enum Kind {
     TextGrid,
     /// From `grid`.
     Gridded,
+    /// From `calibrate`.
+    Calibrated,
     OwnOutput,
     Sidecar,
     Hidden,
@@ -82,6 +84,7 @@ impl Kind {
             () if is("tif tiff") => match maker_of(&name()) {
                 Maker::Task => Self::OwnOutput,
                 Maker::Gridding => Self::Gridded,
+                Maker::Calibration => Self::Calibrated,
                 Maker::Another | Maker::NoRaster => Self::Raster,
             },
             () if is(RASTERS) || file.ends_with("hdr.adf") => Self::Raster,

@@ -50,9 +50,11 @@ fn only_joins(file: &Path, known: &HashSet<PathBuf>) -> bool {
 
 pub(super) fn judge(entries: Vec<Entry>, takes_only_clouds: bool) -> BTreeMap<PathBuf, Verdict> {
     let has_clouds = entries.iter().any(|entry| entry.kind == Kind::Cloud);
+    let has_originals = entries.iter().any(|entry| entry.kind <= Kind::Gridded);
     let kind_of = |entry: &Entry| match entry.kind {
+        Kind::Calibrated if has_originals && !entry.is_named => Kind::OwnOutput,
         Kind::Gridded if has_clouds && !entry.is_named => Kind::OwnOutput,
-        Kind::Gridded => Kind::Raster,
+        Kind::Gridded | Kind::Calibrated => Kind::Raster,
         kind => kind,
     };
     let found = entries.iter().filter(|entry| !entry.is_named).map(kind_of).filter(|&kind| kind <= Kind::TextGrid);

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use gdal::vector::LayerAccess;
-use gdal::{GdalOpenFlags, Metadata};
+use gdal::{Dataset, GdalOpenFlags, Metadata};
+use serde_json::Value;
 
 use super::open::try_open;
 
@@ -12,32 +13,41 @@ use super::open::try_open;
 pub(crate) enum Maker {
     Task,
     Gridding,
+    Calibration,
     Another,
     NoRaster,
 }
 
 pub(crate) fn maker_of(path: &Path) -> Maker {
     let Ok(dataset) = try_open(path, GdalOpenFlags::GDAL_OF_RASTER) else { return Maker::NoRaster };
-    let is_gridding =
-        |text: &str| serde_json::from_str::<serde_json::Value>(text).is_ok_and(|own| own["command"] == "grid");
-    match dataset.metadata_item("watchtower", "") {
-        Some(provenance) if is_gridding(&provenance) => Maker::Gridding,
+    match dataset.metadata_item("watchtower", "").and(Some(provenance(&dataset))) {
+        Some(own) if own["command"] == "grid" => Maker::Gridding,
+        Some(own) if own["command"] == "calibrate" => Maker::Calibration,
         Some(_) => Maker::Task,
         None => Maker::Another,
     }
 }
 
+/// Null if it has none.
+fn provenance(dataset: &Dataset) -> Value {
+    dataset.metadata_item("watchtower", "").and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_default()
+}
+
+pub(crate) fn recorded_correlation(dataset: &Dataset) -> Option<String> {
+    let own = provenance(dataset);
+    own["result"]["correlation"].as_str().filter(|_| own["command"] == "calibrate").map(String::from)
+}
+
 /// How much of a gridded cloud's ground is under trees or buildings.
 pub(crate) fn canopy_percent(path: &Path) -> Option<f64> {
-    let provenance = try_open(path, GdalOpenFlags::GDAL_OF_RASTER).ok()?.metadata_item("watchtower", "")?;
-    serde_json::from_str::<serde_json::Value>(&provenance).ok()?["result"]["canopy_pct"].as_f64()
+    provenance(&try_open(path, GdalOpenFlags::GDAL_OF_RASTER).ok()?)["result"]["canopy_pct"].as_f64()
 }
 
 /// Whether GDAL reads it as a raster or as shapes, and it is no task's result.
 pub(crate) fn is_users_data(path: &Path) -> bool {
     match maker_of(path) {
         Maker::Task => false,
-        Maker::Gridding | Maker::Another => true,
+        Maker::Gridding | Maker::Calibration | Maker::Another => true,
         Maker::NoRaster => try_open(path, GdalOpenFlags::GDAL_OF_VECTOR).is_ok_and(|file| {
             file.layers().next().is_some_and(|mut layer| {
                 // A CSV report records no maker, but every report has these columns, unless it is GeoJSON with no rows.

@@ -13,6 +13,7 @@ use crate::survey::crs::prj::Prj;
 use crate::survey::crs::units::Declared;
 use crate::survey::crs::vertical::Vertical;
 use crate::survey::gdal::gaps::WithVoids;
+use crate::survey::gdal::maker::recorded_correlation;
 use crate::survey::gdal::tidy::{self, Text, Tidied};
 use crate::survey::gdal::{open, vrt};
 use crate::terrain::{Grid, Window};
@@ -28,6 +29,8 @@ pub(crate) struct Layer {
     pub band_names: Vec<String>,
     pub band: usize,
     pub guise: Option<Guise>,
+    /// That of its errors, if `calibrate` made it.
+    pub correlation: Option<String>,
     pub warnings: Vec<String>,
     stored: Stored,
     /// The copy that is read in the file's place, if it needs one.
@@ -99,6 +102,7 @@ impl Layer {
         let described = |band| dataset.rasterband(band).and_then(|band| band.description()).unwrap_or_default();
         let (band_names, guise, driver) =
             ((1..=count).map(described).collect(), guise_of(&dataset, band), dataset.driver().short_name());
+        let correlation = recorded_correlation(&dataset);
         if INDEXES.contains(&driver.as_str()) {
             warnings.push(format!(
                 "{} is a {driver} index, which hides its files' height units and may fill the gaps between them with 0; \
@@ -135,6 +139,7 @@ impl Layer {
             band_names,
             band,
             guise,
+            correlation,
             warnings,
             stored,
             tidied,

@@ -29,6 +29,15 @@ impl Source {
     fn at(&self, cell: [i64; 2]) -> f64 {
         self.window.index(cell).map_or(f64::NAN, |index| self.values[index])
     }
+
+    fn bilinear(&self, position: Point) -> f64 {
+        let corner = position.map(|v| v.floor() as i64);
+        let weighted = Window::between(corner, corner.map(|v| v.saturating_add(1))).cells().map(|cell| {
+            let weight: f64 = [0, 1].map(|axis| 1.0 - (position[axis] - cell[axis] as f64).abs()).iter().product();
+            if weight < 1e-9 { 0.0 } else { weight * self.at(cell) }
+        });
+        weighted.sum()
+    }
 }
 
 fn centre_of(quad: [Point; 4]) -> Point {
@@ -117,6 +126,33 @@ impl Overlay {
         }
         let [least, most] = extent(own.corners().map(|corner| self.onto.locate(own.position(corner))));
         Ok(Window::between(least.map(|v| v.round() as i64), most.map(|v| v.round() as i64)).meet(whole))
+    }
+
+    /// The same, but no more than the rectangle round its outline where it is in another CRS.
+    pub fn reach_closely(&self) -> Result<Window> {
+        let (reach, own) = (self.reach()?, self.layer.grid);
+        let Some((dem, layer)) = self.systems.as_ref().filter(|_| self.is_warped()) else { return Ok(reach) };
+        let (convert, middle) = (layer.converter(dem)?, self.onto.position(self.onto.centre())[0]);
+        let corners = own.corners().map(|corner| self.onto.locate(dem.wrap(convert(own.position(corner)), middle)));
+        let [least, most] = extent(corners);
+        let outline = Window::between(least.map(|v| v.max(-1.0) as i64), most.map(|v| v.min(1e9) as i64));
+        Ok(if corners.as_flattened().iter().all(|v| v.is_finite()) { outline.grown([1, 1]).meet(reach) } else { reach })
+    }
+
+    /// The mean of the layer's bilinear surface over each cell, or its value at the centre where the layer is no finer. NaN where
+    /// any of that is void.
+    pub fn smooth_mean(&self, window: Window) -> Result<Vec<f64>> {
+        const MOST_PER_SIDE: f64 = 16.0;
+        let warped = |_, [corner, east, south, _]: [Point; 4], source: &Source| {
+            let sides = [east, south].map(|end| [end[0] - corner[0], end[1] - corner[1]]);
+            let [cols, rows] = sides.map(|[x, y]| x.hypot(y).round().clamp(1.0, MOST_PER_SIDE) as usize);
+            let value = |point: [i64; 2]| {
+                let [along, down] = [(point[0] as f64 + 0.5) / cols as f64, (point[1] as f64 + 0.5) / rows as f64];
+                source.bilinear([0, 1].map(|axis| corner[axis] + along * sides[0][axis] + down * sides[1][axis]))
+            };
+            Window::whole(rows, cols).cells().map(value).sum::<f64>() / (cols * rows).max(1) as f64
+        };
+        self.read(window, |earlier, later| if later.is_nan() { earlier } else { later }, |_, value| value, warped)
     }
 
     /// Whether its cells are a good deal larger than the DEM's.

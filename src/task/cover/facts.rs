@@ -4,6 +4,7 @@ use super::Cover;
 use crate::solve::network::Network;
 use crate::task::kind::{Fact, SCENARIO_LINES, ground_facts, share_facts};
 use crate::task::links::LinkCounts;
+use crate::task::sampling::wide_bracket;
 use crate::task::seen::area_in_words;
 use crate::task::settings::radio_in_words;
 use crate::task::summary::Summary;
@@ -25,6 +26,10 @@ pub(super) fn of(options: &Cover, summary: &Summary, seconds: f64) -> Vec<Fact> 
         }));
     } else {
         facts.extend(share_facts(&seen));
+    }
+    match network.sampled_in_words(options.aim().percent()) {
+        Some(text) => facts.extend([options.sampling.fact(summary), Fact { label: "Sampled", text }]),
+        None => facts.extend(wide_bracket([network.optimistic, network.guaranteed], "pass --correlation")),
     }
     facts.push(Fact { label: "Time", text: format!("{seconds:.1} s at an effort of {}", options.effort) });
     facts
@@ -71,5 +76,6 @@ fn goal(options: &Cover, network: &Network) -> String {
     let within = range.map_or(String::new(), |metres| format!(" within {metres} m"));
     let limit = budget.map_or(String::new(), |cost| format!(" for at most {cost}"));
     let outcome = if network.reached { "" } else { "; not reached" };
+    let scenario = options.confidence.map_or(scenario.to_string(), |percent| format!("on {percent}% of terrains"));
     format!("{share} of {whole}{by}{within}{limit}, {scenario}, {heights}{outcome}")
 }

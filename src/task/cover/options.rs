@@ -11,6 +11,7 @@ use crate::solve::Scenario;
 use crate::solve::links::Radio;
 use crate::solve::network::{Aim, Mast};
 use crate::survey::Obstacles;
+use crate::task::sampling::Sampling;
 use crate::task::settings::{self, DEFAULT_CURVATURE, check_curvature, check_metres, check_range};
 
 /// The options of `watchtower cover`. Start from `Cover::default()`, and set what is given:
@@ -97,6 +98,10 @@ pub struct Cover {
     pub frequency: Option<f64>,
     /// The share of that zone's radius. `None` is 0.6.
     pub clearance: Option<f64>,
+    /// The terrains that the network is judged on too.
+    pub sampling: Sampling,
+    /// The percentage of those on which `coverage` must be reached.
+    pub confidence: Option<f64>,
 }
 
 impl Default for Cover {
@@ -130,6 +135,8 @@ impl Default for Cover {
             connect: None,
             frequency: None,
             clearance: None,
+            sampling: Sampling::default(),
+            confidence: None,
         }
     }
 }
@@ -165,10 +172,15 @@ impl Cover {
             spacing,
             min_angle,
             connect,
+            confidence,
             effort,
             ..
         } = *self;
-        Aim { max_height, masts, coverage, towers, budget, redundancy, spacing, min_angle, connect, effort }
+        Aim { max_height, masts, coverage, towers, budget, redundancy, spacing, min_angle, connect, confidence, effort }
+    }
+
+    pub(super) fn needs_samples(&self) -> Option<&'static str> {
+        self.confidence.map(|_| "--confidence")
     }
 
     pub(super) fn radio(&self) -> Radio {
@@ -202,6 +214,12 @@ impl Cover {
         require(
             self.frequency.is_none() || self.connect.is_some() || self.targets.is_some(),
             "--frequency applies to the links of --connect and to --targets, and not to the ground; give one of those",
+        )?;
+        self.sampling.validate(self.needs_samples())?;
+        self.aim().check_confidence(self.sampling.count(), self.scenario).map_err(Error::Options)?;
+        require(
+            self.certificate.is_none() || self.confidence.is_none(),
+            "--certificate cannot go with --confidence, whose plan has no bound",
         )?;
         let is_csv = |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"));
         require(self.certificate.as_ref().is_none_or(is_csv), "--certificate is a table; end its name in .csv")?;
@@ -248,6 +266,8 @@ impl Options for Cover {
             connect,
             frequency,
             clearance,
+            sampling,
+            confidence,
         } = self;
         let own = [
             Setting::new("max_height", "METRES", max_height, "The height of the new towers"),
@@ -339,6 +359,9 @@ impl Options for Cover {
         let radio = radio.map(|setting| setting.under("Radio links"));
         let prices = prices.map(|setting| setting.under("Prices and priorities"));
         let rules = rules.map(|setting| setting.under("Rules for the towers"));
-        own.into_iter().chain(prices).chain(rules).chain(radio).chain(obstacles.table()).collect()
+        let help = "Reach --coverage on this percentage of the terrains";
+        let confidence = Setting::new("confidence", "PERCENT", confidence, help).under("Probabilities");
+        let shared = obstacles.table().into_iter().chain(sampling.table());
+        own.into_iter().chain(prices).chain(rules).chain(radio).chain(shared).chain([confidence]).collect()
     }
 }

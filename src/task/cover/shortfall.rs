@@ -10,11 +10,22 @@ const LEAST_CROSSED: f64 = 2.0 / 3.0;
 
 pub(super) fn warnings<Drawing>(options: &Cover, planned: &Planned<Drawing>) -> impl Iterator<Item = String> {
     let (network, seen) = (planned.network, planned.network.shares()[options.scenario.position()]);
-    let unmet = cause(options, planned).map(|cause| match options.aim().percent().filter(|_| !network.reached) {
-        Some(percent) => format!("{percent}% cannot be reached, only {seen:.2}%: {cause}"),
-        None if network.towers == 0 => format!("no tower is placed: {cause}"),
-        None if options.budget.is_some() => format!("less than --budget is spent: {cause}"),
-        None => format!("fewer than --towers are placed: {cause}"),
+    let unsure = options.confidence.zip(network.confidence).filter(|_| !network.reached).map(|(asked, attained)| {
+        let (percent, taller) = (options.aim().percent().unwrap_or_default(), options.height_flag());
+        let cause = match planned.shortfall.and_then(|_| cause(options, planned)) {
+            Some(cause) => cause,
+            None if options.towers.is_some() => "that is what --existing sees".into(),
+            None => format!("lower --coverage or --confidence, or raise {taller} or --target-height"),
+        };
+        format!("{percent}% is reached on only {attained:.1}% of the terrains, and not {asked}%: {cause}")
+    });
+    let unmet = cause(options, planned).filter(|_| options.confidence.is_none()).map(|cause| {
+        match options.aim().percent().filter(|_| !network.reached) {
+            Some(percent) => format!("{percent}% cannot be reached, only {seen:.2}%: {cause}"),
+            None if network.towers == 0 => format!("no tower is placed: {cause}"),
+            None if options.budget.is_some() => format!("less than --budget is spent: {cause}"),
+            None => format!("fewer than --towers are placed: {cause}"),
+        }
     });
     let crossed =
         planned.measured.crossed.filter(|&crossed| options.spacing.is_none() && crossed < LEAST_CROSSED * seen);
@@ -25,7 +36,7 @@ pub(super) fn warnings<Drawing>(options: &Cover, planned: &Planned<Drawing>) -> 
             options.redundancy
         )
     });
-    unmet.into_iter().chain(huddled)
+    unmet.or(unsure).into_iter().chain(huddled)
 }
 
 fn cause<Drawing>(options: &Cover, planned: &Planned<Drawing>) -> Option<String> {

@@ -9,7 +9,9 @@ use crate::report::{
     Canvas, Legend, NO_GROUND, NODATA, OUTSIDE_AREA, PATCH, Painter, Picture, Place, Record, SEEN_CLASSES, Sights,
     Site, Values,
 };
+use crate::solve::cover::Proving;
 use crate::solve::network::{MeasuredTower, Planned, Request, Scene};
+use crate::solve::sampling::Terrains;
 use crate::solve::viewshed::Viewpoint;
 use crate::solve::{Heights, Scenario};
 use crate::survey::{GivenOutlook, Survey, TowerHeights};
@@ -36,6 +38,7 @@ pub(super) struct CoverWork<'a> {
     /// One for each of those.
     names: Vec<Option<String>>,
     cells_in_reach: usize,
+    terrains: Option<Terrains>,
 }
 
 impl<'a> CoverWork<'a> {
@@ -78,7 +81,8 @@ impl<'a> CoverWork<'a> {
             warnings.extend(fault.map(|fault| format!("{}: {fault}", path.display())));
             (existing, names) = placed.towers.into_iter().map(|tower| (tower.viewpoint, tower.name)).unzip();
         }
-        Ok(Self { survey, options, land, demands, existing, names, cells_in_reach: across * down })
+        let terrains = options.sampling.terrains(survey, options.needs_samples(), warnings)?;
+        Ok(Self { survey, options, land, demands, existing, names, cells_in_reach: across * down, terrains })
     }
 
     /// Refuses a range so short that no search could place the towers.
@@ -195,7 +199,8 @@ impl Work for CoverWork<'_> {
             rules: land.rules.clone(),
             site_cost: land.has_costs().then_some(&site_cost),
             existing: &self.existing,
-            wants_certificate: certificate.is_some(),
+            proving: if certificate.is_some() { Proving::ACertificate } else { Proving::WhatIsAffordable },
+            terrains: self.terrains.as_ref(),
         };
         batch.tally.warnings().iter().chain(&batch.warnings).for_each(|warning| progress.warn(warning));
         progress.plan(STEPS);
@@ -214,8 +219,7 @@ impl Work for CoverWork<'_> {
             self.names.get(index).cloned().unwrap_or_else(|| land.name(cell, height))
         };
         batch.records = measured.towers.iter().map(|tower| record(&scene, tower, name(tower))).collect();
-        let towers = Vec::from_iter(measured.towers.iter().map(|tower| tower.viewpoint));
-        uplinks::add(survey, &scene, scenario, &towers, &mut batch.records)?;
+        uplinks::add(survey, &scene, scenario, &measured.towers, &mut batch.records)?;
         batch.warnings.extend(doubts::of_links(&batch.records));
         pictures::mark_unwanted(&scene, &wanted.demands, &mut measured.classes);
         painter.map_or(Ok(()), |painter| self.paint(painter, &measured.classes))?;

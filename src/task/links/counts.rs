@@ -1,9 +1,9 @@
 //! How the links of a report fare, in all.
 
-use crate::solve::links::Link;
+use crate::report::LinkRow;
 use crate::task::kind::{Fact, SCENARIO_LINES};
 
-/// Each link is in just one of these.
+/// Each link is in just one of the first six.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LinkCounts {
@@ -19,10 +19,15 @@ pub struct LinkCounts {
     pub unsurveyed: usize,
     /// Those whose ends are in one cell, and that are not judged.
     pub in_one_cell: usize,
+    /// Those that are clear on nine in ten sampled terrains, or more. `None` if none were sampled.
+    pub probable: Option<usize>,
 }
 
 impl LinkCounts {
-    pub(crate) fn add(&mut self, link: &Link) {
+    pub(crate) fn add(&mut self, LinkRow { link, probability, .. }: &LinkRow) {
+        if let Some(probability) = probability {
+            *self.probable.get_or_insert(0) += usize::from(*probability >= 0.9);
+        }
         *match link.class {
             None => &mut self.in_one_cell,
             Some(0) => &mut self.blocked,
@@ -34,13 +39,17 @@ impl LinkCounts {
     }
 
     pub(super) fn facts(&self) -> Vec<Fact> {
-        let Self { blocked, optimistic, nominal, guaranteed, unsurveyed, in_one_cell } = *self;
+        let Self { blocked, optimistic, nominal, guaranteed, unsurveyed, in_one_cell, probable } = *self;
         let clear =
             SCENARIO_LINES.into_iter().zip([optimistic + nominal + guaranteed, nominal + guaranteed, guaranteed]);
         let mut facts = Vec::from_iter(
             clear.map(|((label, meaning), count)| Fact { label, text: format!("{count} clear {meaning}") }),
         );
         facts.push(Fact { label: "Blocked", text: format!("{blocked} on every terrain") });
+        facts.extend(probable.map(|count| Fact {
+            label: "Probable",
+            text: format!("{count} clear on 90% of sampled terrains or more"),
+        }));
         let others = [
             ("Unknown", unsurveyed, "more may be clear, but cross unsurveyed ground"),
             ("Unjudged", in_one_cell, "with both ends in one cell"),

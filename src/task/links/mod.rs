@@ -2,6 +2,8 @@
 
 mod counts;
 mod pairs;
+mod pieces;
+mod sampled;
 mod work;
 
 use std::path::{Path, PathBuf};
@@ -9,6 +11,7 @@ use std::path::{Path, PathBuf};
 pub use counts::LinkCounts;
 
 use super::kind::{About, Fact, Kind, ground_facts};
+use super::sampling::{Sampling, wide_bracket};
 use super::settings::{self, check_metres, check_range};
 use super::summary::Summary;
 use super::work::{Context, Work};
@@ -59,6 +62,8 @@ pub struct Links {
     pub scenario: Scenario,
     /// The trees and buildings that block.
     pub obstacles: Obstacles,
+    /// The terrains that each link's probability is counted on.
+    pub sampling: Sampling,
 }
 
 impl Default for Links {
@@ -74,6 +79,7 @@ impl Default for Links {
             curvature: None,
             scenario: Scenario::Nominal,
             obstacles: Obstacles::default(),
+            sampling: Sampling::default(),
         }
     }
 }
@@ -87,8 +93,19 @@ impl Links {
 impl Options for Links {
     #[deny(unused_variables)]
     fn table(&mut self) -> Vec<Setting<'_>> {
-        let Self { from, to, height, target_height, range, frequency, clearance, curvature, scenario, obstacles } =
-            self;
+        let Self {
+            from,
+            to,
+            height,
+            target_height,
+            range,
+            frequency,
+            clearance,
+            curvature,
+            scenario,
+            obstacles,
+            sampling,
+        } = self;
         let own = [
             Setting::new("from", "TOWERS", from, "Towers from a vector file, a table or a report").holding("towers"),
             Setting::new("to", "POINTS", to, "Link each tower to each of these [default: to each other]")
@@ -116,7 +133,7 @@ impl Options for Links {
                 "The terrain of the tightest point, the rises and the profile",
             ),
         ];
-        own.into_iter().chain(obstacles.table()).collect()
+        own.into_iter().chain(obstacles.table()).chain(sampling.table()).collect()
     }
 }
 
@@ -149,6 +166,7 @@ impl Kind for Links {
         check_metres("--target-height", self.target_height.unwrap_or(0.0))?;
         check_range(self.range)?;
         settings::check_radio(self.radio(), self.clearance)?;
+        self.sampling.validate(None)?;
         self.obstacles.validate()
     }
 
@@ -177,7 +195,12 @@ impl Kind for Links {
         );
         let radio = Fact { label: "Radio", text: settings::radio_in_words(self.radio()) };
         let first = [Fact { label: "Judged", text: judged }, radio];
-        first.into_iter().chain(ground_facts(summary)).chain(summary.links.iter().flat_map(LinkCounts::facts)).collect()
+        let counts = summary.links.unwrap_or_default();
+        let bracket = [counts.optimistic + counts.nominal + counts.guaranteed, counts.guaranteed];
+        let doubt = wide_bracket(bracket.map(|count| 100.0 * count as f64 / links as f64), "pass --correlation");
+        let (terrains, doubt) =
+            if counts.probable.is_some() { (Some(self.sampling.fact(summary)), None) } else { (None, doubt) };
+        first.into_iter().chain(ground_facts(summary)).chain(terrains).chain(counts.facts()).chain(doubt).collect()
     }
 
     fn no_rows(&self, dem: &Path, _tally: &Tally) -> Error {

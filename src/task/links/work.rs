@@ -1,22 +1,22 @@
 //! From the options of `links` to its rows. A unit is a run of links, which are judged one square of the survey at a time.
 
-use std::collections::BTreeMap;
-use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::Links;
 use super::pairs::{MOST_PAIRS, pairs};
+use super::pieces::{Pieces, cut};
+use super::{Links, sampled};
 use crate::error::{Error, Result};
 use crate::report::{Place, Record};
 use crate::solve::links::{Findings, Judge, Path};
-use crate::survey::{Sight, Survey, TowerHeights};
+use crate::solve::sampling::Terrains;
+use crate::survey::{Obstacles, Sight, Survey, TowerHeights};
 use crate::task::doubts;
 use crate::task::link_row::{Terminal, link_row, samples_for};
 use crate::task::placed::{Placed, Placing, Twins};
 use crate::task::work::{Batch, Context, Outlets, Work};
-use crate::terrain::{Standing, Window};
+use crate::terrain::Standing;
 
 /// More would read the survey less often, but hold more rows.
 const LINKS_PER_UNIT: usize = 1 << 16;
@@ -29,35 +29,7 @@ pub(super) struct LinksWork<'a> {
     from: Vec<Terminal>,
     to: Option<Vec<Terminal>>,
     pairs: Vec<[u32; 2]>,
-}
-
-/// What of some paths lies in one square.
-struct Pieces {
-    /// The cells that they need.
-    window: Window,
-    /// A path's index, and its steps there.
-    steps: Vec<(usize, Range<i64>)>,
-}
-
-fn cut(paths: &[Path]) -> Vec<Pieces> {
-    let mut squares = BTreeMap::new();
-    for (index, path) in paths.iter().enumerate() {
-        let (square_of, mut start) = (|step| path.cell(step).map(|at| at / SIDE), 0);
-        while start < path.steps() {
-            // A straight line never comes back to a square.
-            let (square @ [col, row], mut inside, mut end) = (square_of(start), start, path.steps());
-            while end - inside > 1 {
-                let middle = inside.midpoint(end);
-                *if square_of(middle) == square { &mut inside } else { &mut end } = middle;
-            }
-            let window = path.surroundings(start..end);
-            let pieces = squares.entry([row, col]).or_insert(Pieces { window, steps: Vec::new() });
-            pieces.window = pieces.window.joined(window);
-            pieces.steps.push((index, start..end));
-            start = end;
-        }
-    }
-    squares.into_values().collect()
+    terrains: Option<Terrains>,
 }
 
 impl<'a> LinksWork<'a> {
@@ -93,7 +65,8 @@ impl<'a> LinksWork<'a> {
                 format!("its {} towers make more than {MOST_PAIRS} links, which is the limit; {remedy}", from.len()),
             )
         })?;
-        let work = Self { survey, options, from, to, pairs };
+        let work =
+            Self { survey, options, from, to, pairs, terrains: options.sampling.terrains(survey, None, warnings)? };
         warnings.extend(doubts::of_range(survey, "--range", options.range));
         warnings.extend(survey.doubt_sights(work.longest_sights())?);
         Ok(work)
@@ -130,8 +103,7 @@ impl Work for LinksWork<'_> {
         // No two threads want the same lock, since a path has one piece in a square.
         let findings = Vec::from_iter(paths.iter().map(unexamined).map(Mutex::new));
         let of = |index: usize| findings[index].lock().unwrap_or_else(PoisonError::into_inner);
-        for (number, Pieces { window, steps }) in cut(&paths).into_iter().enumerate() {
-            let window = window.clipped(survey.grid().rows, survey.grid().cols);
+        for (number, Pieces { window, steps }) in cut(&paths, survey.grid().window(), SIDE).into_iter().enumerate() {
             let (field, tally) = survey.read_field(window, || progress.check())?;
             batch.tally.add(&tally);
             if unit == 0 && number == 0 {
@@ -140,8 +112,12 @@ impl Work for LinksWork<'_> {
             let judge = Judge::of_window(&field, window);
             steps.into_par_iter().for_each(|(index, steps)| judge.examine(&paths[index], steps, &mut of(index)));
         }
+        let Obstacles { mast_on, target_on, .. } = self.options.obstacles;
+        let standings = [mast_on, if self.to.is_some() { target_on } else { mast_on }].map(Option::unwrap_or_default);
+        let sample = |terrains| sampled::probabilities(survey, terrains, (&paths, standings, radio), progress);
+        let probabilities = self.terrains.as_ref().map(sample).transpose()?.unwrap_or_default();
         let record = |index: usize| {
-            let row = link_row(self.ends(pairs[index]), &paths[index], &of(index));
+            let row = link_row(self.ends(pairs[index]), &paths[index], &of(index), probabilities.get(index).copied());
             Record { link: Some(Box::new(row)), ..Record::new(Place::Between, None) }
         };
         batch.records = (0..pairs.len()).into_par_iter().map(record).collect();

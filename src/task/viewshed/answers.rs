@@ -28,6 +28,7 @@ impl Answers {
         unsafe {
             match mode {
                 ViewshedMode::Count if towers > 1 => Self::Counts(Box::new_zeroed_slice(cells).assume_init()),
+                ViewshedMode::Probability => Self::Counts(Box::new_zeroed_slice(cells).assume_init()),
                 ViewshedMode::Class | ViewshedMode::Count => Self::Classes(Box::new_zeroed_slice(cells).assume_init()),
                 ViewshedMode::Height => Self::Heights(Box::new_zeroed_slice(cells).assume_init()),
             }

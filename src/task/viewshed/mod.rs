@@ -3,11 +3,13 @@
 mod answers;
 mod grouping;
 mod patch;
+mod sampled;
 mod work;
 
 use std::path::PathBuf;
 
 use super::kind::{About, Fact, Kind, ground_facts, share_facts};
+use super::sampling::{Sampling, wide_bracket};
 use super::seen::area_in_words;
 use super::settings::{self, DEFAULT_CURVATURE, check_curvature, check_metres, check_range};
 use super::summary::Summary;
@@ -46,6 +48,8 @@ pub struct Viewshed {
     pub azimuth: Option<f64>,
     /// The field of view of each tower that has no `fov_deg`, in degrees. `None` is all round.
     pub fov: Option<f64>,
+    /// The terrains of the mode probability.
+    pub sampling: Sampling,
 }
 
 /// What a viewshed's raster holds.
@@ -59,8 +63,10 @@ pub enum ViewshedMode {
     Count,
     /// The least target height that some tower sees, in metres.
     Height,
+    /// The share of sampled terrains, from 0 to 1, on which some tower sees the cell.
+    Probability,
 }
-named!(ViewshedMode { Class = "class", Count = "count", Height = "height" });
+named!(ViewshedMode { Class = "class", Count = "count", Height = "height", Probability = "probability" });
 
 impl Default for Viewshed {
     fn default() -> Self {
@@ -76,6 +82,7 @@ impl Default for Viewshed {
             obstacles: Obstacles::default(),
             azimuth: None,
             fov: None,
+            sampling: Sampling::default(),
         }
     }
 }
@@ -83,7 +90,20 @@ impl Default for Viewshed {
 impl Options for Viewshed {
     #[deny(unused_variables)]
     fn table(&mut self) -> Vec<Setting<'_>> {
-        let Self { at, from, height, target_height, range, mode, scenario, curvature, obstacles, azimuth, fov } = self;
+        let Self {
+            at,
+            from,
+            height,
+            target_height,
+            range,
+            mode,
+            scenario,
+            curvature,
+            obstacles,
+            azimuth,
+            fov,
+            sampling,
+        } = self;
         let own = [
             Setting::new("at", "X,Y", at, "A tower, in the DEM's CRS; repeat for several"),
             Setting::new("from", "POINTS", from, "Towers from a vector file, a table or a report"),
@@ -96,12 +116,12 @@ impl Options for Viewshed {
                 "mode",
                 "MODE",
                 mode,
-                "What a cell holds: how surely it is seen, by how many towers, or from what target height",
+                "What a cell holds: how surely it is seen, by how many towers, from what target height, or how probably",
             ),
             Setting::new("scenario", "SCENARIO", scenario, "The terrain for the modes count and height"),
             settings::curvature(curvature),
         ];
-        own.into_iter().chain(obstacles.table()).collect()
+        own.into_iter().chain(obstacles.table()).chain(sampling.table()).collect()
     }
 }
 
@@ -116,6 +136,7 @@ impl Kind for Viewshed {
             examples: &[
                 "dem.tif --error 0.15 --at 500120,3999850 --height 15 --target-height 2 -o seen.tif",
                 "dem.tif --error std.tif --from towers.gpkg --range 2000 --mode count -o count.tif",
+                "calibrated.tif --from towers.gpkg --target-height 2 --mode probability -o chance.tif",
                 "dem.tif --error 0.15 --surface dsm.tif --from aerials.csv --mast-on top -o seen.tif",
             ],
         }
@@ -140,6 +161,11 @@ impl Kind for Viewshed {
             "with --at, give --azimuth and --fov together",
         )?;
         check_curvature(self.curvature)?;
+        self.sampling.validate(self.needs_samples())?;
+        require(
+            self.needs_samples().is_some() || self.sampling == Sampling::default(),
+            "--correlation, --samples and --seed are for --mode probability; pass that",
+        )?;
         self.obstacles.validate()
     }
 
@@ -166,6 +192,13 @@ impl Kind for Viewshed {
         facts.extend(ground_facts(summary));
         facts.push(Fact { label: "Ground", text: ground });
         facts.extend(share_facts(&seen));
+        let percent = |area: f64| 100.0 * area / seen.ground;
+        if let Some(area) = seen.expected.filter(|_| seen.ground > 0.0) {
+            let text = format!("{:.2}% ({}) is seen on average", percent(area), area_in_words(area));
+            facts.extend([self.sampling.fact(summary), Fact { label: "Expected", text }]);
+        }
+        let bracket = seen.optimistic.zip(seen.guaranteed).map(|ends| <[f64; 2]>::from(ends).map(percent));
+        facts.extend(bracket.and_then(|bracket| wide_bracket(bracket, "pass --mode probability")));
         facts
     }
 }
@@ -175,9 +208,17 @@ impl Viewshed {
         settings::sight_model(self.target_height, self.range, self.curvature, &self.obstacles)
     }
 
+    fn needs_samples(&self) -> Option<&'static str> {
+        (self.mode == ViewshedMode::Probability).then_some("--mode probability")
+    }
+
     /// Those that the mode needs, each containing the next.
     fn scenarios(&self) -> &[Scenario] {
-        if self.mode == ViewshedMode::Class { &Scenario::ALL } else { std::slice::from_ref(&self.scenario) }
+        match self.mode {
+            ViewshedMode::Class => &Scenario::ALL,
+            ViewshedMode::Count | ViewshedMode::Height => std::slice::from_ref(&self.scenario),
+            ViewshedMode::Probability => &[],
+        }
     }
 
     fn band(&self, towers: usize) -> (Values, Legend) {
@@ -196,6 +237,16 @@ impl Viewshed {
                 ];
                 let needed = 1 + steps.iter().filter(|step| step.0 < towers as f64).count();
                 (Values::WholeUpTo(towers), Legend::Steps(steps.into_iter().take(needed).map(step).collect()))
+            }
+            ViewshedMode::Probability => {
+                let steps = [
+                    (0.05, "seen on 5% of terrains or fewer", unseen),
+                    (0.3, "5 to 30%", [240, 150, 70]),
+                    (0.7, "30 to 70%", SEEN_CLASSES[1].colour),
+                    (0.95, "70 to 95%", SEEN_CLASSES[2].colour),
+                    (f64::INFINITY, "over 95%", SEEN_CLASSES[3].colour),
+                ];
+                (Values::Shares, Legend::Steps(steps.map(step).into()))
             }
             ViewshedMode::Height => {
                 let steps = [

@@ -56,7 +56,10 @@ impl Patch {
             let (run, own) = (first..first + cols, &mut self.answers[line * PATCH..]);
             match options.mode {
                 ViewshedMode::Count => answers.join_to(run, own, |own, new| own + new),
-                ViewshedMode::Class | ViewshedMode::Height => answers.join_to(run, own, u32::max),
+                // The last group has all the towers, and so the most sightings.
+                ViewshedMode::Class | ViewshedMode::Height | ViewshedMode::Probability => {
+                    answers.join_to(run, own, u32::max)
+                }
             }
         }
     }
@@ -81,9 +84,13 @@ impl Patch {
         self.is_all_in_range = range.is_none() && tower.outlook.field_of_view.is_none();
     }
 
-    pub fn values(&self, mode: ViewshedMode) -> Vec<u32> {
+    pub fn values(&self, options: &Viewshed) -> Vec<u32> {
         let cells = self.answers.iter().zip(&self.is_ground);
-        match mode {
+        let share = |count: u32| (count as f32 / options.sampling.count() as f32).to_bits();
+        match options.mode {
+            ViewshedMode::Probability => {
+                cells.map(|(&count, &is_ground)| if is_ground { share(count) } else { NODATA }).collect()
+            }
             // The inverse of no answer is nodata.
             ViewshedMode::Height => self.answers.iter().map(|answer| !answer).collect(),
             ViewshedMode::Class | ViewshedMode::Count => {
@@ -100,9 +107,15 @@ impl Patch {
         seen.without_obstacle_data += among(&self.lacks_obstacle_data);
         counts.iter_mut().zip(&self.is_covered).for_each(|(counts, &is_covered)| *counts &= !is_covered);
         seen.ground += self.area_of(counts.iter().copied(), areas);
+        if options.mode == ViewshedMode::Probability {
+            let cells = Window { cols: PATCH, ..self.window }.cells().zip(&self.answers).zip(&counts);
+            let sightings =
+                cells.filter(|&(_, &counts)| counts).map(|((cell, &count), _)| areas.of(cell) * f64::from(count));
+            *seen.expected.get_or_insert(0.0) += sightings.sum::<f64>() / options.sampling.count() as f64;
+        }
         for (class, &scenario) in (1..).zip(options.scenarios()) {
             let least = match options.mode {
-                ViewshedMode::Class | ViewshedMode::Count => class,
+                ViewshedMode::Class | ViewshedMode::Count | ViewshedMode::Probability => class,
                 ViewshedMode::Height => of_height(options.target_height + GRAZE),
             };
             let is_seen = self.answers.iter().zip(&counts).map(|(&answer, &counts)| counts & (answer >= least));

@@ -7,11 +7,12 @@ use rayon::prelude::*;
 use super::answers::Answers;
 use super::grouping::{Group, Grouping, MOST_CELLS};
 use super::patch::Patch;
-use super::{Viewshed, ViewshedMode};
+use super::{Viewshed, ViewshedMode, sampled};
 use crate::error::{Error, Result};
 use crate::named::Named;
 use crate::report::Canvas;
 use crate::solve::Scenario;
+use crate::solve::sampling::Terrains;
 use crate::solve::viewshed::{Sweep, Viewpoint, Wedge};
 use crate::survey::{GivenOutlook, Survey, TowerHeights};
 use crate::task::doubts;
@@ -25,6 +26,7 @@ pub(super) struct ViewshedWork<'a> {
     survey: &'a Survey,
     options: &'a Viewshed,
     towers: Vec<Viewpoint>,
+    terrains: Option<Terrains>,
     grouping: Grouping,
     canvas: Canvas,
 }
@@ -76,17 +78,24 @@ impl<'a> ViewshedWork<'a> {
         warnings.extend(doubts::of_range(survey, "--range", options.range));
         warnings.extend(doubts::of_sights(survey, &Vec::from_iter(towers.iter().map(site)))?);
         let window = reaches.iter().copied().fold(reaches[0], Window::joined);
-        let grouping = Grouping::new(&reaches, window);
+        let terrains = options.needs_samples().map(|flag| options.sampling.terrains(survey, Some(flag), warnings));
+        let terrains = terrains.transpose()?.flatten();
+        let grouping = Grouping::new(&reaches, window, terrains.is_some());
         if grouping.has_gaps {
             warnings
                 .push("the towers are far apart, so the ground between their ranges is not read, and is nodata".into());
         }
         let (values, legend) = options.band(towers.len());
         let canvas = Canvas { window, name: options.mode.name(), values, legend, is_sparse: grouping.has_gaps };
-        Ok(Self { survey, options, towers, grouping, canvas })
+        Ok(Self { survey, options, towers, terrains, grouping, canvas })
     }
 
     fn sweep(&self, group: &Group, field: &Heightfield, read: Window, progress: Progress) -> Result<Answers> {
+        if let Some(terrains) = self.terrains.as_ref().filter(|_| !group.towers.is_empty()) {
+            let views =
+                Vec::from_iter(group.towers.iter().map(|&tower| self.towers[tower].view(read, self.options.model())));
+            return sampled::count(&terrains.of(field, read), read.len(), &views, terrains.options.samples, progress);
+        }
         let answers = Answers::new(read.len(), self.options.mode, group.towers.len());
         for (class, &scenario) in (1..).zip(self.options.scenarios()) {
             let planes = scenario.planes(field);
@@ -114,7 +123,9 @@ impl Work for ViewshedWork<'_> {
 
     fn solve_unit(&self, _unit: usize, Outlets { progress, painter, .. }: Outlets) -> Result<Batch> {
         let (options, grid) = (self.options, self.survey.grid());
-        progress.plan(self.towers.len() * options.scenarios().len() + self.grouping.groups.len());
+        let (groups, samples) = (&self.grouping.groups, self.terrains.as_ref().map_or(0, |own| own.options.samples));
+        let sampled = samples * groups.iter().filter(|group| !group.towers.is_empty()).count();
+        progress.plan(self.towers.len() * options.scenarios().len() + groups.len() + sampled);
         let (mut batch, mut seen) = (Batch::default(), Seen { towers: self.towers.len(), ..Seen::default() });
         let mut unfinished: HashMap<[i64; 2], Patch> = HashMap::new();
         for (number, group) in self.grouping.groups.iter().enumerate() {
@@ -146,7 +157,7 @@ impl Work for ViewshedWork<'_> {
                     continue;
                 }
                 patch.add_areas_to(&mut seen, options, &self.survey.cell_areas(window));
-                painter.map_or(Ok(()), |painter| painter.paint(at, &patch.values(options.mode)))?;
+                painter.map_or(Ok(()), |painter| painter.paint(at, &patch.values(options)))?;
             }
         }
         batch.warnings.extend((seen.ground == 0.0 && seen.covered > 0.0).then(|| doubts::ALL_COVERED.into()));

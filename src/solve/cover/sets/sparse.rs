@@ -24,6 +24,21 @@ impl<M: Member> SparseSet<M> {
         Self::new(members.chunk_by(|a, b| a.square().0 == b.square().0).map(square))
     }
 
+    /// The members of so many of the sets, which is 1 or more.
+    pub fn in_at_least(count: usize, sets: &[Self]) -> Self {
+        let (mut squares, mut levels) = (Vec::from_iter(sets.iter().flat_map(Self::squares)), vec![0; count + 1]);
+        squares.sort_by_key(|&(square, _)| square);
+        Self::new(squares.chunk_by(|one, other| one.0 == other.0).map(|run| {
+            // Level `k` holds the members of at least `k` sets so far.
+            levels.fill(0);
+            levels[0] = u64::MAX;
+            for (_, bits) in run {
+                (1..=count).rev().for_each(|level| levels[level] |= levels[level - 1] & bits);
+            }
+            (run[0].0, levels[count])
+        }))
+    }
+
     /// How many squares it holds. Its memory and the time of any pass over it go by this.
     pub fn size(&self) -> usize {
         self.squares.len()
