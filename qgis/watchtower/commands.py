@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from .flags import Choice, Count, Crs, Extent, Flag, Folder, Number, Page, Picture, Place, Report, Switch, Table, Words
-from .inputs import Cloud, Delivery, Input, Mask, Raster, Several, Shapes, Survey
+from .inputs import Cloud, Delivery, Input, Mask, Raster, SecondSurvey, Several, Shapes, Survey
 
 
 @dataclass(frozen=True)
@@ -81,6 +81,11 @@ OBSTACLES = (
     Choice("OBSTACLE_UNIT", "Unit of the obstacles' heights", is_advanced=True, among=UNITS),
     Switch("BARE_EARTH", "Leave out the survey's own obstacles", False, is_advanced=True),
 )
+SAMPLING = (
+    Flag("CORRELATION", "Correlation of the errors as range:share, such as 90:0.3,800:0.6 (if not calibrated)"),
+    Count("SAMPLES", "Terrains to count a probability on (200 if empty)", is_advanced=True, least=0),
+    Count("SEED", "Seed of those terrains", is_advanced=True, least=0),
+)
 OF_HEIGHTS = (
     "Each tower gets three heights: optimistic (on the kindest terrain within the errors), nominal (on the DEM as "
     "given) and guaranteed (on every terrain). Do not build to an optimistic height. They are for bare earth: this "
@@ -114,6 +119,8 @@ COMMANDS = (
             Number("CONNECT", "Link every new tower by hops of at most, in metres"),
             *RADIO,
             *OBSTACLES,
+            *SAMPLING,
+            Number("CONFIDENCE", "Percentage of sampled terrains on which to reach the share"),
             Mask("EXCLUDE", "Land not to build on", is_advanced=True),
             Number("MAX_SLOPE", "Steepest ground to build on, in degrees", is_advanced=True),
             Mask("SITE_COST", "What each cell adds to a mast's cost", is_advanced=True),
@@ -145,6 +152,7 @@ COMMANDS = (
             *RADIO,
             scenario("Scenario of the tightest point and the rises", "nominal"),
             *OBSTACLES,
+            *SAMPLING,
             Number("CURVATURE", "Coefficient of the Earth's curve (0.75 with a frequency if empty)", is_advanced=True),
             *FOR_A_DEM,
             OUTPUT_CRS,
@@ -167,7 +175,8 @@ COMMANDS = (
             *SIGHT,
             Number("AZIMUTH", "Which way they look, in degrees from true north (or the field azimuth_deg)"),
             Number("FOV", "Their field of view, in degrees (or the field fov_deg)"),
-            Choice("MODE", "What a cell holds", "class", among=("class", "count", "height")),
+            Choice("MODE", "What a cell holds", "class", among=("class", "count", "height", "probability")),
+            *SAMPLING,
             scenario("Scenario, for a count or a height", "nominal"),
             *OBSTACLES,
             CURVATURE,
@@ -215,6 +224,20 @@ COMMANDS = (
             *REPORTS,
         ),
         ("transects", "towers"),
+    ),
+    Command(
+        "calibrate",
+        "Learn a DEM's errors",
+        "Compares a DEM with a better survey of some of its ground, and writes it again with its errors and their "
+        "correlation. Given that file and no error, the other algorithms report probabilities.",
+        DEM,
+        (
+            SecondSurvey("REFERENCE", "A better survey: an elevation model or a point cloud", is_required=True),
+            Choice("REFERENCE_UNIT", "Its height unit, if its file is wrong", is_advanced=True, among=UNITS),
+            *(flag for flag in FOR_A_DEM if flag.name != "ERROR_BAND"),
+            Picture("OUTPUT", "Heights and errors", is_required=True),
+            Page("PAGE", "Page of the fit"),
+        ),
     ),
     Command(
         "grid",

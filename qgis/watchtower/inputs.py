@@ -140,6 +140,12 @@ class Survey(Input):
         return views.as_seen(layer, False) if layer.providerType() == "gdal" else super().of_raster(layer)
 
 
+class SecondSurvey(Survey):
+    def of_raster(self, layer: QgsRasterLayer) -> str:
+        """No flag gives its CRS."""
+        return Input.of_raster(self, layer)
+
+
 class Cloud(Input):
     def define(self, optional: bool) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterFile(self.name, self.label, optional=optional)

@@ -7,7 +7,20 @@ import unittest
 
 from common import InScratch, packaged
 
-COMMANDS = ["tiles", "transects", "viewshed", "cover", "links", "grid", "profile", "points", "info", "run", "merge"]
+COMMANDS = [
+    "tiles",
+    "transects",
+    "viewshed",
+    "cover",
+    "links",
+    "calibrate",
+    "grid",
+    "profile",
+    "points",
+    "info",
+    "run",
+    "merge",
+]
 
 
 class Deb(InScratch):

@@ -251,6 +251,30 @@ class Page(InScratch):
         self.assertIn(f"Its link from tower {rows[4]['parent']}", self.find("#detail").text)
         self.assertTrue(self.find("#profile").is_displayed())
 
+    def test_a_calibration_draws_its_fit_and_a_plan_its_probabilities(self):
+        samples = REPOSITORY / "sample_rasters"
+        shutil.copy(samples / "jacksboro_old.tif", self.folder / f"{HOSTILE}.tif")
+        outputs = ["-o", "survey.tif", "-o", "fit.html"]
+        self.watchtower("calibrate", f"{HOSTILE}.tif", "--reference", samples / "jacksboro_dem.tif", *outputs)
+        self.browser.get((self.folder / "fit.html").as_uri())
+        self.browser.save_screenshot(str(PICTURES / "page-fit.png"))
+        self.assertEqual(self.find("h1").text, f"The errors of {HOSTILE}, learnt from jacksboro_dem")
+        self.assertRegex(self.find("#facts").text, r"Bias the DEM is 2\.\d\d m higher")
+        inside = self.script("""return ["sigma", "variogram"].map((id) => [...byId(id).querySelectorAll("circle")]
+            .filter(({ cx, cy }) => 50 <= cx.baseVal.value && cx.baseVal.value <= 494 && 24 <= cy.baseVal.value && cy.baseVal.value <= 280).length)""")
+        self.assertEqual(inside, [8, 28])
+
+        question = ["--max-height=30", "--target-height=6", "--range=8000", "--coverage=70", "--confidence=90"]
+        homes = ["--targets", samples / "homes.csv", "--samples=40", "--effort=0.1"]
+        self.watchtower("cover", "survey.tif", *question, *homes, "-o", "c.html")
+        self.open("c.html")
+        self.assertRegex(self.find("#detail").text, r"Of 40 sampled terrains.* reach 70%.* correlated as \d+:0\.\d")
+        self.press("Targets")
+        self.picture("page-probabilities.png")
+        self.assertIn("Chance", self.find("#target-table-head").text)
+        self.find("#target-table-body .line").click()
+        self.assertRegex(self.find("#detail").text, r"served on [\d.]+% of the sampled terrains")
+
     def test_a_pipeline_s_networks_and_one_with_no_tower(self):
         (self.folder / "archive").mkdir()
         shutil.copy(DEM, self.folder / f"archive/{HOSTILE}.tif")

@@ -195,7 +195,7 @@ class InsideQgis(InScratch):
                     self.assertIn(f"[default: {parameter.defaultValue()}]", flags[name])
                 if parameter.type() == "enum":
                     self.assertIn(f"[possible values: {', '.join(parameter.options())}]", flags[name])
-        self.assertEqual(len(PLUGIN.provider.algorithms()), 6)
+        self.assertEqual(len(PLUGIN.provider.algorithms()), 7)
         version = subprocess.check_output([BINARY, "--version"], text=True).split()[1]
         self.assertIn(f"\nversion={version}\n", (PLUGINS / "watchtower/metadata.txt").read_text())
 
@@ -321,6 +321,19 @@ class InsideQgis(InScratch):
         over_voids = [link["unsurveyed_m"] > 0 and link["class"] > 0 for link in links.getFeatures()]
         self.assertEqual([colour == "#aa46be" for colour in colours_of(links)], over_voids)
         self.assertEqual(set(over_voids), {False, True})
+
+    def test_a_calibrated_layer_gives_probabilities(self):
+        layers = [QgsRasterLayer(str(SAMPLES / f"jacksboro_{name}.tif"), name) for name in ["old", "dem"]]
+        old, better = (layer.id() for layer in QgsProject.instance().addMapLayers(layers))
+        (survey,) = self.press_run("calibrate", DEM=old, REFERENCE=better, PAGE=f"{self.folder}/fit.html").values()
+        self.assertIn("semivariance", (self.folder / "fit.html").read_text())
+        question = {"HEIGHT": 30, "RANGE": 3000, "MODE": "probability", "SAMPLES": 20, "SEED": 0}
+        (chance,) = self.press_run("viewshed", DEM=survey.id(), AT="-84.25,36.6 [EPSG:4326]", **question).values()
+        flags = [f"--{name.lower()}={value}" for name, value in question.items()]
+        self.watchtower("viewshed", survey.source(), "--at=-84.25,36.6", *flags, "-o", "w.tif")
+        ours, expected = (gdal.Open(str(path)).ReadAsArray() for path in [chance.source(), self.folder / "w.tif"])
+        self.assertEqual((ours.tolist(), len(set(ours.flat))), (expected.tolist(), 21))
+        self.assertEqual(chance.renderer().type(), "singlebandpseudocolor")
 
     def site_file(self):
         """A GeoPackage of two masts and a parcel, as layers of the project."""
