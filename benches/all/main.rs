@@ -8,6 +8,7 @@ mod data;
 mod links;
 mod plans;
 mod profiles;
+mod sampling;
 // The tests use more of it than the benchmarks do.
 #[allow(dead_code)]
 #[path = "../../tests/all/support/mod.rs"]
@@ -45,7 +46,7 @@ fn measure(scratch: &Scratch, runs: usize, prepare: &str, line: &str) -> Cost {
 }
 
 fn main() {
-    let sections: [(&str, fn()); 16] = [
+    let sections: [(&str, fn()); 17] = [
         ("tiles", tiles::against_highs),
         ("whole", tiles::against_a_viewshed),
         ("kinds", tiles::kinds),
@@ -59,6 +60,7 @@ fn main() {
         ("networks", cover::large),
         ("plans", plans::run),
         ("links", links::run),
+        ("sampling", sampling::run),
         ("clouds", clouds::run),
         ("archive", archive::run),
         // Last, because it changes how this process allocates.
