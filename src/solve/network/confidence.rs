@@ -7,6 +7,7 @@
 use super::measure::Measurer;
 use super::question::Request;
 use super::sampled::{Trial, percentile};
+use super::scene::Scene;
 use super::search::{Chosen, Search};
 use crate::solve::cover::{Proving, Stopped};
 use crate::solve::sampling::{Sampler, normal_density, normal_quantile};
@@ -40,54 +41,84 @@ fn safe_share(mut shares: Vec<f64>, confidence: f64, fresh: usize) -> f64 {
     percentile(&shares, 100.0 - confidence).min(mean - deviations * deviation) - MARGIN * error
 }
 
+/// The searches for one plan.
+struct Attempts<'a> {
+    search: &'a Search<'a>,
+    /// Where the panel judges what a tower sees.
+    voting: Scene<'a>,
+    sampler: &'a Sampler<'a>,
+    /// Both are percentages.
+    goal: f64,
+    confidence: f64,
+    /// How many terrains the plan will be reported on.
+    samples: usize,
+}
+
+/// As many of one search's towers as are safely enough, or else all.
+struct Attempt {
+    chosen: Chosen,
+    /// The percentage that they see by the panel's vote, and safely on the checks.
+    voted: f64,
+    safe: f64,
+}
+
+impl Attempts<'_> {
+    /// `aim` is the percentage that the panel must see.
+    fn make(&self, number: usize, aim: f64) -> Result<Attempt, Stopped> {
+        let &Search { request, scene, worth, stage: [_, end], .. } = self.search;
+        let (effort, checks) = match number {
+            0 => (0.0, FIRST_CHECKS),
+            _ => (EFFORT * request.aim.effort, (self.samples / 2).max(LEAST_CHECKS)),
+        };
+        // Each takes half of the progress that is left.
+        let stage = |done: f64| end * (1.0 - 0.5f64.powi(number as i32) * (1.0 - 0.5 * done));
+        let mut question = Request { proving: Proving::Nothing, ..request.clone() };
+        (question.aim.coverage, question.aim.effort) = (Some(aim), effort);
+        let mut chosen = Search::new(&question, &self.voting, worth, [0.0, 0.6].map(stage))?.run()?;
+        let measurer = |scene| Measurer { scene, request, worth, weights: &self.search.demands.weights };
+        let (towers, voted) = measurer(&self.voting).ordered(&chosen.towers)?;
+
+        let (numbers, mut by_tower) =
+            (FIRST_OF_THE_CHECKS..FIRST_OF_THE_CHECKS + checks as u64, vec![Vec::new(); towers.len()]);
+        let trial = Trial { sampler: self.sampler, numbers, stage: [0.6, 1.0].map(stage) };
+        measurer(scene).sample(trial, &towers, &[], |outcome| {
+            by_tower.iter_mut().zip(outcome.shares).for_each(|(shares, share)| shares.push(share));
+        })?;
+        let safe = Vec::from_iter(by_tower.into_iter().map(|shares| safe_share(shares, self.confidence, self.samples)));
+        let count = safe.iter().position(|&share| self.is_enough(share)).map_or(towers.len(), |last| last + 1);
+        chosen.towers = towers.into_iter().take(count).skip(request.existing.len()).collect();
+        let [voted, safe] = [voted, safe].map(|shares| shares[..count].last().copied().unwrap_or(0.0));
+        Ok(Attempt { chosen, voted, safe })
+    }
+
+    fn is_enough(&self, safe: f64) -> bool {
+        safe >= self.goal - 1e-9
+    }
+
+    /// What the checks miss is taken to fall in step with what the panel misses, and more slowly with each attempt that fails.
+    fn aim_after(&self, number: usize, &Attempt { voted, safe, .. }: &Attempt) -> f64 {
+        let ratio = if safe < 100.0 { (100.0 - self.goal) / (100.0 - safe) } else { 1.0 };
+        let missed = OVERSHOOT * (100.0 - voted) * if ratio < 1.0 { ratio.powi(1 + number as i32) } else { ratio };
+        if number + 2 == MOST_ATTEMPTS { 100.0 } else { (100.0 - missed).clamp(0.01, 100.0) }
+    }
+}
+
 impl Search<'_> {
     /// `samples` is how many terrains the plan will be reported on. It has no bound.
     pub fn run_with_confidence(&self, sampler: &Sampler, confidence: f64, samples: usize) -> Result<Chosen, Stopped> {
-        let (request, goal) = (self.request, self.request.aim.percent().unwrap_or_default());
         let panel = Vec::from_iter((0..PANEL).map(|member| sampler.terrain(FIRST_OF_THE_PANEL + member)));
-        let (mut scene, mut aim, mut best) = (self.scene.on(self.scene.field), goal, None::<(f64, Chosen)>);
-        scene.panel = Some((panel.iter().map(|terrain| self.scene.on(terrain)).collect(), QUORUM));
-        for attempt in 0..MOST_ATTEMPTS {
-            let stage = |done: f64| self.stage[1] * (1.0 - 0.5f64.powi(attempt as i32) * (1.0 - 0.5 * done));
-            let mut question = Request { proving: Proving::Nothing, ..request.clone() };
-            let effort = if attempt == 0 { 0.0 } else { EFFORT * request.aim.effort };
-            (question.aim.coverage, question.aim.effort) = (Some(aim), effort);
-            let search = Search::new(&question, &scene, self.worth, [stage(0.0), stage(0.6)])?;
-            let mut chosen = search.run()?;
-            let measurer = Measurer { scene: &scene, request, worth: self.worth, weights: &self.demands.weights };
-            let (towers, aimed) = measurer.ordered(&chosen.towers)?;
-
-            let checks = if attempt == 0 { FIRST_CHECKS } else { (samples / 2).max(LEAST_CHECKS) } as u64;
-            let trial = Trial {
-                sampler,
-                numbers: FIRST_OF_THE_CHECKS..FIRST_OF_THE_CHECKS + checks,
-                stage: [stage(0.6), stage(1.0)],
-            };
-            let mut by_tower = vec![Vec::new(); towers.len()];
-            Measurer { scene: self.scene, ..measurer }.sample(trial, &towers, &[], |outcome| {
-                by_tower.iter_mut().zip(outcome.shares).for_each(|(shares, share)| shares.push(share));
-            })?;
-            let safe = Vec::from_iter(by_tower.into_iter().map(|shares| safe_share(shares, confidence, samples)));
-            let enough = safe.iter().position(|&share| share >= goal - 1e-9);
-            let (last, standing) = (enough.unwrap_or(towers.len().saturating_sub(1)), request.existing.len());
-            let (attained, attained_aim) = safe.get(last).map_or((0.0, 0.0), |&share| (share, aimed[last]));
-            let is_at_its_limit = aim >= 100.0 || chosen.answer.shortfall.is_some();
-            chosen.towers = towers.into_iter().take(last + 1).skip(standing).collect();
-
-            if attempt > 0 && enough.is_some() {
-                return Ok(chosen);
-            } else if attempt > 0 && best.as_ref().is_none_or(|(most, _)| attained > *most) {
-                best = Some((attained, chosen));
-            }
-            if attempt > 0 && is_at_its_limit {
+        let (mut voting, goal) = (self.scene.on(self.scene.field), self.request.aim.percent().unwrap_or_default());
+        voting.panel = Some((panel.iter().map(|terrain| self.scene.on(terrain)).collect(), QUORUM));
+        let attempts = Attempts { search: self, voting, sampler, goal, confidence, samples };
+        let mut aim = attempts.aim_after(0, &attempts.make(0, goal)?);
+        let mut best = attempts.make(1, aim)?;
+        for number in 2..MOST_ATTEMPTS {
+            if attempts.is_enough(best.safe) || aim >= 100.0 || best.chosen.answer.shortfall.is_some() {
                 break;
             }
-            // What is missed on the checks is taken to fall as what the search misses does, and faster with each attempt.
-            let ratio = if attained < 100.0 { (100.0 - goal) / (100.0 - attained) } else { 1.0 };
-            let missed =
-                OVERSHOOT * (100.0 - attained_aim) * if ratio < 1.0 { ratio.powi(1 + attempt as i32) } else { ratio };
-            aim = if attempt + 2 == MOST_ATTEMPTS { 100.0 } else { (100.0 - missed).clamp(0.01, 100.0) };
+            aim = attempts.aim_after(number - 1, &best).max(aim);
+            best = std::cmp::max_by(attempts.make(number, aim)?, best, |one, other| one.safe.total_cmp(&other.safe));
         }
-        Ok(best.expect("every attempt but the first leaves one").1)
+        Ok(best.chosen)
     }
 }
