@@ -1,18 +1,18 @@
 //! Learns a DEM's errors from a better survey, and writes it again with them.
 
+mod learnt;
+mod writing;
+
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
-use serde_json::{Value, json};
+pub use learnt::Calibration;
 
 use super::pool::with_pool;
 use crate::cloud::{Gridding, Opened, StandIn};
 use crate::error::{Error, Result, require, shown};
-use crate::options::{self, Options, Setting};
-use crate::report::{self, Format, GriddedFile, Inputs, PATCH, Staging};
-use crate::solve::calibration::{Fit, LEAST_CELLS, Overlap, Unfit, slope};
-use crate::solve::gridding::Cell;
-use crate::solve::sampling::Correlation;
+use crate::options::{Options, Setting};
+use crate::report::{self, Format, Inputs, Staging};
+use crate::solve::calibration::{Fit, LEAST_CELLS, Overlap, Unfit};
 use crate::survey::{Input, Obstacles, Sources, Survey, Uncertainty, ZUnit, survey_name};
 use crate::task::{Announcer, Observer, Progress};
 use crate::terrain::Window;
@@ -20,8 +20,6 @@ use crate::terrain::Window;
 /// A larger overlap is sampled, in squares of this side.
 const MOST_CELLS: usize = 1 << 22;
 const SQUARE: usize = 512;
-/// With fewer, the overlap is hardly wider than the longest range.
-const AMPLE_CELLS: usize = 160 * 160;
 
 /// What `watchtower calibrate` does.
 ///
@@ -50,26 +48,6 @@ pub struct Calibrate {
     pub threads: Option<usize>,
 }
 
-/// What a [`Calibrate`] has learnt. Lengths are in metres.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Calibration {
-    /// How many cells were compared.
-    pub cells: usize,
-    /// How many of those differ grossly, and are left out.
-    pub outliers: usize,
-    /// How much higher the DEM is than the reference.
-    pub bias: f64,
-    /// How far east and north of the reference it lies. `None` on ground too even to tell.
-    pub shift: Option<[f64; 2]>,
-    /// The least and the greatest σ among the classes of slope.
-    pub sigma: [f64; 2],
-    /// Of the errors.
-    pub correlation: Correlation,
-    /// All that the observer was warned of.
-    pub warnings: Vec<String>,
-}
-
 /// The options of an [`Input`] but those of its errors.
 #[derive(Clone)]
 pub(crate) struct Uncalibrated(pub Input);
@@ -86,33 +64,7 @@ impl Options for Uncalibrated {
     }
 }
 
-impl Calibration {
-    /// Labelled lines.
-    pub(crate) fn facts(&self) -> Vec<(&'static str, String)> {
-        let Self { cells, outliers, bias, shift, sigma: [least, most], .. } = *self;
-        let way = |metres: f64, ways: [&str; 2]| format!("{:.2} m {}", metres.abs(), ways[usize::from(metres < 0.0)]);
-        let shift = shift.map_or("the ground is too even to tell".into(), |[east, north]| {
-            format!(
-                "the DEM lies {} and {} of the reference",
-                way(east, ["east", "west"]),
-                way(north, ["north", "south"])
-            )
-        });
-        vec![
-            ("Compared", format!("{cells} cells")),
-            (
-                "Outliers",
-                format!("{outliers} ({:.2}%) differ grossly, and are left out", 100.0 * outliers as f64 / cells as f64),
-            ),
-            ("Bias", format!("the DEM is {} than the reference", way(bias, ["higher", "lower"]))),
-            ("Shift", shift),
-            ("Sigma", format!("{least:.2} to {most:.2} m, by slope")),
-            ("Correlation", self.correlation.to_string()),
-        ]
-    }
-}
-
-/// NaN in a void.
+/// Of the ground, which are NaN in a void, and of the obstacles.
 fn heights(survey: &Survey, window: Window) -> Result<(Vec<f64>, Vec<f64>)> {
     let (field, _) = survey.read_field(window, || Ok(()))?;
     Ok((0..field.len()).map(|cell| (field.middles.at(cell), field.obstacle(cell))).unzip())
@@ -162,17 +114,8 @@ impl Calibrate {
 
         let metric = survey.metric(survey.grid().centre())?;
         let fit = Fit::new(&overlaps, &metric).map_err(|unfit| self.refusal(unfit, survey))?;
-        doubts(&fit).iter().for_each(|doubt| observer.warning(doubt));
-        let sigmas = || fit.classes.iter().map(|class| class.sigma_m);
-        let learnt = Calibration {
-            cells: fit.cells,
-            outliers: fit.outliers,
-            bias: fit.bias,
-            shift: fit.shift.map(|cells| metric.flattened(cells)).map(|[east, south]| [east, -south]),
-            sigma: [sigmas().fold(f64::INFINITY, f64::min), sigmas().fold(0.0, f64::max)],
-            correlation: fit.correlation.clone(),
-            warnings: observer.said(),
-        };
+        learnt::doubts(&fit).iter().for_each(|doubt| observer.warning(doubt));
+        let learnt = Calibration::of(&fit, &metric, observer.said());
         let raster = raster.map(|path| self.write_raster(path, survey, &fit, &learnt, progress)).transpose()?;
         let page = page.map(|path| self.write_page(path, survey, &fit, &learnt)).transpose()?;
         Staging::commit(raster.into_iter().chain(page))?;
@@ -240,77 +183,4 @@ impl Calibrate {
         };
         Error::input(&self.reference, cause)
     }
-
-    fn write_raster(
-        &self,
-        path: &Path,
-        survey: &Survey,
-        fit: &Fit,
-        learnt: &Calibration,
-        progress: Progress,
-    ) -> Result<Staging> {
-        let (grid, crs) = (survey.grid(), survey.description.crs.as_ref());
-        let mut file =
-            GriddedFile::create(path, grid, grid.geo_transform(), crs, survey.description.obstacle_rule.is_some())?;
-        let cells_of = |&window: &Window| {
-            let around = window.grown([2, 2]).meet(grid.window());
-            let centre = [window.col as f64 + 0.5 * window.cols as f64, window.row as f64 + 0.5 * window.rows as f64];
-            let ((ground, obstacles), metric) = (heights(survey, around)?, survey.metric(centre)?);
-            let cell = |place| {
-                let index = around.index(place).unwrap_or_default();
-                let sigma =
-                    if ground[index].is_nan() { f64::NAN } else { fit.sigma(slope(&ground, around, place, &metric)) };
-                Cell { height: ground[index] as f32, sigma: sigma as f32, obstacle: obstacles[index] as f32 }
-            };
-            Ok(Vec::from_iter(window.cells().map(cell)))
-        };
-        let patches = squares(grid.window(), PATCH);
-        progress.plan(patches.len());
-        for some in patches.chunks(4 * rayon::current_num_threads()) {
-            let cells = some.par_iter().map(|window| progress.step(|| cells_of(window))).collect::<Result<Vec<_>>>()?;
-            some.iter().zip(cells).try_for_each(|(&window, cells)| file.write(window, &cells))?;
-        }
-        let own = json!({"reference": self.reference.to_string_lossy(), "reference_unit": self.reference_unit.map(|unit| unit.to_string())});
-        let mut provenance =
-            report::provenance("calibrate", crs, [options::parameters(&Uncalibrated(self.input.clone())), own]);
-        provenance["result"] = json!({
-            "correlation": learnt.correlation.to_string(),
-            "cells": learnt.cells,
-            "outliers": learnt.outliers,
-            "bias_m": learnt.bias,
-            "shift_m": learnt.shift,
-            "classes": fit.classes,
-        });
-        file.finish(&provenance)
-    }
-
-    fn write_page(&self, path: &Path, survey: &Survey, fit: &Fit, learnt: &Calibration) -> Result<Staging> {
-        const POINTS: i32 = 60;
-        let distances = || fit.lags.iter().map(|lag| lag.distance_m);
-        let (nearest, farthest) = (0.8 * distances().fold(1e9, f64::min), 1.25 * distances().fold(0.0, f64::max));
-        let along = (0..=POINTS).map(|point| nearest * (farthest / nearest).powf(f64::from(point) / f64::from(POINTS)));
-        let data: Value = json!({
-            "survey": survey.description.name,
-            "reference": survey_name(&self.reference),
-            "facts": learnt.facts(),
-            "warnings": learnt.warnings,
-            "classes": fit.classes,
-            "lags": fit.lags,
-            "model": Vec::from_iter(along.map(|metres| [metres, 1.0 - fit.correlation.at(metres)])),
-        });
-        let (staging, staged) = Staging::for_file(path)?;
-        std::fs::write(staged, report::fit_page(&data)).map_err(|error| Error::output(path, error)).map(|()| staging)
-    }
-}
-
-fn doubts(fit: &Fit) -> Vec<String> {
-    let Fit { cells, outliers, shift, .. } = *fit;
-    let doubts = [
-        (cells < AMPLE_CELLS).then(|| format!("an overlap of {cells} cells shows little of the longer ranges, so σ may be too low; give a larger reference if there is one")),
-        (outliers > cells / 20).then(|| "over 5% of the cells differ grossly; if the DEM is at fault there, no probability will allow for such blunders".into()),
-        shift.filter(|[cols, rows]| cols.hypot(*rows) > 0.5).map(|_| {
-            "the surveys are over half a cell apart, which counts as error on slopes; if the DEM is the one that is misplaced, move it and calibrate again".into()
-        }),
-    ];
-    doubts.into_iter().flatten().collect()
 }

@@ -9,7 +9,7 @@ pub(crate) fn fit_page(data: &Value) -> String {
     let script = concat!(include_str!("data.js"), include_str!("fit.js"));
     format!(
         "{}{}\n<script>\n\"use strict\";\n{script}</script>\n</body>\n</html>\n",
-        include_str!("fit.html"),
+        concat!(include_str!("opening.html"), include_str!("fit.html")),
         data_block("fit", data)
     )
 }

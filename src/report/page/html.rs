@@ -39,7 +39,11 @@ struct Page<'a> {
 
 pub(crate) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
     let mut out = BufWriter::new(File::create(path)?);
-    out.write_all(include_str!("head.html").replace("/* style */", include_str!("style.css")).as_bytes())?;
+    out.write_all(
+        concat!(include_str!("opening.html"), include_str!("head.html"))
+            .replace("/* style */", include_str!("style.css"))
+            .as_bytes(),
+    )?;
     Ok(Box::new(Page { header, out, heights: HeightSample::default(), step: 1, view_bytes: 0 }))
 }
 
