@@ -91,6 +91,23 @@ fn gross_outliers_are_counted_and_left_out() {
 }
 
 #[test]
+fn a_cloud_on_one_kind_of_slope_is_an_outlier_and_land_beside_a_wide_sea_is_not() {
+    let (scratch, dem, north) = surveys();
+    let is_clouded = |row: usize, col: usize| sigma(row, col) < 0.36;
+    north.map(|row, col, z| z + 60.0 * f64::from(is_clouded(row, col))).save(&scratch, "cloudy.tif");
+    let (learnt, clouded) =
+        (learn(&scratch, "dem.tif", "cloudy.tif"), north.map(|row, col, _| f64::from(is_clouded(row, col))));
+    assert!(learnt.outliers as f64 == clouded.values.iter().sum::<f64>() && learnt.outliers > 4000, "{learnt:?}");
+    assert_learnt(&learnt);
+
+    let by_the_sea = |land: &Raster, bias: f64| land.map(|_, col, z| if col < 340 { 400.0 } else { z - bias });
+    by_the_sea(&dem, 3.0).save(&scratch, "coast.tif");
+    by_the_sea(&north, 0.0).save(&scratch, "better.tif");
+    let learnt = learn(&scratch, "coast.tif", "better.tif");
+    assert!(learnt.outliers == 0 && learnt.sigma[0] < 0.05 && (0.4..0.8).contains(&learnt.sigma[1]), "{learnt:?}");
+}
+
+#[test]
 fn the_reference_may_be_finer_in_feet_and_in_another_crs_and_a_shift_is_found() {
     let (scratch, ..) = surveys();
     let fine = |east: f64, north: f64| {

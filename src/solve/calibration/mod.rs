@@ -11,7 +11,9 @@ pub(crate) use variogram::Lag;
 pub(crate) const LEAST_CELLS: usize = 2500;
 const CLASSES: usize = 8;
 /// A difference is gross this many robust deviations from its class's median. Long tails within that are real, and count in σ.
-const GROSS: f64 = 10.0;
+const GROSS_IN_A_CLASS: f64 = 10.0;
+/// The same among all the cells. That comes first, since one cloud may fill much of a class.
+const GROSS_AMONG_ALL: f64 = 20.0;
 
 /// Both surveys on one rectangle of the DEM's grid, in metres and in row-major order. NaN is a void.
 pub(crate) struct Overlap {
@@ -82,9 +84,9 @@ fn covariance(cells: &[Cell], one: impl Fn(&Cell) -> f64, other: impl Fn(&Cell) 
     mean(cells, |cell| (one(cell) - means[0]) * (other(cell) - means[1]))
 }
 
-fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
+fn quantile(mut values: Vec<f64>, share: f64) -> Option<f64> {
     let rank = (share * values.len() as f64) as usize;
-    *values.select_nth_unstable_by(rank, f64::total_cmp).1
+    (rank < values.len()).then(|| *values.select_nth_unstable_by(rank, f64::total_cmp).1)
 }
 
 /// Runs of about equal count. Cells of one slope stay together, as those of a lake must.
@@ -97,15 +99,14 @@ fn classes(mut by_slope: &[Cell]) -> impl Iterator<Item = &[Cell]> {
     })
 }
 
-fn without_outliers(class: &[Cell]) -> impl Iterator<Item = Cell> {
+fn without_outliers(cells: &[Cell], deviations: f64) -> impl Iterator<Item = Cell> {
     /// Four fifths of a normal distribution lie within so many deviations.
     const FOUR_FIFTHS: f64 = 1.2816;
-    let median = quantile(class.iter().map(Cell::difference).collect(), 0.5);
+    let median = quantile(cells.iter().map(Cell::difference).collect(), 0.5).unwrap_or(0.0);
     let distance = move |cell: &Cell| (cell.difference() - median).abs();
-    // Heights in whole metres may mostly agree exactly.
-    let least = class.iter().map(distance).filter(|&metres| metres > 0.0).fold(f64::INFINITY, f64::min);
-    let limit = GROSS * (quantile(class.iter().map(distance).collect(), 0.8) / FOUR_FIFTHS).max(least);
-    class.iter().copied().filter(move |cell| distance(cell) <= limit)
+    // Water, or heights in whole metres, may mostly agree exactly.
+    let spread = quantile(cells.iter().map(distance).filter(|&metres| metres > 0.0).collect(), 0.8).unwrap_or(0.0);
+    cells.iter().copied().filter(move |cell| distance(cell) <= deviations * spread / FOUR_FIFTHS)
 }
 
 /// By least squares, as Nuth and Kääb (2011) find it: a DEM that lies `s` from its place is out by `−s · ∇z`.
@@ -136,7 +137,8 @@ impl Fit {
             return Err(Unfit::TooSmall(compared.len()));
         }
         compared.sort_by(|one, other| one.slope.total_cmp(&other.slope));
-        let kept = Vec::from_iter(classes(&compared).flat_map(without_outliers));
+        let likely = Vec::from_iter(without_outliers(&compared, GROSS_AMONG_ALL));
+        let kept = Vec::from_iter(classes(&likely).flat_map(|class| without_outliers(class, GROSS_IN_A_CLASS)));
         let [[of_dem, of_both], [_, of_reference]] =
             [0, 1].map(|one| [0, 1].map(|other| covariance(&kept, |own| own.heights[one], |own| own.heights[other])));
         if of_both * of_both > 0.95 * of_dem * of_reference && !(0.7..1.4).contains(&(of_both / of_dem)) {

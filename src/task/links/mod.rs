@@ -159,7 +159,8 @@ impl Kind for Links {
             "--target-height is for the points of --to; for the towers, give --height",
         )?;
         require(
-            self.to.is_some() || self.obstacles.target_on.is_none(),
+            self.to.is_some()
+                || self.obstacles.target_on.is_none_or(|own| own == self.obstacles.mast_on.unwrap_or_default()),
             "--target-on is for the points of --to; for the towers, give --mast-on",
         )?;
         check_metres("--height", self.height.unwrap_or(0.0))?;

@@ -5,7 +5,7 @@ use rstar::{AABB, RTree};
 
 use crate::task::link_row::Terminal;
 
-/// Their report takes about a minute and some hundreds of megabytes.
+/// Their report takes minutes, and as a CSV two gigabytes.
 pub(super) const MOST_PAIRS: usize = 5_000_000;
 
 /// Positions in `from` and in `to`, in order. With no `to`, each two of `from` once. `None` if there are too many.
