@@ -1,5 +1,6 @@
 """The map page in headless Chromium. It leaves its screenshots in target/pictures."""
 
+import json
 import os
 import re
 import shutil
@@ -64,11 +65,11 @@ class Page(InScratch):
         self.assertIn("blockers", self.find("#legend").text)
 
         def shows(row):
-            for place, column in enumerate(["optimistic_m", "nominal_m", "guaranteed_m"], 1):
+            for place, column in enumerate(["guaranteed_m", "nominal_m", "optimistic_m"], 1):
                 shown = self.find(f".heights > :nth-child({place}) b").text.removesuffix(" m")
                 self.assertAlmostEqual(float(shown), float(row[column]), delta=0.006)
             self.assertIn(f"tile {row['tile_row']}, {row['tile_col']}", self.find("#detail").text)
-            self.assertIn("blocker", self.find("#detail").text)
+            self.assertRegex(self.find("#detail").text, r"(?s)Never build to an optimistic.*blocker.*lies \d+ m to the")
             self.assertTrue(self.find(".line.selected").text.startswith(f"{row['tile_row']}, {row['tile_col']}"))
 
         self.press("Optimistic")
@@ -93,6 +94,27 @@ class Page(InScratch):
         self.assertAlmostEqual(self.script("return map.scale"), 1.6 * scale)
         self.press("Parameters")
         self.assertIn("error_scale 1.96", self.find("#run").text)
+
+    def test_the_page_opens_with_its_question_and_gives_places_latitude_first(self):
+        question = ["--max-height=9", "--towers=3", "--redundancy=2", "--target-height=1.5", "--range=400"]
+        self.watchtower("cover", *SURVEY, *question, "--effort=0", "-o", "c.html", "-o", "c.geojson")
+        report = json.loads((self.folder / "c.geojson").read_text())
+        area = report["watchtower"]["result"]["ground_m2"] / 1e6
+        self.open("c.html")
+        self.assertEqual(
+            self.find("#detail > :first-child").text,
+            f"What is the most that 3 towers can see of {area:.4g} km², at 1.5 m above the ground, within 400 m of a "
+            "tower, with 2 towers on each place, with no trees or buildings, on the DEM as given?",
+        )
+        places = [[f"{v:.6f}" for v in reversed(tower["geometry"]["coordinates"])] for tower in report["features"]]
+        self.press("Places")
+        self.picture("page-places.png")
+        lines = self.browser.find_elements(By.CSS_SELECTOR, "#places-table-body .line")
+        self.assertEqual([line.text.split()[1:3] for line in lines], places)
+        lines[1].click()
+        self.find(".place").click()
+        self.assertEqual(self.script("return getSelection().toString()"), ", ".join(places[1]))
+        self.assertTrue(self.find("#places").is_displayed())
 
     def test_a_pipeline_shows_its_surveys_failures_and_warnings_as_text(self):
         (self.folder / "archive").mkdir()
@@ -189,7 +211,7 @@ class Page(InScratch):
         self.assertEqual([line[1] for line in self.lines()], [row["name"] for row in rows])
         self.press("Targets")
         self.settle()
-        self.find("#target-table-body .line").click()
+        self.find("#targets-table-body .line").click()
         self.assertEqual(self.find("#detail h2").text, f"{HOSTILE}Home 1")
         self.assertNotEqual(self.picture("page-plan-target.png"), plain)
         self.press("Towers")
@@ -271,8 +293,8 @@ class Page(InScratch):
         self.assertRegex(self.find("#detail").text, r"Of 40 sampled terrains.* reach 70%.* correlated as \d+:0\.\d")
         self.press("Targets")
         self.picture("page-probabilities.png")
-        self.assertIn("Chance", self.find("#target-table-head").text)
-        self.find("#target-table-body .line").click()
+        self.assertIn("Chance", self.find("#targets-table-head").text)
+        self.find("#targets-table-body .line").click()
         self.assertRegex(self.find("#detail").text, r"served on [\d.]+% of the sampled terrains")
 
     def test_a_pipeline_s_networks_and_one_with_no_tower(self):
@@ -306,7 +328,7 @@ class Page(InScratch):
         self.picture("page-crowded.png")
         self.assertLess(self.script("return document.querySelectorAll('main *').length"), 1000)
         tallest = max(float(row["guaranteed_m"]) for row in rows)
-        self.assertAlmostEqual(float(self.lines()[-1][-1]), tallest, delta=0.006)
+        self.assertAlmostEqual(float(self.lines()[-1][2].removesuffix(" m")), tallest, delta=0.006)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,8 @@ function readReport(readRow) {
     if (block.className === "survey") surveys.push({ ...data, rows: [] });
     else if (block.className === "network") survey.network = data;
     else if (block.className === "run") run = data;
+    // They follow their rows.
+    else if (block.className === "places") rows.slice(-data.length).forEach((entry, index) => ([entry.latitude, entry.longitude] = data[index] ?? []));
     else {
       for (const values of data) {
         const entry = { index: rows.length, survey, ...readRow(values) };
@@ -59,9 +61,15 @@ function cards(contents, stressed) {
   return element("div", { className: "heights" }, ...contents.map(card));
 }
 
-function whereItStands({ survey: { grid: { origin, col_step, row_step }, inDegrees, crs }, col, row, ground }) {
+const degrees = (value) => value?.toFixed(6) ?? "";
+
+// Latitude comes first, as a phone's map takes it. One click selects both figures.
+function whereItStands({ survey: { grid: { origin, col_step, row_step }, inDegrees, crs }, col, row, ground, latitude, longitude }) {
   const [x, y] = origin.map((v, axis) => (v + col * col_step[axis] + row * row_step[axis]).toFixed(inDegrees ? 6 : 1));
-  return `At ${x}, ${y} in ${crs ?? "no CRS"}, on ground at ${metres(ground)} m.`;
+  const isOnEarth = latitude !== undefined;
+  const place = isOnEarth ? ["Latitude, longitude: ", element("b", { className: "place" }, `${degrees(latitude)}, ${degrees(longitude)}`), " (WGS 84). "] : [];
+  const onTheGrid = isOnEarth && inDegrees ? "It stands" : `It stands at x ${x}, y ${y} in ${crs ?? "no CRS"},`;
+  return element("p", {}, ...place, `${onTheGrid} on ground at ${metres(ground)} m.`);
 }
 
 const MEANINGS = { optimistic: "if every error is kind", nominal: "on the DEM as given", guaranteed: "whatever the errors" };

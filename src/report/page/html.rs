@@ -7,13 +7,14 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use crate::report::classes::HeightSample;
+use crate::report::formats::geometry::placer;
 use crate::report::rasters::legend::{COVERED_CLASS, LINK_CLASSES, SEEN_CLASSES};
 use crate::report::{
     Failure, Header, LinkProfile, LinkRow, Record, Shape, Sights, Subject, SurveyNote, TargetRow, Writer,
 };
 use crate::solve::Heights;
 use crate::solve::network::Network;
-use crate::survey::{Description, Relief};
+use crate::survey::{Crs, Description, Relief};
 use crate::terrain::Point;
 
 /// The longest side of each hillshade, in pixels: smaller as a page holds more of them.
@@ -131,6 +132,18 @@ fn target(TargetRow { name, position, weight, view }: &TargetRow) -> Option<Valu
     ]))
 }
 
+/// Of each record's tower, in WGS 84. `None` if there is no tower, or if PROJ cannot say where the survey is.
+fn latitudes_and_longitudes(survey: &Description, records: &[Record]) -> Option<Value> {
+    let is_placed = survey.crs.as_ref()?.is_on_earth && records.iter().any(|record| record.site.is_some());
+    let wgs84 = is_placed.then(Crs::wgs84)?.ok()?;
+    let place = placer(survey, Some(&wgs84)).ok()?;
+    let of = |record: &Record| {
+        let [longitude, latitude] = wgs84.wrap(place(record.site?.cell).ok()?, 0.0);
+        Some([latitude, longitude].map(|degrees| (degrees * 1e6).round() / 1e6))
+    };
+    Some(json!(Vec::from_iter(records.iter().map(of))))
+}
+
 pub(super) fn data_block(kind: &str, data: &Value) -> String {
     // With no "<" left, nothing in the data can end the element.
     let text = data.to_string().replace('<', "\\u003c");
@@ -160,14 +173,15 @@ impl Writer for Page<'_> {
         self.block("survey", &data)
     }
 
-    fn write(&mut self, _survey: &Description, records: &[Record]) -> Result<(), Failure> {
+    fn write(&mut self, survey: &Description, records: &[Record]) -> Result<(), Failure> {
         let row = match self.header.layout.subject {
             Subject::ShortestTowers => shortest_tower,
             Subject::Network => tower_of_network,
             Subject::Links => link,
         };
         records.iter().filter_map(|record| record.site).for_each(|site| self.heights.add(site.height));
-        self.block("rows", &records.iter().map(row).collect())
+        self.block("rows", &records.iter().map(row).collect())?;
+        latitudes_and_longitudes(survey, records).map_or(Ok(()), |places| self.block("places", &places))
     }
 
     fn write_network(&mut self, _survey: &Description, network: &Network, sights: &Sights) -> Result<(), Failure> {

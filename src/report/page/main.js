@@ -1,13 +1,25 @@
 // Fills the panels and ties the map to the table. The script before this one says what the rows are,
 // with `report`, `headline`, `columns`, `lookAt`, `describe`, `legend` and `drawRows`.
 
+// The map's background, which shows where there is no ground.
+const VOID = getComputedStyle(byId("map-pane")).backgroundColor;
+
 const map = new SurveyMap(byId("map"), report.hasAreas, drawRows, (entry) => select(entry, true));
-const table = new RowTable(byId("towers"), report, columns, (entry) => {
+const table = new RowTable(byId("towers"), report, columns, goTo);
+const placed = report.rows.filter(({ latitude }) => latitude !== undefined);
+const placeTable = placed.length && addTable("places", "Places", { ...report, rows: placed }, [
+  columns[0],
+  ...(placed.some(({ name }) => name) ? [textColumn("Name", "name")] : []),
+  ...[["Latitude", "latitude"], ["Longitude", "longitude"]].map(([title, key]) => ({ ...numberColumn(title, key), text: (entry) => degrees(entry[key]) })),
+  numberColumn("Ground, m", "ground"),
+], goTo);
+const grid = (lines) => element("table", {}, ...lines.map((cells) => element("tr", {}, ...cells.map((cell) => element("td", {}, cell)))));
+
+function goTo(entry) {
   showSurvey(entry.survey);
   lookAt(entry);
   select(entry, false);
-});
-const grid = (lines) => element("table", {}, ...lines.map((cells) => element("tr", {}, ...cells.map((cell) => element("td", {}, cell)))));
+}
 
 function showSurvey(survey) {
   byId("survey").selectedIndex = report.surveys.indexOf(survey);
@@ -26,11 +38,11 @@ function showPanel(name) {
 function select(entry, reveal) {
   map.selected = entry;
   map.redraw();
-  const own = entry?.isTarget ? targetTable : table;
+  const own = entry?.isTarget ? targetTable : placeTable && !placeTable.panel.hidden && placed.includes(entry) ? placeTable : table;
   if (entry) showPanel(own.panel.id);
   own.select(entry, reveal);
   byId("detail").replaceChildren(...describe(entry));
-  byId("legend").replaceChildren(...legend(entry));
+  byId("legend").replaceChildren(...legend(entry), legendLine(VOID, "void: not surveyed"));
 }
 
 function fillSurveys() {

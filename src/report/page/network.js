@@ -38,6 +38,26 @@ if (targets.length) addTargetPanel(targets);
 const lookAt = () => map.fit();
 const viewOf = (entry) => entry?.label && entry.survey.network.own[entry.label - 1];
 
+// What was asked, and so what "seen" means.
+function question({ obstacleRule, network: { result } }) {
+  const { target_height: height, range, confidence, target_on: targetOn } = report.provenance.parameters;
+  const size = result.ground_m2 < 1e5 ? `${result.ground_m2.toFixed(0)} m²` : `${(result.ground_m2 / 1e6).toLocaleString("en", { maximumSignificantDigits: 4 })} km²`;
+  const surface = targetOn === "top" ? "the ground, roofs and canopy" : "the ground";
+  const what = result.targets
+    ? `of ${counted(result.targets, "target")}, each at its own height or else ${height} m up`
+    : `of ${weights ? "the weight on " : ""}${size}, ${height ? `at ${height} m above ${surface}` : `down to ${surface} itself`}`;
+  const asked = allowed === 0 ? "What do the existing towers see"
+    : goal === undefined ? `What is the most that ${budget === undefined ? counted(allowed, "tower") : `a budget of ${money(budget)}`} can see`
+    : `${masts ? "What is the cheapest plan that sees" : allowed ? `How short can ${counted(allowed, "tower")} be and see` : "How few towers see"} ${goal}%`;
+  const terms = [
+    range && `within ${range < 1000 ? `${range} m` : `${range / 1000} km`} of a tower`,
+    angle ? `on two bearings that cross at ${angle}° or more` : redundancy > 1 && `with ${redundancy} towers on each place`,
+    obstacleRule ? "past trees and buildings" : "with no trees or buildings",
+    confidence ? `on ${confidence}% of the terrains that the errors make likely` : MEANINGS[scenario],
+  ];
+  return `${[`${asked} ${what}`, ...terms].filter(Boolean).join(", ")}?`;
+}
+
 function aboutObstacles({ obstacleRule, network: { result } }) {
   const sentences = [
     obstacleRule ? `Obstacles: ${obstacleRule}.` : "This is bare earth: no trees or buildings are counted.",
@@ -87,15 +107,15 @@ function describe(entry) {
     const shares = [["alone", entry.alone, "is in its view"], ["only by it", entry.sole, "is lost without it"], ["so far", entry.cumulative, "with all before it"]];
     const cost = masts && !entry.isExisting && `cost ${money(entry.cost)}`;
     const title = [name, `${entry.isExisting ? "existing " : ""}tower ${entry.label}`, entry.name, `${entry.height} m`, cost].filter(Boolean).join(", ");
-    const note = viewOf(entry) ? " Click the ground to see the whole network again." : " Its view is left out, to keep the page small.";
-    return [element("h2", {}, title), cards(shares.map(([what, share, meaning]) => [what, percent(share), meaning])), element("p", {}, whereItStands(entry) + note), ...(entry.link ? aboutUplink(entry.link) : curve)];
+    const note = viewOf(entry) ? "Click the ground to see the whole network again." : "Its view is left out, to keep the page small.";
+    return [element("h2", {}, title), cards(shares.map(([what, share, meaning]) => [what, percent(share), meaning])), whereItStands(entry), element("p", {}, note), ...(entry.link ? aboutUplink(entry.link) : curve)];
   }
   const shares = cards(Object.entries(MEANINGS).map(([what, meaning]) => [what, percent(network.result[`${what}_pct`]), meaning]), scenario);
   const note = network.result.reached
     ? element("p", {}, "Click a tower, a line of the table or the curve for one tower's own view.")
     : element("p", { className: "bad" }, `${goal}% cannot be reached; see the warnings.`);
   const served = network.targetWords ? [element("p", {}, `Targets: ${network.targetWords}.`)] : [];
-  return [element("h2", {}, network.words), shares, ...served, ...aboutSamples(map.survey), ...aboutRadio(), aboutObstacles(map.survey), note, ...curve];
+  return [element("p", { className: "question" }, question(map.survey)), element("h2", {}, network.words), shares, ...served, ...aboutSamples(map.survey), ...aboutRadio(), aboutObstacles(map.survey), note, ...curve];
 }
 
 function legend(entry) {

@@ -19,22 +19,37 @@ const headline = [counted(report.rows.filter((entry) => entry.height !== undefin
 const columns = [
   { title: report.noun[0].toUpperCase() + report.noun.slice(1), className: "", key: (entry) => entry.index, text: (entry) => entry.label },
   { title: "Status", className: "", key: (entry) => entry.status, text: (entry) => entry.status.replace("_", " ") },
-  numberColumn("Optimistic", "optimistic"),
-  numberColumn("Nominal", "nominal"),
-  numberColumn("Guaranteed", "guaranteed"),
+  ...[["Guaranteed", "guaranteed"], ["Nominal", "nominal"], ["Optimistic", "optimistic"]].map(([title, key]) => (
+    { ...numberColumn(title, key), text: (entry) => (entry[key] === undefined ? "" : `${metres(entry[key])} m`) }
+  )),
 ];
 
 const lookAt = (entry) => map.frame(entry.corners, 0.6);
 
+
+function aboutBlockers({ blockers, col, row }) {
+  const centre = [0, 1].map((axis) => (blockers[axis] + blockers[axis + 2] + blockers[axis + 4]) / 3);
+  const [east, south] = map.ground(centre[0] - col, centre[1] - row);
+  const way = ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"].at(Math.round((4 * Math.atan2(east, -south)) / Math.PI));
+  return `Its ${scenario} height is forced by ${counted(blockers.length / 6, "blocker")}, drawn in blue: ground that slopes away from the tower so steeply that a lower `
+    + `one would not see it. One lies ${Math.hypot(east, south).toFixed(0)} m to the ${way}. Round a single cell, that is often a tree or a spike left in the survey.`;
+}
+
 function describe(entry) {
   const figure = (name) => (entry?.height === undefined ? "–" : `${metres(entry[name])} m`);
-  const heights = cards(Object.entries(MEANINGS).map(([name, meaning]) => [name, figure(name), meaning]), scenario);
-  if (!entry) return [element("h2", {}, "Choose a tower"), heights, element("p", {}, "Click the map or a line of the table.")];
-  const parts = [element("h2", {}, `${entry.survey.name}, ${report.noun} ${entry.label}`), heights];
+  const heights = [
+    cards(Object.entries(MEANINGS).reverse().map(([name, meaning]) => [name, figure(name), meaning]), scenario === "optimistic" ? "guaranteed" : scenario),
+    element("p", { className: "bad" }, "Never build to an optimistic height: it only shows that no lower tower can do."),
+  ];
+  if (!entry) {
+    const question = element("p", { className: "question" }, `How tall must one tower be to see all the ground of each ${report.noun}, with no trees or buildings?`);
+    return [question, element("h2", {}, "Choose a tower"), ...heights, element("p", {}, "Click the map or a line of the table.")];
+  }
+  const parts = [element("h2", {}, `${entry.survey.name}, ${report.noun} ${entry.label}`), ...heights];
   if (entry.message) parts.push(element("p", { className: entry.status === "ok" ? "" : "bad" }, entry.message));
   if (entry.height === undefined) return parts;
-  parts.push(element("p", {}, whereItStands(entry)));
-  if (entry.blockers.length) parts.push(element("p", {}, `Its height is forced by ${counted(entry.blockers.length / 6, "blocker")}, drawn in blue.`));
+  parts.push(whereItStands(entry));
+  if (entry.blockers.length) parts.push(element("p", {}, aboutBlockers(entry)));
   return parts;
 }
 

@@ -11,6 +11,17 @@ const chance = ({ probability }) => (probability === undefined ? "" : `${+(100 *
 // None, if no terrains were sampled.
 const chanceColumns = (rows) => (rows.some(chance) ? [{ ...numberColumn("Chance", "probability"), text: chance }] : []);
 
+// A further table, whose button follows the first.
+function addTable(id, title, report, columns, onPick) {
+  const panel = Object.assign(byId("towers").cloneNode(true), { id, ariaLabel: title });
+  for (const part of panel.querySelectorAll("[id]")) part.id = `${id}-${part.id}`;
+  byId("towers").after(panel);
+  const button = element("button", {}, title);
+  button.dataset.panel = id;
+  document.querySelector("nav button").after(button);
+  return new RowTable(panel, report, columns, onPick);
+}
+
 class RowTable {
   // `panel` holds the head, and then the scroller with the body in it.
   constructor(panel, report, columns, onPick) {

@@ -14,12 +14,6 @@ function readTargets(surveys) {
 }
 
 function addTargetPanel(rows) {
-  const panel = Object.assign(byId("towers").cloneNode(true), { id: "targets", ariaLabel: "Targets" });
-  for (const part of panel.querySelectorAll("[id]")) part.id = `target-${part.id}`;
-  byId("towers").after(panel);
-  const button = element("button", {}, "Targets");
-  button.dataset.panel = "targets";
-  document.querySelector("nav button").after(button);
   const columns = [
     textColumn("Name", "name"),
     { ...numberColumn("Weight", "weight"), text: ({ weight }) => String(weight) },
@@ -32,7 +26,7 @@ function addTargetPanel(rows) {
     showSurvey(entry.survey);
     select(entry, false);
   };
-  targetTable = new RowTable(panel, { rows, surveys: report.surveys }, columns, pick);
+  targetTable = addTable("targets", "Targets", { rows, surveys: report.surveys }, columns, pick);
 }
 
 function describeTarget({ survey, name, weight, kind, servedBy, needs, probability }) {
