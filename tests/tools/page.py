@@ -11,6 +11,7 @@ from common import DEM, PICTURES, REPOSITORY, SURVEY, InScratch
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
 
 HOSTILE = "<img src=x onerror=document.title='ran'><!--<script>&amp;"
 
@@ -115,6 +116,59 @@ class Page(InScratch):
         self.find(".place").click()
         self.assertEqual(self.script("return getSelection().toString()"), ", ".join(places[1]))
         self.assertTrue(self.find("#places").is_displayed())
+
+    def test_paper_has_a_true_map_its_key_and_every_row(self):
+        self.watchtower("tiles", *SURVEY, "--tile-size=40", "-o", "t.html", "-o", "t.geojson")
+        towers = json.loads((self.folder / "t.geojson").read_text())["features"]
+        self.open("t.html")
+        self.find("#zoom-in").click()
+        before = self.picture("page-zoomed.png")
+        self.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+        self.script("onbeforeprint()")
+        lines = self.script(
+            "return [...byId('sheet').querySelectorAll('tbody tr')].map((line) => line.cells[5].textContent)"
+        )
+        self.assertEqual(lines, [f"{tower['geometry']['coordinates'][1]:.6f}" for tower in towers])
+        shown, drawn = self.script("""const map = byId("sheet").querySelector("canvas");
+            return [map.clientWidth / map.clientHeight, map.width / map.height]""")
+        self.assertAlmostEqual(shown, drawn, delta=0.01)
+        self.assertEqual(self.find("#sheet .swatch").value_of_css_property("print-color-adjust"), "exact")
+        self.assertRegex(self.find("#sheet").text, "(?s)How tall.*Never build.*void.*Latitude.*error_scale 1.96")
+        self.assertFalse(self.find("main").is_displayed())
+        self.browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+        self.script("onafterprint()")
+        self.assertEqual(self.picture("page-zoomed.png"), before)
+
+    def test_a_phone_can_pinch_and_a_keyboard_reaches_every_tower(self):
+        self.watchtower("cover", *SURVEY, "--max-height=9", "--towers=6", "--effort=0", "-o", "c.html")
+        for width, height in [(844, 390), (390, 844)]:
+            phone = {"width": width, "height": height, "deviceScaleFactor": 2, "mobile": True}
+            self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+            self.open("c.html")
+            self.picture(f"page-phone-{width}.png")
+            canvas, key = self.find("#map").rect, self.find("#legend").rect
+            self.assertGreaterEqual(key["y"] + 1, canvas["y"] + canvas["height"])
+            self.assertGreater(min(canvas["height"], self.find("#scroller").rect["height"]), 200)
+            self.assertEqual(self.script("return document.documentElement.scrollWidth"), width)
+
+        scale, centre = self.script("return [map.scale, map.centre]")
+        x, y = canvas["width"] / 2, canvas["y"] + canvas["height"] / 2
+        for kind, apart in [("touchStart", 40), ("touchMove", 60), ("touchMove", 80), ("touchEnd", None)]:
+            fingers = [{"x": x + side * apart, "y": y, "id": side + 1} for side in [-1, 1] if apart]
+            self.browser.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+        self.settle()
+        self.assertAlmostEqual(self.script("return map.scale"), 2 * scale, delta=0.02 * scale)
+        self.assertAlmostEqual(self.script("return map.centre[0]"), centre[0], delta=2 / scale)
+
+        self.script("byId('scroller').focus()")
+        for rank in range(1, 7):
+            webdriver.ActionChains(self.browser).send_keys(Keys.ARROW_DOWN).perform()
+            self.assertIn(f"tower {rank},", self.find("#detail h2").text)
+            is_in_view = (
+                "return map.pixel(map.selected.col, map.selected.row).every((v, i) => 0 < v && v < map.size[i])"
+            )
+            self.assertTrue(self.script(is_in_view))
+        self.assertAlmostEqual(self.script("return map.scale"), 2 * scale, delta=0.02 * scale)
 
     def test_a_pipeline_shows_its_surveys_failures_and_warnings_as_text(self):
         (self.folder / "archive").mkdir()

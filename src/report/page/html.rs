@@ -226,6 +226,7 @@ impl Writer for Page<'_> {
                 Subject::Links => concat!(include_str!("link.js"), include_str!("links.js")),
             },
             include_str!("main.js"),
+            include_str!("print.js"),
         ];
         write!(self.out, "<script>\n\"use strict\";\n{}</script>\n</body>\n</html>\n", scripts.concat())?;
         Ok(self.out.flush()?)

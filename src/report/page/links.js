@@ -36,7 +36,8 @@ function describe(link) {
     return [
       element("h2", {}, `Which of ${counted(rows.length, "link")} are clear`),
       cards(Object.entries(MEANINGS).map(([name, meaning], index) => [name, count(index + 1), meaning]), scenario),
-      element("p", {}, `A link is clear when nothing enters ${radioInWords()}. ${obstacles} Click a link or a line of the table for its profile.`),
+      element("p", {}, `A link is clear when nothing enters ${radioInWords()}. ${obstacles}`),
+      element("p", { className: "hint" }, "Click a link or a line of the table for its profile."),
     ];
   }
   const names = namesOf(link);

@@ -15,6 +15,8 @@ const placeTable = placed.length && addTable("places", "Places", { ...report, ro
 ], goTo);
 const grid = (lines) => element("table", {}, ...lines.map((cells) => element("tr", {}, ...cells.map((cell) => element("td", {}, cell)))));
 
+const keyFor = (entry) => [...legend(entry), legendLine(VOID, "void: not surveyed")];
+
 function goTo(entry) {
   showSurvey(entry.survey);
   lookAt(entry);
@@ -26,6 +28,8 @@ function showSurvey(survey) {
   if (survey === map.survey) return;
   map.show(survey);
   select(undefined, false);
+  // The key has now taken its room.
+  map.fit();
 }
 
 function showPanel(name) {
@@ -42,7 +46,7 @@ function select(entry, reveal) {
   if (entry) showPanel(own.panel.id);
   own.select(entry, reveal);
   byId("detail").replaceChildren(...describe(entry));
-  byId("legend").replaceChildren(...legend(entry), legendLine(VOID, "void: not surveyed"));
+  byId("legend").replaceChildren(...keyFor(entry));
 }
 
 function fillSurveys() {

@@ -30,17 +30,37 @@ class SurveyMap {
   }
 
   // Shows the cells between two corners, on a share of the canvas.
-  frame([left, top, right, bottom], share) {
+  frame([left, top, right, bottom], share, [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight]) {
     const corners = [[left, top], [right, top], [left, bottom], [right, bottom]].map((cell) => this.ground(...cell));
     const span = (axis) => Math.max(...corners.map((c) => c[axis])) - Math.min(...corners.map((c) => c[axis]));
     this.centre = this.ground((left + right) / 2, (top + bottom) / 2);
-    this.scale = share * Math.min(this.canvas.clientWidth / span(0), this.canvas.clientHeight / span(1));
+    this.scale = share * Math.min(width / span(0), height / span(1));
     this.redraw();
+  }
+
+  // Brings a cell into view, at the same scale.
+  reveal(col, row) {
+    if (this.pixel(col, row).some((v, axis) => v < 20 || v > this.size[axis] - 20)) this.centre = this.ground(col, row);
+    this.redraw();
+  }
+
+  wholeSurvey() {
+    return [-0.5, -0.5, this.survey.grid.cols - 0.5, this.survey.grid.rows - 0.5];
+  }
+
+  // The whole survey on a new canvas of this size, with nothing selected.
+  printed(size) {
+    const { centre, scale, selected } = this;
+    this.frame(this.wholeSurvey(), 0.95, size);
+    const canvas = element("canvas", {});
+    Object.assign(this, { size, selected: undefined }).drawOn(canvas, 3);
+    Object.assign(this, { centre, scale, selected }).redraw();
+    return canvas;
   }
 
   fit() {
     if (!this.survey) return;
-    this.frame([-0.5, -0.5, this.survey.grid.cols - 0.5, this.survey.grid.rows - 0.5], 0.95);
+    this.frame(this.wholeSurvey(), 0.95);
     this.fitScale = this.scale;
   }
 
@@ -59,20 +79,28 @@ class SurveyMap {
 
   listen() {
     const { canvas } = this;
-    let drag;
+    // Where each finger is, and how far they have moved since the first came down.
+    const pointers = new Map();
+    let travelled = 0;
+    const middle = () => [0, 1].map((axis) => [...pointers.values()].reduce((sum, at) => sum + at[axis], 0) / pointers.size);
+    const spread = () => [...pointers.values()].reduce((sum, at) => sum + Math.hypot(...middle().map((v, axis) => v - at[axis])), 0);
     canvas.onpointerdown = (event) => {
       canvas.setPointerCapture(event.pointerId);
-      drag = { at: [event.offsetX, event.offsetY], travelled: 0 };
+      travelled = pointers.size ? Infinity : 0;
+      pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
     };
     canvas.onpointermove = (event) => {
-      if (!drag) return;
-      const by = [event.offsetX - drag.at[0], event.offsetY - drag.at[1]];
-      drag = { at: [event.offsetX, event.offsetY], travelled: drag.travelled + Math.hypot(...by) };
+      if (!pointers.has(event.pointerId) || !this.survey) return;
+      const [from, before] = [middle(), spread()];
+      pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
+      const by = middle().map((v, axis) => v - from[axis]);
+      travelled += Math.hypot(...by);
       this.pan(by);
+      if (before > 0) this.zoom(spread() / before, middle().map((v, axis) => v - this.size[axis] / 2));
     };
-    canvas.onpointerup = canvas.onpointercancel = () => {
-      if (drag?.travelled < 4 && this.survey) this.pick(drag.at);
-      drag = undefined;
+    canvas.onpointerup = canvas.onpointercancel = (event) => {
+      if (event.type === "pointerup" && pointers.has(event.pointerId) && travelled < 4 && this.survey) this.pick(pointers.get(event.pointerId));
+      pointers.delete(event.pointerId);
     };
     canvas.onwheel = (event) => {
       event.preventDefault();
@@ -116,18 +144,19 @@ class SurveyMap {
     this.size = [this.canvas.clientWidth, this.canvas.clientHeight];
     this.pending ??= requestAnimationFrame(() => {
       this.pending = undefined;
-      if (this.survey) this.draw();
+      if (this.survey) this.drawOn(this.canvas, devicePixelRatio);
     });
   }
 
-  draw() {
-    const { canvas, survey } = this;
-    [canvas.width, canvas.height] = this.size.map((v) => Math.round(v * devicePixelRatio));
+  drawOn(canvas, sharpness) {
+    const { survey } = this;
+    [canvas.width, canvas.height] = this.size.map((v) => Math.round(v * sharpness));
     const pen = canvas.getContext("2d");
-    pen.scale(devicePixelRatio, devicePixelRatio);
+    pen.scale(sharpness, sharpness);
     if (survey.relief) this.drawImage(pen, this.image, [0, 0], survey.relief.pixel);
     this.drawRows(pen, this.visibleRows(), this.selected?.survey === survey ? this.selected : undefined);
     this.drawScaleBar(pen);
+    this.drawNorth(pen);
   }
 
   // From the cell `corner` on, with each pixel spanning so many columns and rows.
@@ -159,6 +188,13 @@ class SurveyMap {
     Object.assign(pen, { fillStyle: "#1d2330", font: "12px system-ui, sans-serif", textAlign: "center" });
     pen.fillRect(right - width, bottom - 2, width, 3);
     pen.fillText(length >= 1000 ? `${length / 1000} km` : `${length} m`, right - width / 2, bottom - 7);
+  }
+
+  drawNorth(pen) {
+    pen.fillStyle = "#fffffff0";
+    pen.fillRect(this.size[0] - 84, 10, 74, 22);
+    pen.fillStyle = "#1d2330";
+    pen.fillText("↑ grid north", this.size[0] - 47, 25, 68);
   }
 }
 

@@ -35,7 +35,7 @@ const columns = [
 const targets = readTargets(report.surveys);
 if (targets.length) addTargetPanel(targets);
 
-const lookAt = () => map.fit();
+const lookAt = ({ col, row }) => map.reveal(col, row);
 const viewOf = (entry) => entry?.label && entry.survey.network.own[entry.label - 1];
 
 // What was asked, and so what "seen" means.
@@ -112,7 +112,7 @@ function describe(entry) {
   }
   const shares = cards(Object.entries(MEANINGS).map(([what, meaning]) => [what, percent(network.result[`${what}_pct`]), meaning]), scenario);
   const note = network.result.reached
-    ? element("p", {}, "Click a tower, a line of the table or the curve for one tower's own view.")
+    ? element("p", { className: "hint" }, "Click a tower, a line of the table or the curve for one tower's own view.")
     : element("p", { className: "bad" }, `${goal}% cannot be reached; see the warnings.`);
   const served = network.targetWords ? [element("p", {}, `Targets: ${network.targetWords}.`)] : [];
   return [element("p", { className: "question" }, question(map.survey)), element("h2", {}, network.words), shares, ...served, ...aboutSamples(map.survey), ...aboutRadio(), aboutObstacles(map.survey), note, ...curve];

@@ -43,7 +43,8 @@ function describe(entry) {
   ];
   if (!entry) {
     const question = element("p", { className: "question" }, `How tall must one tower be to see all the ground of each ${report.noun}, with no trees or buildings?`);
-    return [question, element("h2", {}, "Choose a tower"), ...heights, element("p", {}, "Click the map or a line of the table.")];
+    heights[0].classList.add("hint");
+    return [question, element("h2", { className: "hint" }, "Choose a tower"), ...heights, element("p", { className: "hint" }, "Click the map or a line of the table.")];
   }
   const parts = [element("h2", {}, `${entry.survey.name}, ${report.noun} ${entry.label}`), ...heights];
   if (entry.message) parts.push(element("p", { className: entry.status === "ok" ? "" : "bad" }, entry.message));

@@ -30,7 +30,15 @@ class RowTable {
     const name = (entry) => entry.survey.name;
     if (report.surveys.length > 1) this.columns.unshift({ title: "Survey", className: "", key: name, text: name });
     Object.assign(this, { rows: [...report.rows], onPick, panel, head, scroller, body: scroller.firstElementChild });
-    this.scroller.onscroll = () => this.render();
+    Object.assign(scroller, { tabIndex: 0, ariaLabel: "Use the up and down arrows to choose a line", onscroll: () => this.render() });
+    scroller.onkeydown = (event) => {
+      const by = { ArrowDown: 1, ArrowUp: -1, Home: -Infinity, End: Infinity }[event.key];
+      if (!by || !this.rows.length) return;
+      event.preventDefault();
+      const entry = this.rows[Math.min(Math.max(this.rows.indexOf(this.selected) + by, 0), this.rows.length - 1)];
+      this.onPick(entry);
+      this.select(entry, true);
+    };
     new ResizeObserver(() => this.render()).observe(this.scroller);
     this.renderHead();
   }
