@@ -34,8 +34,12 @@ pub(crate) fn run_placer<'a>(
 ) -> Result<impl Fn(&[Point], Point) -> Placed + 'a, Failure> {
     let place = placer(survey, target)?;
     Ok(move |cells: &[Point], anchor: Point| {
-        let side = place(anchor)?[0];
-        cells.iter().map(|&cell| place(cell).map(|point| target.map_or(point, |crs| crs.wrap(point, side)))).collect()
+        let anchored = place(anchor)?;
+        let beside_anchor = |cell: Point| {
+            let point = if cell == anchor { anchored } else { place(cell)? };
+            Ok(target.map_or(point, |crs| crs.wrap(point, anchored[0])))
+        };
+        cells.iter().copied().map(beside_anchor).collect()
     })
 }
 
