@@ -152,7 +152,7 @@ impl Overlay {
             };
             Window::whole(rows, cols).cells().map(value).sum::<f64>() / (cols * rows).max(1) as f64
         };
-        self.read(window, |earlier, later| if later.is_nan() { earlier } else { later }, |_, value| value, warped)
+        self.read(window, later_unless_void, |_, value| value, warped)
     }
 
     /// Whether its cells are a good deal larger than the DEM's.
@@ -164,14 +164,12 @@ impl Overlay {
 
     /// The value under each cell's centre.
     pub fn at_centres(&self, window: Window) -> Result<Vec<f64>> {
-        let later = |earlier: f64, later: f64| if later.is_nan() { earlier } else { later };
-        self.read(window, later, |_, value| value, |_, quad, source| self.at_centre(quad, source))
+        self.read(window, later_unless_void, |_, value| value, |_, quad, source| self.at_centre(quad, source))
     }
 
     /// The mean of the values whose centres lie in each cell, so that none of a finer layer is passed over; or else the one under
     /// the cell's centre. A void among them counts as 0, and a negative value is never hidden.
     pub fn mean(&self, window: Window) -> Result<Vec<f64>> {
-        let later = |earlier: f64, later: f64| if later.is_nan() { earlier } else { later };
         let warped = |_, quad, source: &Source| {
             let under = self.under(extent(quad), 0.5);
             let values = || under.cells().map(|cell| source.at(cell)).filter(|value| !value.is_nan());
@@ -181,7 +179,7 @@ impl Overlay {
                 _ => self.at_centre(quad, source),
             }
         };
-        self.read(window, later, |_, value| value, warped)
+        self.read(window, later_unless_void, |_, value| value, warped)
     }
 
     /// The largest value that each cell overlaps, in any file, so that warping never understates an error; or a
@@ -253,4 +251,9 @@ impl Overlay {
         }
         Ok(values)
     }
+}
+
+/// Where files overlap, the later one's value stands.
+fn later_unless_void(earlier: f64, later: f64) -> f64 {
+    if later.is_nan() { earlier } else { later }
 }
