@@ -5,13 +5,12 @@ function coverageCurve(towers, goal, selected, onPick) {
   const [width, height, left, right, top, bottom] = [508, 176, 42, 496, 12, 142];
   const x = (count) => left + ((right - left) * count) / towers.length;
   const y = (percent) => bottom - ((bottom - top) * percent) / 100;
-  const label = (at, anchor, text) => shape("text", { x: at[0], y: at[1], "text-anchor": anchor }, text);
   const level = (percent, kind) => shape("line", { x1: left, x2: right, y1: y(percent), y2: y(percent), class: kind });
-  const parts = [0, 25, 50, 75, 100].flatMap((percent) => [level(percent, "rule"), label([left - 6, y(percent) + 4], "end", `${percent}%`)]);
+  const parts = [0, 25, 50, 75, 100].flatMap((percent) => [level(percent, "rule"), chartLabel([left - 6, y(percent) + 4], "end", `${percent}%`)]);
   const tick = Math.max(1, roundStep(towers.length, 10));
-  for (let count = 0; count <= towers.length; count += tick) parts.push(label([x(count), bottom + 15], "middle", String(count)));
-  parts.push(label([(left + right) / 2, height - 3], "middle", "towers built, in order of rank"));
-  if (goal !== undefined) parts.push(level(goal, "goal"), label([left + 4, y(goal) + 13], "start", `goal ${goal}%`));
+  for (let count = 0; count <= towers.length; count += tick) parts.push(chartLabel([x(count), bottom + 15], "middle", String(count)));
+  parts.push(chartLabel([(left + right) / 2, height - 3], "middle", "towers built, in order of rank"));
+  if (goal !== undefined) parts.push(level(goal, "goal"), chartLabel([left + 4, y(goal) + 13], "start", `goal ${goal}%`));
   const points = [[x(0), y(0)], ...towers.map((tower, index) => [x(index + 1), y(tower.cumulative)])];
   parts.push(shape("polyline", { points: points.join(" ") }));
   towers.forEach((tower, index) => {

@@ -39,6 +39,8 @@ function shape(tag, attributes, ...children) {
   return made;
 }
 
+const chartLabel = ([x, y], anchor, text) => shape("text", { x, y, "text-anchor": anchor }, text);
+
 // A round step that cuts a span into no more than so many parts.
 function roundStep(span, parts) {
   const power = 10 ** Math.floor(Math.log10(span / parts));

@@ -7,15 +7,14 @@ function chart(id, caption, across, up, points, curve) {
   const [width, height, left, right, top, bottom] = [508, 320, 50, 494, 24, 280];
   const place = ({ ends, warp = (value) => value }, from, to) => (value) => from + ((to - from) * (warp(value) - warp(ends[0]))) / (warp(ends[1]) - warp(ends[0]));
   const [x, y] = [place(across, left, right), place(up, bottom, top)];
-  const label = (at, anchor, text) => shape("text", { x: at[0], y: at[1], "text-anchor": anchor }, text);
   const figure = (value) => String(+value.toPrecision(3));
   const drawing = shape(
     "svg",
     { id, viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": caption },
-    ...up.ticks.flatMap((tick) => [shape("line", { x1: left, x2: right, y1: y(tick), y2: y(tick) }), label([left - 6, y(tick) + 4], "end", figure(tick))]),
-    ...across.ticks.flatMap((tick) => [shape("line", { x1: x(tick), x2: x(tick), y1: top, y2: bottom }), label([x(tick), bottom + 16], "middle", figure(tick))]),
-    label([0, 12], "start", up.title),
-    label([(left + right) / 2, height - 4], "middle", across.title),
+    ...up.ticks.flatMap((tick) => [shape("line", { x1: left, x2: right, y1: y(tick), y2: y(tick) }), chartLabel([left - 6, y(tick) + 4], "end", figure(tick))]),
+    ...across.ticks.flatMap((tick) => [shape("line", { x1: x(tick), x2: x(tick), y1: top, y2: bottom }), chartLabel([x(tick), bottom + 16], "middle", figure(tick))]),
+    chartLabel([0, 12], "start", up.title),
+    chartLabel([(left + right) / 2, height - 4], "middle", across.title),
     shape("polyline", { points: curve.map(([a, b]) => [x(a), y(b)]).join(" ") }),
     ...points.map(([a, b]) => shape("circle", { cx: x(a), cy: y(b), r: 3.5 })),
   );

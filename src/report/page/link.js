@@ -91,7 +91,6 @@ function linkProfile(link, names) {
   const [floor, ceiling] = [Math.min(...levels) - 0.06 * span, Math.min(...levels) + 1.04 * span];
   const x = (at) => left + ((right - left) * at) / length;
   const y = (level) => bottom - ((bottom - top) * (level - floor)) / (ceiling - floor);
-  const label = (at, anchor, text) => shape("text", { x: at[0], y: at[1], "text-anchor": anchor }, text);
   const segment = (kind, [x1, y1], [x2, y2]) => shape("line", { class: kind, x1, y1, x2, y2 });
   const band = (kind, stretch, lower, upper) => shape("polygon", {
     class: kind,
@@ -101,9 +100,9 @@ function linkProfile(link, names) {
   const parts = [];
   const [rise, run] = [roundStep(ceiling - floor, 6), roundStep(length, 7)];
   for (let level = Math.ceil(floor / rise) * rise; level <= ceiling; level += rise) {
-    parts.push(segment("rule", [left, y(level)], [right, y(level)]), label([left - 6, y(level) + 4], "end", `${+level.toFixed(1)} m`));
+    parts.push(segment("rule", [left, y(level)], [right, y(level)]), chartLabel([left - 6, y(level) + 4], "end", `${+level.toFixed(1)} m`));
   }
-  for (let at = 0; at <= length; at += run) parts.push(label([x(at), bottom + 14], "middle", run < 500 ? `${+at.toFixed(1)} m` : `${at / 1000} km`));
+  for (let at = 0; at <= length; at += run) parts.push(chartLabel([x(at), bottom + 14], "middle", run < 500 ? `${+at.toFixed(1)} m` : `${at / 1000} km`));
   for (const stretch of stretches) {
     parts.push(band("ground", stretch, () => floor, (point) => point.ground));
     if (stretch.some((point) => point.obstacle > 0)) parts.push(band("obstacles", stretch, hides, (point) => hides(point) + point.obstacle));
@@ -112,7 +111,7 @@ function linkProfile(link, names) {
   if (zone > 0) parts.push(band("zone", along.map((at) => ({ at })), ({ at }) => line(at) - radius(at), ({ at }) => line(at) + radius(at)));
   parts.push(segment("sight", [left, y(tops[0])], [right, y(tops[1])]));
   for (const [end, at] of [left, right].entries()) {
-    parts.push(segment("mast", [at, y(feet[end])], [at, y(tops[end])]), label([at, 12], end ? "end" : "start", `${names[end].slice(0, 28)}, ${+[link.from, link.to][end].height.toFixed(1)} m`));
+    parts.push(segment("mast", [at, y(feet[end])], [at, y(tops[end])]), chartLabel([at, 12], end ? "end" : "start", `${names[end].slice(0, 28)}, ${+[link.from, link.to][end].height.toFixed(1)} m`));
   }
   if (tightest !== null) {
     const [at, limit] = [x(tightest), line(tightest) - radius(tightest)];
@@ -120,7 +119,7 @@ function linkProfile(link, names) {
   }
   const key = [["ground", "ground"], ["interval", "its error"], report.provenance.bare_earth || ["obstacles", "obstacles"], zone > 0 && ["zone", "zone"], ["tightest", "tightest"]];
   key.filter(Array.isArray).forEach(([kind, text], index) => {
-    parts.push(shape("rect", { class: kind, x: left + 88 * index, y: height - 12, width: 10, height: 10 }), label([left + 88 * index + 14, height - 3], "start", text));
+    parts.push(shape("rect", { class: kind, x: left + 88 * index, y: height - 12, width: 10, height: 10 }), chartLabel([left + 88 * index + 14, height - 3], "start", text));
   });
   return shape("svg", { id: "profile", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "The ground under the link, seen from the side" }, ...parts);
 }
