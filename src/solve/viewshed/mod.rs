@@ -31,7 +31,9 @@
 
 mod horizon;
 mod outlook;
+mod perspective;
 mod ring;
+mod run;
 mod sweep;
 #[cfg(test)]
 mod tests;

@@ -13,63 +13,10 @@
 
 use std::ops::Range;
 
-use super::view::{GRAZE, View};
-use super::wedge::Sector;
-use crate::terrain::{BURIAL_SLACK, HeightPlanes, Middles, Radius, Standing, obstacle_height};
+use super::perspective::Perspective;
+use super::run::Run;
 
 const LANES: usize = 64;
-
-/// How many rings ahead memory is fetched. Most rings run across the rows, which no CPU foresees.
-const LOOKAHEAD: isize = 12;
-
-/// Where a ring's cells are in a field's arrays.
-#[derive(Clone, Copy)]
-struct Run {
-    start: isize,
-    stride: isize,
-    /// Where the ring [`LOOKAHEAD`] further on starts, roughly, and which of its first five cells to fetch.
-    ahead: isize,
-    turn: usize,
-}
-
-impl Run {
-    #[inline(always)]
-    fn gather_heights(self, heights: &Middles, into: &mut [f64]) {
-        match heights {
-            Middles::Wide(from) => self.gather(from, into),
-            Middles::Narrow(from) => self.gather(from, into),
-        }
-    }
-
-    #[inline(always)]
-    fn gather_radii(self, planes: HeightPlanes, lanes: Range<usize>, radii: &mut [f64; LANES]) {
-        match &planes.field.radius {
-            Radius::PerCell(from) if planes.lift != 0.0 => self.gather(from, &mut radii[lanes]),
-            Radius::PerCell(_) => radii.fill(0.0),
-            Radius::Constant(radius) => radii.fill(*radius),
-        }
-    }
-    #[inline(always)]
-    fn gather<T: Copy + Into<f64>>(self, from: &[T], into: &mut [f64]) {
-        #[cfg(target_arch = "x86_64")]
-        for lane in (self.turn..into.len()).step_by(5) {
-            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-            // SAFETY: a prefetch reads nothing, so any address will do.
-            unsafe {
-                _mm_prefetch::<_MM_HINT_T0>(
-                    from.as_ptr().wrapping_offset(self.ahead + lane as isize * self.stride).cast(),
-                )
-            };
-        }
-        let last = self.start + (into.len() as isize - 1) * self.stride;
-        assert!((self.start as usize) < from.len() && (last as usize) < from.len());
-        for (lane, value) in into.iter_mut().enumerate() {
-            // SAFETY: the index lies between the two that were just checked. Volatile reads keep the
-            // compiler from using gather instructions, which are slower.
-            *value = unsafe { from.as_ptr().offset(self.start + lane as isize * self.stride).read_volatile() }.into();
-        }
-    }
-}
 
 /// One bit per lane.
 pub(super) type Lanes = u64;
@@ -105,7 +52,6 @@ impl Faces {
     }
 }
 
-/// A slope here is a height above the eye, less the Earth's curve, per ring.
 pub(super) struct Ring {
     pub number: isize,
     /// The cell in lane 0.
@@ -142,59 +88,6 @@ impl Default for Ring {
     }
 }
 
-/// What a ring needs of the view, worked out once.
-pub(super) struct Perspective<'a> {
-    pub planes: HeightPlanes<'a>,
-    pub sector: Sector,
-    eye: f64,
-    /// How far above its foot a target is taken to be.
-    pub rise: f64,
-    pub target_on: Standing,
-    drop_per_area: f64,
-    obstacle_error: f64,
-    /// 1 if a target stands on top of an obstacle, and else 0.
-    climb: f64,
-    /// A target under a taller obstacle is not asked about.
-    deepest: f64,
-}
-
-impl<'a> Perspective<'a> {
-    pub fn new(planes: HeightPlanes<'a>, view: &View, sector: usize, asks_of_buried: bool) -> Self {
-        let is_on_top = view.target_on == Standing::Top;
-        Self {
-            planes,
-            sector: Sector::new(planes, view, sector),
-            eye: planes.foot(view.site, view.mast_on) + view.height,
-            rise: view.target_height + GRAZE,
-            target_on: view.target_on,
-            drop_per_area: view.drop_per_area,
-            obstacle_error: planes.field.obstacles.as_ref().map_or(0.0, |obstacles| obstacles.error),
-            climb: f64::from(is_on_top),
-            deepest: if is_on_top || asks_of_buried { f64::INFINITY } else { view.target_height + BURIAL_SLACK },
-        }
-    }
-
-    /// What an obstacle adds to what hides, and to the target. The second is NaN for one that is buried.
-    #[inline(always)]
-    pub fn raised_by(&self, obstacle: f64) -> [f64; 2] {
-        let hiding = obstacle_height(obstacle, self.obstacle_error, -self.planes.lift);
-        let target = self.climb * obstacle_height(obstacle, self.obstacle_error, self.planes.lift);
-        [hiding, if hiding > self.deepest { f64::NAN } else { target }]
-    }
-
-    /// The slopes of what hides on a cell and of its target, from the middle of each and the ground's radius.
-    /// The second is NaN out of range.
-    #[inline(always)]
-    pub fn slopes(&self, ring: f64, cell: f64, [hiding, foot]: [f64; 2], radius: f64) -> [f64; 2] {
-        let squared_distance = self.sector.squared_distance(ring, cell);
-        let (drop, lift) = (self.drop_per_area * squared_distance, self.planes.lift * radius);
-        let hiding = hiding - self.eye - drop - lift;
-        let target = foot - self.eye - drop + lift + self.rise;
-        let target = if squared_distance <= self.sector.squared_range { target } else { f64::NAN };
-        [hiding * (1.0 / ring), target * (1.0 / ring)]
-    }
-}
-
 /// 0, 1, 2 and so on. A load is cheaper than a conversion.
 const COUNTING: [f64; LANES] = {
     let (mut numbers, mut lane) = ([0.0; LANES], 0);
@@ -224,19 +117,12 @@ impl Ring {
     pub fn load(&mut self, perspective: &Perspective, number: isize, first: isize, cells: Range<isize>) {
         let lanes = (cells.start - first) as usize..(cells.end - first) as usize;
         (self.number, self.first, self.is_wide) = (number, first, lanes.end > LANES / 2);
-        let drift = (LOOKAHEAD as f32 * first as f32 / number as f32) as isize;
-        let run = Run {
-            start: perspective.sector.index(number, cells.start),
-            stride: perspective.sector.stride(),
-            ahead: perspective.sector.index(number + LOOKAHEAD, cells.start + drift),
-            // This gives each row its turn, whichever way the rings run.
-            turn: (2 * number + 4 * cells.start) as usize % 5,
-        };
+        let run = Run::new(&perspective.sector, number, cells.start);
         let Self { ground, targets, radii, is_wide, .. } = self;
         let (ring, first) = (number as f64, first as f64);
         ground.fill(f64::NAN);
         run.gather_heights(&perspective.planes.field.middles, &mut ground[1..][lanes.clone()]);
-        run.gather_radii(perspective.planes, lanes.clone(), radii);
+        run.gather_radii(perspective.planes, &mut radii[lanes.clone()]);
         if let Some(obstacles) = &perspective.planes.field.obstacles {
             // Until each lane is worked out, `targets` holds its obstacle.
             run.gather_heights(&obstacles.heights, &mut targets[lanes]);

@@ -5,7 +5,8 @@
 //! and ground that rises smoothly, or lies deep in shadow, costs no more than its vector loops.
 
 use super::horizon::{Horizon, Sight, larger};
-use super::ring::{Faces, Lanes, Perspective, Ring, each_lane};
+use super::perspective::Perspective;
+use super::ring::{Faces, Lanes, Ring, each_lane};
 use super::view::{GRAZE, View};
 use super::wedge::{Crossing, MOST_HALVINGS, Wedge};
 use crate::solve::cpu::{self, Vectors};
@@ -232,18 +233,13 @@ fn add_crests(horizon: &mut Horizon, before: &Ring, ring: &Ring, pointed: Faces)
 /// The sight line at bearing 0 runs along edges, so only its vertices can hide anything.
 fn follow_side(perspective: &Perspective, with_tower: bool, question: &mut impl Question) {
     let (planes, sector) = (perspective.planes, &perspective.sector);
-    let slopes = |ring: isize| {
-        let cell = sector.index(ring, 0) as usize;
-        let ([middle, radius], raised) = (planes.interval(cell), perspective.raised_by(planes.field.obstacle(cell)));
-        (cell, perspective.slopes(ring as f64, 0.0, raised.map(|rise| middle + rise), radius))
-    };
     let site = sector.index(0, 0) as usize;
     if with_tower && !perspective.raised_by(planes.field.obstacle(site))[1].is_nan() {
         question.of_cell(perspective, site, f64::NEG_INFINITY);
     }
     let mut steepest = f64::NEG_INFINITY;
     for ring in (1..).take_while(|&ring| !sector.on_grid(ring, 0..1).is_empty()).take(sector.last_ring([0.0; 2])) {
-        let (cell, [ground, target]) = slopes(ring);
+        let (cell, [ground, target]) = (sector.index(ring, 0) as usize, perspective.slopes_of(ring, 0));
         if !target.is_nan() {
             question.of_cell(perspective, cell, (steepest - target) * ring as f64);
         }

@@ -1,0 +1,67 @@
+//! Heights as a tower sees them. A *slope* is a height above the eye, less the Earth's curve, per ring.
+
+use super::view::{GRAZE, View};
+use super::wedge::Sector;
+use crate::terrain::{BURIAL_SLACK, HeightPlanes, Standing, obstacle_height};
+
+/// What a ring needs of the view, worked out once.
+pub(super) struct Perspective<'a> {
+    pub planes: HeightPlanes<'a>,
+    pub sector: Sector,
+    eye: f64,
+    /// How far above its foot a target is taken to be.
+    pub rise: f64,
+    pub target_on: Standing,
+    drop_per_area: f64,
+    obstacle_error: f64,
+    /// 1 if a target stands on top of an obstacle, and else 0.
+    climb: f64,
+    /// A target under a taller obstacle is not asked about.
+    deepest: f64,
+}
+
+impl<'a> Perspective<'a> {
+    pub fn new(planes: HeightPlanes<'a>, view: &View, sector: usize, asks_of_buried: bool) -> Self {
+        let is_on_top = view.target_on == Standing::Top;
+        Self {
+            planes,
+            sector: Sector::new(planes, view, sector),
+            eye: planes.foot(view.site, view.mast_on) + view.height,
+            rise: view.target_height + GRAZE,
+            target_on: view.target_on,
+            drop_per_area: view.drop_per_area,
+            obstacle_error: planes.field.obstacles.as_ref().map_or(0.0, |obstacles| obstacles.error),
+            climb: f64::from(is_on_top),
+            deepest: if is_on_top || asks_of_buried { f64::INFINITY } else { view.target_height + BURIAL_SLACK },
+        }
+    }
+
+    /// What an obstacle adds to what hides, and to the target. The second is NaN for one that is buried.
+    #[inline(always)]
+    pub fn raised_by(&self, obstacle: f64) -> [f64; 2] {
+        let hiding = obstacle_height(obstacle, self.obstacle_error, -self.planes.lift);
+        let target = self.climb * obstacle_height(obstacle, self.obstacle_error, self.planes.lift);
+        [hiding, if hiding > self.deepest { f64::NAN } else { target }]
+    }
+
+    /// The slopes of what hides on a cell of the grid and of its target.
+    #[inline(always)]
+    pub fn slopes_of(&self, ring: isize, cell: isize) -> [f64; 2] {
+        let index = self.sector.index(ring, cell) as usize;
+        let ([middle, radius], raised) =
+            (self.planes.interval(index), self.raised_by(self.planes.field.obstacle(index)));
+        self.slopes(ring as f64, cell as f64, raised.map(|rise| middle + rise), radius)
+    }
+
+    /// The slopes of what hides on a cell and of its target, from the middle of each and the ground's radius.
+    /// The second is NaN out of range.
+    #[inline(always)]
+    pub fn slopes(&self, ring: f64, cell: f64, [hiding, foot]: [f64; 2], radius: f64) -> [f64; 2] {
+        let squared_distance = self.sector.squared_distance(ring, cell);
+        let (drop, lift) = (self.drop_per_area * squared_distance, self.planes.lift * radius);
+        let hiding = hiding - self.eye - drop - lift;
+        let target = foot - self.eye - drop + lift + self.rise;
+        let target = if squared_distance <= self.sector.squared_range { target } else { f64::NAN };
+        [hiding * (1.0 / ring), target * (1.0 / ring)]
+    }
+}
