@@ -2,10 +2,23 @@
 //!
 //! Every version is compiled from the same code, and Rust neither fuses nor reorders arithmetic, so they agree to the bit.
 
+use fearless_simd::Level;
+
 #[cfg(test)]
 thread_local! {
     /// Keeps to the instructions that every CPU has, so that tests can compare.
     pub(super) static IS_PLAIN: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+    /// Stands in for the CPU's own.
+    pub(super) static LEVEL: std::cell::Cell<Option<Level>> = const { std::cell::Cell::new(None) };
+}
+
+/// The widest vectors that this CPU has, for code that is written in them.
+pub(super) fn level() -> Level {
+    #[cfg(test)]
+    if let Some(level) = LEVEL.get() {
+        return level;
+    }
+    Level::new()
 }
 
 /// The widest vectors that a loop gains from.

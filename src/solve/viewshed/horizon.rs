@@ -1,7 +1,7 @@
 //! The upper envelope of the edges that a wedge has passed, as slope against bearing.
 //!
 //! An edge is a straight segment in those two. The bearings are cut into bins, each with its own exact
-//! envelope and that envelope's least and greatest slope, which settle most questions unread.
+//! envelope and that envelope's least slope, which rules most edges out unread.
 
 const BINS: usize = u32::BITS as usize;
 /// Bins overlap by this much, so that rounding cannot put a bearing outside the bin found for it.
@@ -51,10 +51,10 @@ fn smaller(a: f64, b: f64) -> f64 {
 
 /// In four lanes, so that no comparison waits for the one before.
 #[inline(always)]
-fn extreme(values: &[f64; BINS], pick: impl Fn(f64, f64) -> f64 + Copy) -> f64 {
+fn least(values: &[f64; BINS]) -> f64 {
     let fours = values.as_chunks::<4>().0.iter();
-    let [a, b, c, d] = fours.fold([values[0]; 4], |lanes, four| std::array::from_fn(|i| pick(lanes[i], four[i])));
-    pick(pick(a, b), pick(c, d))
+    let [a, b, c, d] = fours.fold([values[0]; 4], |lanes, four| std::array::from_fn(|i| smaller(lanes[i], four[i])));
+    smaller(smaller(a, b), smaller(c, d))
 }
 
 impl Piece {
@@ -79,14 +79,12 @@ impl Piece {
 pub(super) struct Horizon {
     first_bearing: f64,
     bins_per_bearing: f64,
-    /// Per bin, pieces that fill it in order, and as of [`Self::settle`] their least and greatest slope.
+    /// Per bin, pieces that fill it in order, and as of [`Self::settle`] their least slope.
     pieces: [Vec<Piece>; BINS],
     floors: [f64; BINS],
-    ceilings: [f64; BINS],
-    /// The least of the floors and the greatest of the ceilings.
+    /// The least of the floors.
     pub floor: f64,
-    pub ceiling: f64,
-    /// The bins whose bounds are out of date, as bits.
+    /// The bins whose floors are out of date, as bits.
     raised: u32,
 }
 
@@ -136,13 +134,6 @@ impl Horizon {
         holding.fold(f64::NEG_INFINITY, |slope, piece| larger(slope, piece.line.at(bearing)))
     }
 
-    /// Slopes that [`Self::at`] lies between. The bearing may be off by rounding.
-    #[inline(always)]
-    pub fn bounds(&self, bearing: f64) -> [f64; 2] {
-        let bin = self.bin(bearing);
-        [self.floors[bin], self.ceilings[bin]]
-    }
-
     /// Takes an edge's ends in order of bearing.
     #[inline(always)]
     pub fn add(&mut self, from: Sight, to: Sight) {
@@ -186,14 +177,11 @@ impl Horizon {
 
     #[inline(always)]
     fn measure(&mut self, bin: usize) {
-        let (mut floor, mut ceiling) = (f64::INFINITY, f64::NEG_INFINITY);
-        for slope in self.pieces[bin].iter().flat_map(|piece| [piece.line.at(piece.start), piece.line.at(piece.end)]) {
-            (floor, ceiling) = (smaller(floor, slope), larger(ceiling, slope));
-        }
-        (self.floors[bin], self.ceilings[bin]) = (floor, ceiling);
+        let ends = self.pieces[bin].iter().flat_map(|piece| [piece.line.at(piece.start), piece.line.at(piece.end)]);
+        self.floors[bin] = ends.fold(f64::INFINITY, smaller);
     }
 
-    /// Brings all floors and ceilings up to date.
+    /// Brings all floors up to date.
     #[inline(always)]
     pub fn settle(&mut self) {
         if self.raised != 0 {
@@ -201,7 +189,7 @@ impl Horizon {
                 self.measure(self.raised.trailing_zeros() as usize % BINS);
                 self.raised &= self.raised - 1;
             }
-            (self.floor, self.ceiling) = (extreme(&self.floors, smaller), extreme(&self.ceilings, larger));
+            self.floor = least(&self.floors);
         }
     }
 }

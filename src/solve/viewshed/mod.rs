@@ -29,11 +29,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod band;
+mod envelope;
+mod fan;
 mod horizon;
 mod outlook;
 mod perspective;
 mod ring;
 mod run;
+mod sieve;
+mod sight_line;
 mod sweep;
 #[cfg(test)]
 mod tests;

@@ -13,6 +13,7 @@
 
 use std::ops::Range;
 
+use super::band::COUNTING;
 use super::perspective::Perspective;
 use super::run::Run;
 
@@ -87,16 +88,6 @@ impl Default for Ring {
         }
     }
 }
-
-/// 0, 1, 2 and so on. A load is cheaper than a conversion.
-const COUNTING: [f64; LANES] = {
-    let (mut numbers, mut lane) = ([0.0; LANES], 0);
-    while lane < LANES {
-        numbers[lane] = lane as f64;
-        lane += 1;
-    }
-    numbers
-};
 
 /// Visits half of the lanes, or all. Loops of a fixed length have no tail, and no exit to mispredict.
 #[inline(always)]

@@ -48,8 +48,14 @@ impl Wedge {
         WIDEST * self.count
     }
 
-    pub(super) fn halves(self) -> [Self; 2] {
-        [0, 1].map(|half| Self { number: 2 * self.number + half, count: 2 * self.count, ..self })
+    /// So many equal ones, in order.
+    pub(super) fn parts(self, count: usize) -> impl Iterator<Item = Self> {
+        (0..count).map(move |part| Self { number: count * self.number + part, count: count * self.count, ..self })
+    }
+
+    /// Its width in a ring, rounded up.
+    pub(super) fn cells_across(self, ring: usize) -> usize {
+        ring.div_ceil(self.count)
     }
 
     pub(super) fn bearings(self) -> [f64; 2] {

@@ -1,0 +1,110 @@
+//! Tells which targets of a wedge are seen, without the exact horizon.
+//!
+//! [`Fan`]s bracket the horizon in single precision, which settles nearly every target. Each of the others has its own
+//! [`SightLine`] judged against the few rings that could hide it. So the answers are exact, whatever a vector's width.
+
+use fearless_simd::prelude::*;
+
+use super::band::{Band, RINGS, WIDEST};
+use super::fan::Fan;
+use super::perspective::Perspective;
+use super::ring::each_lane;
+use super::sight_line::SightLine;
+use super::wedge::Wedge;
+use crate::solve::cpu;
+
+/// With more to a sector, places along a ring would not be exact in single precision.
+const MOST_RAYS: usize = 1 << 16;
+/// It gives up once the doubts have taken so many edges for each cell, beside a few at the start.
+const EDGES_PER_CELL: usize = 4;
+const FREE_EDGES: usize = 2000;
+
+/// Takes the index of a cell, and as bits, which cells of its ring are seen from there on.
+pub(super) type VisitRun<'a> = &'a mut dyn FnMut(isize, u64);
+
+#[derive(Default)]
+pub(super) struct Sieve {
+    band: Box<Band>,
+    fans: Vec<Fan>,
+}
+
+impl Sieve {
+    /// Cuts a wedge into those that it can take.
+    pub fn parts(perspective: &Perspective, wedge: Wedge) -> impl Iterator<Item = Wedge> + use<> {
+        wedge.parts(wedge.cells_across(perspective.sector.last_ring(wedge.bearings()) + RINGS).div_ceil(WIDEST))
+    }
+
+    /// Where too much is in doubt, as on a plane that the tower grazes, it gives up, and tells the first ring that it has left.
+    pub fn sift(&mut self, perspective: &Perspective, wedge: Wedge, visit: VisitRun) -> Option<usize> {
+        fearless_simd::dispatch!(cpu::level(), simd => self.sift_with(simd, perspective, wedge, visit))
+    }
+
+    #[inline(always)]
+    fn sift_with<S: Simd>(
+        &mut self,
+        simd: S,
+        perspective: &Perspective,
+        wedge: Wedge,
+        visit: VisitRun,
+    ) -> Option<usize> {
+        let (sector, bins) = (&perspective.sector, Fan::bins::<S>());
+        let last_ring = sector.last_ring(wedge.bearings());
+        // A bin is at most a cell wide in the last ring. Narrower ones cost more than the doubts that they save.
+        let count = wedge.cells_across(last_ring.next_multiple_of(RINGS)).div_ceil(bins).max(1);
+        let rays = count * bins * wedge.count;
+        if rays >= MOST_RAYS {
+            return Some(1);
+        }
+        let Self { band, fans } = self;
+        let mut spare = Vec::from_iter(fans.drain(..).map(|fan| fan.records));
+        fans.extend(wedge.parts(count).map(|part| {
+            Fan::new::<S>(part.number * bins, rays, sector.last_ring(part.bearings()), spare.pop().unwrap_or_default())
+        }));
+        let mut edges_left = FREE_EDGES;
+        for first_ring in (1..=last_ring).step_by(RINGS) {
+            if edges_left == 0 {
+                return Some(first_ring);
+            } else if !band.load(perspective, wedge, first_ring as isize) {
+                break;
+            }
+            edges_left += EDGES_PER_CELL * RINGS * wedge.cells_across(first_ring);
+            let mut seen = [0; RINGS];
+            for fan in fans.iter_mut().filter(|fan| fan.last_ring >= first_ring as isize) {
+                // All the rings' bins in one word, so that there is one loop to leave.
+                let mut doubts =
+                    fan.pass(simd, band, &mut seen).iter().rev().fold(0, |all, &bins| all << 16 | u128::from(bins));
+                while doubts != 0 {
+                    let (number, bin) = (doubts.trailing_zeros() as usize / 16, doubts.trailing_zeros() as usize % 16);
+                    let row = &band.rows[1 + number];
+                    if let Some(cell) = seen_target(perspective, fan, row.ring, bin, &mut edges_left) {
+                        seen[number] |= 1 << (cell - row.first);
+                    }
+                    doubts &= doubts - 1;
+                }
+            }
+            for (row, seen) in band.rows[1..].iter().zip(seen).filter(|&(_, seen)| seen != 0) {
+                visit(sector.index(row.ring, row.first), seen as u64);
+                visit(sector.index(row.ring, row.first + 64), (seen >> 64) as u64);
+            }
+        }
+        None
+    }
+}
+
+/// The cell of a ring's target in a bin, if it is seen. It goes back through the rings that touched the horizon there, until
+/// all that is nearer is known to be lower.
+fn seen_target(perspective: &Perspective, fan: &Fan, ring: isize, bin: usize, edges_left: &mut usize) -> Option<isize> {
+    let (cell, share) = fan.target(ring, bin);
+    let line = SightLine::new(perspective, ring, cell);
+    for record in fan.records.iter().rev() {
+        let touched = record.touched.iter().rev().fold(0, |rings, bins| rings << 1 | u64::from(bins >> bin & 1));
+        let earlier = touched & !(u64::MAX << (ring - record.first_ring).min(RINGS as isize));
+        *edges_left = edges_left.saturating_sub(2 * earlier.count_ones() as usize);
+        if each_lane(earlier).any(|number| line.is_blocked_at(record.first_ring + number as isize)) {
+            return None;
+        } else if line.slope as f32 > record.ceiling(bin, share) {
+            break;
+        }
+    }
+    Some(cell)
+}
