@@ -71,21 +71,41 @@ impl Band {
     /// Moves on to the rings from `first_ring` on, and tells whether any is on the grid.
     #[inline(always)]
     pub fn load(&mut self, perspective: &Perspective, wedge: Wedge, first_ring: isize) -> bool {
-        let (sector, field) = (&perspective.sector, perspective.planes.field);
-        let [mut left, mut right] = Crossing::of(wedge, first_ring as usize - 1);
-        let width = ((wedge.cells_across(first_ring as usize + RINGS - 1) + 4).next_multiple_of(CHUNK)).min(COLUMNS);
         let [before, .., last] = &mut self.rows;
         *before = Row { targets: before.targets, ..*last };
+        let Some(width) = self.read(perspective, wedge, first_ring) else { return false };
+        let common = perspective.planes.common_radius();
+        match (&perspective.planes.field.obstacles, common) {
+            (None, Some(radius)) => self.project(perspective, width, |[middle, ..]| ([middle; 2], radius)),
+            (None, None) => self.project(perspective, width, |[middle, radius, _]| ([middle; 2], radius)),
+            (Some(_), _) => self.project(perspective, width, |[middle, radius, obstacle]| {
+                (perspective.raised_by(obstacle).map(|rise| middle + rise), common.unwrap_or(radius))
+            }),
+        }
+        if first_ring == 1 {
+            // The triangles of the first ring have the tower at a corner, and only their outer edges hide anything.
+            self.rows[0] = Row { ring: 0, ..self.rows[1] };
+        }
+        self.summarise(width);
+        true
+    }
+
+    /// Tells how many columns the rings take, unless none is on the grid.
+    #[inline(always)]
+    fn read(&mut self, perspective: &Perspective, wedge: Wedge, first_ring: isize) -> Option<usize> {
+        let (sector, field, drift) = (&perspective.sector, perspective.planes.field, Run::drift(wedge));
+        let [mut left, mut right] = Crossing::of(wedge, first_ring as usize - 1);
+        let width = (wedge.cells_across(first_ring as usize + RINGS - 1) + 3).next_multiple_of(CHUNK).min(COLUMNS);
         let mut is_on_grid = false;
         for ((ring, row), heights) in (first_ring..).zip(&mut self.rows[1..]).zip(&mut self.heights) {
             left.next_ring();
             right.next_ring();
             (row.ring, row.bin, row.per_bin, row.first) = (ring, ring as f32, (ring as f32).recip(), left.cell - 1);
-            heights.middles[..width].fill(f64::NAN);
+            heights.middles[..width].as_chunks_mut::<CHUNK>().0.iter_mut().for_each(|chunk| *chunk = [f64::NAN; CHUNK]);
             let cells = sector.on_grid(ring, row.first..right.cell + 2);
             if !cells.is_empty() {
                 let columns = (cells.start - row.first) as usize..(cells.end - row.first) as usize;
-                let run = Run::new(sector, ring, cells.start);
+                let run = Run::new(sector, ring, cells.start, drift);
                 run.gather_heights(&field.middles, &mut heights.middles[columns.clone()]);
                 run.gather_radii(perspective.planes, &mut heights.radii[columns.clone()]);
                 if let Some(obstacles) = &field.obstacles {
@@ -94,16 +114,36 @@ impl Band {
                 is_on_grid = true;
             }
         }
-        match field.obstacles {
-            Some(_) => self.project(perspective, width, |middle, obstacle| {
-                perspective.raised_by(obstacle).map(|rise| middle + rise)
-            }),
-            None => self.project(perspective, width, |middle, _| [middle; 2]),
+        is_on_grid.then_some(width)
+    }
+
+    /// From a cell's middle, radius and obstacle, `levels` gives what hides, the foot of the target, and the radius to take.
+    #[inline(always)]
+    fn project(&mut self, perspective: &Perspective, width: usize, levels: impl Fn([f64; 3]) -> ([f64; 2], f64)) {
+        for (row, heights) in self.rows[1..].iter_mut().zip(&self.heights) {
+            let (ring, first) = (row.ring as f64, row.first as f64);
+            for start in (0..width).step_by(CHUNK) {
+                // Into arrays that nothing else can point to, so that the loop compiles to vectors.
+                let (mut ground, mut targets) = ([0.0; CHUNK], [0.0; CHUNK]);
+                let [middles, radii, obstacles] = [
+                    &heights.middles[start..][..CHUNK],
+                    &heights.radii[start..][..CHUNK],
+                    &heights.obstacles[start..][..CHUNK],
+                ];
+                let first = first + start as f64;
+                for lane in 0..CHUNK {
+                    let (levels, radius) = levels([middles[lane], radii[lane], obstacles[lane]]);
+                    let slopes = perspective.slopes(ring, first + COUNTING[lane], levels, radius);
+                    [ground[lane], targets[lane]] = [slopes[0] as f32, slopes[1] as f32];
+                }
+                row.ground[start..][..CHUNK].copy_from_slice(&ground);
+                row.targets[start..][..CHUNK].copy_from_slice(&targets);
+            }
         }
-        if first_ring == 1 {
-            // The triangles of the first ring have the tower at a corner, and only their outer edges hide anything.
-            self.rows[0] = Row { ring: 0, ..self.rows[1] };
-        }
+    }
+
+    #[inline(always)]
+    fn summarise(&mut self, width: usize) {
         for start in (0..width).step_by(CHUNK) {
             let (mut peaks, mut targets, mut sizes) = ([NOTHING; CHUNK], [NOTHING; CHUNK], [0.0; CHUNK]);
             for (number, row) in self.rows.iter().enumerate() {
@@ -117,32 +157,6 @@ impl Band {
             self.peaks[start..][..CHUNK].copy_from_slice(&peaks);
             self.highest_targets[start..][..CHUNK].copy_from_slice(&targets);
             self.sizes[start..][..CHUNK].copy_from_slice(&sizes);
-        }
-        is_on_grid
-    }
-
-    /// `levels` gives what hides and the foot of the target, from a cell's middle and its obstacle.
-    #[inline(always)]
-    fn project(&mut self, perspective: &Perspective, width: usize, levels: impl Fn(f64, f64) -> [f64; 2]) {
-        for (row, heights) in self.rows[1..].iter_mut().zip(&self.heights) {
-            let (ring, first) = (row.ring as f64, row.first as f64);
-            for start in (0..width).step_by(CHUNK) {
-                // Into arrays that nothing else can point to, so that the loop compiles to vectors.
-                let (mut ground, mut targets) = ([0.0; CHUNK], [0.0; CHUNK]);
-                let (middles, radii, obstacles) = (
-                    &heights.middles[start..][..CHUNK],
-                    &heights.radii[start..][..CHUNK],
-                    &heights.obstacles[start..][..CHUNK],
-                );
-                let first = first + start as f64;
-                for lane in 0..CHUNK {
-                    let levels = levels(middles[lane], obstacles[lane]);
-                    let slopes = perspective.slopes(ring, first + COUNTING[lane], levels, radii[lane]);
-                    [ground[lane], targets[lane]] = [slopes[0] as f32, slopes[1] as f32];
-                }
-                row.ground[start..][..CHUNK].copy_from_slice(&ground);
-                row.targets[start..][..CHUNK].copy_from_slice(&targets);
-            }
         }
     }
 }

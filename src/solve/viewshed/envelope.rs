@@ -7,6 +7,7 @@
 use super::horizon::{Horizon, Sight, larger};
 use super::perspective::Perspective;
 use super::ring::{Faces, Lanes, Ring, each_lane};
+use super::run::Run;
 use super::wedge::{Crossing, MOST_HALVINGS, Wedge};
 use crate::solve::cpu::{self, Vectors};
 
@@ -86,7 +87,7 @@ impl Stretch<'_> {
         let (perspective, mut ring, mut before) = (self.perspective, ring, before);
         // A half reads two rings again, for the faces of the last one in its own lanes.
         let start = self.first_ring.saturating_sub(2).max(1);
-        let [mut left, mut right] = Crossing::of(self.wedge, start - 1);
+        let ([mut left, mut right], drift) = (Crossing::of(self.wedge, start - 1), Run::drift(self.wedge));
         for number in start..self.last_ring + 1 {
             left.next_ring();
             right.next_ring();
@@ -96,7 +97,7 @@ impl Stretch<'_> {
                 return false;
             }
             std::mem::swap(&mut ring, &mut before);
-            ring.load(perspective, number as isize, left.cell - 1, cells);
+            ring.load(perspective, number as isize, left.cell - 1, cells, drift);
             ring.exposed = ring.such_that(|lane| ring.ground(lane) >= horizon.floor);
             if number == start {
                 ring.face_tower();

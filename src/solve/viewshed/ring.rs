@@ -105,14 +105,15 @@ fn for_lanes(is_wide: bool, mut visit: impl FnMut(usize)) {
 impl Ring {
     /// Makes this ring `number` from cell `first` on, of which `cells` are on the grid.
     #[inline(always)]
-    pub fn load(&mut self, perspective: &Perspective, number: isize, first: isize, cells: Range<isize>) {
+    pub fn load(&mut self, perspective: &Perspective, number: isize, first: isize, cells: Range<isize>, drift: isize) {
         let lanes = (cells.start - first) as usize..(cells.end - first) as usize;
         (self.number, self.first, self.is_wide) = (number, first, lanes.end > LANES / 2);
-        let run = Run::new(&perspective.sector, number, cells.start);
+        let run = Run::new(&perspective.sector, number, cells.start, drift);
         let Self { ground, targets, radii, is_wide, .. } = self;
         let (ring, first) = (number as f64, first as f64);
         ground.fill(f64::NAN);
         run.gather_heights(&perspective.planes.field.middles, &mut ground[1..][lanes.clone()]);
+        perspective.planes.common_radius().inspect(|&radius| radii.fill(radius));
         run.gather_radii(perspective.planes, &mut radii[lanes.clone()]);
         if let Some(obstacles) = &perspective.planes.field.obstacles {
             // Until each lane is worked out, `targets` holds its obstacle.

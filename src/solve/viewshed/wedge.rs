@@ -135,17 +135,16 @@ impl Sector {
     pub fn last_ring(&self, [first, last]: [f64; 2]) -> usize {
         let nearest = (-0.5 * self.squares[1] / self.squares[2]).clamp(first, last);
         let in_range = (self.squared_range / self.squared_distance(1.0, nearest)).sqrt() + 1e-6;
-        // A cell's ring is its offset across the rings: in columns, in rows, or in both where rings are diagonals.
-        let room = |axis: usize| match (2 * self.outwards[axis] + self.sideways[axis]).signum() {
-            1 => self.size[axis] - 1 - self.tower[axis],
-            _ => self.tower[axis],
+        // Per axis, the cells between the tower and the border that the bearings head for, over the least that a ring takes them.
+        let on_grid = |axis: usize| {
+            let [one, other] =
+                [first, last].map(|bearing| self.outwards[axis] as f64 + bearing * self.sideways[axis] as f64);
+            let room = if one + other > 0.0 { self.size[axis] - 1 - self.tower[axis] } else { self.tower[axis] };
+            (room as f64, one.abs().min(other.abs()))
         };
-        let on_grid = match self.sideways {
-            [0, _] => room(0),
-            [_, 0] => room(1),
-            _ => room(0) + room(1),
-        };
-        (on_grid as usize).min(in_range as usize)
+        let [(cols, across), (rows, down)] = [0, 1].map(on_grid);
+        // Where rings are diagonals, a cell's ring is the sum of its two offsets. A ratio of 0 to 0 is NaN, and not the least.
+        ((cols / across).min(rows / down).min(cols + rows) + 1e-6).min(in_range) as usize
     }
 
     /// Those of `cells` in a ring that are in the sector and on the grid.
