@@ -1,4 +1,6 @@
-use super::{ObstacleField, Standing, TerrainError, check_interval};
+use std::sync::OnceLock;
+
+use super::{ObstacleField, Standing, Summits, TerrainError, check_interval};
 
 /// In metres. An obstacle must be this much taller than a thing to bury it, so that storing its height as `f32` decides no tie.
 pub(crate) const BURIAL_SLACK: f64 = 1e-5;
@@ -25,6 +27,8 @@ pub struct Heightfield {
     pub(crate) may_have_voids: bool,
     /// `None` for bare earth.
     pub(crate) obstacles: Option<ObstacleField>,
+    /// Found when first asked for.
+    summits: OnceLock<Summits>,
 }
 
 /// The middle of each interval; NaN off the ground.
@@ -102,7 +106,22 @@ impl Heightfield {
         check_interval(0, 0.0, error)?;
         let mut known = heights.iter().enumerate().filter(|(_, height)| !height.is_nan());
         known.try_for_each(|(cell, &height)| check_interval(cell, 0.0, height))?;
-        Ok(Self { obstacles: Some(ObstacleField { heights: Middles::Wide(heights), error }), ..self })
+        Ok(self.under(Some(ObstacleField { heights: Middles::Wide(heights), error })))
+    }
+
+    /// Takes the obstacles on trust.
+    pub(crate) fn under(self, obstacles: Option<ObstacleField>) -> Self {
+        Self { obstacles, summits: OnceLock::new(), ..self }
+    }
+
+    /// The same cells with other heights, which have the same voids and no errors.
+    pub(crate) fn with_exact(&self, middles: Middles, obstacles: Option<Middles>) -> Self {
+        let obstacles = obstacles.map(|heights| ObstacleField { heights, error: 0.0 });
+        Self { middles, radius: Radius::Constant(0.0), obstacles, summits: OnceLock::new(), ..*self }
+    }
+
+    pub(crate) fn summits(&self) -> &Summits {
+        self.summits.get_or_init(|| Summits::new(self))
     }
 
     /// 0 for none, and NaN where nothing is known.
@@ -131,7 +150,7 @@ impl Heightfield {
         radius: Radius,
         may_have_voids: bool,
     ) -> Self {
-        let mut field = Self { rows, cols, middles, radius, may_have_voids, obstacles: None };
+        let mut field = Self { rows, cols, middles, radius, may_have_voids, obstacles: None, summits: OnceLock::new() };
         // Voiding a cell that is in no triangle takes none away from its neighbours.
         for row in (0..rows).filter(|_| may_have_voids) {
             for col in 0..cols {

@@ -12,6 +12,7 @@ mod obstacles;
 mod planes;
 mod profile;
 mod slope;
+mod summits;
 mod surface;
 
 pub(crate) use areas::CellAreas;
@@ -25,6 +26,7 @@ pub(crate) use obstacles::{ObstacleField, obstacle_height};
 pub(crate) use planes::HeightPlanes;
 pub use profile::Profile;
 pub(crate) use slope::rises;
+use summits::Summits;
 pub use surface::Surface;
 
 /// No coordinate or height may be larger, so that products of three stay far from overflow.

@@ -30,7 +30,7 @@ pub(crate) use noise::{normal_density, normal_quantile};
 
 use super::SolveError;
 use super::cpu::{self, Vectors};
-use crate::terrain::{Heightfield, Middles, ObstacleField, Radius, Window};
+use crate::terrain::{Heightfield, Middles, Radius, Window};
 use noise::Key;
 use smoothing::Smoothing;
 
@@ -126,7 +126,7 @@ impl<'a> Sampler<'a> {
 
     /// The same in the memory of an `earlier` one, which for a large field saves a tenth of a sweep's time.
     pub(crate) fn terrain_in_place_of(&self, number: u64, earlier: Option<Heightfield>) -> Heightfield {
-        let Heightfield { rows, cols, ref middles, may_have_voids, ref obstacles, .. } = *self.field;
+        let Heightfield { middles, obstacles, .. } = self.field;
         let (wide, narrow) = match earlier.map(|earlier| earlier.middles) {
             Some(Middles::Wide(heights)) => (heights, Vec::new()),
             Some(Middles::Narrow(heights)) => (Vec::new(), heights),
@@ -143,8 +143,7 @@ impl<'a> Sampler<'a> {
                 Middles::Narrow(self.obstacles(number, heights, obstacles.error, |height| height as f32))
             }
         });
-        let obstacles = obstacles.map(|heights| ObstacleField { heights, error: 0.0 });
-        Heightfield { rows, cols, middles, radius: Radius::Constant(0.0), may_have_voids, obstacles }
+        self.field.with_exact(middles, obstacles)
     }
 
     fn key(&self, number: u64, sheet: u64) -> Key {

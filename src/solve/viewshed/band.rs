@@ -68,12 +68,12 @@ fn raise(highest: &mut f32, new: f32) {
 }
 
 impl Band {
-    /// Moves on to the rings from `first_ring` on, and tells whether any is on the grid.
+    /// Moves on to the rings from `first_ring` on.
     #[inline(always)]
-    pub fn load(&mut self, perspective: &Perspective, wedge: Wedge, first_ring: isize) -> bool {
+    pub fn load(&mut self, perspective: &Perspective, wedge: Wedge, first_ring: isize) {
         let [before, .., last] = &mut self.rows;
         *before = Row { targets: before.targets, ..*last };
-        let Some(width) = self.read(perspective, wedge, first_ring) else { return false };
+        let width = self.read(perspective, wedge, first_ring);
         let common = perspective.planes.common_radius();
         match (&perspective.planes.field.obstacles, common) {
             (None, Some(radius)) => self.project(perspective, width, |[middle, ..]| ([middle; 2], radius)),
@@ -87,16 +87,15 @@ impl Band {
             self.rows[0] = Row { ring: 0, ..self.rows[1] };
         }
         self.summarise(width);
-        true
     }
 
-    /// Tells how many columns the rings take, unless none is on the grid.
+    /// Tells how many columns the rings take.
     #[inline(always)]
-    fn read(&mut self, perspective: &Perspective, wedge: Wedge, first_ring: isize) -> Option<usize> {
+    fn read(&mut self, perspective: &Perspective, wedge: Wedge, first_ring: isize) -> usize {
         let (sector, field, drift) = (&perspective.sector, perspective.planes.field, Run::drift(wedge));
         let [mut left, mut right] = Crossing::of(wedge, first_ring as usize - 1);
         let width = (wedge.cells_across(first_ring as usize + RINGS - 1) + 3).next_multiple_of(CHUNK).min(COLUMNS);
-        let mut is_on_grid = false;
+
         for ((ring, row), heights) in (first_ring..).zip(&mut self.rows[1..]).zip(&mut self.heights) {
             left.next_ring();
             right.next_ring();
@@ -111,10 +110,9 @@ impl Band {
                 if let Some(obstacles) = &field.obstacles {
                     run.gather_heights(&obstacles.heights, &mut heights.obstacles[columns]);
                 }
-                is_on_grid = true;
             }
         }
-        is_on_grid.then_some(width)
+        width
     }
 
     /// From a cell's middle, radius and obstacle, `levels` gives what hides, the foot of the target, and the radius to take.

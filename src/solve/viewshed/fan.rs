@@ -17,6 +17,7 @@
 use fearless_simd::prelude::*;
 
 use super::band::{Band, NOTHING, RINGS, Row, Slopes};
+use super::perspective::Perspective;
 
 /// The most lanes that a vector has on any CPU.
 const MOST_LANES: usize = 16;
@@ -190,6 +191,16 @@ impl Fan {
         (((ray * ring - 1).max(0) as u32) / self.rays as u32) as isize
     }
 
+    /// Whether all of the band from this ring on is sure to be below the horizon, by the summits alone.
+    #[inline(always)]
+    pub fn hides<S: Simd>(&self, perspective: &Perspective, first_ring: isize) -> bool {
+        let (before, last) = (first_ring - 1, first_ring + RINGS as isize - 1);
+        let cells =
+            [self.behind(self.first_ray, before), self.behind(self.first_ray + Self::bins::<S>() as isize, last) + 1];
+        let steepest = perspective.steepest_between([before, cells[0]], [last, cells[1]]) as f32;
+        steepest + MARGIN * steepest.abs().min(-NOTHING) < self.floor
+    }
+
     /// The cell of a ring that is in a bin, and the share of the bin to its left.
     pub fn target(&self, ring: isize, bin: usize) -> (isize, f32) {
         let ray = self.first_ray + bin as isize;
@@ -198,9 +209,9 @@ impl Fan {
     }
 
     /// Judges the band's targets, each by the rings before it, and takes its edges in. It marks the columns of those that
-    /// are surely `seen`, and tells the bins of those in doubt, ring by ring.
+    /// are surely `seen`, and tells the bins of those in doubt, ring by ring, unless all of the band is hidden.
     #[inline(always)]
-    pub fn pass<S: Simd>(&mut self, simd: S, band: &Band, seen: &mut [u128; RINGS]) -> [u16; RINGS] {
+    pub fn pass<S: Simd>(&mut self, simd: S, band: &Band, seen: &mut [u128; RINGS]) -> Option<[u16; RINGS]> {
         let [before, first_row, .., last_row] = &band.rows;
         let (mut first, last_ray) =
             (self.behind(self.first_ray, before.ring), self.first_ray + Self::bins::<S>() as isize);
@@ -211,7 +222,7 @@ impl Fan {
         let is_exposed = highest(simd, &band.peaks, start, end) + margin >= self.floor;
         let (mut doubts, mut touched) = ([0; RINGS], [0; RINGS]);
         if !is_exposed && highest(simd, &band.highest_targets, start, end) < self.floor {
-            return doubts;
+            return None;
         }
 
         let (mut upper, mut lower) = (self.upper.load(simd), self.lower.load(simd));
@@ -252,7 +263,7 @@ impl Fan {
             self.floor = lower.left.min(lower.right).reduce_min();
             self.records.push(Record { first_ring: first_row.ring, touched, ceiling });
         }
-        doubts
+        Some(doubts)
     }
 }
 

@@ -13,6 +13,8 @@ pub(super) struct Perspective<'a> {
     pub rise: f64,
     pub target_on: Standing,
     drop_per_area: f64,
+    /// Per square of a ring's number.
+    least_drop: f64,
     obstacle_error: f64,
     /// 1 if a target stands on top of an obstacle, and else 0.
     climb: f64,
@@ -23,9 +25,13 @@ pub(super) struct Perspective<'a> {
 impl<'a> Perspective<'a> {
     pub fn new(planes: HeightPlanes<'a>, view: &View, sector: usize, asks_of_buried: bool) -> Self {
         let is_on_top = view.target_on == Standing::Top;
+        let sector = Sector::new(planes, view, sector);
+        // Under a negative curvature, far ground rises without limit.
+        let least_step = if view.drop_per_area < 0.0 { f64::INFINITY } else { sector.least_squared_step([0.0, 1.0]) };
         Self {
             planes,
-            sector: Sector::new(planes, view, sector),
+            sector,
+            least_drop: view.drop_per_area * least_step,
             eye: planes.foot(view.site, view.mast_on) + view.height,
             rise: view.target_height + GRAZE,
             target_on: view.target_on,
@@ -42,6 +48,16 @@ impl<'a> Perspective<'a> {
         let hiding = obstacle_height(obstacle, self.obstacle_error, -self.planes.lift);
         let target = self.climb * obstacle_height(obstacle, self.obstacle_error, self.planes.lift);
         [hiding, if hiding > self.deepest { f64::NAN } else { target }]
+    }
+
+    /// No ground or target has a greater slope between these two of a ring and a cell, short of rounding.
+    #[inline(always)]
+    pub fn steepest_between(&self, first: [isize; 2], last: [isize; 2]) -> f64 {
+        let Some([one, other]) = self.sector.around(first, last) else { return f64::NEG_INFINITY };
+        let (summits, [near, far]) = (self.planes.field.summits(), [first[0] as f64, last[0] as f64]);
+        let highest = summits.between(one, other) + self.planes.lift.abs() * summits.error + self.rise;
+        let above = highest - self.eye - self.least_drop * near * near;
+        above / if above > 0.0 { near } else { far }
     }
 
     /// The slopes of what hides on a cell of the grid and of its target.

@@ -24,7 +24,8 @@ pub(super) type VisitRun<'a> = &'a mut dyn FnMut(isize, u64);
 
 #[derive(Default)]
 pub(super) struct Sieve {
-    band: Box<Band>,
+    /// It is large, so it is made when it is first needed.
+    band: Option<Box<Band>>,
     fans: Vec<Fan>,
 }
 
@@ -55,24 +56,33 @@ impl Sieve {
         if rays >= MOST_RAYS {
             return Some(1);
         }
-        let Self { band, fans } = self;
+        let (band, fans) = (self.band.get_or_insert_default(), &mut self.fans);
         let mut spare = Vec::from_iter(fans.drain(..).map(|fan| fan.records));
         fans.extend(wedge.parts(count).map(|part| {
             Fan::new::<S>(part.number * bins, rays, sector.last_ring(part.bearings()), spare.pop().unwrap_or_default())
         }));
-        let mut edges_left = FREE_EDGES;
+        let (mut edges_left, mut is_in_shadow, mut was_skipped) = (FREE_EDGES, false, false);
         for first_ring in (1..=last_ring).step_by(RINGS) {
             if edges_left == 0 {
                 return Some(first_ring);
-            } else if !band.load(perspective, wedge, first_ring as isize) {
-                break;
             }
+            let ring = first_ring as isize;
+            if is_in_shadow && fans.iter().all(|fan| fan.last_ring < ring || fan.hides::<S>(perspective, ring)) {
+                was_skipped = true;
+                continue;
+            }
+            // A band needs the last ring of the one before.
+            for ring in (ring - RINGS as isize * isize::from(was_skipped)..=ring).step_by(RINGS) {
+                band.load(perspective, wedge, ring);
+            }
+            (is_in_shadow, was_skipped) = (true, false);
             edges_left += EDGES_PER_CELL * RINGS * wedge.cells_across(first_ring);
             let mut seen = [0; RINGS];
-            for fan in fans.iter_mut().filter(|fan| fan.last_ring >= first_ring as isize) {
+            for fan in fans.iter_mut().filter(|fan| fan.last_ring >= ring) {
+                let Some(doubts) = fan.pass(simd, band, &mut seen) else { continue };
+                is_in_shadow = false;
                 // All the rings' bins in one word, so that there is one loop to leave.
-                let mut doubts =
-                    fan.pass(simd, band, &mut seen).iter().rev().fold(0, |all, &bins| all << 16 | u128::from(bins));
+                let mut doubts = doubts.iter().rev().fold(0, |all, &bins| all << 16 | u128::from(bins));
                 while doubts != 0 {
                     let (number, bin) = (doubts.trailing_zeros() as usize / 16, doubts.trailing_zeros() as usize % 16);
                     let row = &band.rows[1 + number];
@@ -93,6 +103,7 @@ impl Sieve {
 
 /// The cell of a ring's target in a bin, if it is seen. It goes back through the rings that touched the horizon there, until
 /// all that is nearer is known to be lower.
+#[inline(always)]
 fn seen_target(perspective: &Perspective, fan: &Fan, ring: isize, bin: usize, edges_left: &mut usize) -> Option<isize> {
     let (cell, share) = fan.target(ring, bin);
     let line = SightLine::new(perspective, ring, cell);
@@ -100,9 +111,12 @@ fn seen_target(perspective: &Perspective, fan: &Fan, ring: isize, bin: usize, ed
         let touched = record.touched.iter().rev().fold(0, |rings, bins| rings << 1 | u64::from(bins >> bin & 1));
         let earlier = touched & !(u64::MAX << (ring - record.first_ring).min(RINGS as isize));
         *edges_left = edges_left.saturating_sub(2 * earlier.count_ones() as usize);
-        if each_lane(earlier).any(|number| line.is_blocked_at(record.first_ring + number as isize)) {
-            return None;
-        } else if line.slope as f32 > record.ceiling(bin, share) {
+        for number in each_lane(earlier) {
+            if line.is_blocked_at(record.first_ring + number as isize) {
+                return None;
+            }
+        }
+        if line.slope as f32 > record.ceiling(bin, share) {
             break;
         }
     }

@@ -43,19 +43,15 @@ impl<'a> SightLine<'a> {
         at_end + (at_inner - at_end) * share > self.slope && corners.into_iter().any(|corner| self.is_ground(corner))
     }
 
-    fn is_on_grid(&self, [ring, cell]: [isize; 2]) -> bool {
-        !self.perspective.sector.on_grid(ring, cell..cell + 1).is_empty()
-    }
-
-    fn is_ground(&self, place @ [ring, cell]: [isize; 2]) -> bool {
+    fn is_ground(&self, [ring, cell]: [isize; 2]) -> bool {
         let Perspective { planes, sector, .. } = self.perspective;
-        !planes.field.may_have_voids
-            || self.is_on_grid(place) && planes.field.is_ground(sector.index(ring, cell) as usize)
+        let is_on_grid = || !sector.on_grid(ring, cell..cell + 1).is_empty();
+        !planes.field.may_have_voids || is_on_grid() && planes.field.is_ground(sector.index(ring, cell) as usize)
     }
 
-    /// NaN where there is none.
+    /// Of an end of an edge that it crosses, which is on the grid. It is NaN for a void.
     #[inline(always)]
-    fn ground(&self, place @ [ring, cell]: [isize; 2]) -> f64 {
-        if self.is_on_grid(place) { self.perspective.slopes_of(ring, cell)[0] } else { f64::NAN }
+    fn ground(&self, [ring, cell]: [isize; 2]) -> f64 {
+        self.perspective.slopes_of(ring, cell)[0]
     }
 }

@@ -133,8 +133,7 @@ impl Sector {
 
     /// No later ring has a cell on the grid and in range between these bearings.
     pub fn last_ring(&self, [first, last]: [f64; 2]) -> usize {
-        let nearest = (-0.5 * self.squares[1] / self.squares[2]).clamp(first, last);
-        let in_range = (self.squared_range / self.squared_distance(1.0, nearest)).sqrt() + 1e-6;
+        let in_range = (self.squared_range / self.least_squared_step([first, last])).sqrt() + 1e-6;
         // Per axis, the cells between the tower and the border that the bearings head for, over the least that a ring takes them.
         let on_grid = |axis: usize| {
             let [one, other] =
@@ -160,6 +159,32 @@ impl Sector {
             };
         }
         start..end
+    }
+
+    /// The corners, as columns and rows, of the part of the grid that holds all cells between these two of a ring and a cell.
+    #[inline(always)]
+    pub fn around(
+        &self,
+        [first_ring, first_cell]: [isize; 2],
+        [last_ring, last_cell]: [isize; 2],
+    ) -> Option<[[usize; 2]; 2]> {
+        let ends = |axis: usize| {
+            let [near, far] = [first_ring * self.outwards[axis], last_ring * self.outwards[axis]];
+            let [left, right] = [first_cell * self.sideways[axis], last_cell * self.sideways[axis]];
+            let (first, last) = (
+                self.tower[axis] + near.min(far) + left.min(right),
+                self.tower[axis] + near.max(far) + left.max(right),
+            );
+            (first < self.size[axis] && last >= 0)
+                .then_some([first.max(0) as usize, last.min(self.size[axis] - 1) as usize])
+        };
+        let ([west, east], [north, south]) = (ends(0)?, ends(1)?);
+        Some([[west, north], [east, south]])
+    }
+
+    /// No cell of a ring is nearer than the root of this times the ring's number.
+    pub fn least_squared_step(&self, [first, last]: [f64; 2]) -> f64 {
+        self.squared_distance(1.0, (-0.5 * self.squares[1] / self.squares[2]).clamp(first, last))
     }
 
     /// A cell's row-major index, which means something only on the grid.

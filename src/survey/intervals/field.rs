@@ -30,7 +30,7 @@ impl Survey {
         let may_have_voids = tally.without_height + tally.without_error > 0 || self.block != [1, 1];
         let radius = constant.map_or(Radius::PerCell(radii), Radius::Constant);
         let bare = Heightfield::from_middles(window.rows, window.cols, middles, radius, may_have_voids);
-        Ok((Heightfield { obstacles: self.read_obstacles(window, check)?, ..bare }, tally))
+        Ok((bare.under(self.read_obstacles(window, check)?), tally))
     }
 
     /// Returns the middles, and fills in `radii` unless it is empty.
