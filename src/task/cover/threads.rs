@@ -17,7 +17,13 @@ pub(super) struct Threads<'a> {
 
 impl Workers for Threads<'_> {
     fn each(&self, count: usize, job: &(dyn Fn(&mut Buffers, usize) + Sync)) {
-        (0..count).into_par_iter().for_each_init(Buffers::default, job);
+        // A thread keeps its buffers, and takes the next number as it comes free.
+        let next = AtomicUsize::new(0);
+        (0..count.min(rayon::current_num_threads())).into_par_iter().for_each(|_| {
+            let (mut buffers, numbers) =
+                (Buffers::default(), std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)));
+            numbers.take_while(|&number| number < count).for_each(|number| job(&mut buffers, number));
+        });
     }
 
     fn report(&self, done: f64) {
