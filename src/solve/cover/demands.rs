@@ -18,6 +18,8 @@ pub(crate) struct Weights {
     planes: Vec<u64>,
     /// Per square, its first plane; and then how many there are.
     starts: Vec<usize>,
+    /// The sums of the weights, and of their squares.
+    moments: [f64; 2],
 }
 
 impl Weights {
@@ -30,6 +32,10 @@ impl Weights {
         for square in demands.squares.iter().copied().enumerate() {
             let own = Vec::from_iter(members_of(square).map(|demand| (demand, weight(demand))));
             let floor = own.iter().map(|&(_, weight)| weight).min().unwrap_or(1);
+            for &(_, weight) in &own {
+                weights.moments[0] += f64::from(weight);
+                weights.moments[1] += f64::from(weight) * f64::from(weight);
+            }
             weights.floors.push(floor);
             weights.starts.push(weights.planes.len());
             let spread = own.iter().map(|&(_, weight)| weight - floor).max().unwrap_or(0);
@@ -40,6 +46,11 @@ impl Weights {
         }
         weights.starts.push(weights.planes.len());
         weights
+    }
+
+    /// That of the demand which a random unit of all the weight belongs to, on average.
+    pub fn typical(&self) -> Weight {
+        if self.are_all_one() { 1 } else { (self.moments[1] / self.moments[0]) as Weight }
     }
 
     /// How many times as long as a plain count it takes to weigh a usual square.
@@ -119,6 +130,11 @@ impl Demands {
         self.weights.of_set(self.open())
     }
 
+    /// Of those that need any tower, of which there must be one.
+    pub fn mean_weight(&self) -> Weight {
+        self.open_weight() / self.open().count() as Weight
+    }
+
     pub fn squares(&self) -> usize {
         self.open().squares.len()
     }
@@ -134,11 +150,12 @@ impl Demands {
 
     /// Counts a tower that stands for good.
     pub fn lessen(&mut self, view: &SparseSet<Demand>) {
-        for (square, bits) in view.squares() {
-            for level in 0..self.levels.len() {
-                let above = self.levels.get(level + 1).map_or(0, |above| above.squares[square]);
-                self.levels[level].squares[square] &= above | !bits;
-            }
+        let mut levels = &mut self.levels[..];
+        while let [level, higher @ ..] = levels {
+            let (own, above) = (&mut level.squares[..], higher.first());
+            view.squares()
+                .for_each(|(square, bits)| own[square] &= above.map_or(0, |above| above.squares[square]) | !bits);
+            levels = higher;
         }
     }
 

@@ -1,5 +1,7 @@
 //! A set-cover problem as plain data, and how the search gets to see.
 
+use std::sync::{Mutex, PoisonError};
+
 use super::demands::{Demands, Weight};
 use super::places::Places;
 use super::sets::{DenseSet, Per, SparseSet, member};
@@ -150,12 +152,15 @@ impl Goal {
 pub(crate) struct Stopped;
 
 /// Sweeps for the search, which asks in batches so that the caller can share them out.
-pub(crate) trait Visibility {
+pub(crate) trait Visibility: Sync {
     /// For each site, the demands that a tower of `height` sees from there.
     fn views(&self, sites: &[Site], height: f64) -> Result<Vec<SparseSet<Demand>>, Stopped>;
 
     /// For each demand, every site from which a tower of `height` sees it, and perhaps a few more.
     fn coverers(&self, demands: &[Demand], height: f64) -> Result<Vec<SparseSet<Site>>, Stopped>;
+
+    /// Calls `job` once with each number below `count`, on any threads. It may ask for sweeps.
+    fn each(&self, count: usize, job: &(dyn Fn(usize) + Sync));
 
     /// High sites are tried first.
     fn elevation(&self, site: Site) -> f64;
@@ -164,6 +169,31 @@ pub(crate) trait Visibility {
     fn report(&self, done: f64);
 
     fn is_stopped(&self) -> bool;
+}
+
+impl dyn Visibility + '_ {
+    /// What `job` makes of each item, on any threads.
+    pub(super) fn map<T: Send, U: Send>(&self, items: &mut [T], job: impl Fn(&mut T) -> U + Sync) -> Vec<U> {
+        let slots = Vec::from_iter(items.iter_mut().map(|item| Mutex::new((item, None))));
+        self.each(slots.len(), &|number| {
+            let (item, outcome) = &mut *slots[number].lock().unwrap_or_else(PoisonError::into_inner);
+            *outcome = Some(job(item));
+        });
+        slots.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect()
+    }
+
+    /// Does two things, side by side if there are threads for both.
+    pub(super) fn join<T: Send, U: Send>(
+        &self,
+        one: impl FnOnce() -> T + Send,
+        other: impl FnOnce() -> U + Send,
+    ) -> (T, U) {
+        let (mut one, mut other, mut outcomes) = (Some(one), Some(other), (None, None));
+        let mut jobs: [&mut (dyn FnMut() + Send); 2] =
+            [&mut || outcomes.0 = one.take().map(|job| job()), &mut || outcomes.1 = other.take().map(|job| job())];
+        self.map(&mut jobs, |job| job());
+        outcomes.0.zip(outcomes.1).expect("each job is called")
+    }
 }
 
 /// Where every new tower must be linked: which sites can be.

@@ -1,6 +1,7 @@
 //! Tests on plain sets, with weights, prices and little room. Those on terrain are in `tests/`.
 
-use std::cell::Cell;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use fastrand::Rng;
 use highs::{RowProblem, Sense};
@@ -76,7 +77,7 @@ fn a_proof_gives_up_the_dearest_demands_and_takes_the_largest_loads() {
 struct Random {
     instance: Instance,
     views: Per<Site, Vec<Demand>>,
-    sweeps: Cell<usize>,
+    sweeps: AtomicUsize,
 }
 
 impl Random {
@@ -159,7 +160,7 @@ impl Random {
 
 impl Visibility for Random {
     fn views(&self, sites: &[Site], _height: f64) -> Result<Vec<SparseSet<Demand>>, Stopped> {
-        self.sweeps.set(self.sweeps.get() + sites.len());
+        self.sweeps.fetch_add(sites.len(), Relaxed);
         Ok(sites.iter().map(|&site| SparseSet::of(&self.views[site])).collect())
     }
 
@@ -168,6 +169,10 @@ impl Visibility for Random {
             Vec::from_iter(self.instance.sites.members().filter(|&site| self.views[site].binary_search(demand).is_ok()))
         };
         Ok(demands.iter().map(|demand| SparseSet::of(&coverers(demand))).collect())
+    }
+
+    fn each(&self, count: usize, job: &(dyn Fn(usize) + Sync)) {
+        (0..count).rev().for_each(job);
     }
 
     fn elevation(&self, site: Site) -> f64 {
@@ -232,7 +237,8 @@ fn a_full_pool_evicts_idle_sites_and_keeps_the_network() {
     case.instance.room = Room { sites: 0, views: 2000, ..Room::default() };
     let mut planner = Planner::new(&case.instance, &case, 0.0, Goal { spare: 0, budget: Cost::MAX }, 0.05);
     planner.run(&[], &drop).unwrap();
-    assert!(planner.pool.size <= 2000 && case.sweeps.get() > 2 * planner.pool.len(), "{}", case.sweeps.get());
+    let sweeps = case.sweeps.load(Relaxed);
+    assert!(planner.pool.size <= 2000 && sweeps > 2 * planner.pool.len(), "{sweeps}");
     assert_eq!(case.judge(&planner.best.sites), (planner.best.cost, 0));
     assert!(
         planner.bound(Claim::Cost { spare: 0 }, Proving::WhatIsAffordable).unwrap().least <= planner.best.cost

@@ -79,6 +79,13 @@ impl Visibility for Sweeper<'_> {
         })
     }
 
+    fn each(&self, count: usize, job: &(dyn Fn(usize) + Sync)) {
+        match count {
+            1 => job(0),
+            _ => self.scene.workers.each(count, &|_, number| job(number)),
+        }
+    }
+
     fn elevation(&self, site: Site) -> f64 {
         self.scene.base(self.instance.places.of_site(site).map(|at| at as i64))
     }

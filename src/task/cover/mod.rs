@@ -29,7 +29,7 @@ impl Kind for Cover {
         About {
             name: "cover",
             stem: Some("cover"),
-            solver_version: 4,
+            solver_version: 5,
             paints_a_raster: true,
             help: "The few towers that watch a whole survey, with a proof of how few",
             examples: &[

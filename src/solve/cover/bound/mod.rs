@@ -3,9 +3,11 @@
 //! A [`Proof`] needs the load of every site. That takes a sweep from each site, or one from each demand that
 //! has a multiplier. Where both are too many, the bound is over the pool's candidates only.
 
+mod grouping;
 mod pricing;
 mod proof;
 mod relaxation;
+mod strip;
 
 use std::borrow::Cow;
 
@@ -22,7 +24,7 @@ use relaxation::{Part, Relaxation};
 
 /// How often sites come into play.
 const ROUNDS: usize = 16;
-/// How many candidates come into play at once, beside two for each tower.
+/// How many candidates come into play at once, beside four for each tower.
 const LEAST_INTAKE: usize = 30;
 /// The share that each of the network's towers starts with.
 const FIRST_SHARE: f32 = 0.8;
@@ -147,24 +149,26 @@ impl Prover<'_> {
     }
 
     fn relax<'a>(
-        &self,
+        &'a self,
         demands: &'a Demands,
         start: Vec<Part<'a>>,
         sites: &dyn Pricing<'a>,
     ) -> Result<Relaxed, Stopped> {
         let spare = if let Claim::Cost { spare } = self.claim { spare } else { self.attained };
-        let (visibility, mut relaxation) = (self.searched.visibility, Relaxation::new(demands, spare, start));
+        let visibility = self.searched.visibility;
+        let mut relaxation = Relaxation::new(demands, spare, start, visibility);
         let mut best = Relaxed { least: 0, multipliers: Vec::new() };
         let (work, mut spent) = (self.searched.allowance.relaxation, 0.0);
         for _ in 0..ROUNDS {
-            spent += relaxation.improve(work / ROUNDS as f64, || visibility.is_stopped());
+            spent += relaxation.improve(work / ROUNDS as f64);
             if visibility.is_stopped() {
                 return Err(Stopped);
             }
             let proof = Proof::new(&relaxation.multipliers, demands, self.claim);
-            relaxation
-                .parts
-                .retain(|part| part.share > 0.0 || proof.load(&part.view) as f32 > IDLE_LOAD * UNIT * part.price);
+            let is_idle =
+                |part: &mut Part| part.share == 0.0 && proof.load(&part.view) as f32 <= IDLE_LOAD * UNIT * part.price;
+            let mut are_idle = visibility.map(&mut relaxation.parts, is_idle).into_iter();
+            relaxation.parts.retain(|_| are_idle.next() == Some(false));
             let (least, new) = sites.price(&proof, &relaxation.parts.iter().map(|part| part.site).collect());
             relaxation.parts.extend(new);
             if least >= best.least {
@@ -187,7 +191,8 @@ impl Prover<'_> {
         let candidates = OverCandidates {
             columns: pool.columns(self.searched.instance),
             scale,
-            intake: LEAST_INTAKE + 2 * towers.len(),
+            intake: LEAST_INTAKE + 4 * towers.len(),
+            visibility: self.searched.visibility,
         };
         self.relax(&self.demands, start, &candidates)
     }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::proof::{Proof, UNIT};
 use super::relaxation::Part;
-use crate::solve::cover::instance::{Candidate, Columns, Demand, Prices, Site};
+use crate::solve::cover::instance::{Candidate, Columns, Demand, Prices, Site, Visibility};
 use crate::solve::cover::ratio::Ratio;
 use crate::solve::cover::sets::{DenseSet, Per, SparseSet};
 
@@ -38,14 +38,16 @@ pub(super) struct OverCandidates<'a> {
     pub scale: Scale<'a>,
     /// How many may come into play at once.
     pub intake: usize,
+    pub visibility: &'a dyn Visibility,
 }
 
 impl<'a> Pricing<'a> for OverCandidates<'a> {
     fn price(&self, proof: &Proof, in_play: &BTreeSet<Site>) -> (u64, Vec<Part<'a>>) {
         let columns = &self.columns;
-        let load =
-            |candidate: Candidate| Ratio { value: proof.load(columns[candidate].view), per: columns[candidate].price };
-        let mut loads = Vec::from_iter(columns.members().map(|candidate| (load(candidate), candidate)));
+        let load = |&mut candidate: &mut Candidate| {
+            (Ratio { value: proof.load(columns[candidate].view), per: columns[candidate].price }, candidate)
+        };
+        let mut loads = self.visibility.map(&mut Vec::from_iter(columns.members()), load);
         loads.sort_unstable();
         let new = loads.iter().rev().map(|&(load, candidate)| (load.value, columns[candidate]));
         let new = new
@@ -84,9 +86,10 @@ impl<'a> Pricing<'a> for OverCoverers<'_> {
             self.coverers[&demand].members().for_each(|site| loads[site] += u64::from(proof.multipliers[demand]));
         }
         // The heaviest sites of all stand side by side, so each demand names its own.
-        let for_its_price = |&site: &Site| Ratio { value: loads[site], per: prices.of(site) };
-        let new =
-            proof.priced.members().filter_map(|demand| self.coverers[&demand].members().max_by_key(for_its_price));
+        let for_its_price: Per<Site, f32> =
+            loads.members().map(|site| loads[site] as f32 / prices.of(site) as f32).collect();
+        let heaviest = |demand| self.coverers[&demand].best_by(&for_its_price, &|site| Some(for_its_price[site]));
+        let new = proof.priced.members().filter_map(heaviest);
         let new = new.filter(|&site| self.scale.is_overloaded(site, loads[site]) && !in_play.contains(&site));
         (proof.least(loads.members().map(|site| (loads[site], prices.of(site)))), self.parts(new, 0.0))
     }

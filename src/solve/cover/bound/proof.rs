@@ -8,10 +8,11 @@
 
 use std::collections::BinaryHeap;
 
+use super::grouping::Grouping;
 use crate::solve::cover::demands::{Demands, Weight};
 use crate::solve::cover::instance::{Cost, Demand, Price};
 use crate::solve::cover::ratio::Ratio;
-use crate::solve::cover::sets::{DenseSet, Per, SparseSet, members_of};
+use crate::solve::cover::sets::{DenseSet, Per, SparseSet};
 
 /// A whole multiplier for a multiplier of 1, which is a usual tower's worth.
 pub(super) const UNIT: f32 = (1u64 << 30) as f32;
@@ -31,40 +32,41 @@ pub(crate) struct Proof {
     pub(super) multipliers: Per<Demand, u32>,
     /// The demands that have one.
     pub(super) priced: DenseSet<Demand>,
-    /// Of each square.
-    sums: Vec<u64>,
-    /// Of each demand that has one, for its weight, from the dearest down.
-    dues: Vec<Ratio>,
+
+    /// Of the demands that have one, for their weight, from the dearest down; and how many demands have each.
+    dues: Vec<(Ratio, u32)>,
 }
 
 impl Proof {
     pub fn new(multipliers: &[(Demand, f32)], demands: &Demands, claim: Claim) -> Self {
-        let (mut whole, mut dues) = (Per::filled(64 * demands.squares(), 0), Vec::new());
+        let (mut whole, mut priced) = (Per::filled(64 * demands.squares(), 0), DenseSet::empty(demands.squares()));
+        // Dues that are alike count as one, which leaves far fewer to sort.
+        let (mut grouping, mut dues) = (Grouping::new(), Vec::<(Ratio, u32)>::new());
         for &(demand, multiplier) in multipliers {
-            let need = demands.need(demand);
+            let (need, weight) = (demands.need(demand), demands.weights.of(demand) as u32);
             whole[demand] = (UNIT * multiplier / need as f32) as u32;
-            dues.push(Ratio { value: need as u64 * u64::from(whole[demand]), per: demands.weights.of(demand) as u32 });
+            priced.insert(demand);
+            match dues.get_mut(grouping.number([whole[demand], need as u32, weight])) {
+                Some((_, count)) => *count += 1,
+                None => dues.push((Ratio { value: need as u64 * u64::from(whole[demand]), per: weight }, 1)),
+            }
         }
         dues.sort_unstable_by(|a, b| b.cmp(a));
-        let priced = DenseSet::of(demands.squares(), multipliers.iter().map(|&(demand, _)| demand));
-        let sums = whole.values.chunks(64).map(|square| square.iter().map(|&own| u64::from(own)).sum()).collect();
-        Self { claim, multipliers: whole, sums, priced, dues }
+
+        Self { claim, multipliers: whole, priced, dues }
     }
 
     pub fn load(&self, view: &SparseSet<Demand>) -> u64 {
-        let of_square = |(square, bits): (usize, u64)| match bits == self.priced.squares[square] {
-            true => self.sums[square],
-            false => members_of::<Demand>((square, bits)).map(|demand| u64::from(self.multipliers[demand])).sum(),
-        };
-        view.within(&self.priced).map(of_square).sum()
+        view.whole_sum(&self.multipliers, &self.priced)
     }
 
     /// Takes the load and the price of every site that is in question.
     pub fn least(&self, sites: impl Iterator<Item = (u64, Price)>) -> u64 {
         let mut sites =
             BinaryHeap::from_iter(sites.filter(|&(load, _)| load > 0).map(|(value, per)| Ratio { value, per }));
-        let (sites, dues) = (std::iter::from_fn(|| sites.pop()), self.dues.iter().copied());
-        let all: u64 = self.dues.iter().map(|due| due.value).sum();
+        let sites = std::iter::from_fn(|| sites.pop());
+        let dues = self.dues.iter().flat_map(|&(due, count)| std::iter::repeat_n(due, count as usize));
+        let all: u64 = self.dues.iter().map(|&(due, count)| due.value * u64::from(count)).sum();
         match self.claim {
             Claim::Cost { spare } => least_to_gather(sites, all - most_within(dues, spare)),
             Claim::Missing { budget } => least_to_gather(dues, all.saturating_sub(most_within(sites, budget))),

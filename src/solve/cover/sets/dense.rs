@@ -56,6 +56,10 @@ impl<M: Member> DenseSet<M> {
         Self::from_squares(self.squares.iter().zip(&other.squares).map(|(own, other)| own & other).collect())
     }
 
+    pub fn or(&self, other: &Self) -> Self {
+        Self::from_squares(self.squares.iter().zip(&other.squares).map(|(own, other)| own | other).collect())
+    }
+
     pub fn without(&self, other: &Self) -> Self {
         Self::from_squares(self.squares.iter().zip(&other.squares).map(|(own, other)| own & !other).collect())
     }

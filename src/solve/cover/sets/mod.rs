@@ -1,6 +1,7 @@
 //! Sets of numbered things as bits, in squares of 64. On a grid a square is 8 × 8 cells.
 
 mod dense;
+mod lanes;
 mod numbering;
 mod sparse;
 

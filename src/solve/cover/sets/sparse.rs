@@ -1,4 +1,5 @@
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use super::{DenseSet, Member, members_of};
 
@@ -37,6 +38,19 @@ impl<M: Member> SparseSet<M> {
             }
             (run[0].0, levels[count])
         }))
+    }
+
+    /// Its members in some squares, numbered from the first of those.
+    pub fn cut<Part: Member>(&self, squares: Range<usize>) -> SparseSet<Part> {
+        // Most sets lie wholly to one side, which their ends show without a search.
+        let position = |edge: usize| match &*self.squares {
+            [first, ..] if edge <= *first as usize => 0,
+            [.., last] if edge > *last as usize => self.size(),
+            all => all.partition_point(|&own| (own as usize) < edge),
+        };
+        let [start, end] = [squares.start, squares.end].map(position);
+        let moved = self.squares[start..end].iter().map(|&square| square - squares.start as u32).collect();
+        SparseSet { squares: moved, bits: self.bits[start..end].into(), member: PhantomData }
     }
 
     /// How many squares it holds. Its memory and the time of any pass over it go by this.
