@@ -34,7 +34,7 @@ const TALLY_WORK: u64 = 8;
 impl<'a> Selection<'a> {
     /// Starts with the candidates on `sites`.
     pub fn new(columns: &'a Columns<'a>, demands: &'a Demands, sites: &[Site]) -> Self {
-        let (tally, positions) = (Tally::new(demands, columns.len()), Per::filled(columns.len(), None));
+        let (tally, positions) = (Tally::new(demands), Per::filled(columns.len(), None));
         let mut selection = Self { columns, demands, tally, chosen: Vec::new(), cost: 0, positions, work: 0 };
         let found =
             sites.iter().filter_map(|site| columns.values.binary_search_by_key(site, |column| column.site).ok());

@@ -3,6 +3,7 @@
 use crate::solve::cover::demands::{Demands, Weight};
 use crate::solve::cover::instance::Demand;
 use crate::solve::cover::sets::{DenseSet, SparseSet};
+use crate::solve::cpu::{self, Vectors};
 
 /// Each demand's *surplus*: the towers that see it less those that it needs. It is in two's complement,
 /// with one word per square and binary digit, so that one operation counts 64 demands.
@@ -22,11 +23,21 @@ pub(crate) struct Change {
     pub square: usize,
     pub short: u64,
     pub tight: u64,
+    /// All of its demands that are short now.
+    pub still_short: u64,
+}
+
+/// No search chooses eight million towers.
+const MOST_DIGITS: usize = 24;
+
+/// Enough for a surplus of this size, of the lengths that there is code for.
+fn digits_for(surplus: usize) -> usize {
+    [4, 8].into_iter().find(|digits| surplus < 1 << (digits - 1)).unwrap_or(MOST_DIGITS)
 }
 
 impl Tally {
-    pub fn new(demands: &Demands, most_towers: usize) -> Self {
-        let (digits, open) = (2 + most_towers.max(demands.levels().len()).ilog2() as usize, demands.open());
+    pub fn new(demands: &Demands) -> Self {
+        let (digits, open) = (digits_for(demands.levels().len()), demands.open());
         let mut words = vec![0; digits * demands.squares()];
         for (square, digits) in words.chunks_mut(digits).enumerate() {
             demands.levels().iter().for_each(|level| count(digits, level.squares[square], false));
@@ -48,21 +59,68 @@ impl Tally {
         is_added: bool,
         mut changed: impl FnMut(Change),
     ) {
-        let (open, weights) = (demands.open(), &*demands.weights);
-        for (square, bits) in view.within(open) {
-            let digits = &mut self.words[square * self.digits..][..self.digits];
-            count(digits, bits, is_added);
-            let short = digits[digits.len() - 1];
-            let tight = (short | !digits.iter().fold(0, |any, digit| any | digit)) & open.squares[square];
-            let change =
-                Change { square, short: short ^ self.short.squares[square], tight: tight ^ self.tight.squares[square] };
-            if change.short | change.tight != 0 {
-                let weight = weights.of_square((square, change.short));
-                self.missing = if is_added { self.missing - weight } else { self.missing + weight };
-                (self.short.squares[square], self.tight.squares[square]) = (short, tight);
-                changed(change);
+        let mut squares = view.within(demands.open());
+        let mut rest = None;
+        cpu::up_to(
+            Vectors::Bits256,
+            #[inline(always)]
+            || loop {
+                let squares = rest.into_iter().chain(&mut squares);
+                // With a length that it knows, the compiler unrolls the loops over digits.
+                rest = match self.digits {
+                    4 => self.shift_squares::<4>(demands, squares, is_added, &mut changed),
+                    8 => self.shift_squares::<8>(demands, squares, is_added, &mut changed),
+                    _ => self.shift_squares::<MOST_DIGITS>(demands, squares, is_added, &mut changed),
+                };
+                match rest {
+                    Some(_) => self.widen(),
+                    None => break,
+                }
+            },
+        );
+    }
+
+    /// It stops at a square whose count would not fit the digits, and gives that back.
+    #[inline(always)]
+    fn shift_squares<const DIGITS: usize>(
+        &mut self,
+        demands: &Demands,
+        squares: impl Iterator<Item = (usize, u64)>,
+        is_added: bool,
+        changed: &mut impl FnMut(Change),
+    ) -> Option<(usize, u64)> {
+        let (open, weights) = (&demands.open().squares[..], &*demands.weights);
+        let (words, shorts, tights) =
+            (self.words.as_chunks_mut::<DIGITS>().0, &mut self.short.squares[..], &mut self.tight.squares[..]);
+        let (mut moved, mut rest) = (0, None);
+        for (square, bits) in squares {
+            let mut digits = words[square];
+            count(&mut digits, bits, is_added);
+            let short = digits[DIGITS - 1];
+            if is_added && short & !shorts[square] != 0 {
+                rest = Some((square, bits));
+                break;
             }
+            let tight = (short | !digits.iter().fold(0, |any, digit| any | digit)) & open[square];
+            let change =
+                Change { square, short: short ^ shorts[square], tight: tight ^ tights[square], still_short: short };
+            (words[square], shorts[square], tights[square]) = (digits, short, tight);
+            moved += if weights.are_all_one() {
+                change.short.count_ones().into()
+            } else {
+                weights.of_square((square, change.short))
+            };
+            changed(change);
         }
+        self.missing = if is_added { self.missing - moved } else { self.missing + moved };
+        rest
+    }
+
+    /// Few digits are needed until many towers see one demand.
+    fn widen(&mut self) {
+        let wider = digits_for(1 << (self.digits - 1));
+        let extended = |digits: &[u64]| [digits, &vec![digits[digits.len() - 1]; wider - digits.len()]].concat();
+        (self.words, self.digits) = (self.words.chunks(self.digits).flat_map(extended).collect(), wider);
     }
 }
 

@@ -141,7 +141,7 @@ impl<'a, 'b> Weighting<'a, 'b> {
 
     fn toggle(&mut self, candidate: Candidate) {
         let (mut shortened, mut tightened) = (Vec::<Demand>::new(), Vec::<Demand>::new());
-        self.selection.toggle(candidate, |Change { square, short, tight }| {
+        self.selection.toggle(candidate, |Change { square, short, tight, .. }| {
             shortened.extend(members_of::<Demand>((square, short)));
             tightened.extend(members_of::<Demand>((square, tight)));
         });
