@@ -3,16 +3,18 @@
 use super::instance::Instance;
 
 /// Cells that the sweeps pass whatever the network's size, but see [`BASE_SWEEPS`].
-const BASE_CELLS: f64 = 2e8;
-const BASE_SWEEPS: [f64; 2] = [400.0, 2000.0];
+const BASE_CELLS: f64 = 1.2e8;
+const BASE_SWEEPS: [f64; 2] = [240.0, 1200.0];
 const SWEEPS_PER_TOWER: f64 = 50.0;
-/// Each tower beyond so many counts a fifth.
+/// Each tower beyond so many counts a third.
 const MANY_TOWERS: f64 = 150.0;
-const ROUNDS: f64 = 12.0;
-/// Per cell swept. It gives the search about a fifth of the time, and the bound a tenth.
-const WORK_PER_CELL: f64 = 1.5;
+/// Many short rounds find more than a few long ones, since each starts from what the last has learnt.
+const ROUNDS: f64 = 20.0;
+/// Per cell swept. They give the search and the bound about a fifth of the time each.
+const SEARCH_PER_CELL: f64 = 0.55;
+const RELAXATION_PER_CELL: f64 = 0.9;
 /// Small problems get at least this much of each kind of work, which is under a second.
-const LEAST_WORK: f64 = 1.5e8;
+const LEAST_WORK: f64 = 1e8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Allowance {
@@ -21,23 +23,23 @@ pub(super) struct Allowance {
     pub rounds: usize,
     /// In squares visited, over all rounds.
     pub search: f64,
-    /// In groups of cells visited.
+    /// In steps of one group of demands.
     pub relaxation: f64,
 }
 
 impl Allowance {
     pub fn new(instance: &Instance, effort: f64, towers: usize) -> Self {
         let (per_sweep, towers) = (instance.cells_in_reach() as f64, towers as f64);
-        let counted = towers.min(MANY_TOWERS + 0.2 * (towers - MANY_TOWERS));
+        let counted = towers.min(MANY_TOWERS + (towers - MANY_TOWERS) / 3.0);
         let sweeps = (BASE_CELLS / per_sweep).clamp(BASE_SWEEPS[0], BASE_SWEEPS[1]) + SWEEPS_PER_TOWER * counted;
-        let work = (WORK_PER_CELL * sweeps * per_sweep).max(LEAST_WORK);
+        let cells = sweeps * per_sweep;
         // First candidates and a bound are owed at any effort.
         let at_least_some = effort.max(0.2);
         Self {
             sweeps: (at_least_some * sweeps) as usize,
             rounds: (ROUNDS * effort.sqrt()).ceil() as usize,
-            search: effort * (work / instance.demands.weights.slowness()).max(LEAST_WORK),
-            relaxation: at_least_some * work,
+            search: effort * (SEARCH_PER_CELL * cells / instance.demands.weights.slowness()).max(LEAST_WORK),
+            relaxation: at_least_some * (RELAXATION_PER_CELL * cells).max(LEAST_WORK),
         }
     }
 }

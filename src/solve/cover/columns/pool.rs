@@ -52,15 +52,26 @@ impl Pool {
         self.entries.iter().map(|(&site, entry)| instance.column(site, &entry.view)).collect()
     }
 
-    /// Sweeps from those of `sites` that it lacks.
-    pub fn add(&mut self, sites: &[Site], height: f64, visibility: &dyn Visibility) -> Result<(), Stopped> {
+    /// Those of `sites` that it does not hold, in order and once each.
+    pub fn lacking(&self, sites: &[Site]) -> Vec<Site> {
         let mut new = Vec::from_iter(sites.iter().copied().filter(|&site| !self.holds(site)));
         new.sort_unstable();
         new.dedup();
-        for (&site, view) in new.iter().zip(visibility.views(&new, height)?) {
+        new
+    }
+
+    /// Takes the `views` of sites that it lacks.
+    pub fn insert(&mut self, new: &[Site], views: Vec<SparseSet<Demand>>) {
+        for (&site, view) in new.iter().zip(views) {
             self.size += OVERHEAD + view.size();
             self.entries.insert(site, Entry { view, round: self.round });
         }
+    }
+
+    /// Sweeps from those of `sites` that it lacks.
+    pub fn add(&mut self, sites: &[Site], height: f64, visibility: &dyn Visibility) -> Result<(), Stopped> {
+        let new = self.lacking(sites);
+        self.insert(&new, visibility.views(&new, height)?);
         Ok(())
     }
 

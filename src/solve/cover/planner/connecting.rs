@@ -6,7 +6,7 @@ use super::Planner;
 use crate::solve::cover::allowance::Allowance;
 use crate::solve::cover::columns::high_sites;
 use crate::solve::cover::instance::{Candidate, Columns, Goal, Linked, Linker, Site, Solution, Stopped};
-use crate::solve::cover::search::{Graph, Incidence, Relays, Selection, Terms};
+use crate::solve::cover::search::{Graph, Incidence, Relays, Selection, Terms, Thinning};
 use crate::solve::cover::sets::{DenseSet, Member, SparseSet};
 
 const ROUNDS: usize = 8;
@@ -134,8 +134,10 @@ impl Planner<'_> {
             work,
             is_stopped: &|| visibility.is_stopped(),
         };
-        let (selection, incidence) =
-            (Selection::new(&columns, &coverable, &self.present), Incidence::new(&columns, coverable.squares()));
+        let (selection, incidence) = (
+            Selection::new(&columns, &coverable, &self.present),
+            Incidence::new(&columns, Thinning::none(coverable.squares())),
+        );
         let [best, last] = Relays::new(selection, &graph, &incidence, &mut self.random).run(terms);
         if visibility.is_stopped() {
             return Err(Stopped);
@@ -157,7 +159,9 @@ impl Planner<'_> {
         self.pool.round += 1;
         shortlist.add(self.with_each_mast(&self.present), usize::MAX)?;
         let seeing = sweeps.min(count) * 2 / 3;
-        self.recruit(seeing)?;
+        self.generate(seeing * 4 / 5)?;
+        let beside = self.beside_the_present(seeing / 5, 0..3);
+        self.admit(&[beside, self.with_each_mast(&self.present)].concat(), &[])?;
         let seeing = shortlist.add(self.pool.by_recency(), seeing)?.len();
         let reach = self.instance.places.metric.reach(shortlist.linker.range());
         let relays = Vec::from_iter((0..2 * count).filter_map(|_| self.high_site_near(stranded, reach)));

@@ -1,21 +1,24 @@
 //! Finds a network of towers: a first one greedily, then better ones in rounds. A round
-//! searches among the pool's candidates, and then generates new ones.
+//! recruits new candidates, and searches among those of the pool.
 
 mod connecting;
+mod recruiting;
 
 use fastrand::Rng;
 
 use crate::solve::cover::allowance::Allowance;
 use crate::solve::cover::bound::{self, Bound, Claim, Proving, Searched};
-use crate::solve::cover::columns::{Coverers, Generator, Pool, Quota, high_sites};
+use crate::solve::cover::columns::{Coverers, Generator, Pool, Quota};
 use crate::solve::cover::demands::Weight;
 use crate::solve::cover::instance::{Cost, Crossing, Demand, Goal, Instance, Site, Solution, Stopped, Visibility};
-use crate::solve::cover::search::{Bearings, Found, Incidence, Selection, Swaps, Terms, Weighting};
+use crate::solve::cover::search::{Bearings, Found, Incidence, Selection, Swaps, Terms, Thinning, Weighting};
 use crate::solve::cover::sets::{DenseSet, Per};
 
-/// The first candidates: at least so many in all, and so many in the reach of one tower.
-const LEAST_SEEDS: usize = 200;
-const SEEDS_PER_REACH: usize = 50;
+/// After the last round there are up to this share more, for as long as a cheaper network lacks less than this share of what
+/// each tower may leave short.
+const OVERTIME: f64 = 0.5;
+/// A sample of the demands holds at least so many of those in question for each tower.
+const LEAST_SAMPLE: u64 = 50;
 
 pub(super) struct Planner<'a> {
     instance: &'a Instance,
@@ -75,17 +78,17 @@ impl<'a> Planner<'a> {
         }
         self.present.clone_from(&self.best.sites);
         let rounds = self.allowance().rounds;
-        for round in 0..rounds {
-            let is_least = self.best.missing <= self.goal.spare && self.best.cost <= prices.least.into();
-            if is_least {
+        for round in 0..rounds + (OVERTIME * rounds as f64) as usize {
+            if self.best.missing <= self.goal.spare && self.best.cost <= prices.least.into() {
                 break;
             }
             self.pool.round += 1;
-            if round > 0 && !self.has_all_sites {
-                self.recruit(self.allowance().sweeps / rounds)?;
+            let missing = self.with_recruits(rounds, round == 0, |planner| planner.search(planner.goal, rounds))?;
+            report((0.3 + 0.7 * (round + 1) as f64 / rounds as f64).min(1.0));
+            let slack = OVERTIME * self.goal.spare as f64 / self.best.sites.len().max(1) as f64;
+            if round + 1 >= rounds && (missing <= self.goal.spare || (missing - self.goal.spare) as f64 > slack) {
+                break;
             }
-            self.search(self.goal, rounds)?;
-            report(0.3 + 0.7 * (round + 1) as f64 / rounds as f64);
         }
         // The best network was kept as soon as it saw enough, and the same cost can often see more.
         if rounds > 0 && (1..=self.goal.spare).contains(&self.best.missing) {
@@ -122,7 +125,7 @@ impl<'a> Planner<'a> {
         (self.best.sites, self.present) = (known.to_vec(), known.to_vec());
         let mut best: Option<Solution> = None;
         for _ in 0..ROUNDS {
-            let beside = self.beside_the_present(allowance.sweeps / (2 * ROUNDS), 5);
+            let beside = self.beside_the_present(allowance.sweeps / (2 * ROUNDS), 0..5);
             self.admit(&beside, &[])?;
             let (columns, visibility) = (self.pool.columns(self.instance), self.visibility);
             let (work, is_stopped) = ((WORK * allowance.search / ROUNDS as f64) as u64, || visibility.is_stopped());
@@ -143,34 +146,6 @@ impl<'a> Planner<'a> {
         if self.goal.rank(&solution) < self.goal.rank(&self.best) {
             self.best = solution;
         }
-    }
-
-    fn seed(&mut self, report: &dyn Fn(f64)) -> Result<(), Stopped> {
-        let (instance, sites) = (self.instance, self.instance.sites.count());
-        let count = (self.allowance().sweeps / 3).max(SEEDS_PER_REACH * sites.div_ceil(instance.cells_in_reach()));
-        let mut spread = high_sites(instance, count.max(LEAST_SEEDS), self.visibility);
-        self.pool.add(&self.present, self.height, self.visibility)?;
-        self.random.shuffle(&mut spread);
-        self.add_while_room(&spread, instance.room.views / 2, report)?;
-        if sites <= instance.room.sites && self.pool.size * sites <= instance.room.views * self.pool.len() {
-            self.add_while_room(&Vec::from_iter(instance.sites.members()), usize::MAX, report)?;
-        }
-        self.has_all_sites = self.pool.len() == sites;
-        if self.has_all_sites {
-            self.generator.coverers.uncoverable = instance.demands.beyond(self.pool.views());
-        }
-        Ok(())
-    }
-
-    fn add_while_room(&mut self, sites: &[Site], room: usize, report: &dyn Fn(f64)) -> Result<(), Stopped> {
-        let batch = self.instance.batch_size();
-        for (number, some) in sites.chunks(batch).enumerate() {
-            if self.pool.size < room {
-                self.pool.add(some, self.height, self.visibility)?;
-                report((number * batch + some.len()) as f64 / sites.len() as f64);
-            }
-        }
-        Ok(())
     }
 
     /// Adds towers greedily, with new columns each time that the short weight has fallen to a third.
@@ -197,7 +172,7 @@ impl<'a> Planner<'a> {
                 self.best = selection.solution();
                 return Ok(());
             }
-            let quota = Quota { short_samples, samples_per_tower: 0, sites_per_tower: 0 };
+            let quota = Quota { short_samples, dependent_samples: 0, replacements: 0 };
             let new = self.generator.generate(&selection, &self.penalties, &self.pool, quota, &mut self.random)?;
             drop(selection);
             self.pool.round += 1;
@@ -205,62 +180,26 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// Adds sites to the pool, at the cost of any but those of the present and the best network, and `spared`.
-    fn admit(&mut self, new: &[Site], spared: &[Site]) -> Result<(), Stopped> {
-        let kept =
-            DenseSet::of(self.instance.places.site_squares(), [spared, &self.present, &self.best.sites].concat());
-        let room = self.instance.room.views;
-        for some in new.chunks(self.instance.batch_size()) {
-            self.pool.add(some, self.height, self.visibility)?;
-            if self.pool.size > room {
-                self.pool.shrink(room - room / 16, &kept);
-            }
-        }
-        Ok(())
+    /// The weight that may stay short, or does, beside some that is `lost`.
+    fn in_question(&self, spare: Weight, lost: Weight) -> Weight {
+        spare.max(self.best.missing).saturating_sub(lost)
     }
 
-    /// Spends about so many sweeps on new candidates: generated ones, and those beside the present towers.
-    fn recruit(&mut self, sweeps: usize) -> Result<(), Stopped> {
+    /// The smallest sample that holds enough of the weight that is in question.
+    fn thinning(&self, in_question: Weight, random: &mut Rng) -> Thinning {
         let Instance { demands, places, .. } = self.instance;
-        let columns = self.pool.columns(self.instance);
-        let selection = Selection::new(&columns, demands, &self.present);
-        let per_tower = |part: usize| part.div_ceil(self.present.len().max(1));
-        // The shares matter little: others that were tried came within 0.01% of the ground.
-        let quota = Quota {
-            short_samples: sweeps / 6 / places.masts,
-            samples_per_tower: per_tower(sweeps / 4 / places.masts),
-            sites_per_tower: per_tower(sweeps / 3),
-        };
-        let mut new = self.generator.generate(&selection, &self.penalties, &self.pool, quota, &mut self.random)?;
-        drop(selection);
-        new.extend(self.beside_the_present(sweeps / 5, 3));
-        new.extend(self.with_each_mast(&self.present));
-        self.admit(&new, &[])
+        let per_tower = in_question / demands.weights.typical() / self.best.sites.len().max(1) as u64;
+        let side = [8, 4, 2].into_iter().find(|side| per_tower >= LEAST_SAMPLE * side * side).unwrap_or(1);
+        Thinning::new(
+            demands.squares(),
+            places.targets.is_none().then(|| places.grid.squares_across()),
+            side as usize,
+            random,
+        )
     }
 
-    /// The sites on the towers' cells.
-    fn with_each_mast(&self, towers: &[Site]) -> Vec<Site> {
-        let Instance { places, sites, .. } = self.instance;
-        let on_its_cell = |&tower| (0..places.masts).map(move |mast| places.site(places.of_site(tower), mast));
-        towers.iter().flat_map(on_its_cell).filter(|&site| sites.contains(site)).collect()
-    }
-
-    /// Up to `count` random sites near the present towers, and under `2^scales` cells from one.
-    fn beside_the_present(&mut self, count: usize, scales: u32) -> Vec<Site> {
-        let (Instance { places, sites, .. }, mut near) = (self.instance, Vec::new());
-        for _ in 0..count {
-            let Some(&tower) = self.random.choice(&self.present) else { break };
-            let far: isize = 1 << self.random.u32(0..scales);
-            let [col, row] = places.of_site(tower).map(|at| at.wrapping_add_signed(self.random.isize(-far..=far)));
-            let beside =
-                (col < places.grid.cols && row < places.grid.rows).then(|| places.site([col, row], places.mast(tower)));
-            near.extend(beside.filter(|&site| sites.contains(site)));
-        }
-        near
-    }
-
-    /// Spends one round's work of so many.
-    fn search(&mut self, goal: Goal, rounds: usize) -> Result<(), Stopped> {
+    /// Spends one round's work of so many, and tells what the present towers then leave short.
+    fn search(&mut self, goal: Goal, rounds: usize) -> Result<Weight, Stopped> {
         let (Instance { demands, prices, .. }, visibility) = (self.instance, self.visibility);
         let columns = self.pool.columns(self.instance);
         // Demands that the pool cannot serve are short whatever is chosen.
@@ -278,23 +217,27 @@ impl<'a> Planner<'a> {
         };
         let work = (self.allowance().search / rounds as f64) as u64;
         let terms = Terms { spare, ceiling, work, is_stopped: &|| visibility.is_stopped() };
-        let incidence = Incidence::new(&columns, demands.squares());
         // Penalties on single demands pay when only a few are in question.
-        let usual_weight = demands.open_weight() / demands.open().count() as Weight;
-        let in_question = spare.max(self.best.missing.saturating_sub(lost)) / usual_weight;
+        let in_question = self.in_question(goal.spare, lost);
+        let are_few = in_question / demands.mean_weight() <= self.best.sites.len() as u64;
         // Prices leave more ways to be stuck, so a small search takes turns at both.
         let is_turn = prices.differ() && self.has_all_sites && self.pool.round.is_multiple_of(2);
-        let Found { enough, nearest, was_tried } = match (in_question <= self.best.sites.len() as u64) != is_turn {
-            true => Weighting::new(selection, &incidence, &mut self.penalties).run(terms, &mut self.random),
-            false => Swaps::new(selection, &incidence).run(terms, &mut self.random),
+        let Found { enough, nearest, was_tried } = if are_few != is_turn {
+            let incidence = Incidence::new(&columns, Thinning::none(demands.squares()));
+            Weighting::new(selection, &incidence, &mut self.penalties).run(terms, &mut self.random)
+        } else {
+            let mut random = self.random.fork();
+            let incidence = Incidence::new(&columns, self.thinning(in_question, &mut random));
+            Swaps::new(selection, &incidence).run(terms, &mut self.random)
         };
         let tried =
             Vec::from_iter(columns.members().filter(|&candidate| was_tried[candidate]).map(|own| columns[own].site));
         tried.into_iter().for_each(|site| self.pool.touch(site));
+        let missing = lost + nearest.missing;
         self.present.clone_from(&nearest.sites);
         for solution in enough.into_iter().chain([nearest]) {
             self.offer(Solution { missing: lost + solution.missing, ..solution });
         }
-        if visibility.is_stopped() { Err(Stopped) } else { Ok(()) }
+        if visibility.is_stopped() { Err(Stopped) } else { Ok(missing) }
     }
 }

@@ -1,7 +1,12 @@
-//! The weight of some demands that each candidate sees, kept up to date square by square.
+//! The weight of some demands that each candidate sees, as far as an [`Incidence`] holds them. It is brought up to date only
+//! when it is read, so that undoing a move costs little.
+
+use std::ops::Range;
+use std::sync::Arc;
 
 use super::incidence::Incidence;
 use super::selection::Selection;
+use super::tally::Change;
 use crate::solve::cover::demands::{Weight, Weights};
 use crate::solve::cover::instance::{Candidate, Demand};
 use crate::solve::cover::sets::{DenseSet, Member, Per};
@@ -9,44 +14,81 @@ use crate::solve::cpu::{self, Vectors};
 
 pub(super) struct Gains<'a> {
     pub totals: Per<Candidate, Weight>,
+    incidence: &'a Incidence,
+    /// These three are of the sample. The totals are for the demands that were `counted`.
+    pub demands: DenseSet<Demand>,
     counted: DenseSet<Demand>,
-    weights: &'a Weights,
+    weights: Arc<Weights>,
+    /// The blocks in which those two may differ.
+    stale: Vec<usize>,
 }
 
 impl<'a> Gains<'a> {
-    pub fn new(selection: &Selection<'a>, counted: DenseSet<Demand>) -> Self {
-        let weights = &selection.demands.weights;
-        let totals = selection.columns.values.iter().map(|column| weights.within(column.view, &counted)).collect();
-        Self { totals, counted, weights }
+    pub fn new(selection: &Selection, incidence: &'a Incidence, demands: &DenseSet<Demand>) -> Self {
+        let thinning = &incidence.thinning;
+        let mut gains = Self {
+            totals: Per::filled(selection.columns.len(), 0),
+            incidence,
+            demands: thinning.of_set(demands),
+            counted: DenseSet::empty(thinning.blocks),
+            weights: thinning.weights(selection.demands),
+            stale: (0..thinning.blocks).collect(),
+        };
+        gains.recount(&mut 0);
+        gains
     }
 
-    /// Makes `demands` those that count in a square, and tells how much work that was.
-    pub fn recount(&mut self, incidence: &Incidence, square: usize, demands: u64) -> u64 {
-        let (old, (candidates, bits)) =
-            (std::mem::replace(&mut self.counted.squares[square], demands), incidence.of(square));
-        if old == demands {
-            return 1;
+    /// Where it is of the short demands.
+    #[inline(always)]
+    pub fn follow(&mut self, change: Change) {
+        if change.short != 0 {
+            self.note(change.square, change.still_short);
         }
-        let (totals, weights) = (&mut self.totals.values[..], self.weights);
+    }
+
+    /// Makes `demands` those that count in a square.
+    #[inline(always)]
+    pub fn note(&mut self, square: usize, demands: u64) {
+        let (block, kept) = self.incidence.thinning.of((square, u64::MAX));
+        let own = &mut self.demands.squares[block];
+        let was_fresh = *own == self.counted.squares[block];
+        *own ^= (*own ^ demands) & kept;
+        if was_fresh {
+            self.stale.push(block);
+        }
+    }
+
+    /// Brings the totals up to date, and tells the numbers of the candidates that lie near the change.
+    pub fn recount(&mut self, work: &mut u64) -> Range<usize> {
+        let Self { totals, incidence, demands, counted, weights, stale } = self;
+        let (mut start, mut end, totals) = (totals.len(), 0, &mut totals.values[..]);
         cpu::up_to(
             Vectors::Bits256,
             #[inline(always)]
-            move || match weights.are_all_one() {
-                true => {
-                    for (candidate, view) in candidates.iter().zip(bits) {
-                        let total = &mut totals[candidate.number()];
-                        *total = *total + Weight::from((view & demands).count_ones())
-                            - Weight::from((view & old).count_ones());
+            || {
+                for block in stale.drain(..) {
+                    let (now, (candidates, bits)) = (demands.squares[block], incidence.of(block));
+                    let old = std::mem::replace(&mut counted.squares[block], now);
+                    let (Some(first), Some(last), true) = (candidates.first(), candidates.last(), old != now) else {
+                        continue;
+                    };
+                    (start, end) = (start.min(first.number()), end.max(last.number() + 1));
+                    *work += candidates.len() as u64;
+                    if weights.are_all_one() {
+                        for (candidate, view) in candidates.iter().zip(bits) {
+                            let total = &mut totals[candidate.number()];
+                            *total = *total + Weight::from((view & now).count_ones())
+                                - Weight::from((view & old).count_ones());
+                        }
+                    } else {
+                        let weigh = weights.scale(block);
+                        shift(totals, candidates, bits, now & !old, &weigh, |total, weight| total + weight);
+                        shift(totals, candidates, bits, old & !now, &weigh, |total, weight| total - weight);
                     }
-                }
-                false => {
-                    let weigh = weights.scale(square);
-                    shift(totals, candidates, bits, demands & !old, &weigh, |total, weight| total + weight);
-                    shift(totals, candidates, bits, old & !demands, &weigh, |total, weight| total - weight);
                 }
             },
         );
-        candidates.len() as u64
+        start..end
     }
 }
 

@@ -9,6 +9,7 @@ mod relays;
 mod selection;
 mod swaps;
 mod tally;
+mod thinning;
 mod weighting;
 
 pub(super) use bearings::Bearings;
@@ -18,6 +19,7 @@ pub(super) use incidence::Incidence;
 pub(super) use relays::Relays;
 pub(super) use selection::Selection;
 pub(super) use swaps::Swaps;
+pub(super) use thinning::Thinning;
 pub(super) use weighting::Weighting;
 
 use super::demands::Weight;

@@ -40,14 +40,12 @@ const MOVE_WORK: u64 = 4000;
 pub(crate) struct Relays<'a> {
     selection: Selection<'a>,
     graph: &'a Graph,
-    incidence: &'a Incidence,
     reachable: DenseSet<Candidate>,
     /// The weight of all the demands.
     whole: Weight,
     least_price: Cost,
     gains: Gains<'a>,
-    /// Squares in which the gains may be out of date.
-    stale: Vec<usize>,
+
     /// What the present move has toggled, what it may not take back, and what it may not give up.
     trail: Vec<Candidate>,
     barred: Vec<Candidate>,
@@ -62,14 +60,13 @@ impl<'a> Relays<'a> {
     /// The selection need not be linked yet.
     pub fn new(selection: Selection<'a>, graph: &'a Graph, incidence: &'a Incidence, random: &'a mut Rng) -> Self {
         Self {
-            gains: Gains::new(&selection, selection.tally.short.clone()),
+            gains: Gains::new(&selection, incidence, &selection.tally.short),
             reachable: graph.reachable(),
             whole: selection.demands.open_weight().max(1),
             least_price: selection.columns.values.iter().map(|column| column.price).min().unwrap_or(1).into(),
             selection,
             graph,
-            incidence,
-            stale: Vec::new(),
+
             trail: Vec::new(),
             barred: Vec::new(),
             forced: None,
@@ -166,15 +163,12 @@ impl<'a> Relays<'a> {
     }
 
     fn toggle(&mut self, candidate: Candidate) {
-        self.selection.toggle(candidate, |change| self.stale.extend((change.short != 0).then_some(change.square)));
+        self.selection.toggle(candidate, |change| self.gains.follow(change));
         self.trail.push(candidate);
     }
 
     fn recount(&mut self) {
-        for square in self.stale.drain(..) {
-            self.selection.work +=
-                self.gains.recount(self.incidence, square, self.selection.tally.short.squares[square]);
-        }
+        self.gains.recount(&mut self.selection.work);
     }
 
     fn groups(&mut self) -> Vec<Vec<Candidate>> {

@@ -28,8 +28,15 @@ pub(super) struct Loss {
     pub shorter: Weight,
 }
 
+/// What a candidate's coming would do, to the short demands that it sees.
+pub(super) struct Gain {
+    pub completed: Weight,
+    /// What would need still more.
+    pub helped: Weight,
+}
+
 /// A visit to a square of the tally takes as long as so many to the incidence.
-const TALLY_WORK: u64 = 8;
+const TALLY_WORK: u64 = 4;
 
 impl<'a> Selection<'a> {
     /// Starts with the candidates on `sites`.
@@ -92,6 +99,19 @@ impl<'a> Selection<'a> {
         }
         self.work += TALLY_WORK * column.view.size() as u64;
         self.tally.shift(self.demands, column.view, self.is_chosen(candidate), changed);
+    }
+
+    pub(super) fn gain(&mut self, candidate: Candidate) -> Gain {
+        let (view, weights) = (self.columns[candidate].view, &self.demands.weights);
+        self.work += view.size() as u64;
+        let short = weights.within(view, &self.tally.short);
+        if self.demands.levels().len() == 1 {
+            return Gain { completed: short, helped: 0 };
+        }
+        self.work += TALLY_WORK * view.size() as u64;
+        let completed =
+            view.squares().map(|(square, bits)| weights.of_square((square, bits & self.tally.one_short(square)))).sum();
+        Gain { completed, helped: short - completed }
     }
 
     pub(super) fn loss(&mut self, tower: Candidate) -> Loss {

@@ -10,7 +10,7 @@ use fastrand::Rng;
 
 use super::gains::Gains;
 use super::incidence::Incidence;
-use super::selection::{Loss, Selection};
+use super::selection::{Gain, Loss, Selection};
 use super::{Found, Terms};
 use crate::solve::cover::demands::Weight;
 use crate::solve::cover::instance::{Candidate, Cost};
@@ -27,22 +27,22 @@ const RANDOM_RIVALS: usize = 8;
 const RIVALS_SQUARES: usize = 4;
 /// What any move costs, in squares visited.
 const MOVE_WORK: u64 = 500;
+/// How many candidates a sample of the demands puts forward.
+const FINALISTS: usize = 4;
 
 pub(crate) struct Swaps<'a, 'b> {
     selection: Selection<'b>,
     incidence: &'a Incidence,
-    /// Of the short demands. Gains are brought up to date only when they are read, so that undoing a
-    /// move costs little.
-    gains: Gains<'b>,
+    /// Of the short demands.
+    gains: Gains<'a>,
     /// Of the demands that are one tower short, where any needs several.
-    completions: Option<Gains<'b>>,
+    completions: Option<Gains<'a>>,
     /// For the present move, what a tower is worth to a demand that is short even with it, from 0 to 1.
     patience: f32,
     /// For the present move, what is added to every price. More favours the dear towers that see much.
     surcharge: f32,
     has_prices: bool,
-    /// Squares in which the gains may be out of date.
-    stale: Vec<usize>,
+
     /// What the present move has toggled.
     trail: Vec<Candidate>,
     was_tried: Per<Candidate, bool>,
@@ -54,15 +54,15 @@ impl<'a, 'b> Swaps<'a, 'b> {
         let one_short =
             || DenseSet::from_squares((0..demands.squares()).map(|square| tally.one_short(square)).collect());
         Self {
-            gains: Gains::new(&selection, tally.short.clone()),
-            completions: (demands.levels().len() > 1).then(|| Gains::new(&selection, one_short())),
+            gains: Gains::new(&selection, incidence, &tally.short),
+            completions: (demands.levels().len() > 1).then(|| Gains::new(&selection, incidence, &one_short())),
             was_tried: Per::filled(selection.columns.len(), false),
             has_prices: selection.columns.values.windows(2).any(|pair| pair[0].price != pair[1].price),
             surcharge: 0.0,
             selection,
             incidence,
             patience: 0.0,
-            stale: Vec::new(),
+
             trail: Vec::new(),
         }
     }
@@ -120,9 +120,11 @@ impl<'a, 'b> Swaps<'a, 'b> {
     }
 
     fn toggle(&mut self, candidate: Candidate) {
-        self.selection.toggle(candidate, |change| self.stale.extend((change.short != 0).then_some(change.square)));
-        if self.completions.is_some() {
-            self.stale.extend(self.selection.columns[candidate].view.squares().map(|(square, _)| square));
+        self.selection.toggle(candidate, |change| self.gains.follow(change));
+        if let Some(completions) = &mut self.completions {
+            for (square, _) in self.selection.columns[candidate].view.squares() {
+                completions.note(square, self.selection.tally.one_short(square));
+            }
         }
         self.trail.push(candidate);
         self.was_tried[candidate] = true;
@@ -130,19 +132,11 @@ impl<'a, 'b> Swaps<'a, 'b> {
 
     /// Brings the gains up to date, and tells the numbers of the candidates that lie near the change.
     fn recount(&mut self) -> Range<usize> {
-        let Selection { tally, work, columns, .. } = &mut self.selection;
-        let (mut start, mut end) = (columns.len(), 0);
-        for square in self.stale.drain(..) {
-            let (candidates, _) = self.incidence.of(square);
-            if let (Some(first), Some(last)) = (candidates.first(), candidates.last()) {
-                (start, end) = (start.min(first.number()), end.max(last.number() + 1));
-            }
-            *work += self.gains.recount(self.incidence, square, tally.short.squares[square]);
-            if let Some(completions) = &mut self.completions {
-                *work += completions.recount(self.incidence, square, tally.one_short(square));
-            }
+        let near = self.gains.recount(&mut self.selection.work);
+        match self.completions.as_mut().map(|completions| completions.recount(&mut self.selection.work)) {
+            Some(other) => near.start.min(other.start)..near.end.max(other.end),
+            None => near,
         }
-        start..end
     }
 
     /// Per unit of its price and the surcharge.
@@ -152,21 +146,32 @@ impl<'a, 'b> Swaps<'a, 'b> {
             / (self.selection.columns[candidate].price as f32 + self.surcharge)
     }
 
+    /// Where the gains are of a sample, the few that lead there are compared on all the demands.
     fn best_of(
         &mut self,
         candidates: impl Iterator<Item = Candidate>,
         may_add: impl Fn(&Selection, Candidate) -> bool,
     ) -> Option<Candidate> {
-        let mut best = (0.0, None);
+        let mut leaders = [(0.0, None); FINALISTS];
+        let leaders = &mut leaders[..if self.incidence.thinning.ratio > 1 { FINALISTS } else { 1 }];
         for candidate in candidates {
             self.selection.work += 1;
             let completed = self.completions.as_ref().unwrap_or(&self.gains).totals[candidate];
             let worth = self.worth(candidate, completed, self.gains.totals[candidate] - completed);
-            if worth > best.0 && may_add(&self.selection, candidate) {
-                best = (worth, Some(candidate));
+            if worth > leaders[leaders.len() - 1].0 && may_add(&self.selection, candidate) {
+                let place = leaders.partition_point(|leader| leader.0 >= worth);
+                leaders[place..].rotate_right(1);
+                leaders[place] = (worth, Some(candidate));
             }
         }
-        best.1
+        if leaders.get(1).is_none_or(|second| second.1.is_none()) {
+            return leaders[0].1;
+        }
+        let worths = leaders.iter().filter_map(|leader| leader.1).rev().map(|candidate| {
+            let Gain { completed, helped } = self.selection.gain(candidate);
+            (self.worth(candidate, completed, helped), candidate)
+        });
+        worths.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, candidate)| candidate)
     }
 
     fn remove_least_missed(&mut self, towers: &[Candidate]) {
@@ -183,7 +188,7 @@ impl<'a, 'b> Swaps<'a, 'b> {
     fn neighbour(&mut self, candidate: Candidate, random: &mut Rng) -> Option<Candidate> {
         let view = self.selection.columns[candidate].view;
         let tight = Vec::from_iter(view.within(&self.selection.tally.tight).filter(|&(_, bits)| bits != 0));
-        let (candidates, _) = self.incidence.of(random.choice(tight)?.0);
+        let candidates = self.incidence.near(random.choice(tight)?.0);
         self.selection.work += (view.size() + candidates.len()) as u64;
         let others = candidates.iter().copied().filter(|&other| other != candidate && self.selection.is_chosen(other));
         random.choice(Vec::from_iter(others))
@@ -214,7 +219,7 @@ impl<'a, 'b> Swaps<'a, 'b> {
     }
 
     fn force_in(&mut self, random: &mut Rng) {
-        let short = &self.selection.tally.short.squares;
+        let short = &self.gains.demands.squares;
         let start = random.usize(..short.len());
         let Some(square) = (start..short.len()).chain(0..start).find(|&square| short[square] != 0) else { return };
         let Some(demand) = random.choice(Vec::from_iter(members_of((square, short[square])))) else { return };
@@ -224,7 +229,7 @@ impl<'a, 'b> Swaps<'a, 'b> {
         let mut rivals = Vec::from_iter((0..RANDOM_RIVALS).map(|_| self.any_tower(random)));
         let view = self.selection.columns[forced].view;
         for _ in 0..RIVALS_SQUARES {
-            let (candidates, _) = incidence.of(view.square(random.usize(..view.size())));
+            let candidates = incidence.near(view.square(random.usize(..view.size())));
             self.selection.work += candidates.len() as u64;
             rivals.extend(candidates.iter().copied().filter(|&other| self.selection.is_chosen(other)));
         }
