@@ -18,6 +18,8 @@ use crate::solve::cover::sets::{Per, members_of};
 
 /// Of a large network, only so many towers are compared for removal.
 const MOST_COMPARED: usize = 256;
+/// For so many steps after a candidate has come or gone, it moves again only if no other can.
+const TENURE: u64 = 3;
 
 pub(crate) struct Weighting<'a, 'b> {
     selection: Selection<'b>,
@@ -160,6 +162,10 @@ impl<'a, 'b> Weighting<'a, 'b> {
         }
     }
 
+    fn has_just_moved(&self, candidate: Candidate) -> bool {
+        self.moved[candidate] > 0 && self.moved[candidate] + TENURE > self.step
+    }
+
     fn for_its_price(&self, values: &Per<Candidate, u64>, candidate: Candidate) -> Ratio {
         Ratio { value: values[candidate], per: self.selection.columns[candidate].price }
     }
@@ -171,7 +177,10 @@ impl<'a, 'b> Weighting<'a, 'b> {
         let first = if towers.len() > MOST_COMPARED { random.usize(..towers.len()) } else { 0 };
         let compared = towers[first..].iter().chain(&towers[..first]).take(MOST_COMPARED).copied();
         let others = compared.filter(|&tower| Some(tower) != spared);
-        others.min_by_key(|&tower| (self.for_its_price(&self.losses, tower), self.moved[tower])).unwrap_or(towers[0])
+        let rank = |&tower: &Candidate| {
+            (self.has_just_moved(tower), self.for_its_price(&self.losses, tower), self.moved[tower])
+        };
+        others.min_by_key(rank).unwrap_or(towers[0])
     }
 
     /// Of the candidates that see some short demand, the one that sees the most urgency for its price.
@@ -185,8 +194,9 @@ impl<'a, 'b> Weighting<'a, 'b> {
         let own = self.list(demand);
         let free = self.coverers[own].iter().copied();
         let free = free.filter(|&candidate| Some(candidate) != barred && self.selection.can_afford(candidate, ceiling));
-        let best =
-            free.max_by_key(|&candidate| (self.for_its_price(&self.gains, candidate), Reverse(self.moved[candidate])));
+        let best = free.max_by_key(|&own| {
+            (!self.has_just_moved(own), self.for_its_price(&self.gains, own), Reverse(self.moved[own]))
+        });
         lists.iter().flat_map(|&list| &self.coverers[list]).for_each(|&candidate| self.gains[candidate] = 0);
         best
     }
