@@ -21,9 +21,18 @@ pub(super) fn level() -> Level {
     Level::new()
 }
 
+/// Each width of vector that this CPU has.
+#[cfg(test)]
+pub(super) fn levels() -> Vec<Level> {
+    let mut levels = vec![Level::new(), Level::baseline()];
+    #[cfg(target_arch = "x86_64")]
+    levels.extend(Level::new().as_avx2().map(Level::Avx2));
+    levels
+}
+
 /// The widest vectors that a loop gains from.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Vectors {
+pub(crate) enum Vectors {
     Bits256,
     Bits512,
 }
@@ -31,7 +40,7 @@ pub(super) enum Vectors {
 /// `run`, and all that it calls, must be `#[inline(always)]` to gain.
 #[inline(always)]
 #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
-pub(super) fn up_to<T>(vectors: Vectors, run: impl FnOnce() -> T) -> T {
+pub(crate) fn up_to<T>(vectors: Vectors, run: impl FnOnce() -> T) -> T {
     #[cfg(test)]
     if IS_PLAIN.get() {
         return run();

@@ -6,7 +6,7 @@
 
 pub(crate) mod calibration;
 pub mod cover;
-mod cpu;
+pub(crate) mod cpu;
 pub(crate) mod gridding;
 pub mod links;
 pub mod network;

@@ -29,7 +29,7 @@ pub(crate) use correlation::Part;
 pub(crate) use noise::{normal_density, normal_quantile};
 
 use super::SolveError;
-use super::cpu::{self, Vectors};
+use super::cpu;
 use crate::terrain::{Heightfield, Middles, Radius, Window};
 use noise::Key;
 use smoothing::Smoothing;
@@ -156,20 +156,14 @@ impl<'a> Sampler<'a> {
         let (cols, [west, north]) = (self.field.cols, self.corner);
         let mut smoothed = Vec::from_iter(self.parts.iter().map(Smoothing::start));
         let (mut errors, mut buffer) = (vec![0.0; cols], Vec::new());
-        cpu::up_to(
-            Vectors::Bits256,
-            #[inline(always)]
-            || {
-                for row in 0..self.field.rows {
-                    let own = self.key(number, OF_CELLS).row(north + row as i64, west, cols, &mut buffer);
-                    errors.iter_mut().zip(own).for_each(|(error, own)| *error = self.independent * own);
-                    for (sheet, (part, smoothed)) in (0..).zip(self.parts.iter().zip(&mut smoothed)) {
-                        part.add(self.key(number, sheet), row, smoothed, &mut buffer, &mut errors);
-                    }
-                    visit(row * cols, &errors);
-                }
-            },
-        );
+        fearless_simd::dispatch!(cpu::level(), simd => for row in 0..self.field.rows {
+            let own = self.key(number, OF_CELLS).row(north + row as i64, west, cols, &mut buffer);
+            errors.iter_mut().zip(own).for_each(|(error, own)| *error = self.independent * own);
+            for (sheet, (part, smoothed)) in (0..).zip(self.parts.iter().zip(&mut smoothed)) {
+                part.add(simd, self.key(number, sheet), row, smoothed, &mut buffer, &mut errors);
+            }
+            visit(row * cols, &errors);
+        });
     }
 
     fn ground<T: Copy + Into<f64>>(
@@ -234,9 +228,11 @@ mod tests {
     #[test]
     fn every_cpu_draws_the_same_errors() {
         let field = Heightfield::new(40, 50, vec![0.0; 2000], vec![1.0; 2000]).unwrap();
-        let sampler = Sampler::new(&field, [10.0; 2], &Options::new("30:0.3,200:0.5".parse().unwrap())).unwrap();
+        let sampler = Sampler::new(&field, [10.0; 2], &Options::new("15:0.1,30:0.3,200:0.5".parse().unwrap())).unwrap();
         let wide = sampler.errors(7);
-        cpu::IS_PLAIN.set(true);
-        assert_eq!(sampler.errors(7), wide);
+        for level in cpu::levels() {
+            cpu::LEVEL.set(Some(level));
+            assert_eq!(sampler.errors(7), wide);
+        }
     }
 }

@@ -1,9 +1,13 @@
 //! One part of a field of errors: noise on a lattice, smoothed by a Gaussian along the rows and then down the columns.
 
+use fearless_simd::prelude::*;
+
 use super::noise::Key;
 
 /// How many lattice points along one axis bear on a cell.
 const TAPS: usize = 8;
+/// The most that a vector has.
+const LANES: usize = 16;
 
 /// The weights of some lattice points in a row, for one cell. Their squares add up to 1, which keeps the variance.
 struct Taps {
@@ -11,8 +15,19 @@ struct Taps {
     weights: [f32; TAPS],
 }
 
+/// The same for some cells side by side.
+#[repr(C, align(64))]
+struct TapsOfCells {
+    weights: [[f32; LANES]; TAPS],
+    /// Each cell's first lattice point, counted from the row's.
+    firsts: [i32; LANES],
+}
+
 pub(super) struct Smoothing {
-    cols: Vec<Taps>,
+    cols: Vec<TapsOfCells>,
+    /// The first lattice column that is in use, and how many are.
+    west: i64,
+    width: usize,
     rows: Vec<Taps>,
     /// Its standard deviation.
     strength: f32,
@@ -44,28 +59,37 @@ fn taps(first: i64, count: usize, deviation: f64) -> Vec<Taps> {
 impl Smoothing {
     /// For a window of `size` cells from `corner` on. All three are in columns and rows.
     pub fn new(corner: [i64; 2], size: [usize; 2], deviations: [f64; 2], strength: f64) -> Self {
-        let [cols, rows] = [0, 1].map(|axis| taps(corner[axis], size[axis], deviations[axis]));
-        Self { cols, rows, strength: strength as f32 }
+        let cols = taps(corner[0], size[0].next_multiple_of(LANES), deviations[0]);
+        // A vector may be read from any point that is in use.
+        let (west, width) = (cols[0].first, (cols[cols.len() - 1].first - cols[0].first) as usize + TAPS + LANES);
+        let side_by_side = |cells: &[Taps]| TapsOfCells {
+            weights: std::array::from_fn(|tap| std::array::from_fn(|lane| cells[lane].weights[tap])),
+            firsts: std::array::from_fn(|lane| (cells[lane].first - west) as i32),
+        };
+        let (cols, rows) = (cols.chunks(LANES).map(side_by_side).collect(), taps(corner[1], size[1], deviations[1]));
+        Self { cols, west, width, rows, strength: strength as f32 }
     }
 
     pub fn start(&self) -> Smoothed {
-        Smoothed { rows: std::array::from_fn(|_| vec![0.0; self.cols.len()]), next: i64::MIN }
+        Smoothed { rows: std::array::from_fn(|_| vec![0.0; LANES * self.cols.len()]), next: i64::MIN }
     }
 
     /// Adds the part to a row of errors. Rows must come in order.
     #[inline(always)]
-    pub fn add(&self, key: Key, row: usize, smoothed: &mut Smoothed, buffer: &mut Vec<f32>, errors: &mut [f32]) {
-        let (Taps { first, weights }, west) = (&self.rows[row], self.cols[0].first);
-        let (width, slot) = ((self.cols[self.cols.len() - 1].first - west) as usize + TAPS, |row: i64| {
-            row.rem_euclid(TAPS as i64) as usize
-        });
+    pub fn add<S: Simd>(
+        &self,
+        simd: S,
+        key: Key,
+        row: usize,
+        smoothed: &mut Smoothed,
+        buffer: &mut Vec<f32>,
+        errors: &mut [f32],
+    ) {
+        let (Taps { first, weights }, slot) = (&self.rows[row], |row: i64| row.rem_euclid(TAPS as i64) as usize);
         for lattice_row in smoothed.next.max(*first)..first + TAPS as i64 {
-            let noise = key.row(lattice_row, west, width, buffer);
-            for (value, Taps { first, weights }) in smoothed.rows[slot(lattice_row)].iter_mut().zip(&self.cols) {
-                let near = &noise[(first - west) as usize..][..TAPS];
-                let pairs: [f32; 4] =
-                    std::array::from_fn(|tap| near[tap] * weights[tap] + near[tap + 4] * weights[tap + 4]);
-                *value = (pairs[0] + pairs[2]) + (pairs[1] + pairs[3]);
+            let noise = key.row(lattice_row, self.west, self.width, buffer);
+            for (values, taps) in smoothed.rows[slot(lattice_row)].as_chunks_mut().0.iter_mut().zip(&self.cols) {
+                taps.smooth(simd, noise, values);
             }
         }
         smoothed.next = first + TAPS as i64;
@@ -75,6 +99,35 @@ impl Smoothing {
             for tap in 0..TAPS {
                 *error += weights[tap] * rows[tap][col];
             }
+        }
+    }
+}
+
+impl TapsOfCells {
+    #[inline(always)]
+    fn smooth<S: Simd>(&self, simd: S, noise: &[f32], values: &mut [f32; LANES]) {
+        let length = S::f32s::LEN;
+        for lane in (0..LANES).step_by(length) {
+            let firsts = &self.firsts[lane..][..length];
+            let first = firsts[0] as usize;
+            let picks = (S::i32s::from_slice(simd, firsts) - firsts[0]) * 0x0404_0404 + 0x0302_0100;
+            let mut terms = [S::f32s::splat(simd, 0.0); TAPS];
+            if firsts[length - 1] as usize - first < length {
+                let near = &noise[first..][..TAPS + length];
+                for (tap, term) in terms.iter_mut().enumerate() {
+                    *term = S::f32s::from_slice(simd, &near[tap..][..length]).swizzle_dyn(picks.bitcast::<S::u8s>());
+                }
+            } else {
+                // A lattice that is finer than the cells has more points here than a vector holds.
+                for (tap, term) in terms.iter_mut().enumerate() {
+                    *term = S::f32s::from_fn(simd, |cell| noise[firsts[cell] as usize + tap]);
+                }
+            }
+            for (term, weights) in terms.iter_mut().zip(&self.weights) {
+                *term *= S::f32s::from_slice(simd, &weights[lane..][..length]);
+            }
+            let [a, b, c, d, e, f, g, h] = terms;
+            (((a + e) + (c + g)) + ((b + f) + (d + h))).store_slice(&mut values[lane..][..length]);
         }
     }
 }

@@ -11,7 +11,6 @@ pub(super) struct Perspective<'a> {
     eye: f64,
     /// How far above its foot a target is taken to be.
     pub rise: f64,
-    pub target_on: Standing,
     drop_per_area: f64,
     /// Per square of a ring's number.
     least_drop: f64,
@@ -34,7 +33,6 @@ impl<'a> Perspective<'a> {
             least_drop: view.drop_per_area * least_step,
             eye: planes.foot(view.site, view.mast_on) + view.height,
             rise: view.target_height + GRAZE,
-            target_on: view.target_on,
             drop_per_area: view.drop_per_area,
             obstacle_error: planes.field.obstacles.as_ref().map_or(0.0, |obstacles| obstacles.error),
             climb: f64::from(is_on_top),

@@ -53,15 +53,6 @@ fn awkward_ground(random: &mut fastrand::Rng) -> Option<Heightfield> {
     Heightfield::new(rows, cols, heights.clone(), heights).ok()
 }
 
-/// Each width of vector that this CPU has.
-fn levels() -> Vec<fearless_simd::Level> {
-    use fearless_simd::Level;
-    let mut levels = vec![Level::new(), Level::baseline()];
-    #[cfg(target_arch = "x86_64")]
-    levels.extend(Level::new().as_avx2().map(Level::Avx2));
-    levels
-}
-
 #[test]
 fn the_sieve_sees_what_the_exact_horizon_does_with_vectors_of_any_width() {
     let (mut random, mut sweep) = (fastrand::Rng::with_seed(2), Sweep::default());
@@ -76,7 +67,7 @@ fn the_sieve_sees_what_the_exact_horizon_does_with_vectors_of_any_width() {
         if sweep.least_heights(&field, site, height, &options, &mut least).is_err() {
             continue;
         }
-        for level in levels() {
+        for level in crate::solve::cpu::levels() {
             crate::solve::cpu::LEVEL.set(Some(level));
             sweep.seen(&field, site, height, &options, &mut seen).unwrap();
             for (cell, (&is_seen, &least)) in seen.iter().zip(&least).enumerate() {
