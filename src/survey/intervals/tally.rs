@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
+use crate::solve::cpu::{self, Vectors};
 
 /// Values that surveys use for nodata, often without saying so.
 const SUSPECTS: [f64; 7] = [0.0, -999.0, -9999.0, -32767.0, -32768.0, -99999.0, 32767.0];
@@ -36,9 +37,10 @@ fn joined(a: Option<[f64; 2]>, b: Option<[f64; 2]>) -> Option<[f64; 2]> {
 }
 
 /// The least and greatest of `values`, ignoring NaN, and whether all were finite.
+#[inline(always)]
 fn range(values: &[f64]) -> (Option<[f64; 2]>, bool) {
     // Several running results, so that it uses vector instructions.
-    const LANES: usize = 4;
+    const LANES: usize = 16;
     let (mut least, mut most, mut sums) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES], [0.0; LANES]);
     let (chunks, rest) = values.as_chunks::<LANES>();
     let last = rest.first().map(|&first| std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(first)));
@@ -60,7 +62,11 @@ impl Tally {
     /// Counts a run of neighbouring cells. `heights` are in the file's unit of `unit` metres.
     pub(crate) fn count(&mut self, heights: &[f64], unit: f64, errors: &[f64]) {
         self.cells += heights.len() as u64;
-        let ((stored, has_all_heights), (of_errors, has_all_errors)) = (range(heights), range(errors));
+        let ((stored, has_all_heights), (of_errors, has_all_errors)) = cpu::up_to(
+            Vectors::Bits512,
+            #[inline(always)]
+            || (range(heights), range(errors)),
+        );
         if has_all_heights && has_all_errors {
             self.heights = joined(self.heights, stored.map(|ends| ends.map(|height| height * unit)));
             self.errors = joined(self.errors, of_errors);

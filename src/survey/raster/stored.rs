@@ -6,6 +6,7 @@ use gdal::Dataset;
 use gdal::raster::{ColorInterpretation, GdalDataType};
 
 use crate::error::{Error, Result};
+use crate::solve::cpu::{self, Vectors};
 use crate::survey::gdal::open::{self, gdal_cause, strictly};
 use crate::survey::gdal::readers::Readers;
 use crate::terrain::{Grid, Orientation, Window};
@@ -172,13 +173,20 @@ impl Stored {
         })?;
         // One simple pass for each rule, so that each uses vector instructions.
         let void_where = |is_void: bool, value: &mut f64| *value = if is_void { f64::NAN } else { *value };
-        values.iter_mut().zip(mask).for_each(|(value, mask)| void_where(mask == 0.0, value));
-        for &nodata in &self.nodata {
-            values.iter_mut().for_each(|value| void_where(*value == nodata, value));
-        }
-        for value in &mut values {
-            *value = if value.abs() < EXTREME { *value * self.scale + self.offset } else { f64::NAN };
-        }
+        let Self { scale, offset, .. } = *self;
+        cpu::up_to(
+            Vectors::Bits512,
+            #[inline(always)]
+            || {
+                values.iter_mut().zip(mask).for_each(|(value, mask)| void_where(mask == 0.0, value));
+                for &nodata in &self.nodata {
+                    values.iter_mut().for_each(|value| void_where(*value == nodata, value));
+                }
+                for value in &mut values {
+                    *value = if value.abs() < EXTREME { *value * scale + offset } else { f64::NAN };
+                }
+            },
+        );
         Ok(values)
     }
 }

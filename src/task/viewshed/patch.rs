@@ -35,6 +35,7 @@ impl Patch {
     }
 
     /// `field` and `answers` cover the cells `read`, which hold the patch.
+    #[inline(always)]
     pub fn add(&mut self, field: &Heightfield, answers: &mut Answers, read: Window, options: &Viewshed) {
         let (Window { col, row, cols, rows }, model) = (self.window, options.model());
         if field.obstacles.is_some() {
@@ -84,6 +85,7 @@ impl Patch {
         self.is_all_in_range = range.is_none() && tower.outlook.field_of_view.is_none();
     }
 
+    #[inline(always)]
     pub fn values(&self, options: &Viewshed) -> Vec<u32> {
         let cells = self.answers.iter().zip(&self.is_ground);
         let share = |count: u32| (count as f32 / options.sampling.count() as f32).to_bits();
@@ -99,6 +101,7 @@ impl Patch {
         }
     }
 
+    #[inline(always)]
     pub fn add_areas_to(&self, seen: &mut Seen, options: &Viewshed, areas: &CellAreas) {
         let mut counts = Vec::from_iter(self.is_ground.iter().zip(&self.is_in_range).map(|(&one, &other)| one & other));
         let among =
@@ -123,6 +126,7 @@ impl Patch {
         }
     }
 
+    #[inline(always)]
     fn area_of(&self, counts: impl Iterator<Item = bool>, areas: &CellAreas) -> f64 {
         if areas.are_equal() {
             return areas.central * f64::from(counts.map(u32::from).sum::<u32>());

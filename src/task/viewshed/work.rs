@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::named::Named;
 use crate::report::Canvas;
 use crate::solve::Scenario;
+use crate::solve::cpu::{self, Vectors};
 use crate::solve::sampling::Terrains;
 use crate::solve::viewshed::{Sweep, Viewpoint, Wedge};
 use crate::survey::{GivenOutlook, Survey, TowerHeights};
@@ -148,7 +149,11 @@ impl Work for ViewshedWork<'_> {
                 let at = key.map(|v| v as usize);
                 let window = self.canvas.patch(at);
                 let mut patch = unfinished.remove(&key).unwrap_or_else(|| Patch::new(window));
-                patch.add(&field, &mut answers, read, options);
+                cpu::up_to(
+                    Vectors::Bits512,
+                    #[inline(always)]
+                    || patch.add(&field, &mut answers, read, options),
+                );
                 for tower in group.towers.iter().map(|&tower| &self.towers[tower]) {
                     patch.mark_range(tower, tower.range(options.model()));
                 }
@@ -156,8 +161,15 @@ impl Work for ViewshedWork<'_> {
                     unfinished.insert(key, patch);
                     continue;
                 }
-                patch.add_areas_to(&mut seen, options, &self.survey.cell_areas(window));
-                painter.map_or(Ok(()), |painter| painter.paint(at, &patch.values(options)))?;
+                let values = cpu::up_to(
+                    Vectors::Bits512,
+                    #[inline(always)]
+                    || {
+                        patch.add_areas_to(&mut seen, options, &self.survey.cell_areas(window));
+                        patch.values(options)
+                    },
+                );
+                painter.map_or(Ok(()), |painter| painter.paint(at, &values))?;
             }
         }
         batch.warnings.extend((seen.ground == 0.0 && seen.covered > 0.0).then(|| doubts::ALL_COVERED.into()));
