@@ -4,17 +4,19 @@ use rayon::prelude::*;
 
 use super::errors::Errors;
 use crate::error::Result;
+use crate::os;
 use crate::survey::{Survey, Tally};
 use crate::terrain::{Heightfield, Middles, Radius, Window};
 
 /// Cells read at a time: few enough for the steps of reading to stay in the CPU's cache.
-const STRIP_CELLS: usize = 1 << 12;
+const STRIP_CELLS: usize = 1 << 14;
 /// Rows read by one thread in a run, so that two seldom decode the same stored block.
 const BAND_ROWS: usize = 256;
 
 impl Survey {
     /// `check` is called often, and stops the reading with its error.
     pub fn read_field(&self, window: Window, check: impl Fn() -> Result<()> + Sync) -> Result<(Heightfield, Tally)> {
+        os::keep_freed_memory();
         let constant = match self.errors {
             Some(Errors::Constant(radius)) if self.block == [1, 1] => Some(radius),
             _ => None,
@@ -42,6 +44,7 @@ impl Survey {
         check: impl Fn() -> Result<()> + Sync,
     ) -> Result<(Vec<T>, Tally)> {
         let (mut middles, band_cells) = (vec![store(0.0); window.len()], BAND_ROWS * window.cols);
+        os::prefer_huge_pages(&middles);
         let mut radius_bands = radii.chunks_mut(band_cells);
         let bands =
             Vec::from_iter(middles.chunks_mut(band_cells).map(|band| (band, radius_bands.next().unwrap_or_default())));

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU32};
 
 use super::ViewshedMode;
+use crate::os;
 use crate::solve::viewshed::{Sweep, View, Wedge};
 use crate::terrain::HeightPlanes;
 
@@ -24,13 +25,20 @@ pub(super) fn of_height(metres: f64) -> u32 {
 
 impl Answers {
     pub fn new(cells: usize, mode: ViewshedMode, towers: usize) -> Self {
-        // SAFETY: zeros are valid atomics. Made so, the pages that no tower sees are never written.
+        /// # Safety
+        /// Zeros must be valid values of `T`.
+        unsafe fn zeros<T>(cells: usize) -> Box<[T]> {
+            let zeros = Box::new_zeroed_slice(cells);
+            os::prefer_huge_pages(&zeros);
+            // SAFETY: the caller's.
+            unsafe { zeros.assume_init() }
+        }
+        // SAFETY: zeros are valid atomics. Made so, they take no pass to write.
         unsafe {
-            match mode {
-                ViewshedMode::Count if towers > 1 => Self::Counts(Box::new_zeroed_slice(cells).assume_init()),
-                ViewshedMode::Probability => Self::Counts(Box::new_zeroed_slice(cells).assume_init()),
-                ViewshedMode::Class | ViewshedMode::Count => Self::Classes(Box::new_zeroed_slice(cells).assume_init()),
-                ViewshedMode::Height => Self::Heights(Box::new_zeroed_slice(cells).assume_init()),
+            match (mode, towers) {
+                (ViewshedMode::Count, 2..) | (ViewshedMode::Probability, _) => Self::Counts(zeros(cells)),
+                (ViewshedMode::Class | ViewshedMode::Count, _) => Self::Classes(zeros(cells)),
+                (ViewshedMode::Height, _) => Self::Heights(zeros(cells)),
             }
         }
     }
@@ -49,6 +57,7 @@ impl Answers {
     }
 
     /// Joins a run of them to those of other groups.
+    #[inline(always)]
     pub fn join_to(&mut self, run: Range<usize>, others: &mut [u32], join: impl Fn(u32, u32) -> u32) {
         match self {
             Self::Classes(cells) => {
