@@ -231,3 +231,39 @@ fn no_correlation_is_assumed_and_a_wide_bracket_points_to_probabilities() {
     scratch.run(&format!("{cover} --effort 0 -o b.tif")).exits(0).says(&["Doubt", "--correlation"]);
     assert!(!scratch.run(&format!("{viewshed} --error-scale 0.01 -o c.tif")).exits(0).stdout.contains("Doubt"));
 }
+
+#[test]
+fn shards_sample_the_same_terrains_as_one_run() {
+    let (scratch, dem, _) = hills();
+    scratch.write(
+        "masts.csv",
+        format!("x,y,height_m\n{},6\n{},6\n{},6\n", dem.centre(3, 3), dem.centre(20, 25), dem.centre(5, 28)),
+    );
+    let sampling = "correlation = \"40:0.8\"\nsamples = 30";
+    scratch.write(
+        "p.toml",
+        format!(
+            "[input]\ndem = \"in/*.tif\"\nerror = 2\n[links]\nfrom = \"masts.csv\"\n{sampling}\n\
+             [cover]\nmax_height = 5\ntowers = 2\neffort = 0\n{sampling}\n[output]\nformats = [\"geojson\"]\n"
+        ),
+    );
+    scratch.shell("mkdir in; for name in a b c d; do cp dem.tif in/$name.tif; done; watchtower run p.toml").exits(0);
+    let results = || {
+        let surveys = scratch.json("out/manifest.json")["surveys"].as_array().unwrap().clone();
+        (
+            Vec::from_iter(surveys.iter().map(|survey| survey["result"]["sampled_pct"].clone())),
+            scratch.json("out/links.geojson"),
+        )
+    };
+    let (shares, links) = results();
+    let is_in_doubt = |link: &Value| (0.01..0.99).contains(&link["properties"]["probability"].as_f64().unwrap());
+    assert!(
+        shares[0][0].as_f64() < shares[0][2].as_f64() && links["features"].as_array().unwrap().iter().any(is_in_doubt)
+    );
+    scratch
+        .shell(
+            "rm -r out; for shard in 2 0 1; do watchtower run p.toml --shard $shard/3; done; watchtower merge p.toml",
+        )
+        .exits(0);
+    assert_eq!(results(), (shares, links));
+}
