@@ -86,25 +86,40 @@ pub fn against_greedy() {
             println!("| {name} | {height} | {percent}%, {scenario} | {plain} | {towers} | {bound} | {ratio:.0} |");
         }
     }
-    println!("\n| problem | plain greedy | the search | best known |\n| --- | --- | --- | --- |");
+    println!(
+        "\n| problem | plain greedy | the search | at an effort of 20 | best known |\n| --- | --- | --- | --- | --- |"
+    );
     for (name, best, _) in SET_COVERS {
         let (sets, _) = read_sets(name);
         let members = 1 + sets.iter().flatten().max().unwrap();
-        println!("| {name} | {} | {} | {best} |", greedy(&sets, members, members).0, fewest_sets(&sets, 1.0).len());
+        let [usual, longer] = [1.0, 20.0].map(|effort| fewest_sets(&sets, effort).len());
+        println!("| {name} | {} | {usual} | {longer} | {best} |", greedy(&sets, members, members).0);
     }
 }
 
 pub fn large() {
-    println!("| cells a side | towers | no fewer than | time, s | peak memory, MB |\n| --- | --- | --- | --- | --- |");
+    println!("| cells a side | effort | threads | towers | no fewer than | time, s | CPU / GDAL | peak memory, MB |");
+    println!("| --- | --- | --- | --- | --- | --- | --- | --- |");
     let scratch = Scratch::with_real_data();
     let square = read(&scratch, "slovenia_1m", [0, 0], 1000);
-    let [tenth, whole] = [1265, 4000].map(|side| {
-        mirrored(&square, side, side).save(&scratch, "dem.tif");
-        let line =
-            "watchtower cover dem.tif --error 0.196 --max-height 15 --range 250 --threads 2 -o c.geojson --overwrite";
-        let (cost, [towers, bound]) = (measure(&scratch, 1, "", line), answer(&scratch));
-        println!("| {side} | {towers} | {bound} | {:.0} | {:.0} |", cost.wall, cost.megabytes);
-        cost.wall
+    let [tenth, whole, alone, _] = [(1265, 1, 2), (4000, 1, 2), (4000, 1, 1), (4000, 2, 2)].map(|(side, effort, threads)| {
+        let dem = mirrored(&square, side, side);
+        dem.save(&scratch, "wide.tif");
+        scratch.shell("gdal_translate -ot Float32 wide.tif dem.tif").exits(0);
+        let at = dem.centre(side / 2, side / 2).replace(',', " -oy ");
+        let gdal = measure(&scratch, 7, "", &format!("gdal_viewshed -ox {at} -oz 15 -cc 0.85714 dem.tif gdal.tif"));
+        let line = format!(
+            "watchtower cover dem.tif --error 0.196 --max-height 15 --range 250 --effort {effort} --threads {threads} -o c.geojson --overwrite"
+        );
+        let (cost, [towers, bound]) = (measure(&scratch, 1, "", &line), answer(&scratch));
+        let ratio = cost.cpu / gdal.cpu;
+        println!("| {side} | {effort} | {threads} | {towers} | {bound} | {:.1} | {ratio:.0} | {:.0} |", cost.wall, cost.megabytes);
+        (cost.wall, scratch.read("c.geojson"))
     });
-    println!("\nTen times the area takes {:.1} times the time.", whole / tenth);
+    assert!(whole.1 == alone.1, "the threads changed the answer");
+    println!(
+        "\nTen times the area takes {:.1} times the time. Two threads are {:.2} times as fast as one.",
+        whole.0 / tenth.0,
+        alone.0 / whole.0
+    );
 }
