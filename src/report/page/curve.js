@@ -17,11 +17,20 @@ function coverageCurve(towers, goal, selected, onPick) {
     const [cx, cy] = points[index + 1];
     if (tower === selected || towers.length <= 60) parts.push(shape("circle", { cx, cy, r: tower === selected ? 6 : 3, class: tower === selected ? "selected" : "" }));
   });
-  const curve = shape("svg", { id: "curve", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "The share seen against the number of towers" }, ...parts);
+  const built = towers.indexOf(selected) + 1 || towers.length;
+  const curve = shape("svg", { id: "curve", viewBox: `0 0 ${width} ${height}`, role: "slider", tabindex: 0,
+    "aria-label": "The share seen against the number of towers", "aria-valuemin": 1, "aria-valuemax": towers.length, "aria-valuenow": built }, ...parts);
+  const pick = (count) => onPick(towers[Math.min(Math.max(count, 1), towers.length) - 1]);
+  curve.onkeydown = async ({ key }) => {
+    const by = { ArrowLeft: -1, ArrowRight: 1 }[key];
+    if (!by) return;
+    await pick(built + by);
+    // It has been drawn anew.
+    byId("curve")?.focus();
+  };
   curve.onclick = ({ clientX, clientY }) => {
     const at = new DOMPoint(clientX, clientY).matrixTransform(curve.getScreenCTM().inverse());
-    const count = Math.round(((at.x - left) / (right - left)) * towers.length);
-    onPick(towers[Math.min(Math.max(count, 1), towers.length) - 1]);
+    pick(Math.round(((at.x - left) / (right - left)) * towers.length));
   };
   return curve;
 }

@@ -1,6 +1,6 @@
 // Reads the JSON blocks that the report writer leaves in the page.
 
-// `readRow` names the values of one row.
+// `readRow` names the values of one row, and is also given its number in its survey.
 function readReport(readRow) {
   const surveys = [];
   const rows = [];
@@ -9,13 +9,13 @@ function readReport(readRow) {
     const data = JSON.parse(block.textContent);
     const survey = surveys[surveys.length - 1];
     if (block.className === "survey") surveys.push({ ...data, rows: [] });
-    else if (block.className === "network") survey.network = data;
+    else if (["network", "viewshed"].includes(block.className)) survey[block.className] = data;
     else if (block.className === "run") run = data;
     // They follow their rows.
     else if (block.className === "places") rows.slice(-data.length).forEach((entry, index) => ([entry.latitude, entry.longitude] = data[index] ?? []));
     else {
       for (const values of data) {
-        const entry = { index: rows.length, survey, ...readRow(values) };
+        const entry = { index: rows.length, survey, ...readRow(values, survey.rows.length + 1) };
         rows.push(entry);
         survey.rows.push(entry);
       }

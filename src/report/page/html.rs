@@ -218,6 +218,8 @@ impl Writer for Page<'_> {
             match layout.subject {
                 Subject::ShortestTowers => include_str!("shortest.js"),
                 Subject::Network => concat!(
+                    include_str!("seen.js"),
+                    include_str!("switches.js"),
                     include_str!("curve.js"),
                     include_str!("targets.js"),
                     include_str!("link.js"),

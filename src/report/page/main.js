@@ -55,7 +55,7 @@ function fillSurveys() {
   byId("surveys").append(grid(failedFirst.map(({ name, failure, counts }) => {
     const survey = mapped.get(name);
     if (failure || !survey) return [name, element("span", { className: "bad" }, `failed: ${failure}`)];
-    const facts = element("div", {}, counts, element("div", { className: "quiet" }, survey.intervalRule));
+    const facts = element("div", {}, survey.viewshed ? "" : counts, element("div", { className: "quiet" }, survey.intervalRule));
     return [element("button", { onclick: () => showSurvey(survey) }, name), facts];
   })));
   byId("survey").append(...report.surveys.map(({ name }) => element("option", {}, name)));

@@ -44,8 +44,9 @@ class SurveyMap {
     this.redraw();
   }
 
+  // Or as much of it as the report is about.
   wholeSurvey() {
-    return [-0.5, -0.5, this.survey.grid.cols - 0.5, this.survey.grid.rows - 0.5];
+    return this.survey.extent ?? [-0.5, -0.5, this.survey.grid.cols - 0.5, this.survey.grid.rows - 0.5];
   }
 
   // The whole survey on a new canvas of this size, with nothing selected.
@@ -161,7 +162,7 @@ class SurveyMap {
 
   // From the cell `corner` on, with each pixel spanning so many columns and rows.
   drawImage(pen, image, corner, pixel) {
-    if (!image.naturalWidth) return;
+    if (image.naturalWidth === 0) return;
     pen.save();
     pen.setTransform(pen.getTransform().multiply(this.cellsToPixels()));
     pen.drawImage(image, corner[0] - 0.5, corner[1] - 0.5, image.width * pixel[0], image.height * pixel[1]);

@@ -1,14 +1,11 @@
 // The page of a report in which the towers of a survey watch it together.
 
-const [NEW_TOWER, EXISTING_TOWER] = ["rgb(255,255,255)", "rgb(70,78,96)"];
-
 const report = readReport(([label, name, isExisting, col, row, height, ground, alone, sole, cumulative, cost, link]) => (
   { label, name, isExisting, col, row, height, ground, alone, sole, cumulative, cost, link: link && readLink(link), status: "ok", corners: [col, row, col, row] }
 ));
 const { scenario, coverage, towers: allowed, budget, redundancy, min_angle: angle, mast: masts, area, weights, connect, frequency } = report.provenance.parameters;
 const goal = coverage ?? ((allowed ?? budget) === undefined ? 95 : undefined);
 const money = (value) => value.toLocaleString("en", { maximumFractionDigits: 2 });
-const percent = (value) => `${value.toFixed(2)}%`;
 
 const total = report.provenance.result;
 const whole = total?.weight !== undefined ? `of the ${total.weight === total.targets ? "targets" : "weight"} ` : total?.covered_pct ? "of the open ground " : "";
@@ -30,6 +27,7 @@ const columns = [
   numberColumn("Alone, %", "alone"),
   numberColumn("Only by it, %", "sole"),
   numberColumn("So far, %", "cumulative"),
+  switchColumn,
 ];
 
 const targets = readTargets(report.surveys);
@@ -41,30 +39,19 @@ const viewOf = (entry) => entry?.label && entry.survey.network.own[entry.label -
 // What was asked, and so what "seen" means.
 function question({ obstacleRule, network: { result } }) {
   const { target_height: height, range, confidence, target_on: targetOn } = report.provenance.parameters;
-  const size = result.ground_m2 < 1e5 ? `${result.ground_m2.toFixed(0)} m²` : `${(result.ground_m2 / 1e6).toLocaleString("en", { maximumSignificantDigits: 4 })} km²`;
-  const surface = targetOn === "top" ? "the ground, roofs and canopy" : "the ground";
   const what = result.targets
     ? `of ${counted(result.targets, "target")}, each at its own height or else ${height} m up`
-    : `of ${weights ? "the weight on " : ""}${size}, ${height ? `at ${height} m above ${surface}` : `down to ${surface} itself`}`;
+    : `of ${weights ? "the weight on " : ""}${areaInWords(result.ground_m2)}, ${targetsInWords(height, targetOn)}`;
   const asked = allowed === 0 ? "What do the existing towers see"
     : goal === undefined ? `What is the most that ${budget === undefined ? counted(allowed, "tower") : `a budget of ${money(budget)}`} can see`
     : `${masts ? "What is the cheapest plan that sees" : allowed ? `How short can ${counted(allowed, "tower")} be and see` : "How few towers see"} ${goal}%`;
   const terms = [
-    range && `within ${range < 1000 ? `${range} m` : `${range / 1000} km`} of a tower`,
+    range && `within ${lengthInWords(range)} of a tower`,
     angle ? `on two bearings that cross at ${angle}° or more` : redundancy > 1 && `with ${redundancy} towers on each place`,
-    obstacleRule ? "past trees and buildings" : "with no trees or buildings",
+    obstaclesInWords(obstacleRule),
     confidence ? `on ${confidence}% of the terrains that the errors make likely` : MEANINGS[scenario],
   ];
   return `${[`${asked} ${what}`, ...terms].filter(Boolean).join(", ")}?`;
-}
-
-function aboutObstacles({ obstacleRule, network: { result } }) {
-  const sentences = [
-    obstacleRule ? `Obstacles: ${obstacleRule}.` : "This is bare earth: no trees or buildings are counted.",
-    result.covered_pct && `${percent(result.covered_pct)} of the ground is covered by them, and these shares are of the rest.`,
-    result.no_obstacle_data_pct && `Their data do not reach ${percent(result.no_obstacle_data_pct)} of the ground, which is taken as open.`,
-  ];
-  return element("p", {}, sentences.filter(Boolean).join(" "));
 }
 
 function aboutSamples({ correlation: recorded, network: { result } }) {
@@ -102,7 +89,9 @@ function describe(entry) {
   const { name, network, rows } = map.survey ?? {};
   if (!network) return [element("h2", {}, "No network"), element("p", {}, "See the warnings.")];
   if (entry?.isTarget) return describeTarget(entry);
-  const curve = rows.length ? [coverageCurve(rows, goal, entry, (picked) => select(picked, true))] : [];
+  const isOn = rows.filter(({ isOff }) => !isOff);
+  const last = map.survey.part && isOn.at(-1) === rows[isOn.length - 1] ? isOn.at(-1) : undefined;
+  const curve = rows.length ? [coverageCurve(rows, goal, entry ?? last, canSwitch(map.survey) ? buildUpTo : (picked) => select(picked, true))] : [];
   if (entry?.survey === map.survey) {
     const shares = [["alone", entry.alone, "is in its view"], ["only by it", entry.sole, "is lost without it"], ["so far", entry.cumulative, "with all before it"]];
     const cost = masts && !entry.isExisting && `cost ${money(entry.cost)}`;
@@ -110,22 +99,24 @@ function describe(entry) {
     const note = viewOf(entry) ? "Click the ground to see the whole network again." : "Its view is left out, to keep the page small.";
     return [element("h2", {}, title), cards(shares.map(([what, share, meaning]) => [what, percent(share), meaning])), whereItStands(entry), element("p", {}, note), ...(entry.link ? aboutUplink(entry.link) : curve)];
   }
+  if (map.survey.part) return [element("p", { className: "question" }, question(map.survey)), ...aboutPart(map.survey), ...curve];
   const shares = cards(Object.entries(MEANINGS).map(([what, meaning]) => [what, percent(network.result[`${what}_pct`]), meaning]), scenario);
   const note = network.result.reached
-    ? element("p", { className: "hint" }, "Click a tower, a line of the table or the curve for one tower's own view.")
+    ? element("p", { className: "hint" }, "Click a tower for its own view, or the curve for the first so many together. Untick a tower to see what is lost.")
     : element("p", { className: "bad" }, `${goal}% cannot be reached; see the warnings.`);
   const served = network.targetWords ? [element("p", {}, `Targets: ${network.targetWords}.`)] : [];
-  return [element("p", { className: "question" }, question(map.survey)), element("h2", {}, network.words), shares, ...served, ...aboutSamples(map.survey), ...aboutRadio(), aboutObstacles(map.survey), note, ...curve];
+  return [element("p", { className: "question" }, question(map.survey)), element("h2", {}, network.words), shares, ...served, ...aboutSamples(map.survey), ...aboutRadio(), aboutObstacles(map.survey.obstacleRule, network.result.covered_pct, network.result.no_obstacle_data_pct), note, ...curve];
 }
 
 function legend(entry) {
-  const by = angle ? `bearings that cross at ${angle}°` : redundancy > 1 ? `${redundancy} towers` : "the network";
+  const by = angle ? `bearings that cross at ${angle}°` : redundancy > 1 ? `${redundancy} towers` : map.survey?.part ? "the towers that are on" : "the network";
   const title = viewOf(entry) ? `Seen from tower ${entry.label}` : `Seen by ${by}`;
   const classes = report.seenClasses.slice(viewOf(entry) ? 1 : 0).reverse();
   if (map.survey?.network?.result.covered_pct && !viewOf(entry)) classes.push(report.coveredClass);
   return [
     element("b", {}, title),
     ...classes.map(({ colour, label }) => legendLine(`rgb(${colour})`, label)),
+    ...(map.survey?.part && !viewOf(entry) ? [legendLine(`rgb(${LOST})`, "lost with the towers that are off")] : []),
     ...((area || weights || targets.length) && !viewOf(entry) ? [element("div", {}, "Pale ground need not be seen.")] : []),
     ...(targets.length ? [element("div", {}, "Squares are targets.")] : []),
     ...(total?.existing ? [legendLine(EXISTING_TOWER, "existing tower")] : []),
@@ -134,30 +125,10 @@ function legend(entry) {
 }
 
 function drawRows(pen, visible, selected) {
-  const picture = viewOf(selected) ?? map.survey.network?.whole;
-  if (picture) {
-    picture.image ??= Object.assign(new Image(), { onload: () => map.redraw(), src: `data:image/png;base64,${picture.png}` });
-    Object.assign(pen, { globalAlpha: 0.55, imageSmoothingEnabled: map.scale * map.survey.cellSize[0] * picture.step < 2 });
-    map.drawImage(pen, picture.image, picture.corner, [picture.step, picture.step]);
-    pen.globalAlpha = 1;
-  }
+  const picture = viewOf(selected) ?? map.survey.part ?? map.survey.network?.whole;
+  if (picture) drawPicture(pen, picture);
   strokeLinks(pen, linksOf(map.survey), "#fff", 5);
   drawLinks(pen, linksOf(map.survey), 2.5);
   drawTargets(pen, selected);
-  const radius = Math.min(10, Math.max(1.2, Math.sqrt((map.size[0] * map.size[1]) / visible.length) / 7));
-  for (const entry of visible) drawTower(pen, entry, radius, entry.isExisting ? EXISTING_TOWER : NEW_TOWER);
-  if (selected && !selected.isTarget) drawTower(pen, selected, 13, "rgb(255,214,0)");
+  drawTowers(pen, visible, selected?.isTarget ? undefined : selected, ({ isExisting }) => (isExisting ? EXISTING_TOWER : NEW_TOWER));
 }
-
-function drawTower(pen, entry, radius, fillStyle) {
-  const [x, y] = map.pixel(entry.col, entry.row);
-  Object.assign(pen, { fillStyle, strokeStyle: "#111", lineWidth: Math.min(1, radius / 3) });
-  pen.beginPath();
-  pen.arc(x, y, radius, 0, 2 * Math.PI);
-  pen.fill();
-  pen.stroke();
-  if (radius < 8) return;
-  Object.assign(pen, { fillStyle: fillStyle === EXISTING_TOWER ? "#fff" : "#111", font: "bold 11px system-ui, sans-serif", textAlign: "center" });
-  pen.fillText(entry.label, x, y + 4, 1.8 * radius);
-}
-

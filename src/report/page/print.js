@@ -3,9 +3,11 @@
 
 const PRINTED_MAP = [680, 480];
 
-function printedTable() {
+// With the further columns of `other`, a table of the same rows.
+function printedTable(table, other) {
   const isNew = ({ title }) => !table.columns.some((own) => own.title === title);
-  const all = [...table.columns, ...(placeTable ? placeTable.columns.filter(isNew) : [])];
+  const isOfUse = ({ control }) => !control || table.rows.some(({ isOff }) => isOff);
+  const all = [...table.columns.filter(isOfUse), ...(other ? other.columns.filter(isNew) : [])];
   const line = (tag, text) => element("tr", {}, ...all.map((column) => element(tag, { className: column.className }, text(column))));
   const body = element("tbody", {});
   for (const entry of table.rows) body.append(line("td", (column) => column.text(entry)));
@@ -22,7 +24,8 @@ window.onbeforeprint = () => {
     ...(map.survey ? [element("figure", {}, map.printed(PRINTED_MAP), key), element("p", {}, `Each cell's height is taken as ${map.survey.intervalRule}.`)] : []),
     ...others,
     element("h2", {}, byId("towers").ariaLabel),
-    printedTable(),
+    printedTable(table, placeTable),
+    ...(targetTable ? [element("h2", {}, "Targets"), printedTable(targetTable)] : []),
     ...[...byId("run").childNodes].map((part) => part.cloneNode(true)),
   );
 };

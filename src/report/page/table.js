@@ -2,6 +2,9 @@
 
 const LINE_HEIGHT = 26;
 
+// Of a network that has targets.
+let targetTable;
+
 const numberColumn = (title, key) => ({ title, className: "number", key: (entry) => entry[key], text: (entry) => metres(entry[key]) });
 
 const textColumn = (title, key) => ({ title, className: "", key: (entry) => entry[key] ?? undefined, text: (entry) => entry[key] ?? "" });
@@ -30,12 +33,17 @@ class RowTable {
     const name = (entry) => entry.survey.name;
     if (report.surveys.length > 1) this.columns.unshift({ title: "Survey", className: "", key: name, text: name });
     Object.assign(this, { rows: [...report.rows], onPick, panel, head, scroller, body: scroller.firstElementChild });
-    Object.assign(scroller, { tabIndex: 0, ariaLabel: "Use the up and down arrows to choose a line", onscroll: () => this.render() });
+    Object.assign(scroller, { tabIndex: 0, ariaLabel: `Use the up and down arrows to choose a line${columns.some(({ onSpace }) => onSpace) ? ", and the space bar to switch it off or on" : ""}`, onscroll: () => this.render() });
     scroller.onkeydown = (event) => {
+      const onSpace = event.key === " " && this.columns.find((column) => column.onSpace)?.onSpace;
+      if (onSpace && this.latest) {
+        event.preventDefault();
+        return onSpace(this.latest);
+      }
       const by = { ArrowDown: 1, ArrowUp: -1, Home: -Infinity, End: Infinity }[event.key];
       if (!by || !this.rows.length) return;
       event.preventDefault();
-      const entry = this.rows[Math.min(Math.max(this.rows.indexOf(this.selected) + by, 0), this.rows.length - 1)];
+      const entry = this.rows[Math.min(Math.max(this.rows.indexOf(this.latest) + by, 0), this.rows.length - 1)];
       this.onPick(entry);
       this.select(entry, true);
     };
@@ -66,7 +74,8 @@ class RowTable {
   }
 
   select(entry, reveal) {
-    this.selected = entry;
+    // The keys go on from the latest line, even when the map shows no one tower.
+    Object.assign(this, { selected: entry, latest: entry ?? this.latest });
     if (entry && reveal) this.scroller.scrollTop = this.rows.indexOf(entry) * LINE_HEIGHT - this.scroller.clientHeight / 2;
     this.render();
   }
@@ -76,7 +85,7 @@ class RowTable {
     const inView = this.rows.slice(first, first + Math.ceil(this.scroller.clientHeight / LINE_HEIGHT) + 1);
     Object.assign(this.body.style, { height: `${this.rows.length * LINE_HEIGHT}px`, paddingTop: `${first * LINE_HEIGHT}px` });
     this.body.replaceChildren(...inView.map((entry) => {
-      const cells = this.columns.map(({ className, text }) => element("span", { className, role: "cell", title: text(entry) }, text(entry)));
+      const cells = this.columns.map(({ className, text, control = text }) => element("span", { className, role: "cell", title: text(entry) }, control(entry)));
       const className = `line${entry === this.selected ? " selected" : ""}${entry.status === "ok" ? "" : " bad"}`;
       return element("div", { className, role: "row", onclick: () => this.onPick(entry) }, ...cells);
     }));

@@ -1,6 +1,6 @@
 // The points that a network must see: on the map, in a table of their own, and one at a time.
 
-let targetTable;
+
 
 function readTargets(surveys) {
   let index = 0;
