@@ -86,8 +86,9 @@ lint: $(VENV)/ready
 	$(VENV)/bin/mypy --strict --ignore-missing-imports --allow-subclassing-any --no-namespace-packages \
 		--cache-dir $(TARGET)/mypy qgis/watchtower
 	cat $(addprefix src/report/page/,data.js map.js table.js shortest.js main.js print.js) | node --check
-	cat $(addprefix src/report/page/,data.js map.js table.js curve.js targets.js link.js network.js main.js print.js) | node --check
+	cat $(addprefix src/report/page/,data.js map.js table.js seen.js switches.js curve.js targets.js link.js network.js main.js print.js) | node --check
 	cat $(addprefix src/report/page/,data.js map.js table.js link.js links.js main.js print.js) | node --check
+	cat $(addprefix src/report/page/,data.js map.js table.js seen.js viewshed.js main.js print.js) | node --check
 	cat $(addprefix src/report/page/,data.js fit.js) | node --check
 
 bench: $(VENV)/ready

@@ -150,12 +150,12 @@ fn command_of(task: Task) -> Command {
         None => refusing_obstacles(Command::new(about.name)),
     };
     let command = OutputArgs::augment_args(InputArgs::augment_args(with_flags(command, task)));
-    let rows = about.stem.map(|_| ".parquet, .geojson, .gpkg, .csv or .html for the rows");
-    let formats = Vec::from_iter(rows.into_iter().chain(about.paints_a_raster.then_some(".tif for the raster")));
+    let rows = about.stem.map(|_| ".parquet, .geojson, .gpkg or .csv for the rows");
+    let (raster, maps) =
+        (about.paints_a_raster.then_some(".tif for the raster"), ".html for a page, or .kmz or .kml for Google Earth");
+    let formats = Vec::from_iter(rows.into_iter().chain(raster).chain([maps]));
     let command = command
-        .mut_arg("output", |output| {
-            output.help(format!("A file to write: {}; repeat for several", formats.join(", or ")))
-        })
+        .mut_arg("output", |output| output.help(format!("A file to write: {}; repeat for several", formats.join(", "))))
         .mut_arg("crs", |crs| crs.hide(rows.is_none()));
     command.about(about.help).after_help(format!("Examples:{examples}"))
 }

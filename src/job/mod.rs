@@ -39,8 +39,8 @@ pub struct Job {
     pub input: Input,
     /// What to solve.
     pub task: Task,
-    /// The report files. The extension picks the format: `parquet`, `geojson`, `gpkg`, `csv` or `html`
-    /// for rows, and `tif` for the raster of a task that has one.
+    /// The report files. The extension picks the format: `parquet`, `geojson`, `gpkg` or `csv` for rows, `html`, `kml` or `kmz`
+    /// for a map, and `tif` for the raster of a task that has one.
     pub outputs: Vec<PathBuf>,
     /// The CRS of the report's geometry; `None` keeps the DEM's.
     pub crs: Option<String>,
@@ -87,16 +87,19 @@ impl Job {
         let header = header_in(crs.or(description.crs.clone()));
         // On trial only, so that an output that cannot be written is refused before any work.
         Report::create(&reports, &header)?;
+        let mapped = work.canvas().map_or(survey.grid().window(), |canvas| canvas.window);
         let canvas = work.canvas().filter(|_| !rasters.is_empty());
         let painter = canvas.map(|canvas| Painter::create(&rasters, canvas, description)).transpose()?;
         warnings.iter().for_each(|warning| observer.warning(warning));
 
-        let relief = formats.contains(&Format::Html).then(|| survey.relief(report::relief_side(1))).transpose()?;
+        let relief =
+            formats.contains(&Format::Html).then(|| survey.relief(mapped, report::relief_side(1))).transpose()?;
         let outlets = Outlets {
             progress: Progress(observer),
             witnesses: witnesses.as_ref().map(Staging::folder),
             certificate: certificate.as_ref().map(|(_, staged)| staged.as_path()),
             painter: painter.as_ref(),
+            has_map: formats.iter().any(|format| format.is_a_map()),
         };
         outlets.progress.plan(work.units());
         // A network is one unit, and its result goes in the report's header.
@@ -113,6 +116,7 @@ impl Job {
             tally.add(&batch.tally);
             late_warnings.extend(batch.warnings);
             report.write(description, &batch.records)?;
+            batch.viewshed.map_or(Ok(()), |shown| report.write_viewshed(description, &shown))?;
             batch.network.map_or(Ok(()), |(network, sights)| report.write_network(description, &network, &sights))
         })?;
         if summary.counts.rows() == 0 && summary.seen.is_none() {
@@ -160,14 +164,15 @@ impl Job {
             require(!files[..index].iter().any(is_twin), format!("{flag} {} is given twice", path.display()))?;
         }
         let About { name, stem, paints_a_raster, .. } = self.task.kind().about();
-        if let Some(path) = reports.first().filter(|_| stem.is_none()) {
+        if let Some(path) = reports.iter().find(|path| stem.is_none() && !Format::of(path).is_ok_and(Format::is_a_map))
+        {
             return Err(Error::Options(format!(
-                "-o {}: {name} writes a GeoTIFF; end its name in .tif",
+                "-o {}: {name} writes a GeoTIFF or a map; end its name in .tif, .html, .kml or .kmz",
                 path.display()
             )));
         }
         require(
-            self.crs.is_none() || !reports.is_empty(),
+            self.crs.is_none() || stem.is_some() && !reports.is_empty(),
             "--crs moves only rows; a raster stays on the survey's grid",
         )?;
         reports.iter().chain(rasters.iter().filter(|_| !paints_a_raster)).map(|path| Format::of(path)).collect()
@@ -221,15 +226,17 @@ pub(crate) fn header(input: &Input, task: &Task, crs: Option<Crs>) -> Header {
 
 /// For the CRSs that a survey's sites are reported in.
 pub(crate) fn datum_warnings(survey: &Description, formats: &[Format], crs: Option<&Crs>) -> Vec<String> {
-    let wgs84 = formats.contains(&Format::GeoJson).then(Crs::wgs84).and_then(Result::ok);
-    let targets = [(wgs84.as_ref(), "GeoJSON"), (crs, "the report")];
+    let format = Format::first_in_wgs84(formats);
+    let wgs84 = format.and_then(|_| Crs::wgs84().ok());
+    let targets = [(wgs84.as_ref(), format.unwrap_or_default()), (crs, "the report")];
     targets.into_iter().filter_map(|(target, what)| survey.datum_warning(target?, what)).collect()
 }
 
 /// Refuses, before any work, a survey whose sites cannot be given in the CRS that is asked for.
 pub(crate) fn check_crs(survey: &Description, dem: &Path, formats: &[Format], crs: Option<&Crs>) -> Result<()> {
-    let wgs84 = formats.contains(&Format::GeoJson).then(Crs::wgs84).transpose()?;
-    for (target, purpose) in [(wgs84.as_ref(), "GeoJSON"), (crs, "--crs")] {
+    let format = Format::first_in_wgs84(formats);
+    let wgs84 = format.map(|_| Crs::wgs84()).transpose()?;
+    for (target, purpose) in [(wgs84.as_ref(), format.unwrap_or_default()), (crs, "--crs")] {
         let Some(target) = target else { continue };
         let own = survey.crs_for(dem, purpose)?;
         own.check_download(target, &survey.grid)?;

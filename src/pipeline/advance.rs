@@ -211,8 +211,8 @@ impl Advance<'_> {
         let (pipeline, dem) = (self.pipeline, &subject.input.dem);
         let missing: Vec<usize> = standing.missing().collect();
         let Standing { outline: Outline { description, .. }, blocks } = standing;
-        if pipeline.crs.is_some() || pipeline.formats.contains(&Format::GeoJson) {
-            description.crs_for(dem, if pipeline.crs.is_some() { "--crs" } else { "GeoJSON" })?;
+        if let Some(purpose) = pipeline.crs.as_ref().map(|_| "--crs").or(Format::first_in_wgs84(&pipeline.formats)) {
+            description.crs_for(dem, purpose)?;
         }
         if self.mode == Mode::Merge
             && let Some(cause) = missing.iter().find_map(|&block| saved.failure(block))

@@ -138,7 +138,8 @@ impl Publisher<'_> {
                 identity.filter(|identity| identity.work == outcome.work).ok_or_else(changed)
             };
             let grids = Grids { name: &outcome.name, input: &input, identity: &unchanged()?, cache: self.cache };
-            let relief = grids.open(tasks[0].kind(), Progress(self.observer))?.survey.relief(side)?;
+            let opened = grids.open(tasks[0].kind(), Progress(self.observer))?;
+            let relief = opened.survey.relief(opened.survey.grid().window(), side)?;
             unchanged().map(|_| relief)
         };
         match draw() {

@@ -43,7 +43,7 @@ impl Solver<'_> {
     fn solve_block(&self, block: usize) -> Result<()> {
         let (start, staging) = (Instant::now(), self.witnesses.map(Staging::for_folder).transpose()?);
         let witnesses = staging.as_ref().map(Staging::folder);
-        let outlets = Outlets { progress: self.progress, witnesses, certificate: None, painter: None };
+        let outlets = Outlets { progress: self.progress, witnesses, certificate: None, painter: None, has_map: false };
         let batch = match self.work.solve_serially(self.units(block), outlets) {
             Err(error @ (Error::Cancelled | Error::Output { .. })) => return Err(error),
             // Whatever came of reading files that changed meanwhile says nothing of them.

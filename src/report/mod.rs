@@ -20,7 +20,7 @@ pub(crate) use page::fit::fit_page;
 pub(crate) use page::html::relief_side;
 pub(crate) use page::picture::{COVERED, NO_GROUND, OUTSIDE_AREA, Picture};
 pub(crate) use rasters::gridded::GriddedFile;
-pub(crate) use rasters::legend::{Legend, SEEN_CLASSES, Step};
+pub(crate) use rasters::legend::{COVERED_CLASS, Legend, SEEN_CLASSES, Step, Swatch};
 pub(crate) use rasters::painter::{Canvas, NODATA, PATCH, Painter, Values};
 pub(crate) use rasters::witness;
 pub(crate) use rows::layout::{Column, Layer, Layout, Row, Style, Subject};
@@ -28,12 +28,14 @@ pub(crate) use rows::link::{LinkEnd, LinkProfile, LinkRow};
 pub(crate) use rows::network::{Sights, TargetRow};
 pub(crate) use rows::record::{Blocker, Place, Record, Site, Status, TileNumber, TilePart};
 
+pub(crate) use rows::shown::{Shown, ShownTower};
+
 use crate::error::{Error, Result};
 use crate::named::{Named, named};
 use crate::solve::Scenario;
 use crate::solve::network::Network;
 use crate::survey::{Crs, Description, Relief};
-use formats::{csv, geojson, gpkg, parquet};
+use formats::{csv, geojson, gpkg, kml, parquet};
 use page::html;
 
 /// Rises when a column or a layer changes its meaning. Adding one does not raise it.
@@ -48,8 +50,10 @@ pub(crate) enum Format {
     GeoPackage,
     Csv,
     Html,
+    Kml,
+    Kmz,
 }
-named!(Format { Parquet = "parquet", GeoJson = "geojson", GeoPackage = "gpkg", Csv = "csv", Html = "html" });
+named!(Format { Parquet = "parquet", GeoJson = "geojson", GeoPackage = "gpkg", Csv = "csv", Html = "html", Kml = "kml", Kmz = "kmz" });
 
 /// Whether an output is a task's raster, and not its rows.
 pub(crate) fn is_raster(path: &Path) -> bool {
@@ -60,6 +64,20 @@ impl Format {
     pub fn of(path: &Path) -> Result<Self> {
         Self::from_name(&path.extension().unwrap_or_default().to_string_lossy())
             .map_err(|cause| Error::Options(format!("{}: the extension picks the format, and {cause}", path.display())))
+    }
+
+    /// Whether it can show what a raster holds.
+    pub fn is_a_map(self) -> bool {
+        matches!(self, Self::Html | Self::Kml | Self::Kmz)
+    }
+
+    /// The name of the first of them that is always in WGS 84.
+    pub fn first_in_wgs84(formats: &[Self]) -> Option<&'static str> {
+        formats.iter().find_map(|format| match format {
+            Self::GeoJson => Some("GeoJSON"),
+            Self::Kml | Self::Kmz => Some("KML"),
+            Self::Parquet | Self::GeoPackage | Self::Csv | Self::Html => None,
+        })
     }
 }
 
@@ -107,6 +125,13 @@ impl Header {
         self
     }
 
+    /// The parameter `crs` does not apply to a format that is always in WGS 84, and would mislead.
+    fn provenance_in_wgs84(&self) -> Value {
+        let mut provenance = self.provenance.clone();
+        provenance["parameters"].as_object_mut().map(|parameters| parameters.shift_remove("crs"));
+        provenance
+    }
+
     fn row<'a>(&self, survey: &'a Description, record: &'a Record) -> Row<'a> {
         Row { scenario: self.scenario, survey, record, feature: 0 }
     }
@@ -130,6 +155,10 @@ trait Writer {
     fn write(&mut self, survey: &Description, records: &[Record]) -> Result<(), Failure>;
 
     fn write_network(&mut self, _survey: &Description, _network: &Network, _sights: &Sights) -> Result<(), Failure> {
+        Ok(())
+    }
+
+    fn write_viewshed(&mut self, _survey: &Description, _shown: &Shown) -> Result<(), Failure> {
         Ok(())
     }
 
@@ -163,6 +192,8 @@ impl<'a> Report<'a> {
                 Format::GeoPackage => gpkg::create(&staged, header),
                 Format::Csv => csv::create(&staged, header),
                 Format::Html => html::create(&staged, header),
+                Format::Kml => kml::create(&staged, header, false),
+                Format::Kmz => kml::create(&staged, header, true),
             };
             Ok(Target {
                 path: path.clone(),
@@ -190,6 +221,10 @@ impl<'a> Report<'a> {
     /// After the survey's rows.
     pub fn write_network(&mut self, survey: &Description, network: &Network, sights: &Sights) -> Result<()> {
         self.each(|writer| writer.write_network(survey, network, sights))
+    }
+
+    pub fn write_viewshed(&mut self, survey: &Description, shown: &Shown) -> Result<()> {
+        self.each(|writer| writer.write_viewshed(survey, shown))
     }
 
     /// Completes every file, and leaves it to the caller to put them all in place.

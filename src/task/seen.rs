@@ -35,6 +35,20 @@ impl Seen {
         let Network { ground, covered, without_obstacle_data, .. } = *network;
         Self { towers: network.towers + network.existing, ground, covered, without_obstacle_data, ..Self::default() }
     }
+
+    /// As a map holds it.
+    pub(super) fn recorded(&self) -> serde_json::Value {
+        serde_json::json!({
+            "ground_m2": self.ground,
+            "covered_m2": self.covered,
+            "no_obstacle_data_m2": self.without_obstacle_data,
+            "optimistic_m2": self.optimistic,
+            "nominal_m2": self.nominal,
+            "guaranteed_m2": self.guaranteed,
+            "expected_m2": self.expected,
+        })
+    }
+
     pub(super) fn of_mut(&mut self, scenario: Scenario) -> &mut Option<f64> {
         match scenario {
             Scenario::Optimistic => &mut self.optimistic,

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::observer::Progress;
 use super::seen::Seen;
 use crate::error::Result;
-use crate::report::{Canvas, Painter, Record, Sights};
+use crate::report::{Canvas, Painter, Record, Shown, Sights};
 use crate::solve::SolveError;
 use crate::solve::network::Network;
 use crate::survey::{Survey, Tally};
@@ -27,6 +27,7 @@ pub(crate) struct Batch {
     pub warnings: Vec<String>,
     pub seen: Option<Seen>,
     pub network: Option<(Network, Sights)>,
+    pub viewshed: Option<Shown>,
 }
 
 /// What a task is given to plan its work.
@@ -46,6 +47,8 @@ pub(crate) struct Outlets<'a> {
     pub certificate: Option<&'a Path>,
     /// Takes the patches of [`Work::canvas`], if a raster is asked for.
     pub painter: Option<&'a Painter>,
+    /// Whether [`Batch::viewshed`] is asked for.
+    pub has_map: bool,
 }
 
 pub(crate) trait Work: Sync {
@@ -90,6 +93,7 @@ fn joined(mut batches: impl Iterator<Item = Result<Batch>>) -> Result<Batch> {
         all.warnings.extend(batch.warnings);
         all.seen = all.seen.or(batch.seen);
         all.network = all.network.or(batch.network);
+        all.viewshed = all.viewshed.or(batch.viewshed);
         Ok(all)
     })
 }

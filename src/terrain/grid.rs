@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Point, extent};
 
 /// A rectangle of cells. It may reach outside its raster.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub(crate) struct Window {
     pub row: i64,
     pub col: i64,

@@ -11,6 +11,7 @@ mod cover_files;
 mod datums;
 mod discovery;
 mod distances;
+mod earth;
 mod gridding;
 mod joining;
 mod keys;

@@ -30,7 +30,7 @@ class InScratch(unittest.TestCase):
     def watchtower(self, *args, status=0):
         run = subprocess.run([BINARY, *args], cwd=self.folder, capture_output=True, text=True, check=False)
         self.assertEqual(run.returncode, status, run.stderr)
-        return run.stderr
+        return run.stdout + run.stderr
 
     def rows(self, name):
         with open(self.folder / name, encoding="utf-8") as file:

@@ -63,7 +63,7 @@ class Page(InScratch):
         self.watchtower("tiles", *SURVEY, "-o", "t.html", "-o", "t.csv")
         rows = sorted(self.rows("t.csv"), key=lambda row: -float(row["optimistic_m"]))
         self.open("t.html")
-        self.assertIn("blockers", self.find("#legend").text)
+        self.assertRegex(self.find("#legend").text, "(?s)Height, guaranteed.*blockers")
 
         def shows(row):
             for place, column in enumerate(["guaranteed_m", "nominal_m", "optimistic_m"], 1):
@@ -225,8 +225,75 @@ class Page(InScratch):
         self.assertNotEqual(self.picture("page-cover-tower.png"), whole)
         self.assertIn("Seen from tower 3", self.find("#legend").text)
         self.assertAlmostEqual(seen_pixels("viewOf(map.selected)") / ground, float(rows[2]["seen_pct"]))
-        webdriver.ActionChains(self.browser).click(self.find("#curve circle")).perform()
-        self.assertIn("existing tower 1", self.find("#detail h2").text)
+
+    def served(self):
+        """The percentages of the map's ground that it shows as seen, and as lost."""
+        self.settle()
+        return self.script("""const { image } = map.survey.part;
+            const { data } = image.getContext("2d").getImageData(0, 0, image.width, image.height);
+            const count = (channel, ...values) => data.filter((own, index) => index % 4 === channel && values.includes(own)).length;
+            return [count(2, 170, 190), count(2, LOST[2])].map((pixels) => (100 * pixels) / count(3, 255))""")
+
+    def test_the_first_towers_show_together_and_any_can_be_switched_off(self):
+        for rule in ["--redundancy=1", "--redundancy=2", "--min-angle=30"]:
+            question = [*SURVEY, "--max-height=9", "--range=300", "--effort=0", "--overwrite", rule]
+            self.watchtower("cover", *question, "--towers=7", "-o", "c.html", "-o", "c.csv")
+            rows = self.rows("c.csv")
+            so_far = [float(row["cumulative_pct"]) for row in rows]
+            self.open("c.html")
+            webdriver.ActionChains(self.browser).click(self.find("#curve circle:nth-of-type(4)")).perform()
+            seen, lost = self.served()
+            self.assertAlmostEqual(seen, so_far[3], delta=0.02)
+            self.assertAlmostEqual(lost, so_far[-1] - so_far[3], delta=0.02)
+            self.assertRegex(self.find("#detail h2").text, f"first 4 towers of 7, {so_far[3]:.2f}% is seen")
+            self.picture(f"page-first{rule}.png")
+            self.find("#curve").send_keys(Keys.ARROW_RIGHT)
+            self.assertAlmostEqual(self.served()[0], so_far[4], delta=0.02)
+
+            self.press("Switch all on")
+            self.find("#table-body .line:nth-child(2) input").click()
+            self.assertAlmostEqual(self.served()[1], float(rows[1]["sole_pct"]), delta=0.02)
+            self.assertRegex(
+                self.find("#detail h2").text, f"Without tower 2, .* {float(rows[1]['sole_pct']):.2f}% is lost"
+            )
+            self.assertIn("lost with the towers that are off", self.find("#legend").text)
+
+            # Of two, the report has no figure. The towers that are left are measured afresh.
+            self.find("#scroller").send_keys(Keys.HOME, Keys.SPACE)
+            rest = "".join(f"{row['x']},{row['y']},9\n" for row in rows[2:])
+            (self.folder / "rest.csv").write_text(f"x,y,height_m\n{rest}")
+            self.watchtower("cover", *question, "--towers=0", "--existing=rest.csv", "-o", "rest.geojson")
+            left = json.loads((self.folder / "rest.geojson").read_text())["watchtower"]["result"]["nominal_pct"]
+            self.assertAlmostEqual(self.served()[0], left, delta=0.02)
+            self.assertIn(f"Without towers 1, 2, about {left:.1f}% is seen", self.find("#detail h2").text)
+
+    def test_a_viewshed_has_a_page_in_every_mode(self):
+        (self.folder / "old.csv").write_text(f"name,x,y\n{HOSTILE},500300,4099700\nMill,500700,4099500\n")
+        question = ["--from=old.csv", "--height=12", "--target-height=2", "--range=250", "--overwrite"]
+        for mode, label in [
+            (["--mode=count"], "2 towers"),
+            (["--mode=height"], "2 to 10 m"),
+            (["--mode=probability", "--correlation=50", "--samples=20"], "70 to 95%"),
+            (["--mode=class"], "surely seen"),
+        ]:
+            said = self.watchtower("viewshed", *SURVEY, *question, *mode, "-o", "v.html")
+            self.open("v.html")
+            self.picture(f"page-viewshed{mode[0]}.png")
+            self.assertIn(label, self.find("#legend").text)
+            self.assertIn(f" {self.find('.minimised b').text} (", said)
+        self.assertRegex(
+            self.find(".question").text,
+            r"^What do 2 towers of 12 m see of 0\.\d+ km², at 2 m above the ground, within 250 m, with no trees",
+        )
+        drawn = self.script("""const { image } = picture, pen = new OffscreenCanvas(image.width, image.height).getContext("2d");
+            pen.drawImage(image, 0, 0);
+            const { data } = pen.getImageData(0, 0, image.width, image.height);
+            const count = (channel, value) => data.filter((own, index) => index % 4 === channel && own === value).length;
+            return percent((100 * count(2, 170)) / count(3, 255))""")
+        self.assertEqual(drawn, self.find(".heights > :last-child b").text)
+        self.find("#table-body .line").click()
+        self.assertRegex(self.find("#detail").text, f"(?s){re.escape(HOSTILE)}.*Latitude, longitude: 37")
+        self.assertEqual(self.browser.title, "Watchtower report")
 
     def test_covered_ground_is_a_class_and_a_figure_of_its_own(self):
         cloud = REPOSITORY / "sample_rasters/synthetic_cloud.las"
@@ -276,6 +343,8 @@ class Page(InScratch):
             return [target.name, target.needs]""")
         self.assertRegex(self.find("#detail").text, f"(?s){hidden[0]}.*hidden.*from {hidden[1]:.2f}")
         self.assertTrue(self.find("#targets").is_displayed() and self.browser.title == "Watchtower report")
+        printed = "onbeforeprint(); return [...byId('sheet').querySelectorAll('tbody')].map((body) => body.rows.length)"
+        self.assertEqual(self.script(printed), [len(rows), 300])
 
     def test_a_click_on_a_link_shows_its_profile(self):
         cloud = REPOSITORY / "sample_rasters/synthetic_cloud.las"

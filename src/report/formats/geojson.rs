@@ -20,9 +20,7 @@ struct GeoJson<'a> {
 
 pub(crate) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
     let mut out = BufWriter::new(File::create(path)?);
-    // That parameter does not apply here, and would mislead.
-    let mut provenance = header.provenance.clone();
-    provenance["parameters"].as_object_mut().map(|parameters| parameters.shift_remove("crs"));
+    let provenance = header.provenance_in_wgs84();
     write!(out, r#"{{"type":"FeatureCollection","watchtower":{provenance},"features":["#)?;
     Ok(Box::new(GeoJson { header, wgs84: Crs::wgs84()?, out, separator: "\n" }))
 }

@@ -10,10 +10,10 @@ use crate::report::classes::HeightSample;
 use crate::report::formats::geometry::placer;
 use crate::report::rasters::legend::{COVERED_CLASS, LINK_CLASSES, SEEN_CLASSES};
 use crate::report::{
-    Failure, Header, LinkProfile, LinkRow, Record, Shape, Sights, Subject, SurveyNote, TargetRow, Writer,
+    Failure, Header, LinkProfile, LinkRow, Record, Shape, Shown, Sights, Site, Subject, SurveyNote, TargetRow, Writer,
 };
-use crate::solve::Heights;
 use crate::solve::network::Network;
+use crate::solve::{Heights, Scenario};
 use crate::survey::{Crs, Description, Relief};
 use crate::terrain::Point;
 
@@ -132,16 +132,16 @@ fn target(TargetRow { name, position, weight, view }: &TargetRow) -> Option<Valu
     ]))
 }
 
-/// Of each record's tower, in WGS 84. `None` if there is no tower, or if PROJ cannot say where the survey is.
-fn latitudes_and_longitudes(survey: &Description, records: &[Record]) -> Option<Value> {
-    let is_placed = survey.crs.as_ref()?.is_on_earth && records.iter().any(|record| record.site.is_some());
+/// Of each row's tower, in WGS 84. `None` if there is no tower, or if PROJ cannot say where the survey is.
+fn latitudes_and_longitudes(survey: &Description, cells: &[Option<Point>]) -> Option<Value> {
+    let is_placed = survey.crs.as_ref()?.is_on_earth && cells.iter().any(Option::is_some);
     let wgs84 = is_placed.then(Crs::wgs84)?.ok()?;
     let place = placer(survey, Some(&wgs84)).ok()?;
-    let of = |record: &Record| {
-        let [longitude, latitude] = wgs84.wrap(place(record.site?.cell).ok()?, 0.0);
+    let of = |&cell: &Option<Point>| {
+        let [longitude, latitude] = wgs84.wrap(place(cell?).ok()?, 0.0);
         Some([latitude, longitude].map(|degrees| (degrees * 1e6).round() / 1e6))
     };
-    Some(json!(Vec::from_iter(records.iter().map(of))))
+    Some(json!(Vec::from_iter(cells.iter().map(of))))
 }
 
 pub(super) fn data_block(kind: &str, data: &Value) -> String {
@@ -153,6 +153,11 @@ pub(super) fn data_block(kind: &str, data: &Value) -> String {
 impl Page<'_> {
     fn block(&mut self, kind: &str, data: &Value) -> Result<(), Failure> {
         Ok(writeln!(self.out, "{}", data_block(kind, data))?)
+    }
+
+    /// They follow the block of their rows.
+    fn places(&mut self, survey: &Description, cells: &[Option<Point>]) -> Result<(), Failure> {
+        latitudes_and_longitudes(survey, cells).map_or(Ok(()), |places| self.block("places", &places))
     }
 }
 
@@ -178,10 +183,21 @@ impl Writer for Page<'_> {
             Subject::ShortestTowers => shortest_tower,
             Subject::Network => tower_of_network,
             Subject::Links => link,
+            Subject::Viewshed => return Ok(()),
         };
-        records.iter().filter_map(|record| record.site).for_each(|site| self.heights.add(site.height));
+        // The map is coloured by a height that can be built to.
+        let leading = |site: Site| {
+            if self.header.scenario == Scenario::Optimistic { site.heights.guaranteed } else { site.height }
+        };
+        records.iter().filter_map(|record| record.site).map(leading).for_each(|height| self.heights.add(height));
         self.block("rows", &records.iter().map(row).collect())?;
-        latitudes_and_longitudes(survey, records).map_or(Ok(()), |places| self.block("places", &places))
+        self.places(survey, &Vec::from_iter(records.iter().map(|record| record.site.map(|site| site.cell))))
+    }
+
+    fn write_viewshed(&mut self, survey: &Description, shown: &Shown) -> Result<(), Failure> {
+        self.block("rows", &json!(shown.towers))?;
+        self.places(survey, &Vec::from_iter(shown.towers.iter().map(|tower| Some(tower.cell))))?;
+        self.block("viewshed", &json!(shown))
     }
 
     fn write_network(&mut self, _survey: &Description, network: &Network, sights: &Sights) -> Result<(), Failure> {
@@ -226,6 +242,7 @@ impl Writer for Page<'_> {
                     include_str!("network.js")
                 ),
                 Subject::Links => concat!(include_str!("link.js"), include_str!("links.js")),
+                Subject::Viewshed => concat!(include_str!("seen.js"), include_str!("viewshed.js")),
             },
             include_str!("main.js"),
             include_str!("print.js"),

@@ -154,7 +154,7 @@ class SurveyMap {
     [canvas.width, canvas.height] = this.size.map((v) => Math.round(v * sharpness));
     const pen = canvas.getContext("2d");
     pen.scale(sharpness, sharpness);
-    if (survey.relief) this.drawImage(pen, this.image, [0, 0], survey.relief.pixel);
+    if (survey.relief) this.drawImage(pen, this.image, survey.relief.corner, survey.relief.pixel);
     this.drawRows(pen, this.visibleRows(), this.selected?.survey === survey ? this.selected : undefined);
     this.drawScaleBar(pen);
     this.drawNorth(pen);

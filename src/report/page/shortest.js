@@ -9,8 +9,10 @@ const report = readReport(([label, status, message, corners, site, blockers]) =>
 });
 const { scenario } = report.provenance.parameters;
 const colours = report.classes.map(({ colour }) => `rgb(${colour})`);
+// The height to build to, which is never the optimistic one.
+const leading = scenario === "optimistic" ? "guaranteed" : scenario;
 for (const entry of report.rows) {
-  const found = report.classes.findIndex(({ upper }) => entry.height <= upper);
+  const found = report.classes.findIndex(({ upper }) => entry[leading] <= upper);
   entry.colour = entry.height === undefined ? NO_TOWER : colours[found < 0 ? colours.length - 1 : found];
 }
 
@@ -38,7 +40,7 @@ function aboutBlockers({ blockers, col, row }) {
 function describe(entry) {
   const figure = (name) => (entry?.height === undefined ? "–" : `${metres(entry[name])} m`);
   const heights = [
-    cards(Object.entries(MEANINGS).reverse().map(([name, meaning]) => [name, figure(name), meaning]), scenario === "optimistic" ? "guaranteed" : scenario),
+    cards(Object.entries(MEANINGS).reverse().map(([name, meaning]) => [name, figure(name), meaning]), leading),
     element("p", { className: "bad" }, "Never build to an optimistic height: it only shows that no lower tower can do."),
   ];
   if (!entry) {
@@ -55,7 +57,7 @@ function describe(entry) {
 }
 
 const legendLines = [
-  element("b", {}, `Height, ${scenario}`),
+  element("b", {}, `Height, ${leading}`),
   ...report.classes.map(({ label }, index) => legendLine(colours[index], label)),
   report.rows.some((entry) => entry.height === undefined) && legendLine(NO_TOWER, "no tower"),
   report.rows.some((entry) => entry.status === "too_tall") && legendLine("#fff", "square: too tall"),

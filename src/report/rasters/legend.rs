@@ -46,8 +46,9 @@ pub(crate) enum Legend {
     Steps(Vec<Step>),
 }
 
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize)]
 pub(crate) struct Step {
+    #[serde(skip)]
     pub upper: f64,
     pub label: String,
     pub colour: [u8; 3],
@@ -61,11 +62,22 @@ pub(crate) fn may_replace(style: &std::path::Path) -> bool {
     !style.exists() || std::fs::read_to_string(style).is_ok_and(|text| text.contains(MARK))
 }
 
-fn hex([red, green, blue]: [u8; 3]) -> String {
+pub(crate) fn hex([red, green, blue]: [u8; 3]) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
 impl Legend {
+    pub(crate) fn steps(&self) -> Vec<Step> {
+        let step = |(value, swatch): (u8, &Swatch)| Step {
+            upper: value.into(),
+            label: swatch.label.into(),
+            colour: swatch.colour,
+        };
+        match self {
+            Self::Classes(classes) => (0..).zip(classes).map(step).collect(),
+            Self::Steps(steps) => steps.clone(),
+        }
+    }
     /// Partly transparent, so that a hillshade below shows through.
     pub(crate) fn qml(&self) -> String {
         let (kind, body) = match self {

@@ -29,6 +29,8 @@ pub(crate) enum Subject {
     Network,
     /// Each row is a line between two towers.
     Links,
+    /// There are no rows, but a raster of what some towers see.
+    Viewshed,
 }
 
 #[derive(Clone)]
@@ -54,7 +56,7 @@ impl Layer {
     /// One feature for every record, with no geometry where there is no tower.
     pub(crate) fn of_rows(layout: &Layout) -> Self {
         let style = match layout.subject {
-            Subject::ShortestTowers => Style::ByHeight,
+            Subject::ShortestTowers | Subject::Viewshed => Style::ByHeight,
             Subject::Network => Style::ByRank,
             Subject::Links => return Self::links(),
         };

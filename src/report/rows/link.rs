@@ -45,6 +45,15 @@ pub(crate) struct LinkRow {
 
 impl LinkRow {
     /// What its class does not say.
+    /// Its place among the [`crate::report::rasters::legend::LINK_CLASSES`].
+    pub fn swatch(&self) -> usize {
+        match self.link.class {
+            None => 5,
+            Some(1..) if self.link.unsurveyed > 0.0 => 4,
+            Some(class) => class.into(),
+        }
+    }
+
     pub fn message(&self) -> Option<&'static str> {
         match self.link {
             Link { class: None, .. } => Some("both ends are in one cell, so it is not judged"),

@@ -4,3 +4,4 @@ pub(super) mod layout;
 pub(super) mod link;
 pub(super) mod network;
 pub(super) mod record;
+pub(super) mod shown;

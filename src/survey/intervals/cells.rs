@@ -71,16 +71,18 @@ impl Survey {
 
     /// As [`Self::read`], but `None` for a window with no ground. One that lies between the survey's files costs nothing.
     pub fn read_ground(&self, window: Window, counted: [usize; 2], tally: &mut Tally) -> Result<Option<Intervals>> {
-        let [across, down] = self.block;
-        let fine = |[cols, rows]: [usize; 2]| {
-            let (col, row) = (window.col * across as i64, window.row * down as i64);
-            Window { col, row, cols: cols * across, rows: rows * down }.clipped(self.area.rows, self.area.cols)
-        };
-        if !self.dem.meets(fine([window.cols, window.rows]).counted_from(self.area)) {
-            tally.count_voids(fine(counted).len());
+        if !self.dem.meets(self.fine(window).counted_from(self.area)) {
+            tally.count_voids(self.fine(Window { cols: counted[0], rows: counted[1], ..window }).len());
             return Ok(None);
         }
         Ok(Some(self.read(window, counted, tally)?).filter(|intervals| intervals.has_ground(window.cols)))
+    }
+
+    /// Where a window of the survey's cells is among the DEM's own, counted from the corner of `--bbox`.
+    pub(super) fn fine(&self, Window { col, row, cols, rows }: Window) -> Window {
+        let [across, down] = self.block;
+        let (col, row) = (col * across as i64, row * down as i64);
+        Window { col, row, cols: cols * across, rows: rows * down }.clipped(self.area.rows, self.area.cols)
     }
 
     /// The DEM's own cells, in a window counted from the corner of `--bbox`.

@@ -13,23 +13,22 @@ pub(crate) struct Relief {
     pub png: String,
     /// How many of the survey's columns and rows one pixel spans.
     pub pixel: [f64; 2],
+    /// The column and row of its first cell.
+    #[serde(default)]
+    pub corner: [i64; 2],
 }
 
 impl Survey {
-    /// Samples the DEM down to at most `longest_side` pixels, lit from the north-west.
-    pub fn relief(&self, longest_side: usize) -> Result<Relief> {
-        let step = self.area.rows.max(self.area.cols).div_ceil(longest_side);
-        let (rows, cols) = (self.area.rows.div_ceil(step), self.area.cols.div_ceil(step));
+    /// Samples a window of the survey down to at most `longest_side` pixels, lit from the north-west.
+    pub fn relief(&self, window: Window, longest_side: usize) -> Result<Relief> {
+        let fine = self.fine(window);
+        let step = fine.rows.max(fine.cols).div_ceil(longest_side);
+        let (rows, cols) = (fine.rows.div_ceil(step), fine.cols.div_ceil(step));
         let middle = |index: usize, count: usize| (index * step + step / 2).min(count - 1);
         let mut z = Vec::with_capacity(rows * cols);
         for row in 0..rows {
-            let line = self.read_heights(Window {
-                row: middle(row, self.area.rows) as i64,
-                col: 0,
-                rows: 1,
-                cols: self.area.cols,
-            })?;
-            z.extend((0..cols).map(|col| line[middle(col, self.area.cols)] * self.unit.0));
+            let line = self.read_heights(Window { row: fine.row + middle(row, fine.rows) as i64, rows: 1, ..fine })?;
+            z.extend((0..cols).map(|col| line[middle(col, fine.cols)] * self.unit.0));
         }
         let pixel = self.block.map(|block| step as f64 / block as f64);
         let [width, height] = [0, 1].map(|axis| pixel[axis] * self.description.cell_size[axis]);
@@ -59,6 +58,10 @@ impl Survey {
             .write_header()
             .and_then(|mut writer| writer.write_image_data(&pixels).and_then(|()| writer.finish()));
         encoded.map_err(|error| Error::input(&self.dem.path, format!("cannot be drawn: {error}")))?;
-        Ok(Relief { png: base64::engine::general_purpose::STANDARD.encode(bytes), pixel })
+        Ok(Relief {
+            png: base64::engine::general_purpose::STANDARD.encode(bytes),
+            pixel,
+            corner: [window.col, window.row],
+        })
     }
 }

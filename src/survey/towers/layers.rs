@@ -47,6 +47,11 @@ fn holds_towers(dataset: &Dataset, layer: &mut Layer) -> bool {
     match (dataset.driver().short_name().as_str(), layer.name().as_str()) {
         // The other layers of a report are about the same towers.
         (_, name) if dataset.metadata_item("watchtower", "").is_some() => name == "towers",
+        ("KML" | "LIBKML", name)
+            if dataset.layer_by_name("towers").is_ok_and(|own| own.defn().field_index("survey").is_ok()) =>
+        {
+            name == "towers"
+        }
         // A track is the walk between the waypoints, and a route repeats them.
         ("GPX", "waypoints") => true,
         ("GPX", "route_points") => lacks("waypoints"),

@@ -4,6 +4,7 @@ mod answers;
 mod grouping;
 mod patch;
 mod sampled;
+mod sketch;
 mod work;
 
 use std::path::PathBuf;
@@ -17,7 +18,7 @@ use super::work::{Context, Work};
 use crate::error::{Result, require};
 use crate::named::named;
 use crate::options::{Options, Setting};
-use crate::report::{Legend, SEEN_CLASSES, Step, Values};
+use crate::report::{Layout, Legend, SEEN_CLASSES, Step, Subject, Values};
 use crate::solve::Scenario;
 use crate::solve::viewshed::SightModel;
 use crate::survey::Obstacles;
@@ -134,7 +135,7 @@ impl Kind for Viewshed {
             paints_a_raster: true,
             help: "What given towers surely, nominally and possibly see",
             examples: &[
-                "dem.tif --error 0.15 --at 500120,3999850 --height 15 --target-height 2 -o seen.tif",
+                "dem.tif --error 0.15 --at 500120,3999850 --height 15 --target-height 2 -o seen.tif -o seen.html",
                 "dem.tif --error std.tif --from towers.gpkg --range 2000 --mode count -o count.tif",
                 "calibrated.tif --from towers.gpkg --target-height 2 --mode probability -o chance.tif",
                 "dem.tif --error 0.15 --surface dsm.tif --from aerials.csv --mast-on top -o seen.tif",
@@ -175,6 +176,10 @@ impl Kind for Viewshed {
 
     fn scenario(&self) -> Scenario {
         self.scenario
+    }
+
+    fn layout(&self) -> Layout {
+        Layout { subject: Subject::Viewshed, ..Layout::default() }
     }
 
     fn work<'a>(&'a self, context: Context<'a, '_>) -> Result<Box<dyn Work + 'a>> {

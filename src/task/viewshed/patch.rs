@@ -2,7 +2,7 @@
 
 use super::answers::{Answers, of_height};
 use super::{Viewshed, ViewshedMode};
-use crate::report::{NODATA, PATCH};
+use crate::report::{COVERED, NO_GROUND, NODATA, PATCH, Step};
 use crate::solve::viewshed::{GRAZE, Viewpoint};
 use crate::task::seen::Seen;
 use crate::terrain::{CellAreas, Heightfield, Window};
@@ -99,6 +99,18 @@ impl Patch {
                 cells.map(|(&answer, &is_ground)| if is_ground { answer } else { NODATA }).collect()
             }
         }
+    }
+
+    /// What a picture shows at a place in its rows, where the raster has this value.
+    pub fn shade(&self, place: usize, value: u32, options: &Viewshed, steps: &[Step]) -> u8 {
+        let value = match options.mode {
+            _ if value == NODATA || !self.is_in_range[place] => return NO_GROUND,
+            ViewshedMode::Height => f32::from_bits(value),
+            _ if self.is_covered.get(place) == Some(&true) => return COVERED,
+            ViewshedMode::Probability => f32::from_bits(value),
+            ViewshedMode::Class | ViewshedMode::Count => value as f32,
+        };
+        steps.partition_point(|step| (step.upper as f32) < value) as u8
     }
 
     #[inline(always)]

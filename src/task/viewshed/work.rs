@@ -7,10 +7,11 @@ use rayon::prelude::*;
 use super::answers::Answers;
 use super::grouping::{Group, Grouping, MOST_CELLS};
 use super::patch::Patch;
+use super::sketch::Sketch;
 use super::{Viewshed, ViewshedMode, sampled};
 use crate::error::{Error, Result};
 use crate::named::Named;
-use crate::report::Canvas;
+use crate::report::{Canvas, Shown, ShownTower};
 use crate::solve::Scenario;
 use crate::solve::cpu::{self, Vectors};
 use crate::solve::sampling::Terrains;
@@ -27,13 +28,19 @@ pub(super) struct ViewshedWork<'a> {
     survey: &'a Survey,
     options: &'a Viewshed,
     towers: Vec<Viewpoint>,
+    /// Of the first so many of those.
+    names: Vec<Option<String>>,
     terrains: Option<Terrains>,
     grouping: Grouping,
     canvas: Canvas,
 }
 
-/// At least one.
-fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Result<Vec<Viewpoint>> {
+/// At least one, and their names if they come from a file.
+fn towers(
+    options: &Viewshed,
+    survey: &Survey,
+    warnings: &mut Vec<String>,
+) -> Result<(Vec<Viewpoint>, Vec<Option<String>>)> {
     let outlook = GivenOutlook { range: None, azimuth: options.azimuth, fov: options.fov };
     if let Some(path) = &options.from {
         let heights = options.height.map_or(TowerHeights::Listed, TowerHeights::All);
@@ -47,7 +54,7 @@ fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Re
             return Err(Error::input(path, cause));
         }
         warnings.extend(skipped.map(|skipped| format!("{}: {skipped}", path.display())));
-        return Ok(towers.iter().map(|tower| tower.viewpoint).collect());
+        return Ok(towers.into_iter().map(|tower| (tower.viewpoint, tower.name)).unzip());
     }
     let place = survey.placer(None)?;
     let (height, mut towers, mut buried) = (options.height.unwrap_or_default(), Vec::new(), Vec::new());
@@ -60,12 +67,12 @@ fn towers(options: &Viewshed, survey: &Survey, warnings: &mut Vec<String>) -> Re
         towers.push(footing.tower(survey, height, outlook)?);
     }
     warnings.extend(buried_towers(&buried));
-    Ok(towers)
+    Ok((towers, Vec::new()))
 }
 
 impl<'a> ViewshedWork<'a> {
     pub fn new(options: &'a Viewshed, Context { survey, warnings, .. }: Context<'a, '_>) -> Result<Self> {
-        let towers = towers(options, survey, warnings)?;
+        let (towers, names) = towers(options, survey, warnings)?;
         let reach = |tower: &Viewpoint| tower.reach(survey.grid().window(), tower.range(options.model()));
         let reaches = Vec::from_iter(towers.iter().map(reach));
         if let Some(Window { cols, rows, .. }) = reaches.iter().find(|reach| reach.len() > MOST_CELLS) {
@@ -88,7 +95,25 @@ impl<'a> ViewshedWork<'a> {
         }
         let (values, legend) = options.band(towers.len());
         let canvas = Canvas { window, name: options.mode.name(), values, legend, is_sparse: grouping.has_gaps };
-        Ok(Self { survey, options, towers, terrains, grouping, canvas })
+        Ok(Self { survey, options, towers, names, terrains, grouping, canvas })
+    }
+
+    /// `grounds` are the heights that the towers stand on.
+    fn shown(&self, sketch: Sketch, grounds: Vec<f64>, seen: &Seen) -> Result<Shown> {
+        let has_cover = seen.covered > 0.0 && self.options.mode != ViewshedMode::Height;
+        let (picture, key) = sketch
+            .finish(has_cover)
+            .map_err(|cause| Error::input(self.survey.dem_path(), format!("cannot be drawn: {cause}")))?;
+        let shown = |(number, (tower, ground)): (usize, (&Viewpoint, f64))| ShownTower {
+            name: self.names.get(number).cloned().flatten(),
+            cell: tower.cell.map(|at| at as f64),
+            height: tower.height,
+            ground,
+            range: tower.range(self.options.model()),
+            is_aimed: tower.outlook.field_of_view.is_some(),
+        };
+        let towers = self.towers.iter().zip(grounds).enumerate().map(shown).collect();
+        Ok(Shown { towers, window: self.canvas.window, picture, key, result: seen.recorded() })
     }
 
     fn sweep(&self, group: &Group, field: &Heightfield, read: Window, progress: Progress) -> Result<Answers> {
@@ -122,13 +147,14 @@ impl Work for ViewshedWork<'_> {
         Some(self.canvas.clone())
     }
 
-    fn solve_unit(&self, _unit: usize, Outlets { progress, painter, .. }: Outlets) -> Result<Batch> {
+    fn solve_unit(&self, _unit: usize, Outlets { progress, painter, has_map, .. }: Outlets) -> Result<Batch> {
         let (options, grid) = (self.options, self.survey.grid());
         let (groups, samples) = (&self.grouping.groups, self.terrains.as_ref().map_or(0, |own| own.options.samples));
         let sampled = samples * groups.iter().filter(|group| !group.towers.is_empty()).count();
         progress.plan(self.towers.len() * options.scenarios().len() + groups.len() + sampled);
         let (mut batch, mut seen) = (Batch::default(), Seen { towers: self.towers.len(), ..Seen::default() });
         let mut unfinished: HashMap<[i64; 2], Patch> = HashMap::new();
+        let (mut sketch, mut grounds) = (has_map.then(|| Sketch::new(&self.canvas)), vec![f64::NAN; self.towers.len()]);
         for (number, group) in self.grouping.groups.iter().enumerate() {
             // A cell more on each side shows which of the border's cells are ground.
             let read = group.cells(&self.canvas).grown([1, 1]).clipped(grid.rows, grid.cols);
@@ -142,6 +168,9 @@ impl Work for ViewshedWork<'_> {
             }
             if number == 0 {
                 self.survey.doubt_obstacles(&field).iter().for_each(|doubt| progress.warn(doubt));
+            }
+            for &tower in &group.towers {
+                grounds[tower] = field.middles.at(self.towers[tower].view(read, options.model()).site);
             }
             let mut answers = self.sweep(group, &field, read, progress)?;
             for key in group.patches.cells() {
@@ -170,9 +199,13 @@ impl Work for ViewshedWork<'_> {
                     },
                 );
                 painter.map_or(Ok(()), |painter| painter.paint(at, &values))?;
+                if let Some(sketch) = &mut sketch {
+                    sketch.add(at, |place, steps| patch.shade(place, values[place], options, steps));
+                }
             }
         }
         batch.warnings.extend((seen.ground == 0.0 && seen.covered > 0.0).then(|| doubts::ALL_COVERED.into()));
-        Ok(Batch { seen: Some(seen), ..batch })
+        let viewshed = sketch.map(|sketch| self.shown(sketch, grounds, &seen)).transpose()?;
+        Ok(Batch { seen: Some(seen), viewshed, ..batch })
     }
 }
