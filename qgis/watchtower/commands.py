@@ -4,7 +4,23 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .flags import Choice, Count, Crs, Extent, Flag, Folder, Number, Page, Picture, Place, Report, Switch, Table, Words
+from .flags import (
+    Choice,
+    Count,
+    Crs,
+    Extent,
+    Flag,
+    Folder,
+    Globe,
+    Number,
+    Page,
+    Picture,
+    Place,
+    Report,
+    Switch,
+    Table,
+    Words,
+)
 from .inputs import Cloud, Delivery, Input, Mask, Raster, SecondSurvey, Several, Shapes, Survey
 
 
@@ -60,8 +76,8 @@ FOR_A_DEM = (
     *FOR_ALL,
 )
 OUTPUT_CRS = Crs("CRS", "CRS of the output", is_advanced=True)
-PAGE = Page("PAGE", "Map page")
-REPORTS = (OUTPUT_CRS, Report("OUTPUT", "Towers", is_required=True), PAGE)
+MAPS = (Page("PAGE", "Map page"), Globe("KMZ", "Map for Google Earth"))
+REPORTS = (OUTPUT_CRS, Report("OUTPUT", "Towers", is_required=True), *MAPS)
 RADIO = (
     Number("FREQUENCY", "Frequency whose Fresnel zone must be clear, in GHz"),
     Number("CLEARANCE", "Share of that zone's radius (0.6 if empty)", is_advanced=True),
@@ -157,7 +173,7 @@ COMMANDS = (
             *FOR_A_DEM,
             OUTPUT_CRS,
             Report("OUTPUT", "Links", is_required=True),
-            PAGE,
+            *MAPS,
         ),
         ("links",),
     ),
@@ -182,6 +198,7 @@ COMMANDS = (
             CURVATURE,
             *FOR_A_DEM,
             Picture("OUTPUT", "Viewshed", is_required=True),
+            *MAPS,
         ),
     ),
     Command(

@@ -192,6 +192,12 @@ class Page(Output):
         return str(run.algorithm.parameterAsFileOutput(run.parameters, self.name, run.context))
 
 
+class Globe(Page):
+    def define(self, optional: bool) -> QgsProcessingParameterDefinition:
+        kinds = "KMZ files (*.kmz);;KML files (*.kml)"
+        return QgsProcessingParameterFileDestination(self.name, self.label, kinds, None, True, False)
+
+
 class Table(Page):
     def define(self, optional: bool) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterFileDestination(self.name, self.label, "CSV files (*.csv)", None, True, False)

@@ -54,7 +54,7 @@ def open_styled(
             # The order counts from QGIS 3.32.
             part.forceName, part.layerSortKey = True, order
             parts[f"{path}|layername={name}"] = part
-    if path.lower().endswith(".html"):
+    if path.lower().endswith((".html", ".kml", ".kmz")):
         parts = {}
     for source, details in parts.items():
         context.addLayerToLoadOnCompletion(source, details)

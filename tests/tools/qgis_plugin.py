@@ -189,7 +189,9 @@ class InsideQgis(InScratch):
             flags = {entry.split()[0].upper().replace("-", "_"): " ".join(entry.split()) for entry in entries}
             parameters = {parameter.name(): parameter for parameter in algorithm.parameterDefinitions()}
             self.assertEqual(set(flags) - set(parameters), {"HELP", "QUIET", "PROGRESS"})
-            self.assertLessEqual(set(parameters) - set(flags), {"DEM", "FOLDER", "ERROR_RASTER", "PAGE", "RASTER"})
+            self.assertLessEqual(
+                set(parameters) - set(flags), {"DEM", "FOLDER", "ERROR_RASTER", "PAGE", "KMZ", "RASTER"}
+            )
             for name, parameter in parameters.items():
                 if parameter.defaultValue() is not None and parameter.type() != "boolean":
                     self.assertIn(f"[default: {parameter.defaultValue()}]", flags[name])
@@ -334,6 +336,18 @@ class InsideQgis(InScratch):
         ours, expected = (gdal.Open(str(path)).ReadAsArray() for path in [chance.source(), self.folder / "w.tif"])
         self.assertEqual((ours.tolist(), len(set(ours.flat))), (expected.tolist(), 21))
         self.assertEqual(chance.renderer().type(), "singlebandpseudocolor")
+
+    def test_a_viewshed_writes_its_maps_and_opens_only_its_raster(self):
+        dem = QgsProject.instance().addMapLayer(QgsRasterLayer(str(DEM), "hills")).id()
+        maps = {"PAGE": f"{self.folder}/v.html", "KMZ": f"{self.folder}/v.kmz"}
+        (seen,) = self.press_run(
+            "viewshed", DEM=dem, ERROR=0.1, AT="500301,4099701 [EPSG:32611]", HEIGHT=9, **maps
+        ).values()
+        self.assertIn('class="viewshed"', (self.folder / "v.html").read_text())
+        towers = QgsVectorLayer(f"{maps['KMZ']}|layername=towers")
+        self.assertEqual(
+            (seen.renderer().type(), [tower["height_m"] for tower in towers.getFeatures()]), ("paletted", ["9.0"])
+        )
 
     def site_file(self):
         """A GeoPackage of two masts and a parcel, as layers of the project."""
