@@ -5,12 +5,12 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use gdal::vector::LayerAccess;
 use gdal::{Dataset, Metadata};
-use polars::prelude::{ParquetReader, SerReader};
 use serde_json::{Value, json};
 use watchtower::{Cover, Error, Input, Job, Observer, Task, Uncertainty};
 
 use crate::cover::{count, cover};
 use crate::support::archive::{add_survey, solved, surveys};
+use crate::support::parquet::Parquet;
 use crate::support::raster::Raster;
 use crate::support::{Scratch, assert_near};
 
@@ -24,11 +24,7 @@ fn with(dem: &Raster) -> Scratch {
 
 fn recorded(scratch: &Scratch, name: &str) -> Value {
     let text = match name.ends_with("parquet") {
-        true => {
-            let mut reader = ParquetReader::new(std::fs::File::open(scratch.path(name)).unwrap());
-            let entries = reader.get_metadata().unwrap().key_value_metadata.clone().unwrap();
-            entries.into_iter().find(|entry| entry.key == "watchtower").unwrap().value
-        }
+        true => Parquet::open(&scratch.path(name)).entry("watchtower"),
         false => Dataset::open(scratch.path(name)).unwrap().metadata_item("watchtower", ""),
     };
     serde_json::from_str::<Value>(&text.unwrap()).unwrap()["result"].clone()

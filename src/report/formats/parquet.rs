@@ -4,7 +4,9 @@ use std::fs::File;
 use std::io::BufWriter;
 use std::path::Path;
 
-use polars::prelude::{ArrowDataType, ArrowSchema, CompatLevel, DataType, NamedFrom, PolarsError, Series};
+use polars_arrow::array::{Array, BinaryViewArray, BooleanArray, Float64Array, Int64Array, Utf8ViewArray};
+use polars_arrow::datatypes::{ArrowDataType, ArrowSchema, Field};
+use polars_arrow::legacy::error::PolarsError;
 use polars_parquet::parquet::error::ParquetError;
 use polars_parquet::write::{
     CompressedPage, CompressionOptions, Compressor, DynIter, DynStreamingIterator, Encoding, FallibleStreamingIterator,
@@ -33,16 +35,24 @@ struct Group {
     geometries: Vec<Option<Vec<u8>>>,
 }
 
+struct Filled {
+    name: &'static str,
+    values: Box<dyn Array>,
+}
+
 impl Group {
-    fn take_columns(&mut self) -> Vec<Series> {
-        let series = self.columns.iter_mut().map(|(name, pending)| match pending {
-            Pending::Text(_, values) => Series::new((*name).into(), std::mem::take(values)),
-            Pending::Integer(_, values) => Series::new((*name).into(), std::mem::take(values)),
-            Pending::Flag(_, values) => Series::new((*name).into(), std::mem::take(values)),
-            Pending::Real(_, values) => Series::new((*name).into(), std::mem::take(values)),
+    fn take_columns(&mut self) -> Vec<Filled> {
+        let own = self.columns.iter_mut().map(|(name, pending)| {
+            let values = match pending {
+                Pending::Text(_, values) => Utf8ViewArray::from_slice(std::mem::take(values)).boxed(),
+                Pending::Integer(_, values) => Int64Array::from(std::mem::take(values)).boxed(),
+                Pending::Flag(_, values) => BooleanArray::from(std::mem::take(values)).boxed(),
+                Pending::Real(_, values) => Float64Array::from(std::mem::take(values)).boxed(),
+            };
+            Filled { name, values }
         });
-        let geometry = Series::new("geometry".into(), std::mem::take(&mut self.geometries));
-        series.chain([geometry]).collect()
+        let geometries = BinaryViewArray::from_slice(std::mem::take(&mut self.geometries)).boxed();
+        own.chain([Filled { name: "geometry", values: geometries }]).collect()
     }
 }
 
@@ -54,8 +64,8 @@ struct Parquet<'a> {
     metadata: Vec<KeyValue>,
 }
 
-fn schema(columns: &[Series], level: CompatLevel) -> ArrowSchema {
-    columns.iter().map(|column| column.field().to_arrow(level)).collect()
+fn schema(columns: &[Filled]) -> ArrowSchema {
+    columns.iter().map(|column| Field::new(column.name.into(), column.values.dtype().clone(), true)).collect()
 }
 
 pub(crate) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
@@ -80,11 +90,11 @@ pub(crate) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writ
         geo["columns"]["geometry"]["epoch"] = year.into();
     }
     // polars would declare view types, which the Arrow in many QGIS installs predates.
-    let mut arrow = schema(&columns, CompatLevel::oldest());
+    let mut arrow = schema(&columns);
     for field in arrow.iter_values_mut() {
         match field.dtype {
-            ArrowDataType::LargeUtf8 => field.dtype = ArrowDataType::Utf8,
-            ArrowDataType::LargeBinary => field.dtype = ArrowDataType::Binary,
+            ArrowDataType::Utf8View => field.dtype = ArrowDataType::Utf8,
+            ArrowDataType::BinaryView => field.dtype = ArrowDataType::Binary,
             _ => {}
         }
     }
@@ -97,21 +107,19 @@ pub(crate) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writ
     let options = WriteOptions { statistics, compression, version: Version::V1, data_page_size: None };
     // polars writes its headers a byte at a time, and flushes at the end.
     let file = BufWriter::new(File::create(path)?);
-    let out = FileWriter::try_new(file, schema(&columns, CompatLevel::newest()), options)?;
+    let out = FileWriter::try_new(file, schema(&columns), options)?;
     Ok(Box::new(Parquet { header, shape, group, out, metadata }))
 }
 
-/// polars' writer of whole frames would fill 8 MB with zeros for a column of nulls, which takes as long as three tiles.
 fn pages(
-    column: &Series,
+    array: &dyn Array,
     kind: &ParquetType,
     options: WriteOptions,
 ) -> Result<DynStreamingIterator<'static, CompressedPage, PolarsError>, PolarsError> {
-    let array = column.to_arrow(0, CompatLevel::newest());
-    let (leaf, nesting) = (to_parquet_leaves(kind.clone()).remove(0), to_nested(&*array, kind)?.remove(0));
-    let has_text = column.dtype() == &DataType::String && column.null_count() < column.len();
+    let (leaf, nesting) = (to_parquet_leaves(kind.clone()).remove(0), to_nested(array, kind)?.remove(0));
+    let has_text = array.dtype() == &ArrowDataType::Utf8View && array.null_count() < array.len();
     let encoding = if has_text { Encoding::RleDictionary } else { Encoding::Plain };
-    let pages = array_to_pages(&*array, leaf, &nesting, options, encoding)?;
+    let pages = array_to_pages(array, leaf, &nesting, options, encoding)?;
     let pages = pages.map(|page| page.map_err(ParquetError::from));
     Ok(DynStreamingIterator::new(Compressor::new(pages, options.compression, Vec::new()).map_err(PolarsError::from)))
 }
@@ -122,7 +130,10 @@ impl Parquet<'_> {
         if rows > 0 {
             let (kinds, options) = (self.out.parquet_schema().fields().to_vec(), self.out.options());
             let columns = self.group.take_columns().into_iter().zip(kinds);
-            self.out.write(rows as u64, DynIter::new(columns.map(|(column, kind)| pages(&column, &kind, options))))?;
+            self.out.write(
+                rows as u64,
+                DynIter::new(columns.map(|(column, kind)| pages(&*column.values, &kind, options))),
+            )?;
         }
         Ok(())
     }

@@ -2,11 +2,15 @@
 
 use std::fmt::Display;
 use std::fs::File;
+use std::io::{Cursor, Read, Seek, SeekFrom};
 use std::path::Path;
-use std::sync::Arc;
 
 use gdal::vector::Geometry;
-use polars::prelude::{AnyValue, ArrowDataType, ArrowField, ParquetReader, SerReader};
+use polars_arrow::array::{Array, BinaryViewArray, PrimitiveArray, StaticArray, Utf8ViewArray, new_empty_array};
+use polars_arrow::datatypes::{ArrowDataType, Field};
+use polars_arrow::types::NativeType;
+use polars_parquet::read::schema::parquet_to_arrow_schema;
+use polars_parquet::read::{BasicDecompressor, FileMetadata, PageReader, column_iter_to_arrays, read_metadata};
 use serde_json::Value;
 
 use super::fields::Columns;
@@ -22,18 +26,55 @@ fn refusal(path: &Path, cause: impl Display) -> Error {
     Error::input(path, format!("it cannot be read as Parquet: {cause}; give it as a GeoPackage"))
 }
 
-fn cell(value: AnyValue) -> Cell {
-    match value.get_str() {
-        Some(text) => Cell::of_text(text),
-        None => value.extract().map_or(Cell::Empty, Cell::of_number),
+/// Of a column that holds numbers or text. It is called with a row.
+fn cells(values: &dyn Array) -> Option<Box<dyn Fn(usize) -> Cell + '_>> {
+    fn numbers<T: NativeType>(
+        values: &dyn Array,
+        read: impl Fn(T) -> f64 + 'static,
+    ) -> Option<Box<dyn Fn(usize) -> Cell + '_>> {
+        let values: &PrimitiveArray<T> = values.as_any().downcast_ref()?;
+        Some(Box::new(move |row| values.get(row).map(&read).map_or(Cell::Empty, Cell::of_number)))
+    }
+    match *values.dtype() {
+        ArrowDataType::Int8 => numbers::<i8>(values, f64::from),
+        ArrowDataType::Int16 => numbers::<i16>(values, f64::from),
+        ArrowDataType::Int32 => numbers::<i32>(values, f64::from),
+        ArrowDataType::Int64 => numbers(values, |whole: i64| whole as f64),
+        ArrowDataType::UInt8 => numbers::<u8>(values, f64::from),
+        ArrowDataType::UInt16 => numbers::<u16>(values, f64::from),
+        ArrowDataType::UInt32 => numbers::<u32>(values, f64::from),
+        ArrowDataType::UInt64 => numbers(values, |whole: u64| whole as f64),
+        ArrowDataType::Float32 => numbers::<f32>(values, f64::from),
+        ArrowDataType::Float64 => numbers::<f64>(values, f64::from),
+        ArrowDataType::Decimal(_, scale) => {
+            numbers(values, move |digits: i128| digits as f64 / 10f64.powi(scale as i32))
+        }
+        _ => {
+            let texts: &Utf8ViewArray = values.as_any().downcast_ref()?;
+            Some(Box::new(|row| texts.get(row).map_or(Cell::Empty, Cell::of_text)))
+        }
     }
 }
 
-/// Whether a column holds numbers or text. polars is built without most other types.
-fn is_plain(field: &&ArrowField) -> bool {
-    use ArrowDataType::*;
-    let is_integer = matches!(field.dtype, Int8 | Int16 | Int32 | Int64 | UInt8 | UInt16 | UInt32 | UInt64);
-    is_integer || matches!(field.dtype, Float32 | Float64 | Decimal(..) | Utf8 | LargeUtf8 | Utf8View)
+/// A column's values, in runs of rows.
+fn read_column(
+    mut file: &File,
+    metadata: &FileMetadata,
+    field: &Field,
+) -> Result<Vec<Box<dyn Array>>, Box<dyn std::error::Error>> {
+    let mut runs = Vec::new();
+    for chunk in metadata.row_groups.iter().filter_map(|group| group.columns_under_root_iter(&field.name)?.next()) {
+        let (place, mut bytes) = (chunk.byte_range(), Vec::new());
+        file.seek(SeekFrom::Start(place.start))?;
+        file.take(place.end - place.start).read_to_end(&mut bytes)?;
+        let pages = PageReader::new(Cursor::new(bytes.into()), chunk, Vec::new(), usize::MAX);
+        let (pages, kind) = (BasicDecompressor::new(pages, Vec::new()), &chunk.descriptor().descriptor.primitive_type);
+        runs.extend(column_iter_to_arrays(vec![pages], vec![kind], field.clone(), None)?.0);
+    }
+    match runs.iter().map(|run| run.len()).sum::<usize>() == metadata.num_rows {
+        true => Ok(runs),
+        false => Err(format!("its column {} lacks rows", field.name).into()),
+    }
 }
 
 /// The name and the CRS of the column that GeoParquet's metadata calls the geometry.
@@ -55,34 +96,43 @@ fn geometry_column(geo: &str) -> Result<(String, Option<Crs>), String> {
 }
 
 pub(super) fn read(survey: &Survey, path: &Path, warnings: &mut Vec<String>) -> Result<Sheet> {
-    let refuse = |cause: polars::error::PolarsError| refusal(path, cause);
-    let mut reader = ParquetReader::new(File::open(path).map_err(|error| Error::unreadable(path, error))?);
-    let mut metadata = reader.get_metadata().map_err(refuse)?.as_ref().clone();
-    // Arrow's own schema is among these. It may name extension types that polars does not know, as GeoPandas' does.
-    let entries = metadata.key_value_metadata.take().unwrap_or_default();
-    reader.set_metadata(Arc::new(metadata));
-    let geo = entries.into_iter().find(|entry| entry.key == "geo").and_then(|entry| entry.value);
+    let mut file = File::open(path).map_err(|error| Error::unreadable(path, error))?;
+    let metadata = read_metadata(&mut file).map_err(|cause| refusal(path, cause))?;
+    // Arrow's own schema, which the file may hold too, can name extension types that polars does not know, as GeoPandas' does.
+    let schema = parquet_to_arrow_schema(metadata.schema().fields());
+    let column = |name: &str| {
+        let field = schema.get(name).filter(|field| !field.dtype.is_nested());
+        let field = field.ok_or_else(|| refusal(path, format!("it has no plain column {name}")))?;
+        read_column(&file, &metadata, field).map_err(|cause| refusal(path, cause))
+    };
+    let geo = metadata
+        .key_value_metadata
+        .iter()
+        .flatten()
+        .find(|entry| entry.key == "geo")
+        .and_then(|entry| entry.value.clone());
     let geometry = geo.map(|geo| geometry_column(&geo)).transpose().map_err(|cause| refusal(path, cause))?;
 
-    let names = Vec::from_iter(
-        reader.schema().map_err(refuse)?.iter_values().filter(is_plain).map(|field| field.name.to_string()),
-    );
+    let is_plain = |field: &&Field| cells(&*new_empty_array(field.dtype.clone())).is_some();
+    let names = Vec::from_iter(schema.iter_values().filter(is_plain).map(|field| field.name.to_string()));
     let columns = Columns::of_header(&names).or(geometry.as_ref().map(|_| Columns::of(&names))).ok_or_else(|| {
         Error::input(path, "it has no `geo` metadata, and no columns x,y or lon,lat; name its columns so")
     })?;
-    let wanted = columns.0.iter().map(|column| &column.heading).chain(geometry.iter().map(|(name, _)| name));
-    let table = reader.with_columns(Some(wanted.cloned().collect())).finish().map_err(refuse)?;
+    let values = columns.0.iter().map(|own| column(&own.heading)).collect::<Result<Vec<_>>>()?;
+    let shapes = geometry.as_ref().map(|(name, crs)| Ok::<_, Error>((column(name)?, crs))).transpose()?;
 
     let row = |number: usize| Row { label: format!("row {number}"), cells: Vec::new(), parts: Vec::new() };
-    let mut rows = Vec::from_iter((1..=table.height()).map(row));
-    for column in &columns.0 {
-        let values = table.column(&column.heading).map_err(refuse)?.as_materialized_series().rechunk();
-        rows.iter_mut().zip(values.iter()).for_each(|(row, value)| row.cells.push(cell(value)));
+    let mut rows = Vec::from_iter((1..=metadata.num_rows).map(row));
+    for runs in values {
+        let own = runs.iter().filter_map(|run| Some((0..run.len()).map(cells(&**run)?))).flatten();
+        rows.iter_mut().zip(own).for_each(|(row, cell)| row.cells.push(cell));
     }
-    if let Some((name, crs)) = &geometry {
+    if let Some((runs, crs)) = shapes {
         survey.warn_of_crs(path, crs.as_ref(), warnings);
         let footprint = Footprint::new(&survey.description, crs.as_ref(), 0.0)?;
-        for (row, wkb) in rows.iter_mut().zip(table.column(name).and_then(|own| own.binary()).map_err(refuse)?.iter()) {
+        let runs: Option<Vec<&BinaryViewArray>> = runs.iter().map(|run| run.as_any().downcast_ref()).collect();
+        let runs = runs.ok_or_else(|| refusal(path, "its geometry is not WKB"))?;
+        for (row, wkb) in rows.iter_mut().zip(runs.into_iter().flatten()) {
             match wkb.map(Geometry::from_wkb).transpose().map_err(|cause| refusal(path, cause))? {
                 Some(geometry) => collect(&geometry, &footprint, Polygons::Areas, &mut row.parts),
                 None => row.parts.push(Shape::Other),

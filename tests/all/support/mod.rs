@@ -6,6 +6,7 @@ pub mod cloud;
 pub mod covering;
 pub mod editor;
 pub mod oracle;
+pub mod parquet;
 pub mod raster;
 pub mod sample;
 pub mod sight;

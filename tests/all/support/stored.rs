@@ -1,14 +1,13 @@
 //! Compares what a release stored with what is written today, in any format.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs::File;
 
 use gdal::vector::LayerAccess;
 use gdal::{Dataset, Metadata};
-use polars::prelude::{ParquetReader, SerReader};
 use serde_json::{Value, json};
 
 use super::Scratch;
+use super::parquet::Parquet;
 
 /// What differs from one run to the next.
 const INCIDENTAL: [&str; 5] = ["version", "finished_unix", "seconds", "cached", "fingerprint"];
@@ -75,17 +74,13 @@ fn content(scratch: &Scratch, name: &str) -> Value {
     match name.rsplit('.').next().unwrap() {
         "csv" => scratch.csv(name).iter().map(|row| json!(row.0)).collect(),
         "parquet" => {
-            let mut reader = ParquetReader::new(File::open(path).unwrap());
-            let entries = reader.get_metadata().unwrap().key_value_metadata.clone().unwrap();
-            let entry = |key: &str| parsed(entries.iter().find(|e| e.key == key).unwrap().value.as_ref().unwrap());
+            let file = Parquet::open(&path);
+            let entry = |key: &str| parsed(&file.entry(key).unwrap());
             let mut geo = entry("geo");
             // The rest of a CRS's text depends on the version of PROJ.
             geo["columns"]["geometry"]["crs"] = geo["columns"]["geometry"]["crs"]["id"].clone();
             let mut content = json!({"geo": geo, "watchtower": entry("watchtower")});
-            for column in reader.finish().unwrap().columns() {
-                let values = (0..column.len()).map(|row| format!("{:?}", column.get(row).unwrap()));
-                content[column.name().as_str()] = values.collect();
-            }
+            file.columns().into_iter().for_each(|(name, values)| content[name] = values.into());
             content
         }
         "gpkg" => {
