@@ -235,10 +235,8 @@ fn no_correlation_is_assumed_and_a_wide_bracket_points_to_probabilities() {
 #[test]
 fn shards_sample_the_same_terrains_as_one_run() {
     let (scratch, dem, _) = hills();
-    scratch.write(
-        "masts.csv",
-        format!("x,y,height_m\n{},6\n{},6\n{},6\n", dem.centre(3, 3), dem.centre(20, 25), dem.centre(5, 28)),
-    );
+    let masts: String = (0..8).map(|mast| format!("{},6\n", dem.centre(2 + 4 * mast, 2 + mast * 11 % 28))).collect();
+    scratch.write("masts.csv", format!("x,y,height_m\n{masts}"));
     let sampling = "correlation = \"40:0.8\"\nsamples = 30";
     scratch.write(
         "p.toml",
