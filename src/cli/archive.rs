@@ -44,9 +44,11 @@ pub(super) fn run(pipeline: &Pipeline, shard: Option<Shard>, console: &Console) 
     let Some(shard) = shard else { return Ok(summarise(pipeline, &finished, console)) };
     console.end_progress();
     let blocks: usize = finished.outcomes.iter().map(|outcome| outcome.solved_blocks).sum();
-    console.say(&format!(
-        "Shard {shard} solved {blocks} blocks. When all shards are done, `watchtower merge` writes the report."
-    ));
+    let next = match finished.outcomes.iter().any(|outcome| outcome.is_waiting) {
+        true => "Its next stage needs the regions of other shards; when all are done, run each again.",
+        false => "When all shards are done, `watchtower merge` writes the report.",
+    };
+    console.say(&format!("Shard {shard} solved {blocks} blocks. {next}"));
     Ok(ending(&finished))
 }
 

@@ -134,6 +134,9 @@ pub(super) enum Command {
         /// A pipeline file (TOML)
         pipeline: PathBuf,
     },
+    /// Print how often all shards must run in turn, for the Slurm script
+    #[command(hide = true)]
+    Rounds { pipeline: PathBuf },
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(watchtower completions bash)")]
     Completions { shell: clap_complete::Shell },

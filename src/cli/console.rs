@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicI32, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::os;
 use crate::task::Observer;
@@ -30,7 +30,7 @@ pub(super) fn printable(text: &str) -> String {
 impl Console {
     pub fn new(quiet: bool, prints_progress: bool) -> Self {
         let target = if quiet || prints_progress { ProgressDrawTarget::hidden() } else { ProgressDrawTarget::stderr() };
-        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len}  {elapsed}, about {eta} left");
+        let style = ProgressStyle::with_template("{msg}{wide_bar} {pos}/{len}  {elapsed}, about {eta} left");
         let bar = ProgressBar::with_draw_target(Some(0), target)
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         Self { quiet, bar, percent: prints_progress.then(Mutex::default), signal: Arc::default() }
@@ -84,6 +84,17 @@ impl Observer for Console {
             if std::mem::replace(&mut *printed, percent) != percent {
                 self.complain("progress", &format!("{percent}%"));
             }
+        }
+    }
+
+    /// Where there is no bar, each has a line in the log.
+    fn stage(&self, name: &str) {
+        self.bar.set_message(format!("Stage {}  ", printable(name)));
+        let (done, all) = (self.bar.position(), self.bar.length().unwrap_or(0));
+        let left = (done > 0).then(|| self.bar.elapsed().mul_f64(all.saturating_sub(done) as f64 / done as f64));
+        if self.bar.is_hidden() && (!self.quiet || self.percent.is_some()) {
+            let left = left.map_or(String::new(), |time| format!("; about {} left", HumanDuration(time)));
+            self.complain("stage", &format!("{name}{left}"));
         }
     }
 

@@ -59,6 +59,9 @@ fn dispatch(Cli { command, threads, .. }: Cli, console: &Console) -> Result<Endi
             archive::run(&archive::load(&pipeline, threads, console)?, shard, console)
         }
         Command::Merge { pipeline } => archive::merge(&archive::load(&pipeline, threads, console)?, console),
+        Command::Rounds { pipeline } => {
+            print_result(&format!("{}\n", archive::load(&pipeline, threads, console)?.rounds(console)))
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "watchtower", &mut script);

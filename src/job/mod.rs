@@ -2,6 +2,7 @@
 
 mod calibrate;
 mod pool;
+mod shelf;
 
 use std::path::{Path, PathBuf};
 
@@ -14,7 +15,7 @@ use crate::error::{Error, Result, require};
 use crate::options;
 use crate::report::{self, Format, Header, Inputs, NewFolders, Painter, Report, Staging, SurveyNote, witness};
 use crate::survey::{Crs, Description, Input, Sources, Tally, survey_name};
-use crate::task::{About, Announcer, Batch, Context, Observer, Outlets, Progress, Summary, Task, Work};
+use crate::task::{About, Announcer, Batch, Context, Observer, Outlets, Progress, Summary, Task, Work, run_stages};
 use crate::terrain::GridMeshes;
 
 /// A survey, what to solve on it, and where the report goes.
@@ -78,7 +79,7 @@ impl Job {
         self.refuse_to_clobber(&description.name)?;
         let (meshes, mut warnings) = (GridMeshes::default(), description.warnings.clone());
         warnings.extend(datum_warnings(description, &formats, crs.as_ref()));
-        let work = task.work(Context { survey, meshes: &meshes, warnings: &mut warnings })?;
+        let mut work = task.work(Context { survey, meshes: &meshes, warnings: &mut warnings })?;
         let folders = NewFolders::make(task.witnesses())?;
         task.witnesses().inspect(|folder| report::remove_abandoned(folder, report::Unclaimed::Keep));
         let witnesses = task.witnesses().map(Staging::for_folder).transpose()?;
@@ -100,9 +101,13 @@ impl Job {
             certificate: certificate.as_ref().map(|(_, staged)| staged.as_path()),
             painter: painter.as_ref(),
             has_map: formats.iter().any(|format| format.is_a_map()),
+            has_polygons: formats.contains(&Format::GeoPackage),
         };
         outlets.progress.plan(work.units());
-        // A network is one unit, and its result goes in the report's header.
+        pool.install(|| {
+            work.stages().map(|stages| run_stages(stages, &shelf::InMemory::default(), outlets.progress)).transpose()
+        })?;
+        // A network's rows are its first unit, and its result goes in the report's header.
         let first =
             pool.install(|| work.solve(0..work.units().min(work.units_at_once(pool.current_num_threads())), outlets))?;
         let network = first.network.as_ref().map(|(network, _)| *network);
@@ -116,6 +121,7 @@ impl Job {
             tally.add(&batch.tally);
             late_warnings.extend(batch.warnings);
             report.write(description, &batch.records)?;
+            report.write_pieces(description, &batch.pieces)?;
             batch.viewshed.map_or(Ok(()), |shown| report.write_viewshed(description, &shown))?;
             batch.network.map_or(Ok(()), |(network, sights)| report.write_network(description, &network, &sights))
         })?;

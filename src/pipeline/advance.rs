@@ -19,8 +19,11 @@ use crate::job;
 use crate::report::Format;
 use crate::solve::network::Network;
 use crate::survey::{Cloud, Input, Tally};
-use crate::task::{Announcer, Context, Counts, Kind, Observer, Progress, Task};
+use crate::task::{Announcer, Context, Counts, Kind, Observer, Progress, Task, run_stages};
 use crate::terrain::GridMeshes;
+
+const UNWATCHED_STAGES: &str = "shards cannot share its regions, since its files could change unseen between their stages; copy \
+                                them with gdal_translate or ogr2ogr, or run without --shard";
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Mode {
@@ -49,6 +52,8 @@ pub(crate) struct Outcome {
     pub blocks: usize,
     /// In this run.
     pub solved_blocks: usize,
+    /// Whether a shard stopped at a stage that others have yet to finish.
+    pub is_waiting: bool,
     pub(super) missing_blocks: Vec<usize>,
     pub(super) fingerprint: Option<String>,
     /// Its entries in the cache: per task its work; and its files, and the grids of those that are clouds.
@@ -158,6 +163,12 @@ impl Advance<'_> {
         due.filter(|&block| shard.is_none_or(|shard| shard.owns(subject.name, block))).collect()
     }
 
+    /// Any shard may have parts to solve, though none of the blocks is its own.
+    fn has_stages_due(&self, subject: &Subject, standing: &Standing) -> bool {
+        let is_unsolved = standing.missing().next().is_some() || !subject.is_watched;
+        standing.outline.parts > 0 && is_unsolved && matches!(self.mode, Mode::Solve(_))
+    }
+
     fn bring_up_to_date(
         &self,
         subject: &Subject,
@@ -169,7 +180,9 @@ impl Advance<'_> {
         let task = options.kind();
         let may_trust_outline = subject.is_watched || !matches!(self.mode, Mode::Solve(_));
         let known = saved.outline().filter(|_| may_trust_outline).map(|outline| Standing::of(outline, saved, task));
-        if let Some(standing) = known.filter(|standing| self.wanted(subject, standing).is_empty()) {
+        if let Some(standing) =
+            known.filter(|own| self.wanted(subject, own).is_empty() && !self.has_stages_due(subject, own))
+        {
             return Ok(standing);
         }
         let watch = Watch::start(&subject.input.dem, &subject.identity.fingerprints)?;
@@ -177,25 +190,38 @@ impl Advance<'_> {
         let survey = &opened.survey;
         job::check_crs(&survey.description, &subject.input.dem, &self.pipeline.formats, self.pipeline.crs.as_ref())?;
         let mut description = survey.description.clone();
-        let work = task.work(Context { survey, meshes: &self.meshes, warnings: &mut description.warnings })?;
-        let outline = Outline { description, blocks: work.units().div_ceil(work.block_size()) };
+        let mut work = task.work(Context { survey, meshes: &self.meshes, warnings: &mut description.warnings })?;
+        let parts = work.stages().iter().flat_map(|own| own.stages()).map(|stage| stage.steps.len()).sum();
+        let mut outline = Outline { description, blocks: work.units().div_ceil(work.block_size()), parts };
         watch.check()?;
         let heir = Heir { cache: self.cache, identity: subject.identity, input: subject.input, survey };
-        match saved.outline().is_none().then(|| heir.legacy(index, options, &outline)).flatten() {
-            Some(legacy) if self.mode == Mode::Look => return Ok(Standing::of(outline, &legacy, task)),
-            Some(legacy) => saved.copy_blocks(&legacy, outline.blocks)?,
-            None => {}
+        if let Some(legacy) = saved.outline().is_none().then(|| heir.legacy(index, options, &outline)).flatten() {
+            (outline.blocks, outline.parts) = (legacy.outline().map_or(outline.blocks, |own| own.blocks), 0);
+            match self.mode {
+                Mode::Look => return Ok(Standing::of(outline, &legacy, task)),
+                Mode::Solve(_) | Mode::Merge => saved.copy_blocks(&legacy, outline.blocks)?,
+            }
         }
         saved.put_outline(&outline)?;
         let before = Standing::of(outline, saved, task);
-        let wanted = self.wanted(subject, &before);
-        if !wanted.is_empty() {
+        let (mut wanted, has_stages_due) = (self.wanted(subject, &before), self.has_stages_due(subject, &before));
+        if !wanted.is_empty() || has_stages_due {
             before.outline.description.warnings.iter().for_each(|warning| subject.progress.warn(warning));
         }
-        Solver { work: &*work, saved, watch, progress: subject.progress, witnesses: task.witnesses() }
-            .solve(&wanted)?;
-        outcome.solved_blocks += wanted.len();
-
+        let &Subject { name: survey, is_watched, progress, .. } = subject;
+        let (shard, witnesses) = (if let Mode::Solve(shard) = self.mode { shard } else { None }, task.witnesses());
+        let solver =
+            Solver { survey, shard, saved, watch, is_watched, progress, witnesses, staged: Default::default() };
+        if let Some(stages) = work.stages().filter(|_| has_stages_due) {
+            let closed = match shard.is_some() && !is_watched {
+                true => Err(Error::input(&subject.input.dem, UNWATCHED_STAGES)),
+                false => run_stages(stages, &solver, progress),
+            };
+            outcome.is_waiting = !solver.checked(0, closed)?;
+            wanted.retain(|_| !outcome.is_waiting);
+        }
+        solver.solve(&*work, &wanted)?;
+        outcome.solved_blocks += wanted.len() + solver.solved_parts();
         Ok(Standing::of(before.outline, saved, task))
     }
 
@@ -210,7 +236,7 @@ impl Advance<'_> {
     ) -> Result<()> {
         let (pipeline, dem) = (self.pipeline, &subject.input.dem);
         let missing: Vec<usize> = standing.missing().collect();
-        let Standing { outline: Outline { description, .. }, blocks } = standing;
+        let Standing { outline: Outline { description, parts, .. }, blocks } = standing;
         if let Some(purpose) = pipeline.crs.as_ref().map(|_| "--crs").or(Format::first_in_wgs84(&pipeline.formats)) {
             description.crs_for(dem, purpose)?;
         }
@@ -243,7 +269,7 @@ impl Advance<'_> {
             }
         }
         outcome.counts.push(counts);
-        outcome.blocks += blocks.len();
+        outcome.blocks += parts + blocks.len();
         outcome.missing_blocks.extend(missing);
         outcome.has_crs = description.crs.is_some_and(|crs| crs.is_on_earth);
         Ok(())

@@ -7,19 +7,22 @@ use serde::{Deserialize, Serialize};
 use super::cache::Cache;
 use super::fingerprint::Seal;
 use crate::error::Result;
-use crate::report::{Record, Sights, witness};
+use crate::report::{Picture, Record, Sights, witness};
 use crate::solve::network::Network;
 use crate::survey::{Description, Tally};
-use crate::task::{Batch, Counts};
+use crate::task::{Batch, Counts, Part};
 
 /// One task on one survey, as far as it is known without solving.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Outline {
     pub description: Description,
     pub blocks: usize,
+    /// Of all the stages that come before those.
+    #[serde(default)]
+    pub parts: usize,
 }
 
-/// The first line of a block's entry. The second is its records, and a third what its network sees.
+/// The first line of a block's entry. The second is its records, a third what its network sees, and a fourth its pieces of that.
 #[derive(Serialize, Deserialize)]
 pub(super) struct BlockSummary {
     pub counts: Counts,
@@ -96,10 +99,30 @@ impl<'a> Saved<'a> {
         self.cache.get(&self.name(block), 2)
     }
 
+    pub fn pieces(&self, block: usize) -> Option<Vec<Picture>> {
+        self.cache.get(&self.name(block), 3)
+    }
+
     pub fn put_block(&self, block: usize, summary: &BlockSummary, batch: &Batch) -> Result<()> {
         let lines = [serde_json::to_string(summary), serde_json::to_string(&batch.records)];
-        let sights = batch.network.as_ref().map(|(_, sights)| serde_json::to_string(sights));
-        self.cache.put_lines(&self.name(block), lines.into_iter().chain(sights))
+        let sights = batch.network.as_ref().map(|(_, sights)| sights);
+        let of_network = [serde_json::to_string(&sights), serde_json::to_string(&batch.pieces)];
+        self.cache.put_lines(&self.name(block), lines.into_iter().chain(of_network))
+    }
+
+    fn name_of_part(&self, [stage, part]: [usize; 2]) -> String {
+        self.name(format_args!("stage-{stage}-{part}"))
+    }
+
+    /// With the seconds that it took.
+    pub fn part(&self, place: [usize; 2]) -> Option<(Part, f64)> {
+        let body = self.cache.body(&self.name_of_part(place))?;
+        let (seconds, part) = body.split_once('\n')?;
+        Some((Part(part.into()), seconds.parse().ok()?))
+    }
+
+    pub fn put_part(&self, place: [usize; 2], Part(part): Part, seconds: f64) -> Result<()> {
+        self.cache.put_lines(&self.name_of_part(place), [serde_json::to_string(&seconds), Ok(part)])
     }
 
     pub fn copy_blocks(&self, from: &Self, blocks: usize) -> Result<()> {

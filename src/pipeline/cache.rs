@@ -5,6 +5,7 @@
 //! .cache/v1/files/HASH     the fingerprint of one input path
 //!          work/KEY/plan   one task on one survey; KEY covers its files, parameters and solver
 //!          work/KEY/7      that task's block 7
+//!          work/KEY/stage-2-7   part 7 of a stage that comes before its blocks
 //!          work/KEY/gridded, and gridded.tif   a cloud's grid; KEY covers its files and how it is gridded
 //!          shards/I-of-N   whether that shard has finished
 //!          report          what the present report was made from
@@ -51,7 +52,7 @@ impl Cache {
     }
 
     /// The lines of an entry, if it is intact.
-    fn body(&self, name: &str) -> Option<String> {
+    pub fn body(&self, name: &str) -> Option<String> {
         let mut checksum = fs::read_to_string(self.root.join(name)).ok()?;
         let body = checksum.split_off(checksum.find('\n')? + 1);
         // The name is covered too, so an entry copied over another is noticed.

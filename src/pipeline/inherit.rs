@@ -12,7 +12,7 @@ use crate::task::{Cover, Task};
 /// That release had this one version for everything, and no task's name in its keys.
 const SHARED_VERSION: u32 = 3;
 /// Its work is as good as that of these versions, where [`is_read_alike`]. A network that an earlier search found is still true.
-const EQUIVALENT: [(&str, u32); 3] = [("tiles", 1), ("transects", 1), ("cover", 5)];
+const EQUIVALENT: [(&str, u32); 3] = [("tiles", 1), ("transects", 1), ("cover", 6)];
 pub(super) const EQUIVALENT_READING: u32 = 2;
 /// It read the gaps of a VRT as ground, skipped files in archives, and guessed at the columns of tables.
 const MISREAD_KINDS: [&str; 10] = ["vrt", "zip", "csv", "tsv", "txt", "gpx", "kml", "kmz", "parquet", "geoparquet"];
@@ -33,13 +33,14 @@ impl<'a> Heir<'a> {
     /// The former work of the task with this index, if it still holds for the survey as `outline` has it today.
     pub fn legacy(&self, index: usize, task: &Task, outline: &Outline) -> Option<Saved<'a>> {
         let (about, former) = (task.kind().about(), Saved::new(self.cache, self.identity.former_work.get(index)?));
-        let essence = |Outline { description: own, blocks }: &Outline| {
+        let essence = |Outline { description: own, blocks, .. }: &Outline| {
             (
                 own.grid,
                 own.crs.as_ref().map(|crs| crs.wkt.clone()),
                 own.interval_rule.clone(),
                 own.obstacle_rule.clone(),
-                *blocks,
+                // It planned every network whole.
+                (outline.parts == 0).then_some(*blocks),
             )
         };
         let holds = EQUIVALENT.contains(&(about.name, about.solver_version))

@@ -31,6 +31,7 @@ pub(crate) use spec::Pipeline;
 use crate::error::{Error, Result};
 use crate::job::with_pool;
 use crate::report::{NewFolders, Unclaimed, remove_abandoned};
+use crate::survey::{Survey, is_cloud};
 use crate::task::{Observer, Task};
 use advance::{Advance, Mode};
 use cache::Cache;
@@ -120,6 +121,18 @@ impl Pipeline {
         let mut states: Vec<_> = outcomes.into_iter().map(state).collect();
         states.extend(last.into_keys().map(|name| ("removed", Outcome { name, ..Outcome::default() })));
         Ok(states)
+    }
+
+    /// How often all shards must run in turn before a merge. It reads no more than the surveys' headers.
+    pub(crate) fn rounds(&self, log: &dyn Log) -> usize {
+        let most_stages = |cells| self.tasks.iter().map(|task| task.kind().most_stages(cells)).max().unwrap_or(0);
+        let cells = |Listed { name, .. }: &Listed| {
+            let input = Some(self.pair(name).input).filter(|input| !is_cloud(&input.dem))?;
+            Survey::inspect(&input, name.clone()).ok().map(|survey| survey.grid().window().len())
+        };
+        // Surveys may yet arrive before the shards start.
+        let surveys = (most_stages(None) > 0).then(|| self.list(log).ok()).flatten().unwrap_or_default();
+        1 + surveys.iter().map(|survey| most_stages(cells(survey))).max().unwrap_or(most_stages(None))
     }
 
     /// The surveys, once it is clear that the run would replace none of its inputs.

@@ -103,6 +103,10 @@ impl Publisher<'_> {
                     return Err(Error::Cancelled);
                 }
                 report.write(&outline.description, &saved.records(block).ok_or_else(|| self.lost(outcome))?)?;
+                if outline.parts > 0 {
+                    report
+                        .write_pieces(&outline.description, &saved.pieces(block).ok_or_else(|| self.lost(outcome))?)?;
+                }
             }
             if let Some(network) = outcome.network.filter(|_| is_network) {
                 report.write_network(

@@ -1,59 +1,115 @@
-//! Solves blocks of one task on one survey, and saves each as it is done.
+//! Solves one task's stages and blocks on one survey, and saves each part or block as it is done.
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use rayon::prelude::*;
 
 use super::blocks::{BlockSummary, Saved};
 use super::fingerprint::Watch;
+use super::shard::Shard;
 use crate::error::{Error, Result};
 use crate::report::Staging;
-use crate::task::{Outlets, Progress, Work};
+use crate::task::{Outlets, Part, Progress, Shelf, Work};
 
 pub(super) struct Solver<'a> {
-    pub work: &'a dyn Work,
+    pub survey: &'a str,
+    pub shard: Option<Shard>,
     pub saved: &'a Saved<'a>,
     pub watch: Watch<'a>,
+    /// If not, no part of an earlier run is used.
+    pub is_watched: bool,
     pub progress: Progress<'a>,
     pub witnesses: Option<&'a Path>,
+    pub staged: Mutex<Staged>,
+}
+
+#[derive(Default)]
+pub(super) struct Staged {
+    /// In this run.
+    solved: HashSet<[usize; 2]>,
+    /// Of the parts that were read back. The first block counts them.
+    seconds: f64,
 }
 
 impl Solver<'_> {
+    fn staged(&self) -> MutexGuard<'_, Staged> {
+        self.staged.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn solved_parts(&self) -> usize {
+        self.staged().solved.len()
+    }
+
     /// Fails with the first block that fails, whatever order the threads reach them in.
-    pub fn solve(&self, blocks: &[usize]) -> Result<()> {
-        self.progress.plan(blocks.iter().map(|&block| self.units(block).len()).sum());
+    pub fn solve(&self, work: &dyn Work, blocks: &[usize]) -> Result<()> {
+        self.progress.plan(blocks.iter().map(|&block| units(work, block).len()).sum());
         let first_failure = AtomicUsize::new(usize::MAX);
         let solve = |&block: &usize| {
             if block > first_failure.load(Ordering::Relaxed) {
                 return Ok(());
             }
-            self.solve_block(block).inspect_err(|_| _ = first_failure.fetch_min(block, Ordering::Relaxed))
+            self.solve_block(work, block).inspect_err(|_| _ = first_failure.fetch_min(block, Ordering::Relaxed))
         };
-        blocks.par_iter().with_max_len(1).map(solve).collect::<Vec<_>>().into_iter().collect()
+        let side_by_side =
+            |some: &[usize]| some.par_iter().with_max_len(1).map(solve).collect::<Vec<_>>().into_iter().collect();
+        blocks.chunks(work.blocks_at_once(rayon::current_num_threads())).try_for_each(side_by_side)
     }
 
-    fn units(&self, block: usize) -> Range<usize> {
-        let size = self.work.block_size();
-        block * size..self.work.units().min((block + 1) * size)
+    /// A failure is recorded as this block's.
+    pub fn checked<T>(&self, block: usize, outcome: Result<T>) -> Result<T> {
+        if let Err(error @ (Error::Cancelled | Error::Output { .. })) = outcome {
+            return Err(error);
+        }
+        // Whatever came of reading files that changed meanwhile says nothing of them.
+        self.watch.check()?;
+        outcome.or_else(|error| self.saved.put_failure(block, &error.to_string()).and(Err(error)))
     }
 
-    fn solve_block(&self, block: usize) -> Result<()> {
+    fn solve_block(&self, work: &dyn Work, block: usize) -> Result<()> {
         let (start, staging) = (Instant::now(), self.witnesses.map(Staging::for_folder).transpose()?);
-        let witnesses = staging.as_ref().map(Staging::folder);
-        let outlets = Outlets { progress: self.progress, witnesses, certificate: None, painter: None, has_map: false };
-        let batch = match self.work.solve_serially(self.units(block), outlets) {
-            Err(error @ (Error::Cancelled | Error::Output { .. })) => return Err(error),
-            // Whatever came of reading files that changed meanwhile says nothing of them.
-            outcome => self.watch.check().map(|()| outcome)?,
-        };
-        let mut batch = batch.or_else(|error| self.saved.put_failure(block, &error.to_string()).and(Err(error)))?;
+        let (progress, witnesses) = (self.progress, staging.as_ref().map(Staging::folder));
+        let outlets =
+            Outlets { progress, witnesses, certificate: None, painter: None, has_map: false, has_polygons: true };
+        let mut batch = self.checked(block, work.solve_serially(units(work, block), outlets))?;
         // One list may serve a whole archive, and each survey would repeat the others' targets.
         batch.network.iter_mut().for_each(|(_, sights)| sights.targets.retain(|target| target.view.is_some()));
         Staging::commit(staging)?;
-        let summary = BlockSummary::of(&batch, self.witnesses.unwrap_or(Path::new("")), start.elapsed().as_secs_f64())?;
+        let seconds = start.elapsed().as_secs_f64() + if block == 0 { self.staged().seconds } else { 0.0 };
+        let summary = BlockSummary::of(&batch, self.witnesses.unwrap_or(Path::new("")), seconds)?;
         self.saved.put_block(block, &summary, &batch)
+    }
+}
+
+fn units(work: &dyn Work, block: usize) -> Range<usize> {
+    block * work.block_size()..work.units().min((block + 1) * work.block_size())
+}
+
+impl Shelf for Solver<'_> {
+    fn holds(&self, place: [usize; 2]) -> bool {
+        self.staged().solved.contains(&place) || self.is_watched && self.saved.part(place).is_some()
+    }
+
+    fn is_own(&self, [stage, part]: [usize; 2]) -> bool {
+        self.shard.is_none_or(|shard| shard.owns(self.survey, stage + part))
+    }
+
+    fn put(&self, place: [usize; 2], solve: &dyn Fn() -> Result<Part>) -> Result<()> {
+        let (start, part) = (Instant::now(), solve()?);
+        self.watch.check()?;
+        self.saved.put_part(place, part, start.elapsed().as_secs_f64())?;
+        self.staged().solved.insert(place);
+        Ok(())
+    }
+
+    fn take(&self, place: [usize; 2]) -> Result<Part> {
+        let lost = || Error::Options("its saved work changed during the run; run again".into());
+        let (part, seconds) = self.saved.part(place).ok_or_else(lost)?;
+        self.staged().seconds += seconds;
+        Ok(part)
     }
 }

@@ -16,6 +16,7 @@ pub(crate) use files::claim::{Unclaimed, remove_abandoned};
 pub(crate) use files::staging::{NewFolders, Staging, folder_of, write_atomically};
 pub(crate) use files::target::{Inputs, check_not_edited, is_same_file};
 pub(crate) use formats::geometry::Shape;
+pub(crate) use formats::unseen::PIECE as POLYGON_PIECE;
 pub(crate) use page::fit::fit_page;
 pub(crate) use page::html::relief_side;
 pub(crate) use page::picture::{COVERED, NO_GROUND, OUTSIDE_AREA, Picture};
@@ -158,6 +159,10 @@ trait Writer {
         Ok(())
     }
 
+    fn write_piece(&mut self, _survey: &Description, _classes: &Picture) -> Result<(), Failure> {
+        Ok(())
+    }
+
     fn write_viewshed(&mut self, _survey: &Description, _shown: &Shown) -> Result<(), Failure> {
         Ok(())
     }
@@ -221,6 +226,11 @@ impl<'a> Report<'a> {
     /// After the survey's rows.
     pub fn write_network(&mut self, survey: &Description, network: &Network, sights: &Sights) -> Result<()> {
         self.each(|writer| writer.write_network(survey, network, sights))
+    }
+
+    /// Of what a network sees, where its sights hold only a sketch.
+    pub fn write_pieces(&mut self, survey: &Description, pieces: &[Picture]) -> Result<()> {
+        self.each(|writer| pieces.iter().try_for_each(|classes| writer.write_piece(survey, classes)))
     }
 
     pub fn write_viewshed(&mut self, survey: &Description, shown: &Shown) -> Result<()> {

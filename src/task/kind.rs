@@ -44,6 +44,11 @@ pub(crate) trait Kind: Sync {
     /// Opens the task's own files, and cuts its work into units.
     fn work<'a>(&'a self, context: Context<'a, '_>) -> Result<Box<dyn Work + 'a>>;
 
+    /// Of its work on a survey of so many cells, if that is known.
+    fn most_stages(&self, _cells: Option<usize>) -> usize {
+        0
+    }
+
     fn facts(&self, summary: &Summary, seconds: f64) -> Vec<Fact>;
 
     /// `None` for a task that takes none.

@@ -12,6 +12,9 @@ pub trait Observer: Sync {
     /// This many more units are done.
     fn finished(&self, _units: usize) {}
 
+    /// A stage of a long job begins, such as "2 of 7, drafting a network".
+    fn stage(&self, _name: &str) {}
+
     /// Something that the user should know.
     fn warning(&self, _message: &str) {}
 
@@ -50,6 +53,10 @@ impl Observer for Announcer<'_> {
         self.observer.finished(units);
     }
 
+    fn stage(&self, name: &str) {
+        self.observer.stage(&format!("{}{name}", self.prefix));
+    }
+
     fn warning(&self, message: &str) {
         let mut said = self.said.lock().unwrap_or_else(PoisonError::into_inner);
         if !said.iter().any(|earlier| earlier == message) {
@@ -70,6 +77,10 @@ pub(crate) struct Progress<'a>(pub &'a dyn Observer);
 impl Progress<'_> {
     pub fn plan(self, steps: usize) {
         self.0.planned(steps);
+    }
+
+    pub fn begin(self, stage: &str) {
+        self.0.stage(stage);
     }
 
     /// Takes one planned step, unless the observer has asked to stop.

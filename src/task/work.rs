@@ -8,8 +8,9 @@ use rayon::prelude::*;
 
 use super::observer::Progress;
 use super::seen::Seen;
+use super::stages::Stages;
 use crate::error::Result;
-use crate::report::{Canvas, Painter, Record, Shown, Sights};
+use crate::report::{Canvas, Painter, Picture, Record, Shown, Sights};
 use crate::solve::SolveError;
 use crate::solve::network::Network;
 use crate::survey::{Survey, Tally};
@@ -27,6 +28,8 @@ pub(crate) struct Batch {
     pub warnings: Vec<String>,
     pub seen: Option<Seen>,
     pub network: Option<(Network, Sights)>,
+    /// Where its sights hold only a sketch: the classes of some cells, in full.
+    pub pieces: Vec<Picture>,
     pub viewshed: Option<Shown>,
 }
 
@@ -49,9 +52,16 @@ pub(crate) struct Outlets<'a> {
     pub painter: Option<&'a Painter>,
     /// Whether [`Batch::viewshed`] is asked for.
     pub has_map: bool,
+    /// Whether [`Batch::pieces`] are.
+    pub has_polygons: bool,
 }
 
-pub(crate) trait Work: Sync {
+pub(crate) trait Work: Sync + Send {
+    /// They must be closed before any unit is solved.
+    fn stages(&mut self) -> Option<&mut dyn Stages> {
+        None
+    }
+
     fn units(&self) -> usize;
 
     /// How many units are worth saving as one.
@@ -62,6 +72,11 @@ pub(crate) trait Work: Sync {
     /// How many a job solves before it writes any.
     fn units_at_once(&self, threads: usize) -> usize {
         16 * self.block_size() * threads
+    }
+
+    /// How many a pipeline may solve side by side.
+    fn blocks_at_once(&self, _threads: usize) -> usize {
+        usize::MAX
     }
 
     /// The raster that its units paint.
@@ -93,6 +108,7 @@ fn joined(mut batches: impl Iterator<Item = Result<Batch>>) -> Result<Batch> {
         all.warnings.extend(batch.warnings);
         all.seen = all.seen.or(batch.seen);
         all.network = all.network.or(batch.network);
+        all.pieces.extend(batch.pieces);
         all.viewshed = all.viewshed.or(batch.viewshed);
         Ok(all)
     })

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Point, extent};
 
 /// A rectangle of cells. It may reach outside its raster.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Window {
     pub row: i64,
     pub col: i64,
@@ -38,6 +38,15 @@ impl Window {
     /// A window that is counted from the corner of `outer`, as counted from where that is.
     pub fn counted_from(self, outer: Self) -> Self {
         Self { row: self.row + outer.row, col: self.col + outer.col, ..self }
+    }
+
+    /// As counted from the corner of `outer`.
+    pub fn relative_to(self, outer: Self) -> Self {
+        Self { row: self.row - outer.row, col: self.col - outer.col, ..self }
+    }
+
+    pub fn holds(&self, cell: [i64; 2]) -> bool {
+        self.index(cell).is_some()
     }
 
     /// The cells that are in both.

@@ -7,7 +7,7 @@ use watchtower::solve::network::{self, Target};
 use watchtower::terrain::Heightfield;
 
 use crate::cover::cover;
-use crate::plans::{by_chance, confirm_targets, hold_to_the_best, target_rows};
+use crate::plans::{Marks, by_chance, confirm_targets, hold_to_the_best, target_rows};
 use crate::support::brief::Brief;
 use crate::support::raster::Raster;
 use crate::support::sight::Land;
@@ -22,7 +22,7 @@ fn connected(brief: &mut Brief, random: &mut Rng) {
 
 #[test]
 fn connected_plans_are_the_best_there_are_and_their_bounds_are_true() {
-    let (reached, unreached, _) = hold_to_the_best(80, 0.05, connected);
+    let Marks { reached, unreached, .. } = hold_to_the_best(80, 0.05, |seed| by_chance(seed, connected));
     assert!(reached >= 10 && unreached >= 5, "{reached}, {unreached}");
 }
 

@@ -174,7 +174,7 @@ fn bad_questions_and_jobs_past_a_limit_are_refused() {
         ("dem.tif --max-height 5 --range 2", &["longer --range"]),
         ("void.tif --max-height 5", &["no ground"]),
         ("wide.vrt --max-height 5", &["4000 x 4000", "--range", "--resolution"]),
-        ("huge.vrt --max-height 5 --range 500", &["10000 x 10000", "--resolution", "--bbox"]),
+        ("huge.vrt --max-height 5 --range 500 --connect 900", &["10000 x 10000", "--resolution", "--bbox"]),
     ] {
         scratch.refuses(&format!("cover {args} --error 1 -o c.gpkg -o c.tif"), words);
     }

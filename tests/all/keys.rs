@@ -60,6 +60,7 @@ fn cases() -> Vec<(&'static str, Value)> {
             json!({"max_height": 4.0, "effort": 0.0, "obstacles": ["track.csv"], "obstacle_height": 9.0, "target_on": "top"}),
         ),
         ("cover", json!({"max_height": 4.0, "effort": 0.0, "bare_earth": true})),
+        ("cover", json!({"max_height": 4.0, "effort": 0.0, "range": 25.0, "region_size": 12})),
         (
             "cover",
             json!({"mast": ["4:10"], "budget": 35.0, "site_cost": "error.tif", "weights": "error.tif", "effort": 0.0}),

@@ -39,6 +39,7 @@ mod real_obstacles;
 mod real_plans;
 mod real_probabilities;
 mod refusals;
+mod regions;
 mod release;
 mod release_api;
 mod release_api_0_2;

@@ -14,15 +14,22 @@ use crate::support::raster::Raster;
 use crate::support::sight::Land;
 use crate::support::{Row, SCENARIOS, Scratch, assert_near};
 
+/// With the flags that ask it.
+pub type Trial = (Scratch, Brief, String);
+
 /// A small survey with voids, on which each option is set or not by chance.
-pub fn by_chance(seed: u64, amend: impl FnOnce(&mut Brief, &mut Rng)) -> (Scratch, Brief, String) {
-    let (scratch, mut random, hills) = (Scratch::new(), Rng::with_seed(seed), Raster::hills(9, 11, seed));
-    let dem = Raster::new(9, 11, |row, col| if random.f64() < 0.04 { f64::NAN } else { hills.at(row, col) });
+pub fn by_chance(seed: u64, amend: impl FnOnce(&mut Brief, &mut Rng)) -> Trial {
+    by_chance_on([9, 11], seed, amend)
+}
+
+pub fn by_chance_on([rows, cols]: [usize; 2], seed: u64, amend: impl FnOnce(&mut Brief, &mut Rng)) -> Trial {
+    let (scratch, mut random, hills) = (Scratch::new(), Rng::with_seed(seed), Raster::hills(rows, cols, seed));
+    let dem = Raster::new(rows, cols, |row, col| if random.f64() < 0.04 { f64::NAN } else { hills.at(row, col) });
     dem.save(&scratch, "dem.tif");
     let mut sight = Options::default();
     (sight.cell_size, sight.curvature, sight.scenario) = ([10.0; 2], 0.0, SCENARIOS[seed as usize % 3]);
     (sight.target_height, sight.range) = (2.0, (random.u8(..3) == 0).then_some(75.0));
-    let mut brief = Brief::new(Land::new(9, 11, dem.intervals(0.4)), sight);
+    let mut brief = Brief::new(Land::new(rows, cols, dem.intervals(0.4)), sight);
     let ground = Vec::from_iter(brief.wishes.iter().map(|wish| wish.cell));
     // A third of the cases have numbers that no unit divides.
     let is_whole = random.u8(..3) > 0;
@@ -65,12 +72,20 @@ pub fn by_chance(seed: u64, amend: impl FnOnce(&mut Brief, &mut Rng)) -> (Scratc
     (scratch, brief, flags)
 }
 
-/// Holds some plans to every plan there is. Returns how many reached a share and how many could not, and the mean of the
-/// bounds over the least costs.
-pub fn hold_to_the_best(seeds: u64, slack: f64, amend: fn(&mut Brief, &mut Rng)) -> (usize, usize, f64) {
-    let (mut reached, mut unreached, mut tightness) = (0, 0, Vec::new());
+pub struct Marks {
+    /// How many plans reached a share, and how many could not.
+    pub reached: usize,
+    pub unreached: usize,
+    /// Means: of the bounds over the least costs, and of the share by which a plan costs more or sees less than the best.
+    pub tightness: f64,
+    pub loss: f64,
+}
+
+/// Holds some plans to every plan there is. None may lose more than `slack`.
+pub fn hold_to_the_best(seeds: u64, slack: f64, trial: impl Fn(u64) -> Trial) -> Marks {
+    let (mut reached, mut unreached, mut tightness, mut loss) = (0, 0, Vec::new(), 0.0);
     for seed in 0..seeds {
-        let (scratch, brief, flags) = by_chance(seed, amend);
+        let (scratch, brief, flags) = trial(seed);
         println!("{seed}: {flags}");
         let (rows, result) = cover(&scratch, &flags);
         let ([cost, share], plans) = (brief.confirm(&rows, &result), brief.every_plan());
@@ -84,6 +99,7 @@ pub fn hold_to_the_best(seeds: u64, slack: f64, amend: fn(&mut Brief, &mut Rng))
                 "{least}: {result}"
             );
             tightness.extend((least > 0.0).then(|| bound / least));
+            loss += if least > 0.0 { cost / least - 1.0 } else { 0.0 };
             reached += 1;
         } else {
             assert!(share >= (1.0 - slack) * most, "{most}: {result}");
@@ -91,15 +107,22 @@ pub fn hold_to_the_best(seeds: u64, slack: f64, amend: fn(&mut Brief, &mut Rng))
                 brief.budget.is_none() || result["share_bound_pct"].as_f64().unwrap() >= most - 1e-9,
                 "{most}: {result}"
             );
+            loss += if most > 0.0 { 1.0 - share / most } else { 0.0 };
             unreached += usize::from(brief.budget.is_none());
         }
     }
-    (reached, unreached, tightness.iter().sum::<f64>() / tightness.len() as f64)
+    Marks {
+        reached,
+        unreached,
+        tightness: tightness.iter().sum::<f64>() / tightness.len() as f64,
+        loss: loss / seeds as f64,
+    }
 }
 
 #[test]
 fn plans_are_the_best_there_are_and_their_bounds_are_true() {
-    let (reached, unreached, mean) = hold_to_the_best(60, 0.02, |_, _| {});
+    let Marks { reached, unreached, tightness: mean, .. } =
+        hold_to_the_best(60, 0.02, |seed| by_chance(seed, |_, _| {}));
     assert!(reached >= 15 && unreached >= 3 && mean > 0.65, "{reached}, {unreached}, {mean}");
 }
 

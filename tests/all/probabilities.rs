@@ -186,9 +186,15 @@ fn confidence_goes_with_prices_rules_and_links_or_says_that_it_is_out_of_reach()
         "{result}"
     );
     dem.map(|row, _, _| f64::from(row == 0)).save(&scratch, "land.tif");
-    for flags in ["--max-height 2 --sites land.tif", "--towers 0"] {
+    for (flags, cause) in [("--max-height 2 --sites land.tif", "--sites binds"), ("--towers 0", "what --existing sees")]
+    {
         let run = scratch.run(&format!("cover {plan} {flags} --coverage 99 -o c.csv --overwrite")).exits(0);
-        run.says(&["99% is reached on only 0.0% of the terrains, and not 80%", "on 80% of terrains", "not reached"]);
+        run.says(&[
+            "99% is reached on only 0.0% of the terrains, and not 80%",
+            "on 80% of terrains",
+            "not reached",
+            cause,
+        ]);
     }
 }
 

@@ -32,7 +32,7 @@ fn signal(child: &Child, signal: i32) {
 }
 
 /// Starts a run and freezes it as soon as `is_far_enough`.
-fn frozen(scratch: &Scratch, args: &str, is_far_enough: impl Fn() -> bool) -> Child {
+pub fn frozen(scratch: &Scratch, args: &str, is_far_enough: impl Fn() -> bool) -> Child {
     let mut child = scratch
         .command(&format!("exec watchtower {args}"))
         .stdout(Stdio::null())

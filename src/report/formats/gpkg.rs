@@ -12,7 +12,7 @@ use super::{qgis, unseen};
 use crate::report::classes::HeightSample;
 use crate::report::rasters::legend::{SEEN_CLASSES, class_of};
 use crate::report::rows::layout::{Column, Getter, Layer, Row, Style, Subject};
-use crate::report::{Failure, Header, Record, Shape, Sights, SurveyNote, TargetRow, Writer};
+use crate::report::{Failure, Header, Picture, Record, Shape, Sights, SurveyNote, TargetRow, Writer};
 use crate::solve::network::{Network, TargetView};
 use crate::survey::{Description, strictly};
 use crate::terrain::Point;
@@ -183,9 +183,13 @@ impl Writer for GeoPackage<'_> {
         if self.header.layout.has_targets {
             return self.add_targets(survey, &sights.targets);
         }
+        if sights.is_sketch { Ok(()) } else { self.write_piece(survey, &sights.whole) }
+    }
+
+    fn write_piece(&mut self, survey: &Description, classes: &Picture) -> Result<(), Failure> {
         let (place, layer) = (run_placer(survey, self.header.crs.as_ref())?, self.dataset.layer_by_name(UNSEEN)?);
         let areas = survey.cell_areas();
-        unseen::trace(&sights.whole, class_of(self.header.scenario), |patch| {
+        unseen::trace(classes, class_of(self.header.scenario), |patch| {
             let rings = patch.rings.iter().map(|ring| place(ring, patch.rings[0][0])).collect::<Result<Vec<_>, _>>()?;
             Ok(strictly(|| {
                 let mut feature = Feature::new(layer.defn())?;

@@ -11,7 +11,7 @@ use crate::survey::strictly;
 use crate::terrain::{CellAreas, Point};
 
 /// Polygons are cut every so many cells. GDAL's time on one grows faster than its size.
-const PIECE: usize = 512;
+pub(crate) const PIECE: usize = 512;
 
 /// In cell positions.
 pub(crate) struct Patch {
@@ -39,17 +39,17 @@ impl Patch {
 
 /// Calls `take` with each patch of cells that must be seen and whose class is below `class`.
 pub(crate) fn trace(
-    whole: &Picture,
+    picture: &Picture,
     class: u8,
     mut take: impl FnMut(Patch) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
-    let (cols, values) = whole.values()?;
+    let ((cols, values), [west, north]) = (picture.values()?, picture.corner);
     for (down, band) in values.chunks(PIECE * cols).enumerate() {
         for left in (0..cols).step_by(PIECE) {
             let own = band.chunks(cols).flat_map(|row| &row[left..cols.min(left + PIECE)]);
             let is_unseen = own.map(|&value| u8::from(value < class)).collect();
             let piece = Buffer::new((PIECE.min(cols - left), band.len() / cols), is_unseen);
-            strictly(|| patches(piece, [left, down * PIECE]))?.into_iter().try_for_each(&mut take)?;
+            strictly(|| patches(piece, [west + left, north + down * PIECE]))?.into_iter().try_for_each(&mut take)?;
         }
     }
     Ok(())

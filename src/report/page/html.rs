@@ -207,7 +207,7 @@ impl Writer for Page<'_> {
             "words": network.in_words(),
             "targetWords": network.targets_in_words(),
             "targets": Vec::from_iter(sights.targets.iter().filter_map(target)),
-            "whole": sights.whole.thinned(self.step)?,
+            "whole": sights.whole.thinned(self.step.div_ceil(sights.whole.step))?,
             "own": if self.view_bytes <= MOST_VIEW_BYTES { &sights.own[..] } else { &[] },
         });
         self.block("network", &data)

@@ -18,6 +18,9 @@ use crate::terrain::Window;
 /// The side of a patch, which is one of the file's stored blocks.
 pub(crate) const PATCH: usize = 256;
 
+/// In cells a side. A GIS draws a smaller raster quickly as it is.
+const LEAST_FOR_OVERVIEWS: usize = 2048;
+
 /// All ones: the largest value of a type of any width, and as a float, NaN.
 pub(crate) const NODATA: u32 = u32::MAX;
 
@@ -31,6 +34,8 @@ pub(crate) struct Canvas {
     pub legend: Legend,
     /// Whether some patches may stay unpainted, and so nodata.
     pub is_sparse: bool,
+    /// Whether it gets them, if it is large enough to need any.
+    pub has_overviews: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -116,8 +121,14 @@ impl Painter {
 
     /// Completes every file, and leaves it to the caller to put them in place.
     pub fn finish(self, provenance: &Value) -> Result<Vec<Staging>> {
+        let side = self.canvas.window.cols.max(self.canvas.window.rows);
+        let factors = (1..).map(|level| 1 << level).take_while(|&factor| side > PATCH * factor as usize / 2);
+        let factors = Vec::from_iter(factors.filter(|_| self.canvas.has_overviews && side >= LEAST_FOR_OVERVIEWS));
         let finish = |Target { path, mut dataset, staging }: Target| {
             strictly(|| {
+                if !factors.is_empty() {
+                    dataset.build_overviews("NEAREST", &factors, &[])?;
+                }
                 dataset.set_metadata_item("watchtower", &provenance.to_string(), "").and_then(|()| dataset.close())
             })
             .map_err(|cause| failed(&path, &staging, cause))

@@ -187,9 +187,11 @@ pub(crate) struct TargetRow {
 /// What a network sees.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Sights {
-    /// Every cell of the survey.
     pub whole: Picture,
-    /// Each tower's own view, in the order of the rows.
+    /// If so, `whole` may lack cells, and all of them follow in pieces.
+    #[serde(default)]
+    pub is_sketch: bool,
+    /// Each tower's own view, in the order of the rows. Very many towers have none.
     pub own: Vec<Picture>,
     /// In the order of their file.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

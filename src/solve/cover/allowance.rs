@@ -1,5 +1,6 @@
 //! How much work a search gets. It is counted, never timed, and grows no faster than the survey.
 
+use super::demands::Demands;
 use super::instance::Instance;
 
 /// Cells that the sweeps pass whatever the network's size, but see [`BASE_SWEEPS`].
@@ -29,7 +30,11 @@ pub(super) struct Allowance {
 
 impl Allowance {
     pub fn new(instance: &Instance, effort: f64, towers: usize) -> Self {
-        let (per_sweep, towers) = (instance.cells_in_reach() as f64, towers as f64);
+        Self::of(instance.cells_in_reach(), &instance.demands, effort, towers)
+    }
+
+    pub fn of(cells_in_reach: usize, demands: &Demands, effort: f64, towers: usize) -> Self {
+        let (per_sweep, towers) = (cells_in_reach as f64, towers as f64);
         let counted = towers.min(MANY_TOWERS + (towers - MANY_TOWERS) / 3.0);
         let sweeps = (BASE_CELLS / per_sweep).clamp(BASE_SWEEPS[0], BASE_SWEEPS[1]) + SWEEPS_PER_TOWER * counted;
         let cells = sweeps * per_sweep;
@@ -38,7 +43,7 @@ impl Allowance {
         Self {
             sweeps: (at_least_some * sweeps) as usize,
             rounds: (ROUNDS * effort.sqrt()).ceil() as usize,
-            search: effort * (SEARCH_PER_CELL * cells / instance.demands.weights.slowness()).max(LEAST_WORK),
+            search: effort * (SEARCH_PER_CELL * cells / demands.weights.slowness()).max(LEAST_WORK),
             relaxation: at_least_some * (RELAXATION_PER_CELL * cells).max(LEAST_WORK),
         }
     }

@@ -15,6 +15,7 @@ struct Circle {
     radius: f64,
 }
 
+#[derive(Clone)]
 pub(crate) struct Crossings<'a> {
     places: &'a Places,
     least_sine: f64,

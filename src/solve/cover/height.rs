@@ -6,7 +6,7 @@
 use super::bound::{Claim, Proving};
 use super::instance::{Goal, Instance, Site, Stopped, Visibility};
 use super::planner::Planner;
-use super::{Answer, Shortfall};
+use super::{Answer, Others, Shortfall};
 
 const TRIALS: usize = 6;
 /// In centimetres, as all heights are here.
@@ -29,7 +29,7 @@ pub(super) fn shortest(
         planner.run(&sites, &|done| visibility.report((TRIALS as f64 + done) / (TRIALS + 1) as f64))?;
         let bound = Some(planner.bound(Claim::Missing { budget: goal.budget }, proving)?);
         visibility.report(1.0);
-        Ok(Answer { sites, height, cost, missing, bound, shortfall })
+        Ok(Answer { sites, height, cost, missing, bound, shortfall, others: Others::NONE })
     };
     if instance.demands.open_weight() <= goal.spare {
         return answer(Vec::new(), 0.0, None);

@@ -1,7 +1,6 @@
 //! A set-cover problem as plain data, and how the search gets to see.
 
-use std::sync::{Mutex, PoisonError};
-
+use super::crew::Crew;
 use super::demands::{Demands, Weight};
 use super::places::Places;
 use super::sets::{DenseSet, Per, SparseSet, member};
@@ -70,6 +69,17 @@ pub(crate) struct Instance {
     /// A multiple of the usual work.
     pub effort: f64,
     pub room: Room,
+    pub scope: Scope,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Scope {
+    Whole,
+    /// Part of a larger network. Any known towers are mended, and the answer comes with [`super::Others`].
+    Region {
+        /// How many cells are open to its towers, before any rule.
+        interior: usize,
+    },
 }
 
 pub(crate) struct Crossing {
@@ -152,48 +162,18 @@ impl Goal {
 pub(crate) struct Stopped;
 
 /// Sweeps for the search, which asks in batches so that the caller can share them out.
-pub(crate) trait Visibility: Sync {
+pub(crate) trait Visibility: Crew {
     /// For each site, the demands that a tower of `height` sees from there.
     fn views(&self, sites: &[Site], height: f64) -> Result<Vec<SparseSet<Demand>>, Stopped>;
 
     /// For each demand, every site from which a tower of `height` sees it, and perhaps a few more.
     fn coverers(&self, demands: &[Demand], height: f64) -> Result<Vec<SparseSet<Site>>, Stopped>;
 
-    /// Calls `job` once with each number below `count`, on any threads. It may ask for sweeps.
-    fn each(&self, count: usize, job: &(dyn Fn(usize) + Sync));
-
     /// High sites are tried first.
     fn elevation(&self, site: Site) -> f64;
 
     /// About this share of the work is done. It may be said again, or fall.
     fn report(&self, done: f64);
-
-    fn is_stopped(&self) -> bool;
-}
-
-impl dyn Visibility + '_ {
-    /// What `job` makes of each item, on any threads.
-    pub(super) fn map<T: Send, U: Send>(&self, items: &mut [T], job: impl Fn(&mut T) -> U + Sync) -> Vec<U> {
-        let slots = Vec::from_iter(items.iter_mut().map(|item| Mutex::new((item, None))));
-        self.each(slots.len(), &|number| {
-            let (item, outcome) = &mut *slots[number].lock().unwrap_or_else(PoisonError::into_inner);
-            *outcome = Some(job(item));
-        });
-        slots.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect()
-    }
-
-    /// Does two things, side by side if there are threads for both.
-    pub(super) fn join<T: Send, U: Send>(
-        &self,
-        one: impl FnOnce() -> T + Send,
-        other: impl FnOnce() -> U + Send,
-    ) -> (T, U) {
-        let (mut one, mut other, mut outcomes) = (Some(one), Some(other), (None, None));
-        let mut jobs: [&mut (dyn FnMut() + Send); 2] =
-            [&mut || outcomes.0 = one.take().map(|job| job()), &mut || outcomes.1 = other.take().map(|job| job())];
-        self.map(&mut jobs, |job| job());
-        outcomes.0.zip(outcomes.1).expect("each job is called")
-    }
 }
 
 /// Where every new tower must be linked: which sites can be.
@@ -220,6 +200,14 @@ impl Instance {
     /// How many cells one sweep passes, at most.
     pub(super) fn cells_in_reach(&self) -> usize {
         (2 * self.reach[0] + 1).min(self.places.grid.cols) * (2 * self.reach[1] + 1).min(self.places.grid.rows)
+    }
+
+    /// How many cells its towers are spread over.
+    pub(super) fn building_cells(&self) -> usize {
+        match self.scope {
+            Scope::Whole => self.places.grid.cols * self.places.grid.rows,
+            Scope::Region { interior } => interior,
+        }
     }
 
     pub(super) fn column<'a>(&self, site: Site, view: &'a SparseSet<Demand>) -> Column<'a> {

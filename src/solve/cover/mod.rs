@@ -7,6 +7,7 @@
 mod allowance;
 mod bound;
 mod columns;
+mod crew;
 mod crossings;
 mod demands;
 mod height;
@@ -19,10 +20,13 @@ mod sets;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use bound::{Bound, Proving};
+pub(crate) use bound::{Bound, Piece, Proving, Valued, value};
+pub(crate) use crew::Crew;
 pub(crate) use crossings::Crossings;
 pub(crate) use demands::{Demands, Weight, Weights};
-pub(crate) use instance::{Cost, Crossing, Demand, Instance, Linked, Linker, Prices, Room, Site, Stopped, Visibility};
+pub(crate) use instance::{
+    Cost, Crossing, Demand, Instance, Linked, Linker, Prices, Room, Scope, Site, Stopped, Visibility,
+};
 pub(crate) use places::Places;
 pub(crate) use search::LazyGreedy;
 pub(crate) use sets::{DenseSet, Member, Numbering, Per, SIDE, SparseSet};
@@ -60,10 +64,30 @@ pub(crate) struct Answer {
     /// On the cost of the cheapest, or on what the most seen leaves short.
     pub bound: Option<Bound>,
     pub shortfall: Option<Shortfall>,
+    pub others: Others<Site>,
+}
+
+/// What else a region's search has met.
+pub(crate) struct Others<Tower> {
+    /// What it would add next.
+    pub further: Vec<Tower>,
+    /// A network that nearly did for less.
+    pub cheaper: Vec<Tower>,
+    pub tried: Vec<Tower>,
+}
+
+impl<Tower> Others<Tower> {
+    pub const NONE: Self = Self { further: Vec::new(), cheaper: Vec::new(), tried: Vec::new() };
+
+    pub fn map<Other>(&self, convert: impl Fn(&Tower) -> Other) -> Others<Other> {
+        let [further, cheaper, tried] =
+            [&self.further, &self.cheaper, &self.tried].map(|towers| towers.iter().map(&convert).collect());
+        Others { further, cheaper, tried }
+    }
 }
 
 /// Why too much stays short.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Shortfall {
     /// All the allowed sites together leave this short. Unless exact, that was tried on a sample of it.
     Uncoverable {
@@ -118,6 +142,7 @@ pub(crate) fn answer(
     if let Some(linker) = linker.filter(|_| !planner.best.sites.is_empty()) {
         planner.connect(linker, known, &|done| visibility.report(0.65 + 0.35 * done))?;
     }
+    let others = if instance.scope == Scope::Whole { Others::NONE } else { planner.others() };
     let Solution { sites, cost, missing } = planner.best;
     let do_links_bind = is_linked && missing > weight.max(goal.spare);
     let shortfall = match claim {
@@ -143,7 +168,7 @@ pub(crate) fn answer(
             Claim::Missing { .. } => {}
         }
     }
-    let mut answer = Answer { sites, height, cost, missing, bound, shortfall };
+    let mut answer = Answer { sites, height, cost, missing, bound, shortfall, others };
     answer.sites.sort_unstable();
     visibility.report(1.0);
     Ok(answer)

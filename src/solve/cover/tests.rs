@@ -22,6 +22,16 @@ fn cells_are_numbered_once_each() {
         DenseSet::<Site>::of(numbering.squares(), numbering.places().map(|place| numbering.at(place))).count(),
         19 * 9
     );
+    for [first, last] in
+        [[[3, 2], [16, 8]], [[-4, -1], [7, 30]], [[9, 4], [9, 4]], [[5, 5], [4, 9]], [[25, 0], [30, 9]]]
+    {
+        let window = crate::terrain::Window::between(first, last);
+        let inside = numbering.places().filter(|place| window.holds(place.map(|at| at as i64)));
+        assert!(
+            numbering.inside::<Site>(window)
+                == DenseSet::of(numbering.squares(), inside.map(|place| numbering.at(place)))
+        );
+    }
 }
 
 #[test]
@@ -111,6 +121,7 @@ impl Random {
             reach: [REACH; 2],
             effort,
             room: Room::default(),
+            scope: Scope::Whole,
         };
         Self { instance, views, sweeps: 0.into() }
     }
@@ -171,15 +182,17 @@ impl Visibility for Random {
         Ok(demands.iter().map(|demand| SparseSet::of(&coverers(demand))).collect())
     }
 
-    fn each(&self, count: usize, job: &(dyn Fn(usize) + Sync)) {
-        (0..count).rev().for_each(job);
-    }
-
     fn elevation(&self, site: Site) -> f64 {
         self.views[site].len() as f64
     }
 
     fn report(&self, _done: f64) {}
+}
+
+impl Crew for Random {
+    fn each(&self, count: usize, job: &(dyn Fn(usize) + Sync)) {
+        (0..count).rev().for_each(job);
+    }
 
     fn is_stopped(&self) -> bool {
         false

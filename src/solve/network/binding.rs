@@ -9,7 +9,7 @@ const MOST_TRIED: usize = 128;
 impl Search<'_> {
     /// The flags of the rules without which more could be seen, the most binding first. If no one rule is to blame but they
     /// are together, all of them.
-    pub fn binding_rules(&self, short: &DenseSet<Demand>) -> Result<Vec<&'static str>, Stopped> {
+    pub fn binding_rules(&self, short: &DenseSet<Demand>) -> Result<Vec<String>, Stopped> {
         let (scene, rules) = (self.scene, &self.request.rules);
         let sample = Vec::from_iter(
             short.members().step_by(short.count().div_ceil(MOST_TRIED).max(1)).take_while(|_| !rules.is_empty()),
@@ -34,6 +34,6 @@ impl Search<'_> {
             Vec::from_iter((0..rules.len()).map(|index| (served(&without(index)) - with_all, rules[index].flag)));
         gains.sort_by(|a, b| b.0.total_cmp(&a.0));
         let are_all_to_blame = gains.iter().all(|own| own.0 <= 0.0) && served(&anywhere) > with_all;
-        Ok(gains.into_iter().filter(|own| own.0 > 0.0 || are_all_to_blame).map(|own| own.1).collect())
+        Ok(gains.into_iter().filter(|own| own.0 > 0.0 || are_all_to_blame).map(|own| own.1.into()).collect())
     }
 }

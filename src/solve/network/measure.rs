@@ -48,6 +48,14 @@ pub(super) struct Measurer<'a> {
     pub weights: &'a Weights,
 }
 
+/// Of building.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Order {
+    /// The existing towers and then the new, each time the one that sees most of what is still short.
+    Greedy,
+    AsGiven,
+}
+
 /// One tower's turn to be built.
 #[derive(Clone, Copy)]
 struct Turn {
@@ -63,6 +71,7 @@ impl Measurer<'_> {
     pub fn measure<Drawing: Send + Sync>(
         &self,
         new: &[(Viewpoint, f64)],
+        order: Order,
         draw: Draw<Drawing>,
     ) -> Result<Measured<Drawing>, Stopped> {
         let (scene, &Request { aim, scenario, wanted, existing, .. }) = (self.scene, self.request);
@@ -104,7 +113,7 @@ impl Measurer<'_> {
         drop(all);
 
         let mut service = Service::new(&places, aim.redundancy, aim.min_angle);
-        let (order, mut measured) = (self.in_order(&towers, &views, &mut service)?, Vec::new());
+        let (order, mut measured) = (self.in_order(&towers, &views, order, &mut service)?, Vec::new());
         for (rank, &Turn { index, cumulative, parent }) in (1..).zip(&order) {
             let (viewpoint, view) = (towers[index], &views[index]);
             let sole = self.worth.share(service.dependants(&viewpoint, view).into_iter());
@@ -141,25 +150,26 @@ impl Measurer<'_> {
         let (towers, places) = ([existing, new].concat(), scene.places(1));
         let views =
             scene.sweep_each(&towers, |tower, buffers| scene.demands_seen_by(tower, scenario, wanted, buffers))?;
-        let turns = self.in_order(&towers, &views, &mut Service::new(&places, aim.redundancy, aim.min_angle))?;
+        let turns =
+            self.in_order(&towers, &views, Order::Greedy, &mut Service::new(&places, aim.redundancy, aim.min_angle))?;
         Ok(turns.into_iter().map(|turn| (towers[turn.index], turn.cumulative)).unzip())
     }
 
-    /// The existing towers and then the new, each time the one that sees most of what is still short.
-    /// Where they must be linked, its relays come just before it.
+    /// Where towers must be linked, each one's relays come just before it.
     fn in_order(
         &self,
         towers: &[Viewpoint],
         views: &[SparseSet<Demand>],
+        order: Order,
         service: &mut Service,
     ) -> Result<Vec<Turn>, Stopped> {
         let &Request { aim, scenario, existing, .. } = self.request;
         let backhaul = aim.connect.map(|range| Backhaul::new(self.scene, towers, existing.len(), range, scenario));
         let (backhaul, mut is_built, mut ranks) =
             (backhaul.transpose()?, vec![false; towers.len()], vec![0; towers.len()]);
-        let (mut short, mut order, mut so_far) = (self.request.wanted.clone(), Vec::new(), 0.0);
+        let (mut short, mut turns, mut so_far) = (self.request.wanted.clone(), Vec::new(), 0.0);
         let gain = |tower: usize, short: &DenseSet<Demand>| {
-            (tower < existing.len(), self.weights.within(&views[tower], short))
+            (order == Order::Greedy).then(|| (tower < existing.len(), self.weights.within(&views[tower], short)))
         };
         let mut greedy = LazyGreedy::new(0..views.len(), |tower| gain(tower, &short));
         while let Some((_, tower)) = greedy.take_best(|tower| gain(tower, &short)) {
@@ -177,11 +187,11 @@ impl Measurer<'_> {
                 });
                 let parent =
                     backhaul.and_then(|backhaul| backhaul.parent(index, &is_built)).map(|parent| ranks[parent]);
-                order.push(Turn { index, cumulative: (100.0 * so_far / self.worth.total).min(100.0), parent });
-                (is_built[index], ranks[index]) = (true, order.len());
+                turns.push(Turn { index, cumulative: (100.0 * so_far / self.worth.total).min(100.0), parent });
+                (is_built[index], ranks[index]) = (true, turns.len());
             }
         }
-        Ok(order)
+        Ok(turns)
     }
 
     /// `towers` are in the order of their ranks.

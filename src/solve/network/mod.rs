@@ -20,11 +20,13 @@ mod confidence;
 mod measure;
 mod question;
 mod radio;
+pub(crate) mod regions;
 mod request;
 mod sampled;
 mod scene;
 mod search;
 mod service;
+mod stencil;
 mod summary;
 mod sweeper;
 mod targets;
@@ -34,7 +36,7 @@ mod workers;
 pub(crate) use measure::{MeasuredTower, USEFUL_ANGLE};
 pub use question::Mast;
 pub(crate) use question::{Aim, Request, SiteRule};
-pub(crate) use request::{Multiplier, Planned};
+pub(crate) use request::{Multiplier, Planned, Verdict};
 pub(crate) use scene::{Buffers, Scene};
 pub(crate) use summary::Role;
 pub use summary::{Network, TargetView};
@@ -45,7 +47,7 @@ use super::cover::{Demand, Member, Proving};
 use super::links::{Radio, USUAL_CLEARANCE};
 use super::sampling::{self, Terrains};
 use super::{SolveError, viewshed};
-use crate::terrain::Heightfield;
+use crate::terrain::{Heightfield, Window};
 
 /// What is asked. Start from `Options::default()`, and set what is given:
 ///
@@ -261,7 +263,7 @@ pub fn plan(field: &Heightfield, options: &Options) -> Result<Plan, SolveError> 
     let metric = sight.viewpoint(field, some_ground, 0.0)?.metric;
     let existing = options.existing.iter().map(|&(site, height)| sight.viewpoint(field, site, height));
     let (existing, ruler) = (existing.collect::<Result<Vec<_>, _>>()?, |_| metric);
-    let mut scene = Scene::new(field, sight.model(), &ruler, &workers::Serial);
+    let mut scene = Scene::new(field, Window::whole(field.rows, field.cols), sight.model(), &ruler, &workers::Serial);
     if !options.targets.is_empty() {
         let placed = |target: &Target| PlacedTarget {
             cell: [target.cell % field.cols, target.cell / field.cols].map(|at| at as i64),

@@ -61,6 +61,11 @@ impl Aim<'_> {
         masts
     }
 
+    /// What a new tower of this height is bought as.
+    pub fn mast_for(self, height: f64) -> Mast {
+        self.choice().into_iter().find(|mast| mast.height >= height).unwrap_or(Mast::new(height, 1.0))
+    }
+
     pub fn tallest(self) -> f64 {
         self.choice().iter().map(|mast| mast.height).fold(0.0, f64::max)
     }

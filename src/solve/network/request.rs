@@ -1,27 +1,34 @@
 //! From what is asked of a scene to a measured network.
 
-use super::measure::{Draw, Measured, Measurer};
+use super::measure::{Draw, Measured, Measurer, Order};
 use super::question::{Mast, Request, SiteRule};
 use super::sampled::Trial;
 use super::scene::Scene;
 use super::search::{Chosen, Search};
 use super::summary::Network;
 use super::units::Worth;
-use crate::solve::cover::{Demand, DenseSet, Question, Shortfall, Stopped};
+use crate::solve::cover::{Demand, DenseSet, Question, Shortfall, Site, Stopped};
 use crate::solve::viewshed::Viewpoint;
 
 pub(crate) struct Planned<Drawing> {
     pub network: Network,
     pub measured: Measured<Drawing>,
+    pub verdict: Verdict,
+    /// What proves the bound, if it was asked for.
+    pub certificate: Vec<Multiplier>,
+}
+
+/// What tells why a network is less than was asked for.
+pub(crate) struct Verdict {
     pub shortfall: Option<Shortfall>,
     /// The percentage that a weight of 1 stands for.
     pub unit_share: f64,
     /// The flags of the rules for sites that keep the share out of reach.
-    pub binding: Vec<&'static str>,
+    pub binding: Vec<String>,
     /// Of any mast on an allowed site. `None` if there is no such.
     pub cheapest: Option<f64>,
-    /// What proves the bound, if it was asked for.
-    pub certificate: Vec<Multiplier>,
+    /// As in [`Measured`].
+    pub crossed: Option<f64>,
 }
 
 /// A network must collect its `weight` once for each of the new towers that the demand needs.
@@ -42,19 +49,38 @@ impl Scene<'_> {
 }
 
 impl Request<'_> {
+    /// Of a mast with its site. `None` where it may not stand.
+    pub(super) fn cost(&self, cell: [i64; 2], mast: Mast) -> Option<f64> {
+        self.site_cost.map_or(Some(0.0), |cost| cost(cell, mast.height)).map(|of_site| mast.cost + of_site)
+    }
+
+    /// The cells that all the rules allow.
+    pub(super) fn sites(&self, scene: &Scene) -> DenseSet<Site> {
+        self.rules.iter().fold(scene.ground.clone().cast(), |cells, rule| cells.and(&rule.allowed))
+    }
+
+    /// Adds the rule that the spacing makes of the existing towers.
+    pub(super) fn keep_clear_of_existing(&mut self, scene: &Scene) {
+        if let Some(metres) = self.aim.spacing.filter(|_| !self.existing.is_empty()) {
+            self.rules.push(SiteRule { flag: "--spacing", allowed: scene.clear_of(self.existing, metres) });
+        }
+    }
+
+    /// Of some of the wanted demands.
+    pub(super) fn worth_of(&self, scene: &Scene, demands: &DenseSet<Demand>) -> Worth {
+        let area = |cell| scene.areas.of(scene.cell(cell));
+        let do_areas_count = scene.targets().is_none() && !scene.areas.are_equal();
+        Worth::new(demands, self.worth.or(do_areas_count.then_some(&area)))
+    }
+
     pub fn plan<Drawing: Send + Sync>(
         mut self,
         scene: &Scene,
         draw: Draw<Drawing>,
     ) -> Result<Planned<Drawing>, Stopped> {
         let Self { aim, scenario, wanted, covered, existing, .. } = self;
-        if let Some(metres) = aim.spacing.filter(|_| !existing.is_empty()) {
-            self.rules.push(SiteRule { flag: "--spacing", allowed: scene.clear_of(existing, metres) });
-        }
-        let (area, is_of_ground) = (|cell| scene.areas.of(scene.cell(cell)), scene.targets().is_none());
-        let by_area =
-            Some(&area as &(dyn Fn(Demand) -> f64 + Sync)).filter(|_| is_of_ground && !scene.areas.are_equal());
-        let worth = Worth::new(wanted, self.worth.or(by_area));
+        self.keep_clear_of_existing(scene);
+        let (worth, is_of_ground) = (self.worth_of(scene, wanted), scene.targets().is_none());
         let searching = if self.terrains.is_none() {
             1.0
         } else if aim.confidence.is_some() {
@@ -70,21 +96,14 @@ impl Request<'_> {
             None => search.run()?,
         };
 
-        let masts = aim.choice();
-        let priced = |tower: &Viewpoint| {
-            let mast =
-                masts.iter().copied().find(|mast| mast.height >= tower.height).unwrap_or(Mast::new(tower.height, 1.0));
-            (*tower, search.cost(tower.cell, mast).unwrap_or_default())
-        };
+        let priced =
+            |tower: &Viewpoint| (*tower, self.cost(tower.cell, aim.mast_for(tower.height)).unwrap_or_default());
         let new = Vec::from_iter(chosen.towers.iter().map(priced));
         let measurer = Measurer { scene, request: &self, worth: &worth, weights: &search.demands.weights };
-        let mut measured = measurer.measure(&new, draw)?;
+        let mut measured = measurer.measure(&new, Order::Greedy, draw)?;
         let shares = measured.served.each_ref().map(|served| worth.share(served.members()));
         let short = wanted.without(&measured.served[scenario.position()]);
-        let is_enough = |percent: f64| {
-            short.members().map(|demand| worth.of(demand)).sum::<f64>()
-                <= (1.0 - percent / 100.0) * worth.total + 1e-6 * worth.unit
-        };
+        let is_enough = |percent: f64| worth.sum(&short) <= (1.0 - percent / 100.0) * worth.total + 1e-6 * worth.unit;
         let heights = || chosen.towers.iter().map(|tower| tower.height);
         let mut network = Network {
             towers: new.len(),
@@ -100,8 +119,6 @@ impl Request<'_> {
             ground: if is_of_ground { scene.area(wanted) } else { 0.0 },
             weight: self.worth.map(|_| worth.total),
             covered_weight: self.worth.map_or(0.0, |value| covered.members().fold(0.0, |sum, cell| sum + value(cell))),
-            targets: measured.targets.len(),
-            targets_seen: measured.targets.iter().filter(|view| usize::from(view.class) > scenario.position()).count(),
             is_bare_earth: scene.field.obstacles.is_none(),
             covered: scene.area(covered),
             without_obstacle_data: if is_of_ground { scene.area(&scene.unsurveyed(wanted)) } else { 0.0 },
@@ -110,14 +127,15 @@ impl Request<'_> {
             guaranteed: shares[2],
             ..Network::NONE
         };
+        network.count_targets(&measured.targets, scenario);
         if let Some((sampler, samples)) = &sampling {
             let trial = Trial { sampler, numbers: 0..*samples as u64, stage: [searching, 1.0] };
-            measurer.add_probabilities(trial, &mut measured, &mut network)?;
+            network.add_samples(measurer.add_probabilities(trial, &mut measured)?, aim);
         }
         search.add_bounds(&chosen, shares[scenario.position()], &mut network);
         let Chosen { answer, cheapest, .. } = chosen;
         let is_stuck = aim.towers != Some(0)
-            && aim.confidence.is_none()
+            && (aim.confidence.is_none() || answer.shortfall.is_some())
             && (!network.reached || new.is_empty() && aim.percent().is_none());
         let binding = if is_stuck { search.binding_rules(&short)? } else { Vec::new() };
         let multiplier = |(demand, weight)| Multiplier { demand, weight, need: search.demands.need(demand) };
@@ -126,7 +144,8 @@ impl Request<'_> {
         let shortfall = answer
             .shortfall
             .filter(|&shortfall| !network.reached || matches!(shortfall, Shortfall::TooManyTowers | Shortfall::Links));
-        Ok(Planned { network, measured, shortfall, unit_share, binding, cheapest, certificate })
+        let verdict = Verdict { shortfall, unit_share, binding, cheapest, crossed: measured.crossed };
+        Ok(Planned { network, measured, verdict, certificate })
     }
 }
 

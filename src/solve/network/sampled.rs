@@ -1,6 +1,7 @@
 //! What towers serve on sampled terrains.
 
 use super::measure::{Measured, Measurer};
+use super::question::Aim;
 use super::scene::Buffers;
 use super::service::Service;
 use super::summary::Network;
@@ -37,14 +38,26 @@ pub(super) fn percentile(sorted: &[f64], percent: f64) -> f64 {
     below + rank.fract() * (above - below)
 }
 
+impl Network {
+    /// Takes the percentage that is seen on each terrain. Where a confidence was asked for, they decide whether the share is reached.
+    pub(super) fn add_samples(&mut self, mut shares: Vec<f64>, aim: Aim) {
+        let reaching = |goal: f64| shares.iter().filter(|&&share| share >= goal - 1e-9).count() as f64;
+        self.confidence = aim.percent().map(|goal| 100.0 * (reaching(goal) / shares.len() as f64));
+        if let Some((attained, asked)) = self.confidence.zip(aim.confidence) {
+            self.reached = attained >= asked - 1e-9;
+        }
+        shares.sort_by(f64::total_cmp);
+        self.sampled = Some([5.0, 50.0, 95.0].map(|percent| percentile(&shares, percent)));
+    }
+}
+
 impl Measurer<'_> {
-    /// Where a confidence was asked for, these terrains also decide whether the network has reached its share.
+    /// To the targets and the links. Returns the percentage that is seen on each terrain.
     pub fn add_probabilities<Drawing>(
         &self,
         trial: Trial,
         measured: &mut Measured<Drawing>,
-        network: &mut Network,
-    ) -> Result<(), Stopped> {
+    ) -> Result<Vec<f64>, Stopped> {
         let towers = Vec::from_iter(measured.towers.iter().map(|tower| tower.viewpoint));
         let links =
             measured.towers.iter().enumerate().filter_map(|(index, tower)| Some([tower.role.parent? - 1, index]));
@@ -62,15 +75,9 @@ impl Measurer<'_> {
         for ([_, child], count) in links.into_iter().zip(clear) {
             measured.towers[child].link_probability = Some(probability(count));
         }
-        let reaching = |goal: f64| 100.0 * probability(shares.iter().filter(|&&share| share >= goal - 1e-9).count());
-        network.confidence = self.request.aim.percent().map(reaching);
-        if let Some((attained, asked)) = network.confidence.zip(self.request.aim.confidence) {
-            network.reached = attained >= asked - 1e-9;
-        }
-        shares.sort_by(f64::total_cmp);
-        network.sampled = Some([5.0, 50.0, 95.0].map(|percent| percentile(&shares, percent)));
-        Ok(())
+        Ok(shares)
     }
+
     /// Calls `take` with the outcome of each terrain, in order. `links` join two of the towers each.
     pub fn sample(
         &self,

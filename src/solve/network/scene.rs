@@ -3,11 +3,12 @@
 use std::sync::{Arc, OnceLock};
 
 use super::radio::Air;
+use super::stencil::Stencil;
 use super::targets::{PlacedTarget, Targets};
 use super::workers::Workers;
 use crate::solve::Scenario;
-use crate::solve::cover::{Demand, DenseSet, Member, Numbering, Places, SIDE, Site, SparseSet, Stopped};
-use crate::solve::viewshed::{GRAZE, SightModel, Sweep, View, Viewpoint, Wedge};
+use crate::solve::cover::{Demand, DenseSet, Member, Numbering, Places, Site, SparseSet, Stopped};
+use crate::solve::viewshed::{GRAZE, SightModel, Sweep, Viewpoint, Wedge};
 use crate::terrain::{CellAreas, Heightfield, Metric, Point, Window, rises};
 
 /// The metric at any position among the cells.
@@ -36,19 +37,27 @@ pub(crate) struct Scene<'a> {
 #[derive(Default)]
 pub(crate) struct Buffers {
     sweep: Sweep,
-    /// Per cell of the rows in reach, 1 if it is seen. Zeros between sweeps.
-    seen: Vec<u8>,
+    stencil: Stencil,
 }
 
 impl<'a> Scene<'a> {
-    pub fn new(field: &'a Heightfield, model: SightModel, ruler: Ruler<'a>, workers: &'a dyn Workers) -> Self {
+    /// The field is some or all of a `survey`, which is counted from the field's corner. Lengths and areas are taken alike in any part.
+    pub fn new(
+        field: &'a Heightfield,
+        survey: Window,
+        model: SightModel,
+        ruler: Ruler<'a>,
+        workers: &'a dyn Workers,
+    ) -> Self {
         let numbering = Numbering { cols: field.cols, rows: field.rows };
-        let ground = numbering.places().filter(|&[col, row]| field.is_ground(row * field.cols + col));
-        let ground = DenseSet::of(numbering.squares(), ground.map(|place| numbering.at(place)));
-        let [east, south] = [field.cols, field.rows].map(|count| count as f64 - 0.5);
-        let metric = ruler([0.5 * (east - 0.5), 0.5 * (south - 0.5)]);
-        let is_uniform = [[-0.5, -0.5], [east, -0.5], [east, south], [-0.5, south]].map(ruler) == [metric; 4];
-        let areas = CellAreas::new(Window::whole(field.rows, field.cols), |cell| ruler(cell).cell_area());
+        let mut ground = numbering.inside(Window::whole(field.rows, field.cols));
+        let voids = (0..field.len()).take_while(|_| field.may_have_voids).filter(|&cell| !field.is_ground(cell));
+        voids.for_each(|cell| ground.remove(numbering.at([cell % field.cols, cell / field.cols])));
+        let [west, north] = [survey.col, survey.row].map(|first| first as f64 - 0.5);
+        let [east, south] = [west + survey.cols as f64, north + survey.rows as f64];
+        let metric = ruler([west.midpoint(east), north.midpoint(south)]);
+        let is_uniform = [[west, north], [east, north], [east, south], [west, south]].map(ruler) == [metric; 4];
+        let areas = CellAreas::new(survey, |cell| ruler(cell).cell_area());
         Self {
             field,
             numbering,
@@ -98,6 +107,19 @@ impl<'a> Scene<'a> {
             targets: self.targets().map(|own| own.places.clone()),
             metric: self.metric,
         }
+    }
+
+    /// Whatever each is worth.
+    pub(super) fn demands_in(&self, window: Window) -> DenseSet<Demand> {
+        let Some(Targets { places, .. }) = self.targets() else { return self.numbering.inside(window) };
+        let inside = (0..places.len()).filter(|&number| window.holds(places[number].map(|at| at as i64)));
+        DenseSet::of(places.len().div_ceil(64), inside.map(Demand::numbered))
+    }
+
+    /// About the most columns and rows between a new tower and a cell that it sees.
+    pub(super) fn reach(&self) -> [usize; 2] {
+        let [cols, rows] = self.model.range.map_or([usize::MAX; 2], |metres| self.metric.reach(metres));
+        [cols.min(self.field.cols), rows.min(self.field.rows)]
     }
 
     /// Its cell, and its height above its foot.
@@ -274,47 +296,14 @@ impl<'a> Scene<'a> {
         buffers: &mut Buffers,
     ) -> Result<SparseSet<M>, Stopped> {
         let (view, reach) = (tower.view(self.window(), model), tower.reach(self.window(), tower.range(model)));
-        let squares = self.sweep(&view, scenario, reach, buffers)?.into_iter();
-        Ok(SparseSet::new(squares.map(|(square, bits)| (square, bits & among.squares[square]))))
-    }
-
-    /// The squares of `reach`, which holds all that is in the view's range, with what is seen in each.
-    fn sweep(
-        &self,
-        view: &View,
-        scenario: Scenario,
-        reach: Window,
-        buffers: &mut Buffers,
-    ) -> Result<Vec<(usize, u64)>, Stopped> {
-        let (cols, Buffers { sweep, seen }) = (self.field.cols, buffers);
-        let squares = |first: i64, count: usize| first as usize / SIDE..(first as usize + count).div_ceil(SIDE);
-        let (across, down) = (squares(reach.col, reach.cols), squares(reach.row, reach.rows));
-        seen.resize(seen.len().max(down.len() * SIDE * cols + SIDE), 0);
-        let first = down.start * SIDE * cols;
-        let planes = scenario.planes(self.field);
-        for wedge in Wedge::all(planes, view) {
+        let (planes, Buffers { sweep, stencil }) = (scenario.planes(self.field), buffers);
+        stencil.clear(self.numbering, reach);
+        for wedge in Wedge::all(planes, &view) {
             if self.workers.is_stopped() {
                 return Err(Stopped);
             }
-            sweep.visit_seen(planes, view, wedge, |cell| seen[cell - first] = 1);
+            sweep.visit_seen_runs(planes, &view, wedge, |run| stencil.mark(run));
         }
-        let mut packed = Vec::with_capacity(across.len() * down.len());
-        for (band, column) in down.flat_map(|band| across.clone().map(move |column| (band, column))) {
-            let (corner, width) = (SIDE * (band * cols + column) - first, SIDE.min(cols - SIDE * column));
-            let bits = (0..SIDE)
-                .fold(0, |bits, row| bits | take_bits(&mut seen[corner + row * cols..], width) << (SIDE * row));
-            packed.push((band * self.numbering.squares_across() + column, bits));
-        }
-        Ok(packed)
+        Ok(SparseSet::new(stencil.squares(self.numbering).map(|(square, bits)| (square, bits & among.squares[square]))))
     }
-}
-
-/// The first `count` of eight bytes that are 0 or 1, as bits. It clears them.
-fn take_bits(bytes: &mut [u8], count: usize) -> u64 {
-    /// Multiplying by this moves the lowest bit of each byte into the highest byte.
-    const GATHER: u64 = 0x0102_0408_1020_4080;
-    let Some(eight) = bytes.first_chunk_mut::<8>() else { return 0 };
-    let (all, taken) = (u64::from_le_bytes(*eight), u64::MAX >> (64 - 8 * count));
-    *eight = (all & !taken).to_le_bytes();
-    (all & taken).wrapping_mul(GATHER) >> 56
 }

@@ -6,8 +6,8 @@ use super::scene::Scene;
 use super::sweeper::Sweeper;
 use super::units::{PriceUnit, Worth, in_units};
 use crate::solve::cover::{
-    self, Answer, Cost, Crossing, Crossings, Demand, Demands, DenseSet, Instance, Linker, Prices, Proving, Question,
-    Room, Shortfall, Site, SparseSet, Stopped, Weight,
+    self, Answer, Cost, Crossing, Crossings, Demand, Demands, DenseSet, Instance, Linker, Others, Prices, Proving,
+    Question, Room, Scope, Shortfall, Site, SparseSet, Stopped, Weight,
 };
 use crate::solve::viewshed::Viewpoint;
 
@@ -24,6 +24,7 @@ pub(super) struct Chosen {
     pub prices: PriceUnit,
     /// Of any mast on an allowed site.
     pub cheapest: Option<f64>,
+    pub others: Others<Viewpoint>,
 }
 
 pub(super) struct Search<'a> {
@@ -38,6 +39,9 @@ pub(super) struct Search<'a> {
     existing: Vec<([usize; 2], SparseSet<Demand>)>,
     /// The part of all the progress that it is.
     pub stage: [f64; 2],
+    pub scope: Scope,
+    /// The towers that a region starts from.
+    pub known: &'a [Viewpoint],
 }
 
 /// How one search goes.
@@ -79,13 +83,20 @@ impl<'a> Search<'a> {
             demands.lessen(&SparseSet::new(crossings.seen.squares.iter().copied().enumerate()));
             demands = demands.without(&crossings.crossed);
         }
-        let mut cells = request.rules.iter().fold(scene.ground.clone().cast(), |cells, rule| cells.and(&rule.allowed));
+        let mut cells = request.sites(scene);
         request.existing.iter().for_each(|tower| cells.remove(scene.member(tower.cell)));
-        Ok(Self { request, scene, worth, demands, weight_slack, cells, existing, stage })
-    }
-
-    pub fn cost(&self, cell: [i64; 2], mast: Mast) -> Option<f64> {
-        self.request.site_cost.map_or(Some(0.0), |cost| cost(cell, mast.height)).map(|of_site| mast.cost + of_site)
+        Ok(Self {
+            request,
+            scene,
+            worth,
+            demands,
+            weight_slack,
+            cells,
+            existing,
+            stage,
+            scope: Scope::Whole,
+            known: &[],
+        })
     }
 
     pub fn run(&self) -> Result<Chosen, Stopped> {
@@ -108,8 +119,9 @@ impl<'a> Search<'a> {
         const ALONE: f64 = 0.8;
         let (aim, masts) = (self.request.aim, self.request.aim.choice());
         let proving = self.request.proving;
-        let whole = Try { masts: &masts, spends_budget, effort: aim.effort, known: &[], proving, stage: [0.0, 1.0] };
-        if masts.len() == 1 {
+        let whole =
+            Try { masts: &masts, spends_budget, effort: aim.effort, known: self.known, proving, stage: [0.0, 1.0] };
+        if masts.len() == 1 || !self.known.is_empty() {
             return self.attempt(whole);
         }
         let mut singles = Vec::new();
@@ -142,7 +154,9 @@ impl<'a> Search<'a> {
         let cells_of = |&mast: &Mast| {
             let mut cells = self.cells.without(&scene.buried(&self.cells, mast.height, scenario));
             let unpriced = self.cells.members().take_while(|_| self.request.site_cost.is_some());
-            unpriced.filter(|&cell| self.cost(scene.cell(cell), mast).is_none()).for_each(|cell| cells.remove(cell));
+            unpriced
+                .filter(|&cell| self.request.cost(scene.cell(cell), mast).is_none())
+                .for_each(|cell| cells.remove(cell));
             (mast.height, cells)
         };
         let (by_mast, places) = (Vec::from_iter(masts.iter().map(cells_of)), scene.places(masts.len()));
@@ -152,7 +166,10 @@ impl<'a> Search<'a> {
         // Where towers are counted, each costs 1.
         let is_priced = aim.towers.is_none() && !aim.masts.is_empty();
         let cost = |site| match is_priced {
-            true => self.cost(places.of_site(site).map(|at| at as i64), masts[places.mast(site)]).unwrap_or_default(),
+            true => self
+                .request
+                .cost(places.of_site(site).map(|at| at as i64), masts[places.mast(site)])
+                .unwrap_or_default(),
             false => 1.0,
         };
         let (unit, cheapest) = (PriceUnit::of(sites.members().map(cost)), sites.members().map(cost).reduce(f64::min));
@@ -170,7 +187,6 @@ impl<'a> Search<'a> {
             }
         };
 
-        let [cols, rows] = scene.model.range.map_or([usize::MAX; 2], |metres| scene.metric.reach(metres));
         let site_of = |tower: &Viewpoint| {
             Some(
                 places
@@ -179,7 +195,7 @@ impl<'a> Search<'a> {
         };
         let known = Vec::from_iter(known.iter().filter_map(site_of));
         let instance = Instance {
-            reach: [cols.min(places.grid.cols), rows.min(places.grid.rows)],
+            reach: scene.reach(),
             demands: self.demands.clone(),
             sites: if aim.towers == Some(0) { DenseSet::empty(places.site_squares()) } else { sites },
             places,
@@ -189,6 +205,7 @@ impl<'a> Search<'a> {
             weight_slack: self.weight_slack,
             effort,
             room: Room::default(),
+            scope: self.scope,
         };
         let stage = stage.map(|done| self.stage[0] + done * (self.stage[1] - self.stage[0]));
         let sweeper = Sweeper { scene, instance: &instance, scenario, masts: &by_mast, stage };
@@ -196,7 +213,8 @@ impl<'a> Search<'a> {
         let linker = links.as_mut().map(|links| links as &mut dyn Linker);
         let answer = cover::answer(&instance, question, &known, proving, &sweeper, linker)?;
         let towers = answer.sites.iter().map(|&site| sweeper.tower(site, answer.height)).collect();
-        Ok(Chosen { towers, answer, question, prices: unit, cheapest })
+        let others = answer.others.map(|&site| sweeper.tower(site, answer.height));
+        Ok(Chosen { towers, answer, question, prices: unit, cheapest, others })
     }
 }
 

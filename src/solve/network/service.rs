@@ -3,11 +3,13 @@
 use crate::solve::cover::{Crossings, Demand, Per, Places, SparseSet};
 use crate::solve::viewshed::Viewpoint;
 
+#[derive(Clone)]
 pub(super) struct Service<'a> {
     places: &'a Places,
     test: Test<'a>,
 }
 
+#[derive(Clone)]
 enum Test<'a> {
     /// Per demand, how many towers see it; and how many must.
     Count(Per<Demand, u16>, u16),

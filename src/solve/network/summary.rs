@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::solve::Scenario;
+
 /// The answer of a `cover`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -81,6 +83,12 @@ impl Network {
     pub(crate) fn shares(&self) -> [f64; 3] {
         [self.optimistic, self.nominal, self.guaranteed]
     }
+
+    pub(crate) fn count_targets(&mut self, views: &[TargetView], scenario: Scenario) {
+        self.targets = views.len();
+        self.targets_seen = views.iter().filter(|view| usize::from(view.class) > scenario.position()).count();
+    }
+
     pub(super) const NONE: Self = Self {
         towers: 0,
         existing: 0,

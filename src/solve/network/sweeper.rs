@@ -2,7 +2,7 @@
 
 use super::scene::{Buffers, Scene};
 use crate::solve::Scenario;
-use crate::solve::cover::{Demand, DenseSet, Instance, Site, SparseSet, Stopped, Visibility};
+use crate::solve::cover::{Crew, Demand, DenseSet, Instance, Site, SparseSet, Stopped, Visibility};
 use crate::solve::viewshed::{GRAZE, SightModel, Viewpoint};
 
 /// How much a squared length may jump where a projection is first taken at its word, and then some.
@@ -79,13 +79,6 @@ impl Visibility for Sweeper<'_> {
         })
     }
 
-    fn each(&self, count: usize, job: &(dyn Fn(usize) + Sync)) {
-        match count {
-            1 => job(0),
-            _ => self.scene.workers.each(count, &|_, number| job(number)),
-        }
-    }
-
     fn elevation(&self, site: Site) -> f64 {
         self.scene.base(self.instance.places.of_site(site).map(|at| at as i64))
     }
@@ -93,8 +86,27 @@ impl Visibility for Sweeper<'_> {
     fn report(&self, done: f64) {
         self.scene.workers.report(self.stage[0] + done * (self.stage[1] - self.stage[0]));
     }
+}
+
+impl Crew for Scene<'_> {
+    fn each(&self, count: usize, job: &(dyn Fn(usize) + Sync)) {
+        match count {
+            1 => job(0),
+            _ => self.workers.each(count, &|_, number| job(number)),
+        }
+    }
 
     fn is_stopped(&self) -> bool {
-        self.scene.workers.is_stopped()
+        self.workers.is_stopped()
+    }
+}
+
+impl Crew for Sweeper<'_> {
+    fn each(&self, count: usize, job: &(dyn Fn(usize) + Sync)) {
+        self.scene.each(count, job);
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.scene.is_stopped()
     }
 }

@@ -75,6 +75,13 @@ impl Worth {
         self.values.as_ref().map_or(1.0, |values| values.values[demand.number()])
     }
 
+    pub(super) fn sum(&self, demands: &DenseSet<Demand>) -> f64 {
+        match self.values {
+            Some(_) => demands.members().fold(0.0, |sum, demand| sum + self.of(demand)),
+            None => demands.count() as f64,
+        }
+    }
+
     /// The percentage of the whole that they are.
     pub(super) fn share(&self, demands: impl Iterator<Item = Demand>) -> f64 {
         100.0 * demands.fold(0.0, |sum, demand| sum + self.of(demand)) / self.total

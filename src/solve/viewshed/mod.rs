@@ -47,6 +47,7 @@ mod viewpoint;
 mod wedge;
 
 pub(crate) use outlook::{FieldOfView, Outlook};
+pub(crate) use sweep::SeenRun;
 pub use sweep::Sweep;
 pub(crate) use view::{GRAZE, View};
 pub(crate) use viewpoint::{SightModel, Viewpoint};

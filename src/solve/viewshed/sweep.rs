@@ -16,29 +16,54 @@ pub struct Sweep {
     envelope: Envelope,
 }
 
+/// Cells in a line, by their indices.
+#[derive(Clone, Copy)]
+pub(crate) struct SeenRun {
+    first: isize,
+    /// From one to the next: along a row, a column or the mesh's diagonal, either way.
+    pub stride: isize,
+    /// Which of them are seen. At least one is.
+    pub bits: u64,
+}
+
+impl SeenRun {
+    pub fn cell(self, lane: usize) -> usize {
+        (self.first + lane as isize * self.stride) as usize
+    }
+}
+
 impl Sweep {
     /// Calls `visit` once with each cell of the wedge whose target is seen.
     pub(crate) fn visit_seen(&mut self, planes: HeightPlanes, view: &View, wedge: Wedge, mut visit: impl FnMut(usize)) {
-        let perspective = &Perspective::new(planes, view, wedge.sector, false);
-        match view.field_of_view {
-            None => self.sift(perspective, wedge, visit),
-            Some(_) => {
-                self.sift(perspective, wedge, |cell| _ = view.faces(cell, planes.field.cols).then(|| visit(cell)))
-            }
-        }
+        self.visit_seen_runs(planes, view, wedge, |run| each_lane(run.bits).for_each(|lane| visit(run.cell(lane))));
     }
 
-    fn sift(&mut self, perspective: &Perspective, wedge: Wedge, mut visit: impl FnMut(usize)) {
-        let stride = perspective.sector.stride();
-        follow_side(perspective, wedge, &mut |target| _ = (target.metres <= 0.0).then(|| visit(target.cell)));
+    /// The same, with many cells at a time.
+    pub(crate) fn visit_seen_runs(
+        &mut self,
+        planes: HeightPlanes,
+        view: &View,
+        wedge: Wedge,
+        mut visit: impl FnMut(SeenRun),
+    ) {
+        let perspective = &Perspective::new(planes, view, wedge.sector, false);
+        let mut visit_run = |first: isize, bits: u64| {
+            let mut run = SeenRun { first, stride: perspective.sector.stride(), bits };
+            if view.field_of_view.is_some() {
+                let behind = each_lane(bits).filter(|&lane| !view.faces(run.cell(lane), planes.field.cols));
+                run.bits = behind.fold(bits, |bits, lane| bits ^ 1 << lane);
+            }
+            if run.bits != 0 {
+                visit(run);
+            }
+        };
+        follow_side(perspective, wedge, &mut |target| visit_run(target.cell as isize, (target.metres <= 0.0).into()));
         for part in Sieve::parts(perspective, wedge) {
-            let rest = self.sieve.sift(perspective, part, &mut |first, seen| {
-                each_lane(seen).for_each(|lane| visit((first + lane as isize * stride) as usize));
-            });
-            if let Some(first_ring) = rest {
+            if let Some(first_ring) = self.sieve.sift(perspective, part, &mut visit_run) {
                 // Through `dyn`, so that all callers share one more copy of the sweep.
-                let mut visit_rest: &mut dyn FnMut(Shortfall) =
-                    &mut |target| _ = (target.ring >= first_ring && target.metres <= 0.0).then(|| visit(target.cell));
+                let mut visit_rest: &mut dyn FnMut(Shortfall) = &mut |target| {
+                    visit_run(target.cell as isize, (target.ring >= first_ring && target.metres <= 0.0).into())
+                };
                 self.envelope.sweep(perspective, part, &mut visit_rest);
             }
         }

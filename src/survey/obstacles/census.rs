@@ -1,5 +1,7 @@
 //! How much of the ground has obstacles and how tall they are, and what looks wrong with that.
 
+use serde::{Deserialize, Serialize};
+
 use crate::error::Result;
 use crate::survey::Survey;
 use crate::terrain::{Heightfield, Window};
@@ -8,8 +10,8 @@ use crate::terrain::{Heightfield, Window};
 const UNLIKELY_HEIGHT: f64 = 60.0;
 
 /// Counts of cells.
-#[derive(Default)]
-struct Census {
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct ObstacleCensus {
     ground: usize,
     /// These three are of the ground.
     without_data: usize,
@@ -20,7 +22,26 @@ struct Census {
     tallest: f64,
 }
 
-impl Census {
+impl ObstacleCensus {
+    /// Of a field that is one part of so many cells. It takes an even sample of them all.
+    pub fn of(field: &Heightfield, cells: usize) -> Self {
+        const MOST_TRIED: usize = 1 << 18;
+        let mut census = Self::default();
+        if field.obstacles.is_some() {
+            census.add(field, (cells / MOST_TRIED) | 1);
+        }
+        census
+    }
+
+    pub fn join(&mut self, other: Self) {
+        self.ground += other.ground;
+        self.without_data += other.without_data;
+        self.with_obstacles += other.with_obstacles;
+        self.unlikely += other.unlikely;
+        self.on_voids += other.on_voids;
+        self.tallest = self.tallest.max(other.tallest);
+    }
+
     /// Of every `step`th cell.
     fn add(&mut self, field: &Heightfield, step: usize) {
         for cell in (0..field.len()).step_by(step) {
@@ -58,12 +79,9 @@ impl Census {
 }
 
 impl Survey {
-    /// What looks wrong with the obstacles of a field that it has read.
-    pub fn doubt_obstacles(&self, field: &Heightfield) -> Vec<String> {
-        const MOST_TRIED: usize = 1 << 18;
-        let (Some(sources), mut census) = (&self.obstacles, Census::default()) else { return Vec::new() };
-        census.add(field, (field.len() / MOST_TRIED) | 1);
-        census.doubts(sources.is_unit_known)
+    /// What looks wrong with its obstacles.
+    pub fn doubt_obstacles(&self, census: &ObstacleCensus) -> Vec<String> {
+        self.obstacles.as_ref().map_or(Vec::new(), |sources| census.doubts(sources.is_unit_known))
     }
 
     /// Labelled lines for `watchtower info`. It reads them all.
@@ -76,7 +94,7 @@ impl Survey {
         let Some((sources, rule)) = self.obstacles.as_ref().zip(self.description.obstacle_rule.clone()) else {
             return Ok(vec![("Obstacles", "none: this is bare earth".into())]);
         };
-        let (mut census, mut waiting) = (Census::default(), vec![self.grid().window()]);
+        let (mut census, mut waiting) = (ObstacleCensus::default(), vec![self.grid().window()]);
         while let Some(window) = waiting.pop() {
             match window.len() > SIDE * SIDE {
                 true => waiting.extend(Window::halves(window)),

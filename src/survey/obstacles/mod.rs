@@ -1,6 +1,6 @@
 //! Trees and buildings, from any number of files, as one height above each cell of a survey.
 
-mod census;
+pub(super) mod census;
 mod mix_ups;
 mod options;
 mod raster;

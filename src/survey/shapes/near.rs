@@ -9,8 +9,8 @@ use crate::survey::Survey;
 use crate::terrain::{Metric, Point, Window};
 
 pub(crate) struct Near {
-    /// A point is one of no length.
-    segments: Vec<[Point; 2]>,
+    /// Each with the metric at its middle. A point is one of no length.
+    segments: Vec<([Point; 2], Metric)>,
     polygons: Vec<Polygon>,
     metres: f64,
 }
@@ -37,20 +37,23 @@ impl Near {
         }
         segments.extend(polygons.iter().flat_map(Polygon::edges));
         segments.retain(|ends| ends.as_flattened().iter().all(|at| at.is_finite()));
-        Ok(Self { segments, polygons, metres })
+        let (grid, central) = (survey.grid(), survey.metric(survey.grid().centre())?);
+        let measured = |ends @ [from, to]: [Point; 2]| {
+            let middle =
+                |axis: usize, cells: usize| from[axis].midpoint(to[axis]).trunc().clamp(0.0, (cells - 1) as f64);
+            (ends, survey.metric([middle(0, grid.cols), middle(1, grid.rows)]).unwrap_or(central))
+        };
+        Ok(Self { segments: segments.into_iter().map(measured).collect(), polygons, metres })
     }
 
-    /// Row-major. `metric_at` measures round a cell of the window.
-    pub fn cells(&self, window: Window, metric_at: impl Fn([i64; 2]) -> Metric) -> Vec<bool> {
+    /// Row-major.
+    pub fn cells(&self, window: Window) -> Vec<bool> {
         let mut is_near = vec![false; window.len()];
-        for &[from, to] in &self.segments {
-            let middle = |axis: usize, first: i64, count: usize| {
-                (from[axis].midpoint(to[axis]) as i64).clamp(first, first + count as i64 - 1)
-            };
-            let metric = metric_at([middle(0, window.col, window.cols), middle(1, window.row, window.rows)]);
-            burn_near([from, to], &metric, self.metres, window, |run| is_near[run].fill(true));
+        for (ends, metric) in &self.segments {
+            burn_near(*ends, metric, self.metres, window, |run| is_near[run].fill(true));
         }
-        self.polygons.iter().for_each(|polygon| polygon.burn_centres(window, |run| is_near[run].fill(true)));
+        let polygons = self.polygons.iter().filter(|polygon| polygon.meets(window));
+        polygons.for_each(|polygon| polygon.burn_centres(window, |run| is_near[run].fill(true)));
         is_near
     }
 }

@@ -22,9 +22,16 @@ pub(crate) struct Plots {
     plots: Vec<Plot>,
     /// Per cell with points, their plots in order.
     points: HashMap<[i64; 2], Vec<u32>>,
-    /// Per cell of the window, the first plot that is a polygon and holds it. Empty if none is.
-    polygons: Vec<u32>,
+    /// Each with its plot.
+    polygons: Vec<(Polygon, u32)>,
+}
+
+/// The plots on some of a survey's cells.
+pub(crate) struct PlotMap<'a> {
+    all: &'a Plots,
     window: Window,
+    /// Per cell, the first plot that is a polygon and holds it. Empty if none is.
+    polygons: Vec<u32>,
 }
 
 impl Plots {
@@ -70,15 +77,10 @@ impl Plots {
             }
         }
         rows.sort_by(|one, other| one.0.cost.total_cmp(&other.0.cost));
-        let mut all = Self { plots: Vec::new(), points: HashMap::new(), polygons: Vec::new(), window: grid.window() };
+        let mut all = Self { plots: Vec::new(), points: HashMap::new(), polygons: Vec::new() };
         for (number, (plot, cells, polygons)) in (0..).zip(rows) {
             cells.into_iter().for_each(|cell| all.points.entry(cell).or_default().push(number));
-            for polygon in polygons {
-                all.polygons.resize(all.window.len(), u32::MAX);
-                polygon.burn_centres(all.window, |run| {
-                    all.polygons[run].iter_mut().for_each(|own| *own = number.min(*own))
-                });
-            }
+            all.polygons.extend(polygons.into_iter().map(|polygon| (polygon, number)));
             all.plots.push(plot);
         }
         Ok(Some(all))
@@ -89,13 +91,25 @@ impl Plots {
         self.plots.iter().any(|plot| plot.cost > 0.0 || plot.max_height.is_finite())
     }
 
-    /// The cheapest on a cell that takes a mast of this height.
-    pub fn taking(&self, cell: [i64; 2], height: f64) -> Option<&Plot> {
+    pub fn on(&self, window: Window) -> PlotMap<'_> {
+        let mut firsts = Vec::new();
+        for (polygon, number) in self.polygons.iter().filter(|(polygon, _)| polygon.meets(window)) {
+            firsts.resize(window.len(), u32::MAX);
+            polygon.burn_centres(window, |run| firsts[run].iter_mut().for_each(|own| *own = *number.min(own)));
+        }
+        PlotMap { all: self, window, polygons: firsts }
+    }
+}
+
+impl PlotMap<'_> {
+    /// The cheapest that takes a mast of this height, on a cell that is counted from the window's corner.
+    pub fn taking(&self, [col, row]: [i64; 2], height: f64) -> Option<&Plot> {
+        let cell = [col + self.window.col, row + self.window.row];
         let polygon = self.window.index(cell).and_then(|index| self.polygons.get(index));
-        let numbers = self.points.get(&cell).into_iter().flatten().chain(polygon);
+        let numbers = self.all.points.get(&cell).into_iter().flatten().chain(polygon);
         // A height in feet is rounded on its way to metres.
         let plots = numbers
-            .filter_map(|&number| self.plots.get(number as usize))
+            .filter_map(|&number| self.all.plots.get(number as usize))
             .filter(|plot| height <= plot.max_height + 1e-6);
         plots.min_by(|one, other| one.cost.total_cmp(&other.cost))
     }

@@ -38,7 +38,7 @@ pub(super) fn write(
     let mut table = format!("row,col,weight{of_targets}{}\n", if has_needs { ",need" } else { "" });
     for &Multiplier { demand, weight, need } in multipliers {
         let [col, row] = scene.demand(demand).cell;
-        let target = scene.targets().map(|targets| 1 + wanted.in_file(targets.listed[demand.number()]));
+        let target = scene.targets().map(|targets| 1 + wanted.placed[targets.listed[demand.number()]]);
         _ = write!(table, "{row},{col},{weight}");
         target.into_iter().chain(has_needs.then_some(need)).for_each(|number| _ = write!(table, ",{number}"));
         table.push('\n');

@@ -1,16 +1,22 @@
 //! `cover`: the few towers that watch a whole survey together.
 
+mod brief;
+mod census;
 mod certificate;
 mod demands;
+mod division;
 mod facts;
 mod land;
 mod masks;
 mod options;
 mod pictures;
+mod regions;
+mod rows;
 mod shortfall;
+mod targets;
 mod threads;
 mod uplinks;
-mod work;
+mod whole;
 
 use std::path::Path;
 
@@ -29,7 +35,7 @@ impl Kind for Cover {
         About {
             name: "cover",
             stem: Some("cover"),
-            solver_version: 5,
+            solver_version: 6,
             paints_a_raster: true,
             help: "The few towers that watch a whole survey, with a proof of how few",
             examples: &[
@@ -89,8 +95,17 @@ impl Kind for Cover {
         }
     }
 
-    fn work<'a>(&'a self, context: Context<'a, '_>) -> Result<Box<dyn Work + 'a>> {
-        Ok(Box::new(work::CoverWork::new(self, context)?))
+    fn work<'a>(&'a self, Context { survey, warnings, .. }: Context<'a, '_>) -> Result<Box<dyn Work + 'a>> {
+        division::check_reach(self, survey)?;
+        let brief = brief::Brief::open(self, survey, warnings)?;
+        Ok(match division::Division::of(self, survey, &brief.existing)? {
+            Some(division) => Box::new(regions::Regions::new(brief, division)),
+            None => Box::new(whole::Whole(brief)),
+        })
+    }
+
+    fn most_stages(&self, cells: Option<usize>) -> usize {
+        if self.may_take_regions(cells) { regions::PHASES.len() } else { 0 }
     }
 
     fn facts(&self, summary: &Summary, seconds: f64) -> Vec<Fact> {

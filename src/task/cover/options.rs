@@ -102,6 +102,9 @@ pub struct Cover {
     pub sampling: Sampling,
     /// The percentage of those on which `coverage` must be reached.
     pub confidence: Option<f64>,
+    /// The side of the regions that the survey is planned in, in cells. `None` plans up to 25 million cells whole, and more in
+    /// regions of about ten ranges.
+    pub region_size: Option<usize>,
 }
 
 impl Default for Cover {
@@ -137,6 +140,7 @@ impl Default for Cover {
             clearance: None,
             sampling: Sampling::default(),
             confidence: None,
+            region_size: None,
         }
     }
 }
@@ -227,6 +231,11 @@ impl Cover {
             self.certificate.is_none() || self.towers != Some(0),
             "--certificate has nothing to prove with --towers 0",
         )?;
+        if let Some(what) = self.needs_the_whole().filter(|_| self.region_size.is_some()) {
+            return Err(Error::Options(format!(
+                "--region-size cannot go with {what}, which takes the whole survey at once"
+            )));
+        }
         check_metres("--target-height", self.target_height)?;
         check_range(self.range)?;
         check_curvature(self.curvature)?;
@@ -268,6 +277,7 @@ impl Options for Cover {
             clearance,
             sampling,
             confidence,
+            region_size,
         } = self;
         let own = [
             Setting::new("max_height", "METRES", max_height, "The height of the new towers"),
@@ -306,6 +316,12 @@ impl Options for Cover {
                 "FACTOR",
                 effort,
                 "Work this many times as long for a better network; 0 takes the first that is found",
+            ),
+            Setting::new(
+                "region_size",
+                "CELLS",
+                region_size,
+                "Plan in regions of this side, to save memory [default: ten ranges, above 25 million cells]",
             ),
         ];
         let prices = [

@@ -1,8 +1,12 @@
 //! What a network and each of its towers see, as pictures.
 
-use crate::report::{COVERED, NO_GROUND, OUTSIDE_AREA, Picture};
-use crate::solve::cover::{Demand, DenseSet, Member, SparseSet};
-use crate::solve::network::Scene;
+use crate::error::Result;
+use crate::report::{
+    COVERED, Canvas, Legend, NO_GROUND, NODATA, OUTSIDE_AREA, PATCH, Painter, Picture, SEEN_CLASSES, Values,
+};
+use crate::solve::cover::{Demand, Member, SparseSet};
+use crate::solve::network::Request;
+use crate::solve::network::regions::Region;
 use crate::solve::viewshed::Viewpoint;
 use crate::terrain::Window;
 
@@ -10,24 +14,55 @@ use crate::terrain::Window;
 const MOST_PIXELS: usize = 1 << 25;
 const MOST_PIXELS_EACH: usize = 1 << 20;
 
-/// Marks the voids and the ground that need not be seen among a network's classes, as a [`Picture`] has them.
-pub(super) fn mark_unwanted(scene: &Scene, wanted: &DenseSet<Demand>, classes: &mut [u8]) {
+pub(super) fn canvas(window: Window) -> Canvas {
+    let (values, legend) = (Values::WholeUpTo(3), Legend::Classes(SEEN_CLASSES.into()));
+    Canvas { window, name: "class", values, legend, is_sparse: false, has_overviews: true }
+}
+
+/// Turns the classes of the held cells into a [`Picture`]'s values, and paints the region's own. Those begin at a patch's corner.
+pub(super) fn finish_classes(region: &Region, classes: &mut [u8], painter: Option<&Painter>) -> Result<()> {
+    let (scene, &Request { wanted, covered, .. }) = (region.scene, &region.request);
     for (class, cell) in classes.iter_mut().zip(scene.numbering.places().map(|place| scene.numbering.at(place))) {
         if scene.targets().is_some() || !wanted.contains(cell) {
             *class = if scene.ground.contains(cell) { *class + OUTSIDE_AREA } else { NO_GROUND };
         }
     }
+    painter.map_or(Ok(()), |painter| paint(region, classes, painter))?;
+    covered.members().for_each(|cell| classes[scene.index(scene.cell(cell))] = COVERED);
+    Ok(())
 }
 
-pub(super) fn mark_covered(scene: &Scene, covered: &DenseSet<Demand>, classes: &mut [u8]) {
-    for [col, row] in covered.members().map(|cell| scene.numbering.place(cell)) {
-        classes[row * scene.numbering.cols + col] = COVERED;
+fn paint(&Region { own, held, .. }: &Region, classes: &[u8], painter: &Painter) -> Result<()> {
+    let corners = |first: i64, cells: usize| (first..first + cells as i64).step_by(PATCH);
+    for [col, row] in corners(own.row, own.rows).flat_map(|row| corners(own.col, own.cols).map(move |col| [col, row])) {
+        let value = |cell: [i64; 2]| {
+            let class = held.index(cell).filter(|_| own.holds(cell)).map_or(NO_GROUND, |index| classes[index]);
+            if class == NO_GROUND { NODATA } else { (class % OUTSIDE_AREA).into() }
+        };
+        let values = Vec::from_iter(Window { col, row, cols: PATCH, rows: PATCH }.cells().map(value));
+        painter.paint([col, row].map(|first| first as usize / PATCH), &values)?;
     }
+    Ok(())
+}
+
+/// Of the region's own cells whose column and row are multiples of `step`. There may be none.
+pub(super) fn of_region(
+    &Region { own, held, .. }: &Region,
+    values: &[u8],
+    step: usize,
+) -> Result<Option<Picture>, String> {
+    let lines =
+        |first: i64, cells: usize| ((first as usize).next_multiple_of(step)..first as usize + cells).step_by(step);
+    let (cols, rows) = (lines(own.col, own.cols), lines(own.row, own.rows));
+    let cells = rows.clone().flat_map(|row| cols.clone().map(move |col| [col as i64, row as i64]));
+    let values = Vec::from_iter(cells.filter_map(|cell| held.index(cell)).map(|index| values[index]));
+    let picture = |(col, row)| Picture::new([col, row], step, cols.len(), &values).map_err(|cause| cause.to_string());
+    cols.clone().next().zip(rows.clone().next()).map(picture).transpose()
 }
 
 /// Of one of so many `towers`, from its `views` by scenario. What is hidden stays clear.
 pub(super) fn of_tower(
-    scene: &Scene,
+    region @ &Region { scene, .. }: &Region,
     tower: &Viewpoint,
     views: &[SparseSet<Demand>],
     towers: usize,
@@ -48,5 +83,6 @@ pub(super) fn of_tower(
             }
         }
     }
+    let corner = region.in_survey([seen.col, seen.row]).map(|at| at as usize);
     Picture::new(corner, step, cols, &values).map_err(|cause| cause.to_string())
 }

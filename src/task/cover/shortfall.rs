@@ -2,24 +2,24 @@
 
 use super::Cover;
 use crate::solve::cover::Shortfall;
-use crate::solve::network::{Planned, USEFUL_ANGLE};
+use crate::solve::network::{Network, USEFUL_ANGLE, Verdict};
 use crate::task::seen::area_in_words;
 
 /// Towers stand together if their bearings cross on less than this part of what they see.
 const LEAST_CROSSED: f64 = 2.0 / 3.0;
 
-pub(super) fn warnings<Drawing>(options: &Cover, planned: &Planned<Drawing>) -> impl Iterator<Item = String> {
-    let (network, seen) = (planned.network, planned.network.shares()[options.scenario.position()]);
+pub(super) fn warnings(options: &Cover, network: &Network, verdict: &Verdict) -> impl Iterator<Item = String> {
+    let seen = network.shares()[options.scenario.position()];
     let unsure = options.confidence.zip(network.confidence).filter(|_| !network.reached).map(|(asked, attained)| {
         let (percent, taller) = (options.aim().percent().unwrap_or_default(), options.height_flag());
-        let cause = match planned.shortfall.and_then(|_| cause(options, planned)) {
+        let cause = match verdict.shortfall.and_then(|_| cause(options, network, verdict)) {
             Some(cause) => cause,
             None if options.towers.is_some() => "that is what --existing sees".into(),
             None => format!("lower --coverage or --confidence, or raise {taller} or --target-height"),
         };
         format!("{percent}% is reached on only {attained:.1}% of the terrains, and not {asked}%: {cause}")
     });
-    let unmet = cause(options, planned).filter(|_| options.confidence.is_none()).map(|cause| {
+    let unmet = cause(options, network, verdict).filter(|_| options.confidence.is_none()).map(|cause| {
         match options.aim().percent().filter(|_| !network.reached) {
             Some(percent) => format!("{percent}% cannot be reached, only {seen:.2}%: {cause}"),
             None if network.towers == 0 => format!("no tower is placed: {cause}"),
@@ -27,8 +27,7 @@ pub(super) fn warnings<Drawing>(options: &Cover, planned: &Planned<Drawing>) -> 
             None => format!("fewer than --towers are placed: {cause}"),
         }
     });
-    let crossed =
-        planned.measured.crossed.filter(|&crossed| options.spacing.is_none() && crossed < LEAST_CROSSED * seen);
+    let crossed = verdict.crossed.filter(|&crossed| options.spacing.is_none() && crossed < LEAST_CROSSED * seen);
     let huddled = crossed.map(|crossed| {
         format!(
             "the towers of --redundancy stand together or in line: {seen:.2}% is seen by {}, but their bearings cross at \
@@ -39,14 +38,14 @@ pub(super) fn warnings<Drawing>(options: &Cover, planned: &Planned<Drawing>) -> 
     unmet.or(unsure).into_iter().chain(huddled)
 }
 
-fn cause<Drawing>(options: &Cover, planned: &Planned<Drawing>) -> Option<String> {
-    let (&Cover { towers, budget, spacing, min_angle, .. }, network) = (options, planned.network);
-    let (taller, binding) = (options.height_flag(), binding(&planned.binding));
+fn cause(options: &Cover, network: &Network, verdict: &Verdict) -> Option<String> {
+    let &Cover { towers, budget, spacing, min_angle, .. } = options;
+    let (taller, binding) = (options.height_flag(), binding(&verdict.binding));
     if towers == Some(0) {
         return (!network.reached).then(|| "that is what --existing sees; for new towers, drop --towers 0".into());
     }
-    let Some(cheapest) = planned.cheapest else {
-        let is_needed = !network.reached || planned.network.shares()[options.scenario.position()] < 100.0;
+    let Some(cheapest) = verdict.cheapest else {
+        let is_needed = !network.reached || network.shares()[options.scenario.position()] < 100.0;
         return is_needed.then(|| format!("no site is allowed; {}", binding.unwrap_or("allow more --sites".into())));
     };
     if let Some(budget) = budget.filter(|&budget| budget < cheapest && network.towers == 0) {
@@ -54,10 +53,10 @@ fn cause<Drawing>(options: &Cover, planned: &Planned<Drawing>) -> Option<String>
             "--budget {budget} buys none, since the cheapest mast with its site costs {cheapest}; raise it"
         ));
     }
-    let Some(shortfall) = planned.shortfall else { return binding };
+    let Some(shortfall) = verdict.shortfall else { return binding };
     Some(match shortfall {
         Shortfall::Uncoverable { weight, is_exact } => {
-            let (about, percent) = (if is_exact { "" } else { "about " }, planned.unit_share * weight as f64);
+            let (about, percent) = (if is_exact { "" } else { "about " }, verdict.unit_share * weight as f64);
             let whole = match network.weight {
                 Some(_) if network.targets > 0 => "targets' weight".into(),
                 Some(_) => "weight".into(),
@@ -115,8 +114,8 @@ fn cause<Drawing>(options: &Cover, planned: &Planned<Drawing>) -> Option<String>
 }
 
 /// The flags come from the most binding.
-fn binding(flags: &[&str]) -> Option<String> {
-    let remedy = match *flags.first()? {
+fn binding(flags: &[String]) -> Option<String> {
+    let remedy = match flags.first()?.as_str() {
         "--sites" => "allow more --sites",
         "--exclude" => "exclude less land",
         "--near" => "raise --within",

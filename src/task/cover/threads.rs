@@ -7,12 +7,17 @@ use rayon::prelude::*;
 use crate::solve::network::{Buffers, Workers};
 use crate::task::observer::Progress;
 
-/// Of progress, in one search.
-pub(super) const STEPS: usize = 200;
-
 pub(super) struct Threads<'a> {
     pub progress: Progress<'a>,
-    pub steps_taken: AtomicUsize,
+    /// Of the progress, in all that they do.
+    steps: usize,
+    steps_taken: AtomicUsize,
+}
+
+impl<'a> Threads<'a> {
+    pub fn new(progress: Progress<'a>, steps: usize) -> Self {
+        Self { progress, steps, steps_taken: 0.into() }
+    }
 }
 
 impl Workers for Threads<'_> {
@@ -27,7 +32,7 @@ impl Workers for Threads<'_> {
     }
 
     fn report(&self, done: f64) {
-        let steps = ((done * STEPS as f64) as usize).min(STEPS);
+        let steps = ((done * self.steps as f64) as usize).min(self.steps);
         self.progress.advance(steps.saturating_sub(self.steps_taken.fetch_max(steps, Ordering::Relaxed)));
     }
 

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::report::{Place, Record};
 use crate::solve::links::{Findings, Judge, Path};
 use crate::solve::sampling::Terrains;
-use crate::survey::{Obstacles, Sight, Survey, TowerHeights};
+use crate::survey::{ObstacleCensus, Obstacles, Sight, Survey, TowerHeights};
 use crate::task::doubts;
 use crate::task::link_row::{Terminal, link_row, samples_for};
 use crate::task::placed::{Placed, Placing, Twins};
@@ -107,7 +107,7 @@ impl Work for LinksWork<'_> {
             let (field, tally) = survey.read_field(window, || progress.check())?;
             batch.tally.add(&tally);
             if unit == 0 && number == 0 {
-                batch.warnings.extend(survey.doubt_obstacles(&field));
+                batch.warnings.extend(survey.doubt_obstacles(&ObstacleCensus::of(&field, field.len())));
             }
             let judge = Judge::of_window(&field, window);
             steps.into_par_iter().for_each(|(index, steps)| judge.examine(&paths[index], steps, &mut of(index)));

@@ -16,7 +16,7 @@ use crate::solve::Scenario;
 use crate::solve::cpu::{self, Vectors};
 use crate::solve::sampling::Terrains;
 use crate::solve::viewshed::{Sweep, Viewpoint, Wedge};
-use crate::survey::{GivenOutlook, Survey, TowerHeights};
+use crate::survey::{GivenOutlook, ObstacleCensus, Survey, TowerHeights};
 use crate::task::doubts;
 use crate::task::observer::Progress;
 use crate::task::placed::{Footing, Placed, Placing, Twins, buried_towers};
@@ -94,7 +94,14 @@ impl<'a> ViewshedWork<'a> {
                 .push("the towers are far apart, so the ground between their ranges is not read, and is nodata".into());
         }
         let (values, legend) = options.band(towers.len());
-        let canvas = Canvas { window, name: options.mode.name(), values, legend, is_sparse: grouping.has_gaps };
+        let canvas = Canvas {
+            window,
+            name: options.mode.name(),
+            values,
+            legend,
+            is_sparse: grouping.has_gaps,
+            has_overviews: false,
+        };
         Ok(Self { survey, options, towers, names, terrains, grouping, canvas })
     }
 
@@ -167,7 +174,8 @@ impl Work for ViewshedWork<'_> {
                 doubts::low_target(&field, options.target_height).inspect(|doubt| progress.warn(doubt));
             }
             if number == 0 {
-                self.survey.doubt_obstacles(&field).iter().for_each(|doubt| progress.warn(doubt));
+                let census = ObstacleCensus::of(&field, field.len());
+                self.survey.doubt_obstacles(&census).iter().for_each(|doubt| progress.warn(doubt));
             }
             for &tower in &group.towers {
                 grounds[tower] = field.middles.at(self.towers[tower].view(read, options.model()).site);

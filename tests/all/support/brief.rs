@@ -49,6 +49,7 @@ pub struct Brief {
     pub budget: Option<f64>,
     pub connect: Option<f64>,
     pub frequency: Option<f64>,
+    pub region_size: Option<f64>,
 }
 
 impl Brief {
@@ -70,6 +71,7 @@ impl Brief {
             budget: None,
             connect: None,
             frequency: None,
+            region_size: None,
         }
     }
 
@@ -120,6 +122,7 @@ impl Brief {
             ("budget", self.budget),
             ("connect", self.connect),
             ("frequency", self.frequency),
+            ("region-size", self.region_size),
         ];
         flags.extend(numbers.iter().filter_map(|&(flag, value)| Some(format!(" --{flag} {}", value?))));
         flags

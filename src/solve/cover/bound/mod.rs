@@ -3,14 +3,15 @@
 //! A [`Proof`] needs the load of every site. That takes a sweep from each site, or one from each demand that
 //! has a multiplier. Where both are too many, the bound is over the pool's candidates only.
 
+mod ascent;
 mod grouping;
+mod pieces;
 mod pricing;
 mod proof;
 mod relaxation;
 mod strip;
 
-use std::borrow::Cow;
-
+pub(crate) use pieces::{Piece, Valued, value};
 pub(super) use proof::{Claim, Proof};
 
 use super::allowance::Allowance;
@@ -18,18 +19,8 @@ use super::columns::{Coverers, Pool};
 use super::demands::{Demands, Weight};
 use super::instance::{Cost, Demand, Instance, Solution, Stopped, Visibility};
 use super::sets::DenseSet;
-use pricing::{OverCandidates, OverCoverers, Pricing, Scale};
-use proof::UNIT;
-use relaxation::{Part, Relaxation};
-
-/// How often sites come into play.
-const ROUNDS: usize = 16;
-/// How many candidates come into play at once, beside four for each tower.
-const LEAST_INTAKE: usize = 30;
-/// The share that each of the network's towers starts with.
-const FIRST_SHARE: f32 = 0.8;
-/// A site with no share and less than this load for its price leaves play.
-const IDLE_LOAD: f32 = 0.6;
+use ascent::{Ascent, FIRST_SHARE, Relaxed};
+use pricing::{OverCoverers, Scale};
 
 /// How far to go for a bound.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,12 +50,6 @@ pub(super) struct Searched<'a> {
     pub pool: &'a Pool,
     pub best: &'a Solution,
     pub allowance: Allowance,
-}
-
-/// The best proof of one relaxation.
-struct Relaxed {
-    least: u64,
-    multipliers: Vec<(Demand, f32)>,
 }
 
 struct Prover<'a> {
@@ -148,53 +133,14 @@ impl Prover<'_> {
         }
     }
 
-    fn relax<'a>(
-        &'a self,
-        demands: &'a Demands,
-        start: Vec<Part<'a>>,
-        sites: &dyn Pricing<'a>,
-    ) -> Result<Relaxed, Stopped> {
-        let spare = if let Claim::Cost { spare } = self.claim { spare } else { self.attained };
-        let visibility = self.searched.visibility;
-        let mut relaxation = Relaxation::new(demands, spare, start, visibility);
-        let mut best = Relaxed { least: 0, multipliers: Vec::new() };
-        let (work, mut spent) = (self.searched.allowance.relaxation, 0.0);
-        for _ in 0..ROUNDS {
-            spent += relaxation.improve(work / ROUNDS as f64);
-            if visibility.is_stopped() {
-                return Err(Stopped);
-            }
-            let proof = Proof::new(&relaxation.multipliers, demands, self.claim);
-            let is_idle =
-                |part: &mut Part| part.share == 0.0 && proof.load(&part.view) as f32 <= IDLE_LOAD * UNIT * part.price;
-            let mut are_idle = visibility.map(&mut relaxation.parts, is_idle).into_iter();
-            relaxation.parts.retain(|_| are_idle.next() == Some(false));
-            let (least, new) = sites.price(&proof, &relaxation.parts.iter().map(|part| part.site).collect());
-            relaxation.parts.extend(new);
-            if least >= best.least {
-                best = Relaxed { least, multipliers: relaxation.multipliers.clone() };
-            }
-            // The best multipliers for a budget are those for the weight that it must leave short.
-            if let Claim::Missing { .. } = self.claim {
-                relaxation.spare = relaxation.spare.midpoint(best.least.max(relaxation.spare / 4 * 3)).max(1);
-            }
-            if least >= self.attained || spent > work {
-                break;
-            }
-        }
-        Ok(best)
+    fn ascent(&self) -> Ascent<'_> {
+        let Searched { visibility, allowance, .. } = self.searched;
+        Ascent { claim: self.claim, attained: self.attained, work: allowance.relaxation, crew: visibility }
     }
 
     fn over_candidates(&self) -> Result<Relaxed, Stopped> {
-        let (pool, towers, scale) = (self.searched.pool, &self.searched.best.sites, self.scale);
-        let start = towers.iter().map(|&site| scale.part(site, Cow::Borrowed(pool.view(site)), FIRST_SHARE)).collect();
-        let candidates = OverCandidates {
-            columns: pool.columns(self.searched.instance),
-            scale,
-            intake: LEAST_INTAKE + 4 * towers.len(),
-            visibility: self.searched.visibility,
-        };
-        self.relax(&self.demands, start, &candidates)
+        let Searched { instance, pool, best, .. } = self.searched;
+        self.ascent().over_columns(&self.demands, pool.columns(instance), &best.sites, self.scale)
     }
 
     /// Only the demands whose coverers are known get a multiplier.
@@ -203,7 +149,7 @@ impl Prover<'_> {
         let sites = OverCoverers { coverers: &coverers.of, scale: self.scale, site_squares };
         let others: DenseSet<Demand> = self.demands.open().without(&coverers.known);
         let start = sites.parts(self.searched.best.sites.iter().copied(), FIRST_SHARE);
-        self.relax(&self.demands.without(&others), start, &sites)
+        self.ascent().climb(&self.demands.without(&others), start, &sites)
     }
 
     /// For sites whose views do not all fit in memory.

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::proof::{Proof, UNIT};
 use super::relaxation::Part;
-use crate::solve::cover::instance::{Candidate, Columns, Demand, Prices, Site, Visibility};
+use crate::solve::cover::crew::Crew;
+use crate::solve::cover::instance::{Candidate, Columns, Demand, Prices, Site};
 use crate::solve::cover::ratio::Ratio;
 use crate::solve::cover::sets::{DenseSet, Per, SparseSet};
 
@@ -38,7 +39,7 @@ pub(super) struct OverCandidates<'a> {
     pub scale: Scale<'a>,
     /// How many may come into play at once.
     pub intake: usize,
-    pub visibility: &'a dyn Visibility,
+    pub crew: &'a dyn Crew,
 }
 
 impl<'a> Pricing<'a> for OverCandidates<'a> {
@@ -47,7 +48,7 @@ impl<'a> Pricing<'a> for OverCandidates<'a> {
         let load = |&mut candidate: &mut Candidate| {
             (Ratio { value: proof.load(columns[candidate].view), per: columns[candidate].price }, candidate)
         };
-        let mut loads = self.visibility.map(&mut Vec::from_iter(columns.members()), load);
+        let mut loads = self.crew.map(&mut Vec::from_iter(columns.members()), load);
         loads.sort_unstable();
         let new = loads.iter().rev().map(|&(load, candidate)| (load.value, columns[candidate]));
         let new = new

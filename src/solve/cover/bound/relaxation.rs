@@ -13,8 +13,9 @@
 use std::borrow::Cow;
 
 use super::strip::{Strip, Touch};
+use crate::solve::cover::crew::Crew;
 use crate::solve::cover::demands::{Demands, Weight};
-use crate::solve::cover::instance::{Demand, Site, Visibility};
+use crate::solve::cover::instance::{Demand, Site};
 use crate::solve::cover::sets::SparseSet;
 
 /// Steps of the method between two changes of what is in play.
@@ -37,21 +38,21 @@ pub(super) struct Relaxation<'a> {
     pub parts: Vec<Part<'a>>,
     /// The demands that have any, in rising order. A multiplier is that of a demand's whole need.
     pub multipliers: Vec<(Demand, f32)>,
-    visibility: &'a dyn Visibility,
+    crew: &'a dyn Crew,
 }
 
 impl<'a> Relaxation<'a> {
-    pub fn new(demands: &'a Demands, spare: Weight, parts: Vec<Part<'a>>, visibility: &'a dyn Visibility) -> Self {
-        Self { demands, spare, parts, multipliers: Vec::new(), visibility }
+    pub fn new(demands: &'a Demands, spare: Weight, parts: Vec<Part<'a>>, crew: &'a dyn Crew) -> Self {
+        Self { demands, spare, parts, multipliers: Vec::new(), crew }
     }
 
     /// Aims at so much `work`, and tells how much it did.
     pub fn improve(&mut self, work: f64) -> f64 {
-        let (visibility, squares) = (self.visibility, self.demands.squares());
+        let (crew, squares) = (self.crew, self.demands.squares());
         let mut ranges =
             Vec::from_iter((0..squares).step_by(STRIP_SQUARES).map(|first| first..squares.min(first + STRIP_SQUARES)));
-        let mut strips = visibility
-            .map(&mut ranges, |range| Strip::new(range.clone(), self.demands, &self.parts, &self.multipliers));
+        let mut strips =
+            crew.map(&mut ranges, |range| Strip::new(range.clone(), self.demands, &self.parts, &self.multipliers));
         if self.multipliers.is_empty() {
             let even =
                 self.parts.iter().map(|part| part.share).sum::<f32>() / strips.iter().map(Strip::weight).sum::<f32>();
@@ -61,8 +62,8 @@ impl<'a> Relaxation<'a> {
         let step_work: usize = strips.iter().map(Strip::step_work).sum();
         let steps = (work / step_work as f64).clamp(*STEPS.start(), *STEPS.end()) as usize;
         let mut cap = 0.0;
-        let mut loads = visibility.map(&mut strips, |strip| strip.settle(f32::MAX, false));
-        for step in (0..steps).take_while(|_| !visibility.is_stopped()) {
+        let mut loads = crew.map(&mut strips, |strip| strip.settle(f32::MAX, false));
+        for step in (0..steps).take_while(|_| !crew.is_stopped()) {
             let move_share = |((part, load), step): ((&mut Part, f32), &f32)| {
                 let share = (part.share + step * (load - part.price)).clamp(0.0, 1.0);
                 // The multipliers answer to where the share is heading.
@@ -70,12 +71,12 @@ impl<'a> Relaxation<'a> {
             };
             let totals = self.totals(&loads);
             let ahead = Vec::from_iter(self.parts.iter_mut().zip(totals).zip(&part_steps).map(move_share));
-            visibility.map(&mut strips, |strip| strip.answer(&ahead));
+            crew.map(&mut strips, |strip| strip.answer(&ahead));
             cap = self.cap(&mut strips, cap);
             // The mean of the later steps' multipliers swings less than the last.
-            loads = visibility.map(&mut strips, |strip| strip.settle(cap, 2 * step >= steps));
+            loads = crew.map(&mut strips, |strip| strip.settle(cap, 2 * step >= steps));
         }
-        self.multipliers = visibility.map(&mut strips, |strip| strip.mean_multipliers(steps / 2)).concat();
+        self.multipliers = crew.map(&mut strips, |strip| strip.mean_multipliers(steps / 2)).concat();
         (steps * step_work + strips.iter().map(Strip::setting_up_work).sum::<usize>()) as f64
     }
 
@@ -90,12 +91,12 @@ impl<'a> Relaxation<'a> {
     /// balanced by how large the multipliers and the shares are.
     fn balance(&self, strips: &mut [Strip]) -> Vec<f32> {
         let (multipliers, touched): (Vec<f64>, Vec<_>) =
-            self.visibility.map(strips, |strip| strip.sizes()).into_iter().unzip();
+            self.crew.map(strips, |strip| strip.sizes()).into_iter().unzip();
         let touched = self.totals(&touched);
         let shares =
             self.parts.iter().zip(&touched).map(|(part, touched)| f64::from(touched * part.share * part.share));
         let balance = ((multipliers.iter().sum::<f64>() + 1e-12) / (shares.sum::<f64>() + 1e-3)).sqrt() as f32;
-        self.visibility.map(strips, |strip| strip.set_steps(balance));
+        self.crew.map(strips, |strip| strip.set_steps(balance));
         touched.into_iter().map(|touched| 1.0 / (balance * touched.max(1.0))).collect()
     }
 
@@ -108,7 +109,7 @@ impl<'a> Relaxation<'a> {
         // Newton's method on a convex function, which is below the root after its first step.
         let mut cap = guess;
         for _ in 0..MOST_TRIES {
-            let cuts = self.visibility.map(strips, |strip| strip.cut_off_above(cap));
+            let cuts = self.crew.map(strips, |strip| strip.cut_off_above(cap));
             let [cut, slope] = cuts.into_iter().fold([0.0; 2], |sums, own| [sums[0] + own[0], sums[1] + own[1]]);
             let excess = cut - self.spare as f64;
             if cap == 0.0 && excess < 0.0 {

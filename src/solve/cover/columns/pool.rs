@@ -12,6 +12,8 @@ struct Entry {
     view: SparseSet<Demand>,
     /// The last round in which it was new or was tried.
     round: usize,
+    /// Whether a search has ever taken it up.
+    was_tried: bool,
 }
 
 #[derive(Default)]
@@ -64,7 +66,7 @@ impl Pool {
     pub fn insert(&mut self, new: &[Site], views: Vec<SparseSet<Demand>>) {
         for (&site, view) in new.iter().zip(views) {
             self.size += OVERHEAD + view.size();
-            self.entries.insert(site, Entry { view, round: self.round });
+            self.entries.insert(site, Entry { view, round: self.round, was_tried: false });
         }
     }
 
@@ -76,7 +78,11 @@ impl Pool {
     }
 
     pub fn touch(&mut self, site: Site) {
-        self.entries.entry(site).and_modify(|entry| entry.round = self.round);
+        self.entries.entry(site).and_modify(|entry| (entry.round, entry.was_tried) = (self.round, true));
+    }
+
+    pub fn tried(&self) -> Vec<Site> {
+        self.entries.iter().filter(|(_, entry)| entry.was_tried).map(|(&site, _)| site).collect()
     }
 
     /// Evicts the sites that have lain idle longest until it is within `room` squares, but none of `kept`.

@@ -6,11 +6,14 @@ mod recruiting;
 
 use fastrand::Rng;
 
+use crate::solve::cover::Others;
 use crate::solve::cover::allowance::Allowance;
 use crate::solve::cover::bound::{self, Bound, Claim, Proving, Searched};
 use crate::solve::cover::columns::{Coverers, Generator, Pool, Quota};
 use crate::solve::cover::demands::Weight;
-use crate::solve::cover::instance::{Cost, Crossing, Demand, Goal, Instance, Site, Solution, Stopped, Visibility};
+use crate::solve::cover::instance::{
+    Cost, Crossing, Demand, Goal, Instance, Scope, Site, Solution, Stopped, Visibility,
+};
 use crate::solve::cover::search::{Bearings, Found, Incidence, Selection, Swaps, Terms, Thinning, Weighting};
 use crate::solve::cover::sets::{DenseSet, Per};
 
@@ -36,6 +39,8 @@ pub(super) struct Planner<'a> {
     pub best: Solution,
     /// Where the search stands: usually just cheaper than the best.
     present: Vec<Site>,
+    /// Where it stood after its rounds.
+    cheaper: Vec<Site>,
     random: Rng,
 }
 
@@ -54,6 +59,7 @@ impl<'a> Planner<'a> {
             penalties: Per::filled(64 * instance.demands.squares(), 0),
             best: Solution { sites: Vec::new(), cost: 0, missing: instance.demands.open_weight() },
             present: Vec::new(),
+            cheaper: Vec::new(),
             random: Rng::with_seed(1),
         }
     }
@@ -68,14 +74,17 @@ impl<'a> Planner<'a> {
         self.seed(&|done| report(0.2 * done))?;
         let missing = demands.missed_by(known.iter().map(|&site| self.pool.view(site)));
         let is_good = !known.is_empty() && (missing <= self.goal.spare || self.goal.budget < Cost::MAX);
+        let as_known = Solution { sites: known.to_vec(), cost: self.instance.cost(known), missing };
+        if self.instance.scope != Scope::Whole {
+            // Rounding may have made them dearer than their budget.
+            self.goal.budget = self.goal.budget.max(as_known.cost);
+            self.offer(as_known.clone());
+        }
         // Among several masts, a first network takes many sweeps and seldom beats the best of one.
         if !is_good || places.masts == 1 || self.has_all_sites {
             self.grow(&|done| report(0.2 + 0.1 * done))?;
         }
-
-        if !known.is_empty() {
-            self.offer(Solution { sites: known.to_vec(), cost: self.instance.cost(known), missing });
-        }
+        self.offer(as_known);
         self.present.clone_from(&self.best.sites);
         let rounds = self.allowance().rounds;
         for round in 0..rounds + (OVERTIME * rounds as f64) as usize {
@@ -90,12 +99,24 @@ impl<'a> Planner<'a> {
                 break;
             }
         }
+        self.cheaper.clone_from(&self.present);
         // The best network was kept as soon as it saw enough, and the same cost can often see more.
         if rounds > 0 && (1..=self.goal.spare).contains(&self.best.missing) {
             self.present.clone_from(&self.best.sites);
             self.search(Goal { spare: 0, budget: self.best.cost }, rounds)?;
         }
         Ok(())
+    }
+
+    pub fn others(&self) -> Others<Site> {
+        /// Beside a quarter more than it has.
+        const FURTHER_TOWERS: Cost = 4;
+        let columns = self.pool.columns(self.instance);
+        let dearest = columns.values.iter().map(|column| Cost::from(column.price)).max().unwrap_or(0);
+        let mut selection = Selection::new(&columns, &self.instance.demands, &self.best.sites);
+        selection.fill(0, self.best.cost + self.best.cost / 4 + FURTHER_TOWERS * dearest);
+        let further = selection.solution().sites.split_off(self.best.sites.len());
+        Others { further, cheaper: self.cheaper.clone(), tried: self.pool.tried() }
     }
 
     /// Whether it would have bought more towers, had their views fitted.

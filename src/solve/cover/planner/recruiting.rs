@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::Planner;
 use crate::solve::cover::columns::{Quota, high_sites};
+use crate::solve::cover::crew::Crew;
 use crate::solve::cover::demands::Weight;
-use crate::solve::cover::instance::{Instance, Site, Stopped};
+use crate::solve::cover::instance::{Instance, Scope, Site, Stopped};
 use crate::solve::cover::search::Selection;
 use crate::solve::cover::sets::DenseSet;
 
@@ -19,7 +20,9 @@ const MANY_PER_TOWER: u64 = 100;
 impl Planner<'_> {
     pub(super) fn seed(&mut self, report: &dyn Fn(f64)) -> Result<(), Stopped> {
         let (instance, sites) = (self.instance, self.instance.sites.count());
-        let count = (self.allowance().sweeps / 6).max(SEEDS_PER_REACH * sites.div_ceil(instance.cells_in_reach()));
+        // A region's sites are seeded in about three passes.
+        let per_reach = if instance.scope == Scope::Whole { SEEDS_PER_REACH } else { SEEDS_PER_REACH / 2 };
+        let count = (self.allowance().sweeps / 6).max(per_reach * sites.div_ceil(instance.cells_in_reach()));
         let mut spread = high_sites(instance, count.max(LEAST_SEEDS), self.visibility);
         self.pool.add(&self.present, self.height, self.visibility)?;
         self.random.shuffle(&mut spread);
@@ -65,22 +68,21 @@ impl Planner<'_> {
     /// Of a round's sweeps, those that go to generating columns, and those that go to sites beside the present towers.
     fn share_out(&self, sweeps: usize) -> (usize, usize) {
         let Instance { places, sites, .. } = self.instance;
-        let cells = places.grid.cols * places.grid.rows;
+        let cells = self.instance.building_cells();
         // Scores from a handful of the many demands in a site's reach are mostly chance. Sites nearby do better for less, if
         // there are any.
         let is_chance = self.allowance().sweeps * self.instance.cells_in_reach() < LEAST_SWEEPS_PER_REACH * cells
             && self.in_question(self.goal.spare, 0) / self.instance.demands.mean_weight()
                 > MANY_PER_TOWER * self.best.sites.len() as u64;
         match is_chance && 2 * sites.count() > cells * places.masts {
-            true => (0, sweeps * 2 / 5),
+            true => (0, sweeps / 8),
             false => (sweeps - sweeps / 6, sweeps / 6),
         }
     }
 
     /// How far from a tower to look for a better site, in powers of two: up to a fifth of the way to the next.
     fn scales(&self) -> Range<u32> {
-        let grid = self.instance.places.grid;
-        let apart = (grid.cols * grid.rows / self.best.sites.len().max(1)).isqrt();
+        let apart = (self.instance.building_cells() / self.best.sites.len().max(1)).isqrt();
         let end = (apart / 5).max(4).ilog2() + 1;
         end.saturating_sub(5)..end
     }
@@ -99,7 +101,7 @@ impl Planner<'_> {
         }
         let beside = [self.beside_the_present(nearby, self.scales()), self.with_each_mast(&self.present)].concat();
         let (beside, visibility, height) = (self.pool.lacking(&beside), self.visibility, self.height);
-        let (searched, views) = visibility.join(|| search(self), || visibility.views(&beside, height));
+        let (searched, views) = (visibility as &dyn Crew).join(|| search(self), || visibility.views(&beside, height));
         self.pool.insert(&beside, views?);
         self.make_room(&[]);
         searched

@@ -1,4 +1,5 @@
-use super::Member;
+use super::{DenseSet, Member};
+use crate::terrain::Window;
 
 pub(crate) const SIDE: usize = 8;
 
@@ -26,6 +27,20 @@ impl Numbering {
     pub fn place(self, member: impl Member) -> [usize; 2] {
         let ((square, bit), across) = ((member.number() / 64, member.number() % 64), self.squares_across());
         [square % across * SIDE + bit % SIDE, square / across * SIDE + bit / SIDE]
+    }
+
+    /// Its cells that are in a window.
+    pub fn inside<M: Member>(self, window: Window) -> DenseSet<M> {
+        let (Window { col, row, cols, rows }, mut set) =
+            (window.clipped(self.rows, self.cols), DenseSet::empty(self.squares()));
+        let (west, east) = (col as usize, col as usize + cols);
+        for row in row as usize..row as usize + rows {
+            for first in (west - west % SIDE..east).step_by(SIDE) {
+                let [start, end] = [west.max(first), east.min(first + SIDE)].map(|edge| 1u64 << (edge - first));
+                set.squares[row / SIDE * self.squares_across() + first / SIDE] |= (end - start) << (row % SIDE * SIDE);
+            }
+        }
+        set
     }
 
     /// Every column and row, in row-major order.
