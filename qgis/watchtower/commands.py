@@ -144,6 +144,7 @@ COMMANDS = (
             Number("MIN_ANGLE", "Least angle at which two towers' bearings cross, in degrees", is_advanced=True),
             Count("REDUNDANCY", "Towers that must see each cell", 1, is_advanced=True),
             Number("EFFORT", "Effort", 1, is_advanced=True),
+            Count("REGION_SIZE", "Side of the regions of a large survey, in cells", is_advanced=True),
             CURVATURE,
             *FOR_A_DEM,
             *REPORTS,

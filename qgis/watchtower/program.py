@@ -68,6 +68,8 @@ def relay(lines: Iterable[str], feedback: QgsProcessingFeedback) -> list[str]:
         kind, _, text = line.partition(": ")
         if kind == "progress":
             feedback.setProgress(float(text.rstrip("%")))
+        elif kind == "stage":
+            feedback.setProgressText(f"Stage {text}")
         elif kind == "warning":
             feedback.pushWarning(text)
         elif kind == "error":
