@@ -6,10 +6,10 @@ use watchtower::solve::viewshed::{Options, Sweep};
 use watchtower::terrain::Heightfield;
 
 use crate::data::{mirrored, read};
-use crate::measure;
 use crate::support::Scratch;
 use crate::support::covering::{SET_COVERS, read_sets};
 use crate::support::raster::Raster;
+use crate::{measure, measure_earlier, ratio_to};
 
 const SIDE: usize = 390;
 const SPACING: usize = 10;
@@ -45,15 +45,15 @@ fn high_views(dem: &Raster, error: &Raster, height: f64, options: &Options) -> V
     (0..(SIDE / SPACING).pow(2)).map(view).collect()
 }
 
-fn answer(scratch: &Scratch) -> [String; 2] {
+pub fn answer(scratch: &Scratch) -> [String; 2] {
     let result = &scratch.json("c.geojson")["watchtower"]["result"];
     assert_eq!(result["reached"], true);
     [result["towers"].to_string(), format!("{} ({})", result["lower_bound"], result["bound_over"].as_str().unwrap())]
 }
 
 pub fn against_greedy() {
-    println!("| survey | mast, m | to see | plain greedy | `cover` | no fewer than | CPU / GDAL |");
-    println!("| --- | --- | --- | --- | --- | --- | --- |");
+    println!("| survey | mast, m | to see | plain greedy | `cover` | no fewer than | CPU / GDAL | time / earlier |");
+    println!("| --- | --- | --- | --- | --- | --- | --- | --- |");
     let scratch = Scratch::with_real_data();
     for (name, file, corner, height, scenario, shares) in [
         ("Pozo", "pozo_4m_dem", [94, 211], 15.0, Scenario::Nominal, &[95, 99, 100][..]),
@@ -78,12 +78,16 @@ pub fn against_greedy() {
                  --scenario {scenario} --target-height {} -o c.geojson --overwrite",
                 options.target_height
             );
-            let (ratio, [towers, bound]) = (measure(&scratch, 1, "", &line).cpu / gdal.cpu, answer(&scratch));
+            let (earlier, cost) = (measure_earlier(&scratch, &line), measure(&scratch, 1, "", &line));
+            let (ratio, [towers, bound]) = (cost.cpu / gdal.cpu, answer(&scratch));
+            let gain = ratio_to(earlier, |earlier| cost.wall / earlier.wall);
             let plain = match greedy(&views, SIDE * SIDE, (percent * SIDE * SIDE).div_ceil(100)) {
                 (towers, 0) => towers.to_string(),
                 (towers, short) => format!("{towers}, and {short} cells short"),
             };
-            println!("| {name} | {height} | {percent}%, {scenario} | {plain} | {towers} | {bound} | {ratio:.0} |");
+            println!(
+                "| {name} | {height} | {percent}%, {scenario} | {plain} | {towers} | {bound} | {ratio:.0} | {gain} |"
+            );
         }
     }
     println!(
@@ -97,23 +101,31 @@ pub fn against_greedy() {
     }
 }
 
+/// Saves Slovenia, mirrored to size, as dem.tif. Returns the line for GDAL's viewshed from its centre.
+pub fn slovenia(scratch: &Scratch, side: usize) -> String {
+    let dem = mirrored(&read(scratch, "slovenia_1m", [0, 0], 1000), side, side);
+    dem.save(scratch, "wide.tif");
+    scratch.shell("gdal_translate -ot Float32 wide.tif dem.tif && rm wide.tif").exits(0);
+    let at = dem.centre(side / 2, side / 2).replace(',', " -oy ");
+    format!("gdal_viewshed -ox {at} -oz 15 -cc 0.85714 dem.tif gdal.tif")
+}
+
 pub fn large() {
-    println!("| cells a side | effort | threads | towers | no fewer than | time, s | CPU / GDAL | peak memory, MB |");
-    println!("| --- | --- | --- | --- | --- | --- | --- | --- |");
+    println!(
+        "| cells a side | effort | threads | towers | no fewer than | time, s | CPU / GDAL | peak memory, MB | time / earlier |"
+    );
+    println!("| --- | --- | --- | --- | --- | --- | --- | --- | --- |");
     let scratch = Scratch::with_real_data();
-    let square = read(&scratch, "slovenia_1m", [0, 0], 1000);
-    let [tenth, whole, alone, _] = [(1265, 1, 2), (4000, 1, 2), (4000, 1, 1), (4000, 2, 2)].map(|(side, effort, threads)| {
-        let dem = mirrored(&square, side, side);
-        dem.save(&scratch, "wide.tif");
-        scratch.shell("gdal_translate -ot Float32 wide.tif dem.tif").exits(0);
-        let at = dem.centre(side / 2, side / 2).replace(',', " -oy ");
-        let gdal = measure(&scratch, 7, "", &format!("gdal_viewshed -ox {at} -oz 15 -cc 0.85714 dem.tif gdal.tif"));
+    let rows = [(1265, 1, 2), (4000, 1, 2), (4000, 1, 1), (4000, 3, 2)];
+    let [tenth, whole, alone, _] = rows.map(|(side, effort, threads)| {
+        let gdal = measure(&scratch, 7, "", &slovenia(&scratch, side));
         let line = format!(
             "watchtower cover dem.tif --error 0.196 --max-height 15 --range 250 --effort {effort} --threads {threads} -o c.geojson --overwrite"
         );
+        let earlier = ((effort, threads) == (1, 2)).then(|| measure_earlier(&scratch, &line)).flatten();
         let (cost, [towers, bound]) = (measure(&scratch, 1, "", &line), answer(&scratch));
-        let ratio = cost.cpu / gdal.cpu;
-        println!("| {side} | {effort} | {threads} | {towers} | {bound} | {:.1} | {ratio:.0} | {:.0} |", cost.wall, cost.megabytes);
+        let (ratio, gain) = (cost.cpu / gdal.cpu, ratio_to(earlier, |earlier| cost.wall / earlier.wall));
+        println!("| {side} | {effort} | {threads} | {towers} | {bound} | {:.1} | {ratio:.0} | {:.0} | {gain} |", cost.wall, cost.megabytes);
         (cost.wall, scratch.read("c.geojson"))
     });
     assert!(whole.1 == alone.1, "the threads changed the answer");

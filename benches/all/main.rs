@@ -1,5 +1,5 @@
 //! Every figure is a ratio to a baseline of the same run. `make bench` runs all sections, and
-//! `make bench ONLY="tiles profiles"` some.
+//! `make bench ONLY="tiles profiles"` some. `EARLIER=/path/to/watchtower` adds another release as a baseline.
 
 mod archive;
 mod clouds;
@@ -8,6 +8,7 @@ mod data;
 mod links;
 mod plans;
 mod profiles;
+mod regions;
 mod sampling;
 // The tests use more of it than the benchmarks do.
 #[allow(dead_code)]
@@ -45,8 +46,19 @@ fn measure(scratch: &Scratch, runs: usize, prepare: &str, line: &str) -> Cost {
     (0..runs).map(once).min_by(|a, b| a.wall.total_cmp(&b.wall)).unwrap()
 }
 
+/// The same line with an earlier release in the place of this program, if `EARLIER` names one.
+fn measure_earlier(scratch: &Scratch, line: &str) -> Option<Cost> {
+    let is_named = std::env::var_os("EARLIER").is_some_and(|program| !program.is_empty());
+    is_named.then(|| measure(scratch, 1, "", &line.replacen("watchtower", "\"$EARLIER\"", 1)))
+}
+
+/// Empty where there is no baseline.
+fn ratio_to(baseline: Option<Cost>, ratio: impl Fn(Cost) -> f64) -> String {
+    baseline.map_or(String::new(), |cost| format!("{:.2}", ratio(cost)))
+}
+
 fn main() {
-    let sections: [(&str, fn()); 17] = [
+    let sections: [(&str, fn()); 18] = [
         ("tiles", tiles::against_highs),
         ("whole", tiles::against_a_viewshed),
         ("kinds", tiles::kinds),
@@ -58,6 +70,7 @@ fn main() {
         ("obstacles", viewshed::past_obstacles),
         ("cover", cover::against_greedy),
         ("networks", cover::large),
+        ("regions", regions::run),
         ("plans", plans::run),
         ("links", links::run),
         ("sampling", sampling::run),

@@ -5,10 +5,10 @@ use std::time::Instant;
 use watchtower::solve::cover::cheapest_sets;
 
 use crate::data::read;
-use crate::measure;
 use crate::support::Scratch;
 use crate::support::covering::{SET_COVERS, read_sets};
 use crate::support::raster::Raster;
+use crate::{measure, measure_earlier, ratio_to};
 
 const SIDE: usize = 390;
 
@@ -19,7 +19,7 @@ pub fn run() {
 
 fn beside_one_height() {
     println!(
-        "| survey | question | time / plain | CPU / plain | memory / plain | cost / the best single mast's |\n| --- | --- | --- | --- | --- | --- |"
+        "| survey | question | time / plain | CPU / plain | memory / plain | cost / the best single mast's | time / earlier | memory / earlier |\n| --- | --- | --- | --- | --- | --- | --- | --- |"
     );
     let (scratch, mut random) = (Scratch::with_real_data(), fastrand::Rng::with_seed(1));
     for (name, file, corner, height) in
@@ -42,6 +42,10 @@ fn beside_one_height() {
             (used, scratch.json("c.geojson")["watchtower"]["result"]["cost"].as_f64().unwrap())
         };
         let (plain, _) = run(&format!("--max-height {height}"));
+        let earlier = measure_earlier(
+            &scratch,
+            &format!("watchtower cover dem.tif --error 0.2 --max-height {height} -o e.csv --overwrite"),
+        );
         let masts =
             [(0.5, 70), (1.0, 100), (2.0, 170)].map(|(factor, cost)| format!("--mast {}:{cost} ", factor * height));
         for (question, flags) in [
@@ -53,7 +57,11 @@ fn beside_one_height() {
             let single = masts.iter().map(|mast| run(&format!("{mast}{flags}")).1).fold(f64::INFINITY, f64::min);
             let [time, cpu, memory, gain] =
                 [used.wall / plain.wall, used.cpu / plain.cpu, used.megabytes / plain.megabytes, cost / single];
-            println!("| {name} | {question} | {time:.1} | {cpu:.1} | {memory:.1} | {gain:.3} |");
+            let [slower, larger] = [
+                ratio_to(earlier, |own| used.wall / own.wall),
+                ratio_to(earlier, |own| used.megabytes / own.megabytes),
+            ];
+            println!("| {name} | {question} | {time:.1} | {cpu:.1} | {memory:.1} | {gain:.3} | {slower} | {larger} |");
         }
     }
 }
