@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Submits a pipeline as an array of shards, and a merge that waits for them.
+# Submits a pipeline as an array of shards, and a merge that waits for them. Where a network is planned in
+# regions, there is an array for each stage, and each waits for the one before.
 #
 #   pipelines/slurm.sh PIPELINE.toml SHARDS [SBATCH OPTION...]
 #
@@ -57,21 +58,28 @@ if ((per_array == 0)); then
     exit 2
 fi
 
+# A file that cannot be read yet, as behind a --dependency, is left for the jobs to judge.
+rounds=$("$binary" rounds "$pipeline" --quiet) || true
+[[ $rounds =~ ^[1-9][0-9]*$ ]] || rounds=1
+
 # Paths go in as arguments, never as script text.
-arrays=
-for ((first = 0; first < shards; first += per_array)); do
-    count=$((shards - first < per_array ? shards - first : per_array))
-    array=$(sbatch --parsable --job-name=watchtower --array="0-$((count - 1))$throttle" --requeue --open-mode=append \
-        --output='watchtower-%A_%a.log' ${dependency:+"--dependency=$dependency"} "${options[@]}" \
-        /dev/stdin "$binary" "$pipeline" "$threads" "$first" "$shards" <<'SHARD'
+for ((round = 0; round < rounds; round++)); do
+    arrays=
+    for ((first = 0; first < shards; first += per_array)); do
+        count=$((shards - first < per_array ? shards - first : per_array))
+        array=$(sbatch --parsable --job-name=watchtower --array="0-$((count - 1))$throttle" --requeue --open-mode=append \
+            --output='watchtower-%A_%a.log' ${dependency:+"--dependency=$dependency"} "${options[@]}" \
+            /dev/stdin "$binary" "$pipeline" "$threads" "$first" "$shards" <<'SHARD'
 #!/bin/sh
 exec "$1" run "$2" --threads "${3:-${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}}" --shard "$(($4 + SLURM_ARRAY_TASK_ID))/$5"
 SHARD
-    )
-    echo "array ${array%%;*}"
-    arrays+=:${array%%;*}
-    # A throttle holds for one array, so they take turns.
-    [[ -z $throttle ]] || dependency=afterany:${array%%;*}
+        )
+        echo "array ${array%%;*}"
+        arrays+=:${array%%;*}
+        # A throttle holds for one array, so they take turns.
+        [[ -z $throttle ]] || dependency=afterany:${array%%;*}
+    done
+    dependency=afterany$arrays
 done
 
 # Not afterok: a shard exits 1 for one bad survey. The merge itself refuses unfinished work.

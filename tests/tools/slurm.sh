@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs pipelines/slurm.sh on a real one-node Slurm of its own on 127.0.0.1, with more shards than
-# one array holds. It requeues a running task, and compares the merged report with a single run's.
+# one array holds. It requeues a running task, and compares the merged report with a single run's:
+# of tiles, and of a network in regions.
 set -euo pipefail
 
 repository=$(realpath "$(dirname "$0")/../..")
@@ -31,6 +32,7 @@ wait_until() {
 node_is_idle() { [[ $(sinfo --noheader --format=%t) == idle ]]; }
 queue_is_empty() { local jobs; jobs=$(squeue --noheader) && [[ -z $jobs ]]; }
 task_is_pending() { [[ $(squeue --noheader --jobs="$1" --format=%T) == PENDING ]]; }
+search_has_begun() { grep -q '3 of 7' watchtower-*_*.log; }
 first_shard_is_at_work() { compgen -G 'sharded/.cache/v1/work/*/1?' >/dev/null && test -e sharded/.cache/v1/shards/0-of-3; }
 
 cat >slurm.conf <<CONF
@@ -92,6 +94,25 @@ grep -q 'DUE TO JOB REQUEUE' "watchtower-${array}_0.log"
 cmp single/towers.csv sharded/towers.csv
 cmp single/towers.parquet sharded/towers.parquet
 
+# One survey's regions, in stages that wait for each other. A task is requeued in the midst of the search.
+for name in alone staged; do
+    printf '[input]\ndem = "archive/large.tif"\nerror = 0.5\nbbox = [-84.30, 36.55, -84.22, 36.63]\n[cover]\nmax_height = 20\nrange = 450\nregion_size = 520\neffort = 0.2\n[output]\ndir = "%s"\nformats = ["csv", "html"]\n' \
+        "$name" >"$name.toml"
+done
+"$WATCHTOWER" run alone.toml --quiet
+mapfile -t arrays < <("$repository/pipelines/slurm.sh" staged.toml 2 | sed -n 's/^array //p')
+((${#arrays[@]} == 8))
+[[ $(scontrol show job "${arrays[7]}") == *Dependency=afterany:${arrays[6]}* ]]
+wait_until search_has_begun
+task=$(grep -l '3 of 7' watchtower-*_*.log | sed -n '1s/watchtower-\(.*\)\.log/\1/p')
+scontrol requeue "$task"
+wait_until task_is_pending "$task"
+scontrol update JobId="$task" StartTime=now
+wait_until queue_is_empty
+grep -q 'DUE TO JOB REQUEUE' "watchtower-$task.log"
+cmp alone/cover.csv staged/cover.csv
+cmp alone/cover.html staged/cover.html
+
 # A file's own threads decide both what is asked of Slurm and what is run.
 cat >announce <<'SCRIPT'
 #!/bin/sh
@@ -114,4 +135,4 @@ scontrol release "$held"
 wait_until queue_is_empty
 [[ $(cat watchtower-{"$first","$second"}_*.log "watchtower-merge-$merge.log" | grep -c -e '--threads 2') == 4 ]]
 if "$repository/pipelines/slurm.sh" "single run.toml" 3 --array=1-2 2>/dev/null; then exit 1; fi
-echo "Slurm: three shards, one requeued, gave the single run's $(($(wc -l <single/towers.csv) - 1)) rows."
+echo "Slurm: three shards, one requeued, gave the single run's $(($(wc -l <single/towers.csv) - 1)) rows, and two gave its $(($(wc -l <alone/cover.csv) - 1)) towers."
