@@ -439,6 +439,20 @@ class Page(InScratch):
             self.press("jacksboro")
             self.assertEqual(self.find("#detail h2").text, other)
 
+    def test_ten_thousand_towers_that_were_planned_in_regions(self):
+        enlarge = ["gdal_translate", "-q", "-outsize", "200%", "200%", DEM, self.folder / "large.tif"]
+        subprocess.run(enlarge, check=True)
+        question = ["--error", "1", "--max-height", "30", "--range", "4", "--effort", "0", "--region-size", "200"]
+        self.watchtower("cover", "large.tif", *question, "-o", "c.html", "-o", "c.csv")
+        rows = self.rows("c.csv")
+        self.assertGreater(len(rows), 10_000)
+        self.open("c.html")
+        self.picture("page-regions.png")
+        self.assertIn(f"{len(rows):,} new towers", self.find("#headline").text)
+        self.assertLess(self.script("return document.querySelectorAll('main *').length"), 1000)
+        self.browser.execute_async_script("buildUpTo(report.rows[4999]).then(arguments[0])")
+        self.assertIn(f"{float(rows[4999]['cumulative_pct']):.2f}% is seen", self.find("#detail h2").text)
+
     def test_fifty_thousand_towers(self):
         enlarge = ["gdal_translate", "-q", "-outsize", "250%", "250%", DEM, self.folder / "large.tif"]
         subprocess.run(enlarge, check=True)
