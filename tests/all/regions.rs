@@ -191,7 +191,17 @@ fn the_raster_has_overviews_and_the_polygons_have_every_unseen_cell() {
         100.0 - result["nominal_pct"].as_f64().unwrap(),
         1e-9,
     );
-    assert!(count(&result, "lower_bound") <= count(&result, "towers"));
+}
+
+#[test]
+fn a_bound_among_many_sites_is_not_just_the_towers_of_a_hasty_search() {
+    let scratch = Scratch::new();
+    Raster::hills(130, 260, 1).save(&scratch, "dem.tif");
+    let line = "dem.tif --error 0.3 --target-height 2 --range 120 --max-height 30 --region-size 130";
+    let [hasty, patient] = [0.0, 0.1].map(|effort| cover(&scratch, &format!("{line} --effort {effort}")).1);
+    assert_eq!(hasty["bound_over"], "candidates");
+    assert!(count(&hasty, "lower_bound") <= count(&patient, "towers"), "{hasty} {patient}");
+    assert!(count(&patient, "towers") < count(&hasty, "towers"), "{hasty} {patient}");
 }
 
 #[test]

@@ -81,8 +81,11 @@ impl Pool {
         self.entries.entry(site).and_modify(|entry| (entry.round, entry.was_tried) = (self.round, true));
     }
 
-    pub fn tried(&self) -> Vec<Site> {
-        self.entries.iter().filter(|(_, entry)| entry.was_tried).map(|(&site, _)| site).collect()
+    /// Those that a search has taken up, and if they are fewer than `least`, the latest of the others.
+    pub fn tried(&self, least: usize) -> Vec<Site> {
+        let (mut tried, others): (Vec<_>, Vec<_>) = self.by_recency().partition(|site| self.entries[site].was_tried);
+        tried.extend(others.into_iter().take(least.saturating_sub(tried.len())));
+        tried
     }
 
     /// Evicts the sites that have lain idle longest until it is within `room` squares, but none of `kept`.

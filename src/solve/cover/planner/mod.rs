@@ -111,12 +111,14 @@ impl<'a> Planner<'a> {
     pub fn others(&self) -> Others<Site> {
         /// Beside a quarter more than it has.
         const FURTHER_TOWERS: Cost = 4;
+        /// Per tower. A bound among little more than the towers themselves would say nothing.
+        const LEAST_TRIED: usize = 16;
         let columns = self.pool.columns(self.instance);
         let dearest = columns.values.iter().map(|column| Cost::from(column.price)).max().unwrap_or(0);
         let mut selection = Selection::new(&columns, &self.instance.demands, &self.best.sites);
         selection.fill(0, self.best.cost + self.best.cost / 4 + FURTHER_TOWERS * dearest);
         let further = selection.solution().sites.split_off(self.best.sites.len());
-        Others { further, cheaper: self.cheaper.clone(), tried: self.pool.tried() }
+        Others { further, cheaper: self.cheaper.clone(), tried: self.pool.tried(LEAST_TRIED * self.best.sites.len()) }
     }
 
     /// Whether it would have bought more towers, had their views fitted.

@@ -110,7 +110,9 @@ impl Region<'_> {
         let chosen = search.run()?;
         offer.chains.push(chain(&[&chosen.towers, &chosen.others.further])?);
         offer.chains.push(chain(&[&chosen.others.cheaper])?);
-        offer.tried = self.new_towers(&chosen.others.tried);
+        if pass == Pass::Mending {
+            offer.tried = self.new_towers(&chosen.others.tried);
+        }
         offer.shortfall = chosen.answer.shortfall;
         Ok(offer)
     }
