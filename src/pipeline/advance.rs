@@ -91,8 +91,11 @@ impl Standing {
     fn of(outline: Outline, saved: &Saved, task: &dyn Kind) -> Self {
         let has_witnesses =
             |summary: &BlockSummary| task.witnesses().is_none_or(|folder| summary.has_whole_witnesses(folder));
+        // A network that was inherited whole is no first block of one in regions.
+        let is_own = |&block: &usize| block > 0 || outline.parts == 0 || saved.pieces(block).is_some();
+        let summary = |block| Some(block).filter(is_own).and_then(|block| saved.summary(block)).filter(has_witnesses);
         let blocks = (0..outline.blocks).into_par_iter().with_min_len(64);
-        Self { blocks: blocks.map(|block| saved.summary(block).filter(has_witnesses)).collect(), outline }
+        Self { blocks: blocks.map(summary).collect(), outline }
     }
 
     fn missing(&self) -> impl Iterator<Item = usize> {
@@ -195,7 +198,8 @@ impl Advance<'_> {
         let mut outline = Outline { description, blocks: work.units().div_ceil(work.block_size()), parts };
         watch.check()?;
         let heir = Heir { cache: self.cache, identity: subject.identity, input: subject.input, survey };
-        if let Some(legacy) = saved.outline().is_none().then(|| heir.legacy(index, options, &outline)).flatten() {
+        let may_inherit = saved.outline().is_none() && subject.is_watched;
+        if let Some(legacy) = may_inherit.then(|| heir.legacy(index, options, &outline)).flatten() {
             (outline.blocks, outline.parts) = (legacy.outline().map_or(outline.blocks, |own| own.blocks), 0);
             match self.mode {
                 Mode::Look => return Ok(Standing::of(outline, &legacy, task)),

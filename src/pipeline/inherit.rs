@@ -45,6 +45,7 @@ impl<'a> Heir<'a> {
         };
         let holds = EQUIVALENT.contains(&(about.name, about.solver_version))
             && essence(&former.outline()?) == essence(outline)
+            && (outline.parts == 0 || former.summary(0).is_some())
             && self.is_read_alike()
             && if let Task::Cover(cover) = task { self.is_covered_alike(cover, &former) } else { true };
         holds.then_some(former)

@@ -3,11 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::building::{Building, Unbuilt};
-use super::draft::{Balance, Draft};
+use super::draft::{Balance, Draft, Limits};
 use super::{NewTower, Region};
 use crate::solve::cover::{Proving, Scope, Shortfall, Stopped};
 use crate::solve::network::question::{Aim, Mast, Request, SiteRule};
-use crate::solve::network::search::Search;
+use crate::solve::network::search::{Chosen, Search};
+use crate::solve::network::units::Worth;
 use crate::solve::viewshed::Viewpoint;
 use crate::terrain::Window;
 
@@ -38,6 +39,15 @@ pub(crate) struct Offer {
     pub(super) tried: Vec<NewTower>,
     /// Why it could not do its part.
     pub(super) shortfall: Option<Shortfall>,
+}
+
+/// What one region's search is to do.
+struct Charge<'a> {
+    quota: Limits,
+    interior: Window,
+    /// The towers that stand there now, on the scene.
+    known: &'a [Viewpoint],
+    effort: f64,
 }
 
 impl Region<'_> {
@@ -84,30 +94,10 @@ impl Region<'_> {
             return Ok(offer);
         }
 
-        // Towers that are counted are masts at a price of 1.
-        let is_counted = aim.towers.is_some();
-        let masts = Vec::from_iter(
-            aim.choice().iter().map(|mast| Mast::new(mast.height, if is_counted { 1.0 } else { mast.cost })),
-        );
-        let site_cost = |cell, height| Some(self.request.site_cost?(cell, height)? * f64::from(!is_counted));
-        let quota = draft.quota(own, pass);
-        let aim = Aim {
-            max_height: None,
-            masts: &masts,
-            towers: None,
-            coverage: quota.spare.map(|spare| 100.0 * (1.0 - spare / worth.total).max(0.0)),
-            budget: quota.budget,
-            effort: if pass == Pass::First { 0.0 } else { EFFORT * aim.effort },
-            ..*aim
-        };
-        let mut request =
-            Request { aim, wanted: &wanted, existing: &fixed, proving: Proving::Nothing, ..self.request.clone() };
-        request.site_cost = request.site_cost.and(Some(&site_cost));
-        request.rules.push(SiteRule { flag: "", allowed: scene.numbering.inside(interior.relative_to(self.held)) });
-        request.keep_clear_of_existing(scene);
-        let mut search = Search::new(&request, scene, &worth, [0.0, 1.0])?;
-        (search.scope, search.known) = (Scope::Region { interior: interior.len() }, &known);
-        let chosen = search.run()?;
+        let request = Request { wanted: &wanted, existing: &fixed, proving: Proving::Nothing, ..self.request.clone() };
+        let effort = if pass == Pass::First { 0.0 } else { EFFORT * aim.effort };
+        let chosen =
+            self.search(request, &worth, Charge { quota: draft.quota(own, pass), interior, known: &known, effort })?;
         offer.chains.push(chain(&[&chosen.towers, &chosen.others.further])?);
         offer.chains.push(chain(&[&chosen.others.cheaper])?);
         if pass == Pass::Mending {
@@ -115,6 +105,38 @@ impl Region<'_> {
         }
         offer.shortfall = chosen.answer.shortfall;
         Ok(offer)
+    }
+
+    /// The `request` has the region's own demands, and all the towers that are fixed.
+    fn search(
+        &self,
+        request: Request,
+        worth: &Worth,
+        Charge { quota, interior, known, effort }: Charge,
+    ) -> Result<Chosen, Stopped> {
+        // Towers that are counted are masts at a price of 1, on sites that cost nothing.
+        let is_counted = request.aim.towers.is_some();
+        let as_priced = |mast: Mast| if is_counted { Mast::new(mast.height, 1.0) } else { mast };
+        let masts = Vec::from_iter(request.aim.choice().into_iter().map(as_priced));
+        let site_cost =
+            |cell, height| self.request.site_cost?(cell, height).map(|cost| if is_counted { 0.0 } else { cost });
+        let coverage = quota.spare.map(|spare| 100.0 * (1.0 - spare / worth.total).max(0.0));
+        let aim = Aim {
+            max_height: None,
+            masts: &masts,
+            towers: None,
+            coverage,
+            budget: quota.budget,
+            effort,
+            ..request.aim
+        };
+        let mut request = Request { aim, site_cost: request.site_cost.and(Some(&site_cost)), ..request };
+        let allowed = self.scene.numbering.inside(interior.relative_to(self.held));
+        request.rules.push(SiteRule { flag: "--region-size", allowed });
+        request.keep_clear_of_existing(self.scene);
+        let mut search = Search::new(&request, self.scene, worth, [0.0, 1.0])?;
+        (search.scope, search.known) = (Scope::Region { interior: interior.len() }, known);
+        search.run()
     }
 
     /// Each may stand where it does.
