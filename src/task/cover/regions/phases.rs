@@ -37,11 +37,11 @@ impl Phase {
     /// With the steps of progress that a full region takes, and how many margins it holds round itself.
     fn about(self) -> (&'static str, usize, usize) {
         match self {
-            Self::Reading => ("reading the survey", 2, 0),
-            Self::Searching { pass: Pass::First, .. } => ("drafting a network", 12, 1),
+            Self::Reading => ("reading the survey", 1, 0),
+            Self::Searching { pass: Pass::First, .. } => ("drafting a network", 24, 1),
             Self::Searching { pass: Pass::Mending, .. } => ("improving it", 24, 1),
-            Self::Pricing => ("proving the bound", 24, 2),
-            Self::Counting => ("measuring what is seen", 4, 1),
+            Self::Pricing => ("proving the bound", 56, 2),
+            Self::Counting => ("measuring what is seen", 6, 1),
         }
     }
 }
