@@ -34,7 +34,7 @@ impl Numbering {
         let (Window { col, row, cols, rows }, mut set) =
             (window.clipped(self.rows, self.cols), DenseSet::empty(self.squares()));
         let (west, east) = (col as usize, col as usize + cols);
-        for row in row as usize..row as usize + rows {
+        for row in (row as usize..row as usize + rows).filter(|_| cols > 0) {
             for first in (west - west % SIDE..east).step_by(SIDE) {
                 let [start, end] = [west.max(first), east.min(first + SIDE)].map(|edge| 1u64 << (edge - first));
                 set.squares[row / SIDE * self.squares_across() + first / SIDE] |= (end - start) << (row % SIDE * SIDE);
