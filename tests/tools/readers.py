@@ -71,7 +71,7 @@ class Writers(InScratch):
     def look(self, status=0):
         flags = ["--error", "0", "--mode", "height", "--overwrite", "-o", "v.tif"]
         complaints = self.watchtower("viewshed", DEM, "--from", "list.parquet", *flags, status=status)
-        return complaints or (self.folder / "v.tif").read_bytes()
+        return complaints if status else (self.folder / "v.tif").read_bytes()
 
     def test_each_writer_gives_the_same_towers(self):
         path, towers = self.folder / "list.parquet", self.towers
