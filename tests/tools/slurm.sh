@@ -32,7 +32,7 @@ wait_until() {
 node_is_idle() { [[ $(sinfo --noheader --format=%t) == idle ]]; }
 queue_is_empty() { local jobs; jobs=$(squeue --noheader) && [[ -z $jobs ]]; }
 task_is_pending() { [[ $(squeue --noheader --jobs="$1" --format=%T) == PENDING ]]; }
-search_has_begun() { grep -q '4 of 7' watchtower-*_*.log; }
+search_has_begun() { grep -q '4 of 7, improving' watchtower-*_*.log; }
 first_shard_is_at_work() { compgen -G 'sharded/.cache/v1/work/*/1?' >/dev/null && test -e sharded/.cache/v1/shards/0-of-3; }
 
 cat >slurm.conf <<CONF
@@ -104,7 +104,7 @@ mapfile -t arrays < <("$repository/pipelines/slurm.sh" staged.toml 2 | sed -n 's
 ((${#arrays[@]} == 8))
 [[ $(scontrol show job "${arrays[7]}") == *Dependency=afterany:${arrays[6]}* ]]
 wait_until search_has_begun
-task=$(grep -l '4 of 7' watchtower-*_*.log | sed -n '1s/watchtower-\(.*\)\.log/\1/p')
+task=$(grep -l '4 of 7, improving' watchtower-*_*.log | sed -n '1s/watchtower-\(.*\)\.log/\1/p')
 scontrol requeue "$task"
 wait_until task_is_pending "$task"
 scontrol update JobId="$task" StartTime=now
