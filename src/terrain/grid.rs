@@ -45,6 +45,11 @@ impl Window {
         Self { row: self.row - outer.row, col: self.col - outer.col, ..self }
     }
 
+    /// A cell as counted from its corner.
+    pub fn offset_of(&self, [col, row]: [i64; 2]) -> [i64; 2] {
+        [col - self.col, row - self.row]
+    }
+
     pub fn holds(&self, cell: [i64; 2]) -> bool {
         self.index(cell).is_some()
     }

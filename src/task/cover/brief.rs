@@ -94,7 +94,7 @@ impl<'a> Brief<'a> {
         }
         let (land, scene) = (self.land.land(&scene, reader)?, &scene);
         let existing = self.existing.iter().filter(|tower| near.holds(tower.cell));
-        let existing = Vec::from_iter(existing.map(|&tower| Viewpoint { cell: reader.in_scene(tower.cell), ..tower }));
+        let existing = Vec::from_iter(existing.map(|&tower| Viewpoint { cell: held.offset_of(tower.cell), ..tower }));
         let (worth, site_cost) = (|demand| wanted.worth(scene, demand), |cell, height| land.cost(scene, cell, height));
         let request = Request {
             aim: options.aim(),

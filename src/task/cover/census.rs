@@ -72,7 +72,9 @@ impl Census {
                 false => "none of its ground is in the area, so it gets no towers".into(),
             }),
             _ => {
-                brief.demands.targets.as_ref().map_or_else(|| self.check_towers(brief, most_towers), |_| Ok(()))?;
+                if brief.demands.targets.is_none() {
+                    self.check_towers(brief, most_towers)?;
+                }
                 warnings.extend(brief.survey.doubt_obstacles(&self.obstacles));
                 warnings.extend(self.low_target.iter().cloned().chain(brief.land.warnings(&self.sites)));
             }

@@ -77,7 +77,7 @@ impl DemandFiles {
         if let Some(TargetList { targets, .. }) = &self.targets {
             let mut on_ground = Vec::new();
             for (number, given) in targets.iter().enumerate() {
-                let Some(cell) = given.cell.map(|cell| reader.in_scene(cell)) else { continue };
+                let Some(cell) = given.cell.map(|cell| reader.held.offset_of(cell)) else { continue };
                 let (target, is_counted) = (PlacedTarget { cell, height: given.height }, reader.counted.holds(cell));
                 if scene.is_ground(cell) {
                     census.buried.extend((is_counted && scene.is_covered(target)).then_some(number));

@@ -38,12 +38,8 @@ impl Reader<'_> {
         Ok(scene.ground_where(|cell| is_held[scene.index(cell)]))
     }
 
-    pub fn in_scene(self, [col, row]: [i64; 2]) -> [i64; 2] {
-        [col - self.held.col, row - self.held.row]
-    }
-
     pub fn points_on_voids(self, scene: &Scene, mask: Option<&Sites>) -> usize {
-        let cells = mask.into_iter().flat_map(Sites::points).map(|&cell| self.in_scene(cell));
+        let cells = mask.into_iter().flat_map(Sites::points).map(|&cell| self.held.offset_of(cell));
         cells.filter(|&cell| self.counted.holds(cell) && !scene.is_ground(cell)).count()
     }
 }

@@ -26,12 +26,12 @@ pub(crate) use tiling::{LEAST_MARGINS, Tiling};
 
 use super::question::{Mast, Request};
 use super::scene::Scene;
-use crate::solve::cover::{Demand, DenseSet};
+use crate::solve::cover::{Demand, DenseSet, SparseSet, Stopped};
 use crate::solve::viewshed::Viewpoint;
 use crate::terrain::Window;
 
 /// One that may be built, among the survey's cells.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct NewTower {
     pub cell: [i64; 2],
     pub height: f64,
@@ -50,16 +50,12 @@ pub(crate) struct Region<'a> {
 }
 
 impl Region<'_> {
-    fn in_scene(&self, [col, row]: [i64; 2]) -> [i64; 2] {
-        [col - self.held.col, row - self.held.row]
-    }
-
     pub fn in_survey(&self, [col, row]: [i64; 2]) -> [i64; 2] {
         [col + self.held.col, row + self.held.row]
     }
 
     pub fn viewpoint(&self, tower: &NewTower) -> Viewpoint {
-        self.scene.viewpoint(self.in_scene(tower.cell), tower.height)
+        self.scene.viewpoint(self.held.offset_of(tower.cell), tower.height)
     }
 
     /// `None` where it may not stand.
@@ -67,6 +63,11 @@ impl Region<'_> {
         let cost = self.request.cost(cell, mast)?;
         let price = if self.request.aim.towers.is_some() { 1.0 } else { cost };
         Some(NewTower { cell: self.in_survey(cell), height: mast.height, price })
+    }
+
+    fn views(&self, towers: &[Viewpoint], among: &DenseSet<Demand>) -> Result<Vec<SparseSet<Demand>>, Stopped> {
+        let (scene, scenario) = (self.scene, self.request.scenario);
+        scene.sweep_each(towers, |tower, buffers| scene.demands_seen_by(tower, scenario, among, buffers))
     }
 
     /// Those that lie on its own cells.

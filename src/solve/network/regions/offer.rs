@@ -53,7 +53,7 @@ struct Charge<'a> {
 impl Region<'_> {
     /// `near` are the draft's towers that may see into it, or stand too near to a site of the `interior`.
     pub fn offer(&self, draft: &Draft, near: &[NewTower], interior: Window, pass: Pass) -> Result<Offer, Stopped> {
-        let (scene, Request { aim, scenario, .. }) = (self.scene, &self.request);
+        let (scene, Request { aim, .. }) = (self.scene, &self.request);
         let (known, fixed): (Vec<&NewTower>, Vec<_>) = near.iter().partition(|tower| interior.holds(tower.cell));
         let [known, fixed] = [known, fixed].map(|some| Vec::from_iter(some.into_iter().map(|own| self.viewpoint(own))));
         let (fixed, wanted) = ([self.request.existing, &fixed].concat(), self.own_among(self.request.wanted));
@@ -62,16 +62,13 @@ impl Region<'_> {
             return Ok(Offer { interior, chains, tried: Vec::new(), shortfall: None });
         }
         let (worth, places) = (self.request.worth_of(scene, &wanted), scene.places(1));
-        let views = |towers: &[Viewpoint]| {
-            scene.sweep_each(towers, |tower, buffers| scene.demands_seen_by(tower, *scenario, &wanted, buffers))
-        };
         let weights = worth.weights(&wanted).0;
         let mut standing = Building::new(&places, *aim, &wanted, &worth, &weights);
-        fixed.iter().zip(views(&fixed)?).for_each(|(tower, view)| _ = standing.add(tower, &view));
+        fixed.iter().zip(self.views(&fixed, &wanted)?).for_each(|(tower, view)| _ = standing.add(tower, &view));
         let chain = |groups: &[&[Viewpoint]]| {
             let (mut building, mut towers, mut missing) = (standing.clone(), Vec::new(), Vec::new());
             for group in groups {
-                let (new, views) = (self.new_towers(group), views(group)?);
+                let (new, views) = (self.new_towers(group), self.views(group, &wanted)?);
                 let unbuilt =
                     |index: usize| Unbuilt { tower: group[index], view: &views[index], price: new[index].price };
                 for turn in building.add_all(&Vec::from_iter((0..group.len()).map(unbuilt))) {

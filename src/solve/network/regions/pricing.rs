@@ -6,11 +6,10 @@ use super::building::{Building, Unbuilt};
 use super::draft::Draft;
 use super::ledger::Ledger;
 use super::{NewTower, Region};
-use crate::solve::cover::{self, Demand, Piece, Room, SparseSet, Stopped, Valued};
+use crate::solve::cover::{self, Piece, Room, SparseSet, Stopped, Valued};
 use crate::solve::network::question::Request;
 use crate::solve::network::scene::Scene;
 use crate::solve::network::search::Search;
-use crate::solve::viewshed::Viewpoint;
 
 /// A region that leaves less than this part of its even share short is priced as if it left that. Its few hardest demands would
 /// take all its multipliers, and the whole network could spare them.
@@ -38,7 +37,7 @@ impl Region<'_> {
         let weights = worth.weights(wanted).0;
         let (mut building, mut gains) = (Building::new(&places, aim, wanted, &worth, &weights), Vec::new());
         for towers in [existing, &Vec::from_iter(towers.iter().map(|tower| self.viewpoint(tower)))] {
-            let views = self.views(towers)?;
+            let views = self.views(towers, wanted)?;
             let unbuilt = towers.iter().zip(&views).map(|(&tower, view)| Unbuilt { tower, view, price: 1.0 });
             let turns = building.add_all(&Vec::from_iter(unbuilt));
             gains.extend(turns.iter().map(|turn| (self.in_survey(towers[turn.index].cell), turn.helped)));
@@ -47,11 +46,6 @@ impl Region<'_> {
         let missing = worth.sum(&self.own_among(&building.short));
         drop(building);
         Ok(Priced { gains, ledger: self.ledger(draft, towers, candidates, missing)? })
-    }
-
-    fn views(&self, towers: &[Viewpoint]) -> Result<Vec<SparseSet<Demand>>, Stopped> {
-        let (scene, &Request { scenario, wanted, .. }) = (self.scene, &self.request);
-        scene.sweep_each(towers, |tower, buffers| scene.demands_seen_by(tower, scenario, wanted, buffers))
     }
 
     /// `missing` is the worth that the towers leave short here.

@@ -33,15 +33,22 @@ pub(in crate::task::cover) const PHASES: [Phase; 7] = [
     Phase::Counting,
 ];
 
+struct About {
+    name: &'static str,
+    /// Of progress, for a full region.
+    steps: usize,
+    /// How many a region holds round itself.
+    margins: usize,
+}
+
 impl Phase {
-    /// With the steps of progress that a full region takes, and how many margins it holds round itself.
-    fn about(self) -> (&'static str, usize, usize) {
+    fn about(self) -> About {
         match self {
-            Self::Reading => ("reading the survey", 1, 0),
-            Self::Searching { pass: Pass::First, .. } => ("drafting a network", 24, 1),
-            Self::Searching { pass: Pass::Mending, .. } => ("improving it", 24, 1),
-            Self::Pricing => ("proving the bound", 56, 2),
-            Self::Counting => ("measuring what is seen", 6, 1),
+            Self::Reading => About { name: "reading the survey", steps: 1, margins: 0 },
+            Self::Searching { pass: Pass::First, .. } => About { name: "drafting a network", steps: 24, margins: 1 },
+            Self::Searching { pass: Pass::Mending, .. } => About { name: "improving it", steps: 24, margins: 1 },
+            Self::Pricing => About { name: "proving the bound", steps: 56, margins: 2 },
+            Self::Counting => About { name: "measuring what is seen", steps: 6, margins: 1 },
         }
     }
 }
@@ -53,7 +60,7 @@ impl Regions<'_> {
     }
 
     fn steps(&self, phase: Phase, number: usize) -> usize {
-        (phase.about().1 * self.tiling(phase).region(number).len()).div_ceil(self.division.side.pow(2))
+        (phase.about().steps * self.tiling(phase).region(number).len()).div_ceil(self.division.side.pow(2))
     }
 
     fn towers_in(&self, window: Window) -> Vec<NewTower> {
@@ -104,14 +111,15 @@ impl Stages for Regions<'_> {
         let stage = |phase: Phase| {
             let is_idle = matches!(phase, Phase::Searching { .. }) && self.brief.options.towers == Some(0);
             let regions = if is_idle { 0 } else { self.tiling(phase).count() };
-            Stage { name: phase.about().0, steps: (0..regions).map(|number| self.steps(phase, number)).collect() }
+            Stage { name: phase.about().name, steps: (0..regions).map(|number| self.steps(phase, number)).collect() }
         };
         PHASES.map(stage).into()
     }
 
     fn solve_part(&self, stage: usize, number: usize, progress: Progress) -> Result<Part> {
         let (phase, threads) = (PHASES[stage], Threads::new(progress, self.steps(PHASES[stage], number)));
-        let extent @ Extent { near, .. } = self.division.extent(self.tiling(phase).region(number), phase.about().2);
+        let extent @ Extent { near, .. } =
+            self.division.extent(self.tiling(phase).region(number), phase.about().margins);
         let part = match phase != Phase::Reading && self.census.wanted == 0 {
             true => Part::of(&()),
             false => self.brief.hold(extent, &threads, |held| self.solve_held(phase, number, near, &held)),

@@ -64,7 +64,7 @@ impl Regions<'_> {
                 Ranked {
                     rank,
                     is_existing: true,
-                    viewpoint: Viewpoint { cell: held.reader.in_scene(tower.cell), ..tower },
+                    viewpoint: Viewpoint { cell: held.region.held.offset_of(tower.cell), ..tower },
                 }
             }
             Entrant::New(tower) => Ranked { rank, is_existing: false, viewpoint: held.region.viewpoint(&tower) },
