@@ -10,7 +10,7 @@ impl Survey {
     pub fn facts(&self) -> Vec<(&'static str, String)> {
         let (dem, Description { crs, grid, cell_size, interval_rule, .. }) = (&self.dem, &self.description);
         let [[west, south], [east, north]] = grid.bounds();
-        let cells = dem.first().stored();
+        let cells = &dem.first().stored;
         let turns = [
             (cells.orientation.transposed, ", stored transposed"),
             (cells.orientation.flip_rows, ", stored south-up"),
@@ -23,7 +23,7 @@ impl Survey {
             .filter(|v| v.abs() < 1e30 && **v != tidy::VOID)
             .map(|value| value.to_string())
             .collect();
-        voids.extend(cells.mask.map(|_| "the mask band".into()));
+        voids.extend(cells.has_mask.then(|| "the mask band".into()));
         voids.push("NaN and float extremes".into());
         let scaled = (cells.scale, cells.offset) != (1.0, 0.0);
         let scaling = if scaled { format!(", after × {} + {}", cells.scale, cells.offset) } else { String::new() };

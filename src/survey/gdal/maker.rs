@@ -39,8 +39,8 @@ pub(crate) fn recorded_correlation(dataset: &Dataset) -> Option<String> {
 }
 
 /// How much of a gridded cloud's ground is under trees or buildings.
-pub(crate) fn canopy_percent(path: &Path) -> Option<f64> {
-    provenance(&try_open(path, GdalOpenFlags::GDAL_OF_RASTER).ok()?)["result"]["canopy_pct"].as_f64()
+pub(crate) fn canopy_percent(dataset: &Dataset) -> Option<f64> {
+    provenance(dataset)["result"]["canopy_pct"].as_f64()
 }
 
 /// Whether GDAL reads it as a raster or as shapes, and it is no task's result.

@@ -55,7 +55,7 @@ impl Errors {
             [0.0, 1_000_000.0].into_iter().for_each(|value| layer.adjust(|stored| stored.add_nodata(value)));
         }
         // Negating a file's depths negates its errors too.
-        if layer.first().stored().scale < 0.0 && dem.first().stored().scale < 0.0 {
+        if layer.first().stored.scale < 0.0 && dem.first().stored.scale < 0.0 {
             layer.negate();
         }
         let factor = scale * units::of_error(layer.declared(), dem.declared(), dem_unit)?;

@@ -11,7 +11,6 @@ use rayon::prelude::*;
 pub(crate) use options::ObstacleFile;
 pub use options::Obstacles;
 
-use super::gdal::maker::canopy_percent;
 use super::{Input, Survey, is_cloud};
 use crate::error::{Error, Result, shown, some_of};
 use crate::terrain::{Middles, ObstacleField, Standing, Window};
@@ -45,7 +44,7 @@ impl Survey {
 
     /// Of a cloud, or of its grid.
     fn canopy_in_words(&self) -> Option<String> {
-        let percent = canopy_percent(&self.dem.first().path).filter(|&percent| percent >= NOTABLE_CANOPY)?;
+        let percent = self.dem.first().canopy_percent.filter(|&percent| percent >= NOTABLE_CANOPY)?;
         Some(format!("{percent:.0}% of its ground is under trees or buildings"))
     }
 

@@ -42,7 +42,7 @@ pub(crate) fn meaning(dem: &Mosaic, input: &Input, warnings: &mut Vec<String>) -
     // BAG and BlueTopo name a depth CRS, yet hold elevations and say so.
     let name = dem.first().band_names[dem.first().band - 1].to_lowercase();
     let sign = match dem.crs.as_ref().is_some_and(|crs| crs.vertical.is_depth) {
-        _ if name == "elevation" || input.z_axis.is_some() || dem.first().stored().scale < 0.0 => None,
+        _ if name == "elevation" || input.z_axis.is_some() || dem.first().stored.scale < 0.0 => None,
         true => Some("the vertical CRS measures depth"),
         false => (name.contains("depth") || dem.first().driver == "S102").then_some("the band holds depths"),
     };
@@ -57,7 +57,7 @@ pub(crate) fn other_bands(dem: &Mosaic, error_band: Option<usize>) -> Option<Str
     let (count, first) = (dem.first().band_names.len(), dem.first().band_names[0].to_lowercase());
     let explained = 1
         + usize::from(error_band.is_some())
-        + usize::from(dem.first().stored().has_alpha)
+        + usize::from(dem.first().stored.has_alpha)
         + usize::from(dem.first().band_names.iter().any(|name| name.eq_ignore_ascii_case(OBSTACLE_BAND)));
     let named = if first.is_empty() { String::new() } else { format!(", {first:?}") };
     (count > explained && !["elevation", "depth"].contains(&first.as_str()))
@@ -70,7 +70,7 @@ pub(crate) fn georeferencing(dem: &Mosaic, warnings: &mut Vec<String>) -> Result
     let cell = grid.determinant().abs().sqrt();
     let fits_globe = west >= -361.0 && east <= 361.0 && south >= -91.0 && north <= 91.0;
     match &dem.crs {
-        _ if !dem.first().stored().is_georeferenced => warnings.push(
+        _ if !dem.first().stored.is_georeferenced => warnings.push(
             "the DEM is not georeferenced and has no CRS, so its cells are taken as 1 m, north-up; \
              place it with gdal_edit and name its CRS with --src-crs"
                 .into(),

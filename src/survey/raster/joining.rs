@@ -34,7 +34,7 @@ fn refusal(file: &Layer, own: &str, first: &Layer, others: &str, remedy: &str) -
 }
 
 fn check_meaning(file: &Layer, first: &Layer, with_datum: &Layer) -> Result<()> {
-    if !file.stored().is_georeferenced {
+    if !file.stored.is_georeferenced {
         let cause = "it is not georeferenced, so it has no place among the others; add its world file, or leave it out";
         return Err(Error::input(&file.path, cause));
     }
@@ -104,7 +104,7 @@ fn check_twin(file: &Layer, twin: &Layer) -> Result<()> {
             differing += usize::from((own - other).abs() > SAME);
         }
     }
-    [file, twin].into_iter().for_each(|layer| layer.stored().readers.close_idle());
+    [file, twin].into_iter().for_each(|layer| layer.stored.cells.close_idle());
     let is_copy = differing == 0 && file.path.file_prefix() == twin.path.file_prefix();
     if is_copy || 2 * shared <= filled[0].min(filled[1]) {
         return Ok(());

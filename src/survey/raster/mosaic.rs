@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::survey::Crs;
 use crate::survey::crs::units::Declared;
 use crate::survey::files::delivery::Delivery;
+use crate::survey::gdal::layer::open_layer;
 use crate::terrain::{Grid, Window};
 
 /// Files are closed again beyond so many in the whole process, but each mosaic may keep a few.
@@ -42,11 +43,11 @@ impl Mosaic {
         let delivery = Delivery::of(path)?;
         let (mut files, mut warnings) = (Vec::new(), delivery.warnings());
         for name in &delivery.files {
-            let mut file = Layer::open(name, band).map_err(|error| delivery.explained(error))?;
+            let mut file = open_layer(name, band).map_err(|error| delivery.explained(error))?;
             warnings.append(&mut file.warnings);
             file.crs = given.map(|crs| crs.overriding(file.crs.as_ref())).or(file.crs);
             if delivery.files.len() > 1 {
-                file.stored().readers.close_idle();
+                file.stored.cells.close_idle();
             }
             files.push(file);
         }
@@ -89,7 +90,7 @@ impl Mosaic {
 
     /// Changes how the cells of every file are read.
     pub fn adjust(&mut self, mut change: impl FnMut(&mut Stored)) {
-        self.parts.iter_mut().for_each(|(_, file)| change(file.stored_mut()));
+        self.parts.iter_mut().for_each(|(_, file)| change(&mut file.stored));
     }
 
     pub fn negate(&mut self) {
@@ -98,12 +99,12 @@ impl Mosaic {
 
     /// Whether an `f32` holds each of its values exactly.
     pub fn is_narrow(&self) -> bool {
-        self.parts.iter().all(|(_, file)| file.stored().is_narrow())
+        self.parts.iter().all(|(_, file)| file.stored.is_narrow())
     }
 
     /// Whether any file has a cell in the window.
     pub fn meets(&self, window: Window) -> bool {
-        self.parts_in(window).any(|part| self.parts[part].1.meets(self.in_part(part, window)))
+        self.parts_in(window).any(|part| self.parts[part].1.stored.meets(self.in_part(part, window)))
     }
 
     pub fn has_overlaps(&self) -> bool {
@@ -185,7 +186,7 @@ impl Mosaic {
             && OPEN.load(Ordering::Relaxed) > MOST_OPEN
             && let Some(oldest) = recent.pop_front()
         {
-            self.parts[oldest].1.stored().readers.close_idle();
+            self.parts[oldest].1.stored.cells.close_idle();
             OPEN.fetch_sub(1, Ordering::Relaxed);
         }
     }

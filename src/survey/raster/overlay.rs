@@ -52,7 +52,7 @@ impl Overlay {
         let mut overlay = Self { layer, onto, systems, shift: None };
         let layer = &mut overlay.layer;
         warnings.append(&mut layer.warnings);
-        if layer.first().stored().is_georeferenced != dem.first().stored().is_georeferenced {
+        if layer.first().stored.is_georeferenced != dem.first().stored.is_georeferenced {
             if (layer.grid.rows, layer.grid.cols) != (dem.grid.rows, dem.grid.cols) {
                 let cause = "only one of it and the DEM is georeferenced, and their sizes differ; georeference both";
                 return Err(Error::input(&layer.path, cause));
