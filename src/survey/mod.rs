@@ -73,9 +73,6 @@ pub(crate) struct Description {
 }
 
 impl Description {
-    pub fn cell_areas(&self) -> CellAreas {
-        Ruler::new(self.crs.as_ref()).areas(&self.grid, self.grid.window())
-    }
     /// The survey's CRS, if it converts to others. `purpose` says what needs it.
     pub fn crs_for(&self, dem: &std::path::Path, purpose: &str) -> Result<&Crs> {
         let usable = self.crs.as_ref().filter(|crs| crs.is_on_earth);

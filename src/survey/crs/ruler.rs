@@ -1,7 +1,6 @@
 //! Ground distance and direction between cells, and how far a line that is straight on the grid is from the true one.
 
 use crate::error::Result;
-use crate::survey::Crs;
 use crate::terrain::{CellAreas, EARTH_RADIUS, Grid, Metric, Point, Window};
 
 /// A projection that is truer to scale than this in every direction, as survey grids are, is taken at its word.
@@ -23,16 +22,22 @@ fn cross(a: Vector, b: Vector) -> Vector {
 }
 
 pub(crate) struct Ruler {
-    crs: Option<Crs>,
-    globe: Option<Globe>,
+    /// Metres per unit of x and y, unless they are angles or there is no CRS.
+    pub map_unit: Option<f64>,
+    /// `None` for a grid that is on none.
+    pub globe: Option<Globe>,
 }
 
-struct Globe {
-    /// The CRS's own longitude and latitude.
-    geographic: Crs,
+pub(crate) struct Globe {
+    pub projection: Box<dyn Projection>,
     /// The ellipsoid's semi-axes.
-    major: f64,
-    minor: f64,
+    pub major: f64,
+    pub minor: f64,
+}
+
+pub(crate) trait Projection: Send + Sync {
+    /// Takes x and y to the CRS's own longitude and latitude, in radians.
+    fn inverse(&self) -> Result<Box<dyn Fn(Point) -> Point + '_>>;
 }
 
 /// The line of sight between two cells, seen from above.
@@ -67,9 +72,9 @@ impl Station {
 
 impl Globe {
     /// In radians, of a position among the cells.
-    fn angles<'a>(&self, crs: &Crs, grid: &'a Grid) -> Result<impl Fn(Point) -> Point + use<'a>> {
-        let (convert, unit) = (crs.converter(&self.geographic)?, self.geographic.angle_unit.unwrap_or(f64::NAN));
-        Ok(move |cell| convert(grid.position(cell)).map(|angle| angle * unit))
+    fn angles<'a>(&'a self, grid: &'a Grid) -> Result<impl Fn(Point) -> Point + use<'a>> {
+        let inverse = self.projection.inverse()?;
+        Ok(move |cell| inverse(grid.position(cell)))
     }
 
     fn in_space(&self, [lon, lat]: Point) -> Vector {
@@ -81,24 +86,14 @@ impl Globe {
 }
 
 impl Ruler {
-    pub fn new(crs: Option<&Crs>) -> Self {
-        let globe = crs.filter(|crs| crs.is_on_earth).and_then(|crs| {
-            let spatial_ref = crs.spatial_ref().ok()?;
-            let geographic =
-                if crs.angle_unit.is_some() { crs.clone() } else { Crs::new(&spatial_ref.geog_cs().ok()?)? };
-            Some(Globe { geographic, major: spatial_ref.semi_major().ok()?, minor: spatial_ref.semi_minor().ok()? })
-        });
-        Self { crs: crs.cloned(), globe }
-    }
-
     pub fn at(&self, grid: &Grid, [col, row]: Point) -> Result<Metric> {
-        let unit = self.crs.as_ref().and_then(|crs| crs.map_unit);
+        let unit = self.map_unit;
         let on_map = |[x, y]: Point| [x, y, 0.0].map(|v| v * unit.unwrap_or(1.0));
         let radius = self.globe.as_ref().map_or(EARTH_RADIUS, |globe| globe.major);
         let map = Metric::new(on_map(grid.col_step), on_map(grid.row_step), radius);
-        let (Some(crs), Some(globe)) = (&self.crs, &self.globe) else { return Ok(map) };
+        let Some(globe) = &self.globe else { return Ok(map) };
 
-        let angles = globe.angles(crs, grid)?;
+        let angles = globe.angles(grid)?;
         let chord = |[cols, rows]: Point| {
             let [from, to] =
                 [[col - cols, row - rows], [col + cols, row + rows]].map(|end| globe.in_space(angles(end)));
@@ -111,11 +106,11 @@ impl Ruler {
 
     /// On a grid that is on no globe, north is the map's.
     pub fn station(&self, grid: &Grid, cell: Point) -> Result<Station> {
-        let (Some(crs), Some(globe)) = (&self.crs, &self.globe) else {
+        let Some(globe) = &self.globe else {
             let [x, y] = grid.position(cell);
             return Ok(Station { place: [x, y, 0.0], east: [1.0, 0.0, 0.0], north: [0.0, 1.0, 0.0] });
         };
-        let [lon, lat] = globe.angles(crs, grid)?(cell);
+        let [lon, lat] = globe.angles(grid)?(cell);
         Ok(Station {
             place: globe.in_space([lon, lat]),
             east: [-lon.sin(), lon.cos(), 0.0],
@@ -129,9 +124,9 @@ impl Ruler {
 
     /// `None` for a grid that is on no globe.
     pub fn true_line(&self, grid: &Grid, [from, to]: [Point; 2]) -> Result<Option<TrueLine>> {
-        let (Some(crs), Some(globe)) = (&self.crs, &self.globe) else { return Ok(None) };
+        let Some(globe) = &self.globe else { return Ok(None) };
         let middle = [0, 1].map(|axis| from[axis].midpoint(to[axis]));
-        let places = [from, middle, to].map(globe.angles(crs, grid)?);
+        let places = [from, middle, to].map(globe.angles(grid)?);
         let ([start, middle, end], [lon, lat]) = (places.map(|place| globe.in_space(place)), places[1]);
         let (chord, up) = (difference(end, start), [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()]);
         let (sideways, diameter) = (cross(chord, up), 2.0 * globe.major);

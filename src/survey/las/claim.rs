@@ -7,9 +7,10 @@ use gdal::spatial_ref::SpatialRef;
 use super::header::Header;
 use super::keys::Keys;
 use crate::survey::Crs;
+use crate::survey::crs::definition::element;
 use crate::survey::crs::prj::Prj;
 use crate::survey::crs::units::{self, Declared};
-use crate::survey::crs::vertical::{Vertical, element};
+use crate::survey::crs::vertical::Vertical;
 
 const WKT: u16 = 2112;
 
