@@ -1,4 +1,4 @@
-//! Files in, intervals out. Every rule about units, CRSs, nodata and grids is applied here, once.
+//! Files or arrays in, intervals out. Every rule about units, CRSs, nodata and grids is applied here, once.
 
 mod crs;
 mod facts;
@@ -11,8 +11,11 @@ mod obstacles;
 mod raster;
 mod reference;
 mod shapes;
+mod store;
 mod straightness;
 mod towers;
+
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -22,6 +25,7 @@ pub(crate) use files::delivery::{Delivery, is_cloud};
 pub(crate) use files::kinds::STAGING_PREFIX;
 pub(crate) use files::names::{listed, survey_name};
 pub(crate) use files::sources::{Sources, has_content, with_suffix, write_ahead_log};
+pub(crate) use files::store::{crs_of, have_same_cells};
 pub(crate) use gdal::maker::{Maker, is_users_data, maker_of};
 pub(crate) use gdal::name::{Name, has_wildcard};
 pub(crate) use gdal::open::{attached_files, strictly};
@@ -49,6 +53,7 @@ use intervals::area;
 use intervals::errors::Errors;
 use raster::checks;
 use raster::mosaic::Mosaic;
+use store::Store;
 
 /// Keeps one row or column, which a transect holds whole, to a few hundred megabytes.
 pub(crate) const LONGEST_SIDE: usize = 2_000_000;
@@ -81,33 +86,9 @@ impl Description {
     }
 }
 
-/// What a survey's files say their CRS is, without reading a cell or a point.
-pub(crate) fn crs_of(name: &std::path::Path) -> Result<Option<Crs>> {
-    match is_cloud(name) {
-        true => Ok(Cloud::open(&Input::new(name), &mut Vec::new())?.frame.crs),
-        false => Ok(Mosaic::open(name, 1)?.crs.clone()),
-    }
-}
-
-/// Whether two gridded clouds have the very same heights and errors.
-pub(crate) fn have_same_cells(one: &std::path::Path, other: &std::path::Path) -> bool {
-    const ROWS_AT_ONCE: usize = 256;
-    let is_same_band = |band: usize| -> Result<bool> {
-        let (one, other) = (Mosaic::open(one, band)?, Mosaic::open(other, band)?);
-        for row in (0..one.grid.rows).step_by(ROWS_AT_ONCE) {
-            let strip = Window { row: row as i64, rows: ROWS_AT_ONCE.min(one.grid.rows - row), ..one.grid.window() };
-            let is_same = |(own, others): (f64, f64)| own == others || own.is_nan() && others.is_nan();
-            if one.grid != other.grid || !one.read(strip)?.into_iter().zip(other.read(strip)?).all(is_same) {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    };
-    [1, 2].into_iter().all(|band| is_same_band(band).unwrap_or(false))
-}
-
 pub(crate) struct Survey {
     pub description: Description,
+    store: Arc<dyn Store>,
     dem: Mosaic,
     /// Metres per unit of the DEM's heights, and what says so.
     unit: (f64, &'static str),
@@ -127,11 +108,6 @@ pub(crate) struct Survey {
 }
 
 impl Survey {
-    pub fn open(input: &Input, name: String) -> Result<Self> {
-        let survey = Self::inspect(input, name)?;
-        survey.require_errors().map(|()| survey)
-    }
-
     pub fn require_errors(&self) -> Result<()> {
         let remedy = "pass --error with a raster or a number of metres (0 takes the heights as exact)";
         if self.has_errors() {
@@ -141,10 +117,10 @@ impl Survey {
         }
     }
 
-    /// Like [`Self::open`], but a missing error is taken as zero.
-    pub fn inspect(input: &Input, name: String) -> Result<Self> {
+    /// A missing error is taken as zero.
+    fn of(store: Arc<dyn Store>, input: &Input, name: String) -> Result<Self> {
         input.validate()?;
-        let mut dem = Mosaic::open_as(&input.dem, input.band.unwrap_or(1), input.given_crs()?.as_ref())?;
+        let mut dem = store.raster(&input.dem, input.band.unwrap_or(1), input.given_crs()?.as_ref())?;
         let mut warnings = std::mem::take(&mut dem.warnings);
         if input.classes.is_some() || input.max_gap.is_some() {
             warnings.push("--classes and --max-gap are for point clouds, and do nothing to a raster".into());
@@ -157,7 +133,7 @@ impl Survey {
         let unit = units::of_dem(dem.declared(), input.z_unit, &mut warnings)?;
         let area = area::cut(&dem, input)?;
         let fine = dem.grid.cropped(area);
-        let ruler = Ruler::new(dem.crs.as_ref());
+        let ruler = store.ruler(dem.crs.as_ref());
         let fine_size = ruler.at(&fine, fine.centre())?.cell_size();
         let block =
             input.resolution.map_or(Ok([1, 1]), |metres| area::block(input, metres, fine_size, &mut warnings))?;
@@ -172,7 +148,7 @@ impl Survey {
                 format!("it is too small: {size}, where ground needs 2 rows and 2 columns; {remedy}"),
             ));
         }
-        let (errors, rule) = Errors::open(input, &dem, area, unit.0, &mut warnings)?.unzip();
+        let (errors, rule) = Errors::open(&*store, input, &dem, area, unit.0, &mut warnings)?.unzip();
         let mut interval_rule = rule.unwrap_or_else(|| "none: pass --error to solve this survey".into());
         if block != [1, 1] {
             interval_rule += &format!(", lowest to highest over each {} x {} cells", block[0], block[1]);
@@ -193,6 +169,7 @@ impl Survey {
         }
         Ok(Self {
             description,
+            store,
             dem,
             unit,
             errors,

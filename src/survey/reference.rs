@@ -1,7 +1,6 @@
 //! A better survey of some of the same ground, read on the DEM's grid.
 
 use super::Survey;
-use super::raster::mosaic::Mosaic;
 use super::raster::overlay::Overlay;
 use crate::error::Result;
 use crate::terrain::Window;
@@ -15,7 +14,7 @@ pub(crate) struct Reference {
 impl Survey {
     pub fn compared_with(&self, other: &Self, warnings: &mut Vec<String>) -> Result<Reference> {
         // Its files' warnings are the other survey's already.
-        let mut layer = Mosaic::open(&other.files, 1)?;
+        let mut layer = other.store.raster(&other.files, 1, None)?;
         layer.warnings.clear();
         let overlay = Overlay::new(layer, *self.grid(), &self.dem, "reference", warnings)?;
         warnings.extend(

@@ -90,7 +90,7 @@ impl Survey {
     fn warp_command(&self, crs: &Crs, centre: Point) -> Option<String> {
         let [lon, lat] = crs.converter(&Crs::wgs84().ok()?).ok()?(self.grid().position(centre));
         let target = format!("+proj=aeqd +lat_0={lat:.4} +lon_0={lon:.4} +datum=WGS84");
-        let is_one_raster = self.dem.path.is_file() && !super::is_cloud(&self.dem.path);
+        let is_one_raster = self.dem.path.is_file() && !self.store.is_cloud(&self.dem.path);
         let dem = self.dem.path.to_str().filter(|_| is_one_raster).unwrap_or("SURVEY_AS_ONE_RASTER");
         let dem = if dem.starts_with('-') { format!("./{dem}") } else { dem.into() };
         let source = self.given_crs.iter().flat_map(|given| ["-s_srs", given]);

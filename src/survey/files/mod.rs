@@ -1,7 +1,10 @@
-//! Which files an input stands for, and which others reading it depends on.
+//! Which files an input stands for, which others reading it depends on, and the store that fetches them.
 
 pub(super) mod delivery;
+mod joining;
 pub(super) mod kinds;
 pub(super) mod names;
+mod obstacles;
 pub(super) mod sources;
+pub(super) mod store;
 mod verdicts;

@@ -4,6 +4,7 @@ use crate::error::{Error, Result, shown};
 use crate::survey::crs::units;
 use crate::survey::raster::mosaic::Mosaic;
 use crate::survey::raster::overlay::Overlay;
+use crate::survey::store::Store;
 use crate::survey::{Input, Uncertainty};
 use crate::terrain::Window;
 
@@ -26,7 +27,8 @@ fn is_same_raster(one: &Mosaic, other: &Mosaic) -> bool {
 
 impl Errors {
     /// Returns the rule for the interval in words, too. `None` when nothing gives an error.
-    pub fn open(
+    pub(in crate::survey) fn open(
+        store: &dyn Store,
         input: &Input,
         dem: &Mosaic,
         area: Window,
@@ -35,7 +37,7 @@ impl Errors {
     ) -> Result<Option<(Self, String)>> {
         let scale = input.error_scale;
         let own_band = || dem.first().band_names.iter().position(|name| name.to_lowercase().contains("uncertainty"));
-        let open = |path, band| dem.open_companion(path, band, input.src_crs.is_some());
+        let open = |path, band| dem.open_companion(store, path, band, input.src_crs.is_some());
         let mut layer = match &input.error {
             Some(Uncertainty::Metres(metres)) => {
                 return Ok(Some((Self::Constant(metres * scale), format!("z ± {scale} × {metres} m"))));

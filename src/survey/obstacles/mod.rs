@@ -11,7 +11,7 @@ use rayon::prelude::*;
 pub(crate) use options::ObstacleFile;
 pub use options::Obstacles;
 
-use super::{Input, Survey, is_cloud};
+use super::{Input, Survey};
 use crate::error::{Error, Result, shown, some_of};
 use crate::terrain::{Middles, ObstacleField, Standing, Window};
 use raster::ObstacleRaster;
@@ -61,7 +61,7 @@ impl Survey {
         let (mut rasters, mut shapes, mut names, mut warnings) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         if let Some(band) = self.own_obstacle_band().filter(|_| !options.bare_earth) {
             rasters.push(ObstacleRaster::of_band(self, input, band)?);
-            names.push(if is_cloud(&input.dem) {
+            names.push(if self.store.is_cloud(&input.dem) {
                 "the cloud's own returns".into()
             } else {
                 format!("the survey's band {band}")
@@ -69,7 +69,7 @@ impl Survey {
         }
         let (mut missing_rasters, mut missing_shapes) = (Vec::new(), Vec::new());
         for file in files {
-            let (counted, missing) = if file.stand_in.is_none() && self.holds_shapes(&file.name, &mut warnings) {
+            let (counted, missing) = if file.stand_in.is_none() && self.store.holds_shapes(&file.name, &mut warnings) {
                 (
                     ObstacleShapes::open(self, file, options, &mut warnings)?.map(|own| shapes.push(own)),
                     &mut missing_shapes,
@@ -108,7 +108,7 @@ impl Survey {
     }
 
     fn doubt_bare_earth(&self, input: &Input, options: &Obstacles) -> Option<String> {
-        let remedy = match is_cloud(&input.dem) {
+        let remedy = match self.store.is_cloud(&input.dem) {
             true => "name the cloud again with --obstacles",
             false => "grid the cloud with --with-obstacles, or name it with --obstacles",
         };

@@ -1,11 +1,10 @@
 //! Which trees and buildings count, and how things stand among them.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use crate::error::{Error, Result, require};
+use crate::error::{Result, require};
 use crate::options::{Options, Setting};
-use crate::survey::shapes::layers::has_shapes;
-use crate::survey::{Name, ZUnit, has_wildcard};
+use crate::survey::ZUnit;
 use crate::terrain::Standing;
 
 /// In metres.
@@ -58,31 +57,11 @@ pub(crate) struct ObstacleFile {
     pub stand_in: Option<PathBuf>,
 }
 
-impl ObstacleFile {
-    pub fn check_exists(&self) -> Result<()> {
-        let (path, text) = (Name::of(&self.name).path, self.name.to_string_lossy());
-        let is_plain_path = !has_wildcard(&text) && !text.contains([':', '\n']) && !text.starts_with("/vsi");
-        match path.metadata() {
-            Err(error) if is_plain_path => Err(Error::unreadable(&self.name, error)),
-            _ => Ok(()),
-        }
-    }
-}
-
-/// The files of a pattern of shapes. Rasters and clouds are joined as a survey's are.
-fn expanded(name: &Path) -> Vec<PathBuf> {
-    let pattern = name.to_str().filter(|text| has_wildcard(text) && !name.exists());
-    let matches = Vec::from_iter(pattern.and_then(|text| glob::glob(text).ok()).into_iter().flatten().flatten());
-    if matches.first().is_some_and(|first| has_shapes(first)) { matches } else { vec![name.to_owned()] }
-}
-
 impl Obstacles {
-    pub(crate) fn listed(&self) -> Vec<ObstacleFile> {
+    /// As they are given.
+    pub(crate) fn named(&self) -> Vec<ObstacleFile> {
         let given = self.files.iter().map(|name| (name, false)).chain(self.surfaces.iter().map(|name| (name, true)));
-        let each = |(name, is_surface): (&PathBuf, bool)| {
-            expanded(name).into_iter().map(move |name| ObstacleFile { name, is_surface, stand_in: None })
-        };
-        given.flat_map(each).collect()
+        given.map(|(name, is_surface)| ObstacleFile { name: name.clone(), is_surface, stand_in: None }).collect()
     }
 
     pub(super) fn least(&self) -> f64 {

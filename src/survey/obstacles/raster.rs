@@ -33,7 +33,7 @@ pub(super) fn obstacle_band(raster: &Mosaic) -> Option<usize> {
 impl ObstacleRaster {
     /// Of the survey's own files.
     pub fn of_band(survey: &Survey, input: &Input, band: usize) -> Result<Self> {
-        let layer = Mosaic::open_as(&survey.files, band, input.given_crs()?.as_ref())?;
+        let layer = survey.store.raster(&survey.files, band, input.given_crs()?.as_ref())?;
         let metres = units::of_error(layer.declared(), survey.dem.declared(), survey.unit.0)?;
         // What there is to say of these files has been said.
         let overlay = Overlay::new(layer, survey.fine_grid(), &survey.dem, "obstacles", &mut Vec::new())?;
@@ -49,10 +49,10 @@ impl ObstacleRaster {
         warnings: &mut Vec<String>,
     ) -> Result<Option<Self>> {
         let (path, dem) = (file.stand_in.as_ref().unwrap_or(&file.name), &survey.dem);
-        let mut layer = dem.open_companion(path, 1, input.src_crs.is_some())?;
+        let mut layer = dem.open_companion(&*survey.store, path, 1, input.src_crs.is_some())?;
         let band = obstacle_band(&layer);
         if let Some(band @ 2..) = band {
-            layer = dem.open_companion(path, band, input.src_crs.is_some())?;
+            layer = dem.open_companion(&*survey.store, path, band, input.src_crs.is_some())?;
         }
         layer.path.clone_from(&file.name);
         if layer.guise() == Some(Guise::Colour) {

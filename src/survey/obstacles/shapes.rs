@@ -6,7 +6,7 @@ use rstar::{AABB, RTree};
 use super::{ObstacleFile, Obstacles};
 use crate::error::{Error, Result, shown};
 use crate::survey::shapes::burning::{Polygon, Touch, burn_segment};
-use crate::survey::shapes::vector::Shape;
+use crate::survey::shapes::shape::Shape;
 use crate::survey::towers::{Lack, RaisedShapes};
 use crate::survey::{Survey, Tally};
 use crate::terrain::{Point, Window, extent};

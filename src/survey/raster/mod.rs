@@ -1,7 +1,6 @@
-//! Files of cells, alone or side by side, and what they say of their numbers.
+//! Layers of cells, alone or side by side, and what they say of their numbers.
 
 pub(super) mod checks;
-mod joining;
 pub(super) mod layer;
 pub(super) mod mosaic;
 pub(super) mod overlay;

@@ -5,14 +5,12 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use super::joining;
 use super::layer::{Guise, Layer};
 use super::stored::Stored;
 use crate::error::Result;
 use crate::survey::Crs;
 use crate::survey::crs::units::Declared;
-use crate::survey::files::delivery::Delivery;
-use crate::survey::gdal::layer::open_layer;
+use crate::survey::store::Store;
 use crate::terrain::{Grid, Window};
 
 /// Files are closed again beyond so many in the whole process, but each mosaic may keep a few.
@@ -34,42 +32,24 @@ pub(crate) struct Mosaic {
 }
 
 impl Mosaic {
-    pub fn open(path: &Path, band: usize) -> Result<Self> {
-        Self::open_as(path, band, None)
-    }
-
-    /// A `given` CRS overrides that of every file.
-    pub fn open_as(path: &Path, band: usize, given: Option<&Crs>) -> Result<Self> {
-        let delivery = Delivery::of(path)?;
-        let (mut files, mut warnings) = (Vec::new(), delivery.warnings());
-        for name in &delivery.files {
-            let mut file = open_layer(name, band).map_err(|error| delivery.explained(error))?;
-            warnings.append(&mut file.warnings);
-            file.crs = given.map(|crs| crs.overriding(file.crs.as_ref())).or(file.crs);
-            if delivery.files.len() > 1 {
-                file.stored.cells.close_idle();
-            }
-            files.push(file);
-        }
-        let windows = joining::places(&mut files, &mut warnings)?;
+    /// Of at least one layer, each with its cells on the grid of the first.
+    pub fn new(path: &Path, layers: Vec<Layer>, windows: Vec<Window>, warnings: Vec<String>) -> Self {
         let whole = windows.iter().copied().fold(windows[0], Window::joined);
-        let (grid, crs) = (files[0].grid.cropped(whole), files[0].crs.clone());
-        let windows =
-            windows.into_iter().map(|own| Window { col: own.col - whole.col, row: own.row - whole.row, ..own });
-        Ok(Self {
-            path: path.to_owned(),
-            grid,
-            crs,
-            warnings,
-            parts: windows.zip(files).collect(),
-            recent: Mutex::default(),
-        })
+        let (grid, crs) = (layers[0].grid.cropped(whole), layers[0].crs.clone());
+        let parts = windows.into_iter().map(|own| own.relative_to(whole)).zip(layers).collect();
+        Self { path: path.to_owned(), grid, crs, warnings, parts, recent: Mutex::default() }
     }
 
     /// Another raster of this survey. An override corrects what the survey says of itself, so it covers one on the same grid.
-    pub fn open_companion(&self, path: &Path, band: usize, is_crs_overridden: bool) -> Result<Self> {
-        let overridden = is_crs_overridden.then(|| Self::open_as(path, band, self.crs.as_ref()).ok()).flatten();
-        overridden.filter(|layer| layer.grid == self.grid).map_or_else(|| Self::open(path, band), Ok)
+    pub(in crate::survey) fn open_companion(
+        &self,
+        store: &dyn Store,
+        path: &Path,
+        band: usize,
+        is_crs_overridden: bool,
+    ) -> Result<Self> {
+        let overridden = is_crs_overridden.then(|| store.raster(path, band, self.crs.as_ref()).ok()).flatten();
+        overridden.filter(|layer| layer.grid == self.grid).map_or_else(|| store.raster(path, band, None), Ok)
     }
 
     pub fn first(&self) -> &Layer {

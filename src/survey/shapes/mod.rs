@@ -6,6 +6,7 @@ mod kml;
 pub(super) mod layers;
 pub(super) mod near;
 pub(super) mod plots;
+pub(super) mod shape;
 pub(super) mod sites;
 pub(super) mod values;
 pub(super) mod vector;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::burning::{Polygon, burn_near};
-use super::vector::{Reading, Shape};
+use super::shape::{Reading, Shape};
 use crate::error::{Error, Result};
 use crate::survey::Survey;
 use crate::terrain::{Metric, Point, Window};
@@ -19,10 +19,10 @@ impl Near {
     pub fn open(path: &Path, metres: f64, survey: &Survey, warnings: &mut Vec<String>) -> Result<Self> {
         let refusal =
             || Error::input(path, "it holds no lines, polygons or points; give --near those, or a raster to --sites");
-        if !survey.holds_shapes(path, warnings) {
+        if !survey.store.holds_shapes(path, warnings) {
             return Err(survey.overlay(path, "road file", warnings).err().unwrap_or_else(refusal));
         }
-        let shapes = survey.read_shapes(path, Reading { beyond: metres, ..Reading::AREAS }, warnings)?;
+        let shapes = survey.store.shapes(survey, path, Reading { beyond: metres, ..Reading::AREAS }, warnings)?;
         if shapes.iter().all(|shape| matches!(shape, Shape::Other)) {
             return Err(refusal());
         }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::burning::Polygon;
-use super::vector::Shape;
+use super::shape::Shape;
 use crate::error::{Error, Result};
 use crate::survey::Survey;
 use crate::survey::towers::{Amount, Field, Lack, Listed};

@@ -3,15 +3,10 @@
 use std::path::Path;
 
 use super::burning::Polygon;
-use super::layers::has_shapes;
-use super::vector::{Reading, Shape};
+use super::shape::{Reading, Shape};
 use crate::error::{Error, Result};
 use crate::survey::Survey;
-use crate::survey::gdal::name::Name;
-use crate::survey::gdal::open;
-use crate::survey::raster::mosaic::Mosaic;
 use crate::survey::raster::overlay::Overlay;
-use crate::survey::towers::is_table;
 use crate::terrain::Window;
 
 pub(crate) struct Sites(Mask);
@@ -28,25 +23,9 @@ enum Mask {
 }
 
 impl Survey {
-    /// Whether a file that may be a raster is to be read as shapes, or as a table of points.
-    pub(in crate::survey) fn holds_shapes(&self, path: &Path, warnings: &mut Vec<String>) -> bool {
-        // As GPKG:FILE:NAME may also be a raster's name.
-        let names_a_raster = Name::of(path).layer().is_some() && open::raster(path).is_ok();
-        if !has_shapes(path) || names_a_raster {
-            return is_table(path) && !is_grid(path) || open::is_only_vector(path) && open::raster(path).is_err();
-        }
-        if open::raster(path).is_ok() {
-            let path = path.display();
-            warnings.push(format!(
-                "{path} has a raster too, but its shapes are taken; for the raster, write GPKG:{path}:NAME"
-            ));
-        }
-        true
-    }
-
     /// `what` is the raster's role, for messages.
     pub(super) fn overlay(&self, path: &Path, what: &str, warnings: &mut Vec<String>) -> Result<Overlay> {
-        let overlay = Overlay::new(Mosaic::open(path, 1)?, *self.grid(), &self.dem, what, warnings)?;
+        let overlay = Overlay::new(self.store.raster(path, 1, None)?, *self.grid(), &self.dem, what, warnings)?;
         warnings.extend(overlay.layer.crs.as_ref().and_then(|crs| self.description.datum_warning(crs, path.display())));
         Ok(overlay)
     }
@@ -55,8 +34,8 @@ impl Survey {
 impl Sites {
     /// `what` is its role, for messages.
     pub fn open(path: &Path, what: &str, survey: &Survey, warnings: &mut Vec<String>) -> Result<Self> {
-        let mask = if survey.holds_shapes(path, warnings) {
-            Mask::of_shapes(survey.read_shapes(path, Reading::AREAS, warnings)?, path, survey, warnings)?
+        let mask = if survey.store.holds_shapes(path, warnings) {
+            Mask::of_shapes(survey.store.shapes(survey, path, Reading::AREAS, warnings)?, path, survey, warnings)?
         } else {
             let overlay = survey.overlay(path, what, warnings)?;
             if overlay.overlaps()? { Mask::Raster(Box::new(overlay)) } else { Mask::Nowhere }
@@ -95,17 +74,6 @@ impl Sites {
         }
         Ok(allowed)
     }
-}
-
-/// Whether a text file is a raster. A table of points may pass for one in XYZ form, but forbids no cells.
-fn is_grid(path: &Path) -> bool {
-    let forbids_cells = |grid: Mosaic| {
-        let whole = grid.grid.window();
-        // One zero may be the first of the points' numbers.
-        grid.read(whole).is_ok_and(|values| values.iter().filter(|&&value| value == 0.0).count() > 1)
-    };
-    open::raster(path)
-        .is_ok_and(|(_, file)| file.driver().short_name() != "XYZ" || Mosaic::open(path, 1).is_ok_and(forbids_cells))
 }
 
 impl Mask {

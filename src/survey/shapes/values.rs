@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::burning::Polygon;
-use super::vector::Shape;
+use super::shape::Shape;
 use crate::error::{Error, Result};
 use crate::survey::Survey;
 use crate::survey::raster::overlay::Overlay;
@@ -24,7 +24,7 @@ enum Origin {
 impl Values {
     /// Polygons have the number in `field`.
     pub fn open(path: &Path, field: Field, survey: &Survey, warnings: &mut Vec<String>) -> Result<Self> {
-        let origin = match survey.holds_shapes(path, warnings) {
+        let origin = match survey.store.holds_shapes(path, warnings) {
             true => Origin::Polygons(polygons(path, field, survey, warnings)?),
             false => {
                 Origin::Raster(Box::new(survey.overlay(path, &format!("{} raster", field.heading()), warnings)?))

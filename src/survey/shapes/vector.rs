@@ -1,4 +1,4 @@
-//! Points, lines and polygons from any vector file, placed among a survey's cells.
+//! Points, lines and polygons from any vector file.
 
 use std::path::Path;
 
@@ -6,57 +6,13 @@ use gdal::vector::{Feature, Geometry, Layer, LayerAccess};
 use gdal_sys::OGRwkbGeometryType as Kind;
 
 use super::footprint::Footprint;
-use super::layers::{Document, has_geometry, has_shapes};
+use super::layers::{Document, has_geometry};
+use super::shape::{Part, Polygons, Reading, Shape};
 use crate::error::{Error, Result};
-
 use crate::survey::gdal::open;
 use crate::survey::{Crs, Survey};
-use crate::terrain::Point;
-
-/// A feature's part, in cell positions. What has no place on the survey's grid is NaN.
-pub(crate) enum Shape {
-    Point(Point),
-    Line {
-        segments: Vec<[Point; 2]>,
-    },
-    /// Each of its parts near the survey is closed rings, to be filled by the even-odd rule.
-    Polygon {
-        parts: Vec<Vec<Vec<Point>>>,
-    },
-    Other,
-}
-
-impl Shape {
-    pub fn point(&self) -> Option<Point> {
-        if let Self::Point(position) = self { Some(*position) } else { None }
-    }
-}
-
-/// What a polygon is read as.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Polygons {
-    Areas,
-    Outlines,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Reading {
-    pub polygons: Polygons,
-    /// How many metres from the survey a shape still matters.
-    pub beyond: f64,
-}
-
-impl Reading {
-    pub const AREAS: Self = Self { polygons: Polygons::Areas, beyond: 0.0 };
-}
 
 impl Survey {
-    /// Takes coordinates in `crs`, or with none in the survey's own, to cell positions.
-    pub fn placer(&self, crs: Option<&Crs>) -> Result<impl Fn(Point) -> Point + use<'_>> {
-        let footprint = Footprint::new(&self.description, crs, 0.0)?;
-        Ok(move |point| footprint.point(point))
-    }
-
     pub(crate) fn warn_of_crs(&self, path: &Path, crs: Option<&Crs>, warnings: &mut Vec<String>) {
         if crs.is_some() != self.description.crs.is_some() {
             warnings.push(format!("only one of the DEM and {} has a CRS; they are taken to share it", path.display()));
@@ -96,41 +52,17 @@ impl Survey {
         Ok(())
     }
 
-    /// Of a vector file, or of a table of points.
-    pub(crate) fn read_shapes(&self, path: &Path, reading: Reading, warnings: &mut Vec<String>) -> Result<Vec<Shape>> {
-        match has_shapes(path) {
-            true => self.read_layers(path, reading, warnings),
-            false => self.read_listed_shapes(path, warnings),
-        }
-    }
-
-    fn read_layers(&self, path: &Path, reading: Reading, warnings: &mut Vec<String>) -> Result<Vec<Shape>> {
+    pub(in crate::survey) fn read_layers(
+        &self,
+        path: &Path,
+        reading: Reading,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Shape>> {
         let (document, mut shapes) = (Document::open(path, warnings)?, Vec::new());
         for mut layer in document.chosen_layers(|_, layer| has_geometry(layer), warnings)? {
             self.read_layer(path, &mut layer, reading, warnings, |_, parts| shapes.extend(parts))?;
         }
         Ok(shapes)
-    }
-
-    /// The straight segments of a file's lines and polygon outlines, in file order.
-    pub fn read_segments(&self, path: &Path, warnings: &mut Vec<String>) -> Result<Vec<[Point; 2]>> {
-        let (mut segments, mut others) = (Vec::new(), 0);
-        for shape in self.read_layers(path, Reading { polygons: Polygons::Outlines, beyond: 0.0 }, warnings)? {
-            match shape {
-                Shape::Line { segments: own } => segments.extend(own),
-                Shape::Point(_) | Shape::Polygon { .. } | Shape::Other => others += 1,
-            }
-        }
-        if segments.is_empty() {
-            return Err(Error::input(path, "it holds no lines; give a file of lines or polygons"));
-        }
-        if others > 0 {
-            warnings.push(format!(
-                "{others} features of {} are points or have no geometry, and are skipped",
-                path.display()
-            ));
-        }
-        Ok(segments)
     }
 }
 
@@ -139,16 +71,11 @@ pub(crate) fn collect(geometry: &Geometry, footprint: &Footprint, polygons: Poly
         Vec::from_iter((0..line.point_count()).map(|i| line.get_point(i as i32)).map(|(x, y, _)| [x, y]))
     };
     let parts = || (0..geometry.geometry_count()).map(|index| geometry.get_geometry(index));
-    let rings = || parts().map(|ring| points(&ring)).map(|ring| [&ring[..], &ring[..ring.len().min(1)]].concat());
+    let mut place = |part: Part| part.place(footprint, polygons, shapes);
     match gdal::vector::geometry_type_flatten(geometry.geometry_type()) {
-        Kind::wkbPoint if !geometry.is_empty() => {
-            shapes.extend(points(geometry).into_iter().map(|point| Shape::Point(footprint.point(point))))
-        }
-        Kind::wkbLineString => shapes.push(Shape::Line { segments: footprint.segments(&points(geometry)) }),
-        Kind::wkbPolygon if polygons == Polygons::Outlines => {
-            shapes.extend(rings().map(|ring| Shape::Line { segments: footprint.segments(&ring) }));
-        }
-        Kind::wkbPolygon => shapes.push(Shape::Polygon { parts: footprint.polygon(&Vec::from_iter(rings())) }),
+        Kind::wkbPoint if !geometry.is_empty() => points(geometry).into_iter().map(Part::Point).for_each(place),
+        Kind::wkbLineString => place(Part::Line(points(geometry))),
+        Kind::wkbPolygon => place(Part::Polygon(parts().map(|ring| points(&ring)).collect())),
         Kind::wkbMultiPoint | Kind::wkbMultiLineString | Kind::wkbMultiPolygon | Kind::wkbGeometryCollection => {
             parts().for_each(|part| collect(&part, footprint, polygons, shapes));
         }

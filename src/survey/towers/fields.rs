@@ -77,7 +77,7 @@ impl Field {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Column {
+pub(in crate::survey) struct Column {
     pub field: Field,
     /// Among the file's columns.
     pub position: usize,
@@ -130,7 +130,7 @@ impl Column {
 
 /// The columns of a file that mean something here, the likeliest first.
 #[derive(Clone)]
-pub(super) struct Columns(pub Vec<Column>);
+pub(in crate::survey) struct Columns(pub Vec<Column>);
 
 impl Columns {
     pub fn of(headings: &[impl AsRef<str>]) -> Self {

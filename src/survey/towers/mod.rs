@@ -1,21 +1,17 @@
 //! Lists of towers, sites, targets and the like: the shapes of any vector file, a table, or one of our reports.
 
 mod amounts;
-mod delimited;
-mod fields;
-mod layers;
-mod parquet;
+pub(super) mod fields;
+pub(super) mod formats;
 mod places;
-mod sheet;
+pub(super) mod sheet;
 
 use std::path::Path;
 
 pub(crate) use amounts::{Amount, Lack};
 pub(crate) use fields::Field;
 
-use super::gdal::open::{self, has_extension};
-use super::shapes::layers::has_shapes;
-use super::shapes::vector::Shape;
+use super::shapes::shape::Shape;
 use super::{Survey, ZUnit};
 use crate::error::{Error, Result};
 use crate::terrain::Point;
@@ -92,27 +88,7 @@ pub(super) struct RaisedShapes {
 
 const OR_PASS_HEIGHT: &str = "or with `viewshed` or `links` pass --height";
 
-fn is_parquet(path: &Path) -> bool {
-    has_extension(path, "parquet") || has_extension(path, "geoparquet")
-}
-
-/// Whether it is a list that GDAL would find no shapes in.
-pub(super) fn is_table(path: &Path) -> bool {
-    let has_only_rows = || open::raster(path).is_err() && open::vector(path).is_ok_and(|file| file.layer_count() > 0);
-    is_parquet(path) || delimited::text_in(path).is_some() || !path.is_dir() && has_only_rows()
-}
-
 impl Survey {
-    fn read_sheets(&self, path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Sheet>> {
-        match delimited::text_in(path).map(|name| delimited::read(path, &name)) {
-            _ if is_parquet(path) => Ok(vec![parquet::read(self, path, warnings)?]),
-            // GDAL reads a table whose points are WKT.
-            Some(Err(_)) if has_shapes(path) => layers::read(self, path, warnings),
-            Some(sheet) => Ok(vec![sheet?]),
-            None => layers::read(self, path, warnings),
-        }
-    }
-
     /// Calls `take` with each sheet, once its rows are placed, and with each field's amounts. `unit` is that of heights which
     /// state none. Returns what is likely to be wrong with rows that miss the survey.
     fn read_list(
@@ -123,7 +99,7 @@ impl Survey {
         mut take: impl FnMut(Sheet, Vec<Vec<Amount>>),
     ) -> Result<Option<&'static str>> {
         let refuse = |cause| Error::input(path, cause);
-        let (sheets, mut remarks) = (self.read_sheets(path, warnings)?, Vec::new());
+        let (sheets, mut remarks) = (self.store.sheets(self, path, warnings)?, Vec::new());
         let mut placer = Placer { survey: self, path, warnings, hint: None };
         for mut sheet in sheets {
             let mark = sheet.decimal_mark(fields).map_err(refuse)?;

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::fields::Field;
 use super::sheet::{Cell, Row, Sheet};
 use crate::error::{Error, Result};
-use crate::survey::shapes::vector::Shape;
+use crate::survey::shapes::shape::Shape;
 use crate::survey::{Crs, Survey};
 use crate::terrain::Point;
 use crate::text::angles::{self, EAST_WEST, NORTH_SOUTH};

@@ -1,11 +1,11 @@
 //! What every format of list is read into, so that all are understood alike.
 
 use super::fields::{Columns, Field};
-use crate::survey::shapes::vector::Shape;
+use crate::survey::shapes::shape::Shape;
 use crate::text::{angles, numbers};
 
 #[derive(Clone, PartialEq)]
-pub(super) enum Cell {
+pub(in crate::survey) enum Cell {
     Empty,
     Number(f64),
     Text(String),
@@ -27,7 +27,7 @@ impl Cell {
     }
 }
 
-pub(super) struct Row {
+pub(in crate::survey) struct Row {
     /// How a message points to it, such as "line 7".
     pub label: String,
     /// One for each of the sheet's columns.
@@ -36,7 +36,7 @@ pub(super) struct Row {
     pub parts: Vec<Shape>,
 }
 
-pub(super) struct Sheet {
+pub(in crate::survey) struct Sheet {
     pub columns: Columns,
     pub rows: Vec<Row>,
     /// Otherwise the columns say where each row is.

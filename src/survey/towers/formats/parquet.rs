@@ -13,11 +13,12 @@ use polars_parquet::read::schema::parquet_to_arrow_schema;
 use polars_parquet::read::{BasicDecompressor, FileMetadata, PageReader, column_iter_to_arrays, read_metadata};
 use serde_json::Value;
 
-use super::fields::Columns;
-use super::sheet::{Cell, Row, Sheet};
 use crate::error::{Error, Result};
 use crate::survey::shapes::footprint::Footprint;
-use crate::survey::shapes::vector::{Polygons, Shape, collect};
+use crate::survey::shapes::shape::{Polygons, Shape};
+use crate::survey::shapes::vector::collect;
+use crate::survey::towers::fields::Columns;
+use crate::survey::towers::sheet::{Cell, Row, Sheet};
 use crate::survey::{Crs, Survey};
 
 fn refusal(path: &Path, cause: impl Display) -> Error {

@@ -5,13 +5,13 @@ use std::path::Path;
 use gdal::vector::{Feature, FieldValue, Layer, LayerAccess};
 use gdal::{Dataset, Metadata};
 
-use super::fields::{Columns, Field};
-use super::sheet::{Cell, Row, Sheet};
 use crate::error::{Error, Result};
 use crate::survey::Survey;
 use crate::survey::gdal::open;
 use crate::survey::shapes::layers::{Document, has_geometry, is_empty};
-use crate::survey::shapes::vector::Reading;
+use crate::survey::shapes::shape::Reading;
+use crate::survey::towers::fields::{Columns, Field};
+use crate::survey::towers::sheet::{Cell, Row, Sheet};
 use crate::text::delimited::MOST_TITLE_LINES;
 
 fn cell(feature: &Feature, position: usize) -> Cell {

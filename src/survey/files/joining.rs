@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::layer::Layer;
 use crate::error::{Error, Result};
 use crate::survey::Crs;
+use crate::survey::raster::layer::Layer;
 use crate::terrain::{Grid, Window};
 
 /// By what part of a cell a file's corners may miss the grid. The rest is rounding in the files.

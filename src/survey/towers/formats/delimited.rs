@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::fields::{Columns, Field};
-use super::sheet::{Cell, Row, Sheet};
 use crate::error::{Error, Result};
 use crate::survey::gdal::open::{gdal_name, has_extension};
 use crate::survey::gdal::vsi;
+use crate::survey::towers::fields::{Columns, Field};
+use crate::survey::towers::sheet::{Cell, Row, Sheet};
 use crate::text::delimited::{Header, beginning};
 use crate::text::{self, Legacy};
 

@@ -1,0 +1,34 @@
+//! The files that the options for obstacles name.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::survey::shapes::layers::has_shapes;
+use crate::survey::{Name, ObstacleFile, Obstacles, has_wildcard};
+
+impl ObstacleFile {
+    pub fn check_exists(&self) -> Result<()> {
+        let (path, text) = (Name::of(&self.name).path, self.name.to_string_lossy());
+        let is_plain_path = !has_wildcard(&text) && !text.contains([':', '\n']) && !text.starts_with("/vsi");
+        match path.metadata() {
+            Err(error) if is_plain_path => Err(Error::unreadable(&self.name, error)),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The files of a pattern of shapes. Rasters and clouds are joined as a survey's are.
+fn expanded(name: &Path) -> Vec<PathBuf> {
+    let pattern = name.to_str().filter(|text| has_wildcard(text) && !name.exists());
+    let matches = Vec::from_iter(pattern.and_then(|text| glob::glob(text).ok()).into_iter().flatten().flatten());
+    if matches.first().is_some_and(|first| has_shapes(first)) { matches } else { vec![name.to_owned()] }
+}
+
+impl Obstacles {
+    pub(crate) fn listed(&self) -> Vec<ObstacleFile> {
+        let each = |ObstacleFile { name, is_surface, .. }| {
+            expanded(&name).into_iter().map(move |name| ObstacleFile { name, is_surface, stand_in: None })
+        };
+        self.named().into_iter().flat_map(each).collect()
+    }
+}
