@@ -28,6 +28,8 @@ pub mod cli;
 #[cfg(feature = "files")]
 mod cloud;
 #[cfg(feature = "files")]
+mod content;
+#[cfg(feature = "files")]
 mod error;
 #[cfg(feature = "files")]
 mod job;

@@ -19,8 +19,9 @@ pub(crate) use options::Gridding;
 pub(crate) use stand_in::StandIn;
 pub(crate) use summary::Gridded;
 
+use crate::content::PATCH;
 use crate::error::{Error, Result};
-use crate::report::{self, GriddedFile, Inputs, PATCH, Staging, folder_of};
+use crate::report::{self, GriddedFile, Inputs, Staging, folder_of};
 use crate::solve::gridding::{Body, NEIGHBOURS, are_canopy};
 use crate::survey::{Cloud, Frame, HOLDS_DEPTHS, Sources};
 use crate::task::Progress;

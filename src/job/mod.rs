@@ -13,7 +13,7 @@ pub(crate) use pool::{check_threads, with_pool};
 use crate::cloud::{Gridding, Opened, StandIn};
 use crate::error::{Error, Result, require};
 use crate::options;
-use crate::report::{self, Format, Header, Inputs, NewFolders, Painter, Report, Staging, SurveyNote, witness};
+use crate::report::{self, Format, GeoTiffs, Header, Inputs, NewFolders, Report, Staging, SurveyNote, witness};
 use crate::survey::{Crs, Description, Input, Sources, Tally, survey_name};
 use crate::task::{About, Announcer, Batch, Context, Observer, Outlets, Progress, Summary, Task, Work, run_stages};
 use crate::terrain::GridMeshes;
@@ -90,16 +90,16 @@ impl Job {
         Report::create(&reports, &header)?;
         let mapped = work.canvas().map_or(survey.grid().window(), |canvas| canvas.window);
         let canvas = work.canvas().filter(|_| !rasters.is_empty());
-        let painter = canvas.map(|canvas| Painter::create(&rasters, canvas, description)).transpose()?;
+        let painter = canvas.map(|canvas| GeoTiffs::create(&rasters, canvas, description)).transpose()?;
         warnings.iter().for_each(|warning| observer.warning(warning));
 
         let relief =
             formats.contains(&Format::Html).then(|| survey.relief(mapped, report::relief_side(1))).transpose()?;
         let outlets = Outlets {
             progress: Progress(observer),
-            witnesses: witnesses.as_ref().map(Staging::folder),
+            witnesses: witnesses.as_ref().map(|staging| staging as _),
             certificate: certificate.as_ref().map(|(_, staged)| staged.as_path()),
-            painter: painter.as_ref(),
+            painter: painter.as_ref().map(|files| files as _),
             has_map: formats.iter().any(|format| format.is_a_map()),
             has_polygons: formats.contains(&Format::GeoPackage),
         };

@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::cache::Cache;
 use super::fingerprint::Seal;
+use crate::content::{Picture, Record, Sights};
 use crate::error::Result;
-use crate::report::{Picture, Record, Sights, witness};
+use crate::report::witness;
 use crate::solve::network::Network;
 use crate::survey::{Description, Tally};
 use crate::task::{Batch, Counts, Part};

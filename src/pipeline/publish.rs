@@ -13,10 +13,11 @@ use super::discover::Paired;
 use super::fingerprint::{Stamp, stamp};
 use super::grids::{self, Grids};
 use super::identity::Identity;
+use crate::content::Subject;
 use crate::error::{Error, Result};
 use crate::job;
 use crate::options;
-use crate::report::{self, Format, Report, Staging, Subject, SurveyNote};
+use crate::report::{self, Format, Report, Staging, SurveyNote};
 use crate::survey::{Crs, Relief};
 use crate::task::{Observer, Progress, Task};
 

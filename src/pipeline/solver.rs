@@ -72,7 +72,7 @@ impl Solver<'_> {
 
     fn solve_block(&self, work: &dyn Work, block: usize) -> Result<()> {
         let (start, staging) = (Instant::now(), self.witnesses.map(Staging::for_folder).transpose()?);
-        let (progress, witnesses) = (self.progress, staging.as_ref().map(Staging::folder));
+        let (progress, witnesses) = (self.progress, staging.as_ref().map(|staging| staging as _));
         let outlets =
             Outlets { progress, witnesses, certificate: None, painter: None, has_map: false, has_polygons: true };
         let mut batch = self.checked(block, work.solve_serially(units(work, block), outlets))?;

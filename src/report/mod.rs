@@ -6,7 +6,6 @@ mod formats;
 mod page;
 pub(crate) mod plot;
 mod rasters;
-mod rows;
 
 use std::path::{Path, PathBuf};
 
@@ -15,22 +14,13 @@ use serde_json::{Value, json};
 pub(crate) use files::claim::{Unclaimed, remove_abandoned};
 pub(crate) use files::staging::{NewFolders, Staging, folder_of, write_atomically};
 pub(crate) use files::target::{Inputs, check_not_edited, is_same_file};
-pub(crate) use formats::geometry::Shape;
-pub(crate) use formats::unseen::PIECE as POLYGON_PIECE;
 pub(crate) use page::fit::fit_page;
 pub(crate) use page::html::relief_side;
-pub(crate) use page::picture::{COVERED, NO_GROUND, OUTSIDE_AREA, Picture};
 pub(crate) use rasters::gridded::GriddedFile;
-pub(crate) use rasters::legend::{COVERED_CLASS, Legend, SEEN_CLASSES, Step, Swatch};
-pub(crate) use rasters::painter::{Canvas, NODATA, PATCH, Painter, Values};
+pub(crate) use rasters::painter::GeoTiffs;
 pub(crate) use rasters::witness;
-pub(crate) use rows::layout::{Column, Layer, Layout, Row, Style, Subject};
-pub(crate) use rows::link::{LinkEnd, LinkProfile, LinkRow};
-pub(crate) use rows::network::{Sights, TargetRow};
-pub(crate) use rows::record::{Blocker, Place, Record, Site, Status, TileNumber, TilePart};
 
-pub(crate) use rows::shown::{Shown, ShownTower};
-
+use crate::content::{FORMAT_VERSION, Failure, Layout, Picture, Record, Row, Shown, Sights};
 use crate::error::{Error, Result};
 use crate::named::{Named, named};
 use crate::solve::Scenario;
@@ -38,11 +28,6 @@ use crate::solve::network::Network;
 use crate::survey::{Crs, Description, Relief};
 use formats::{csv, geojson, gpkg, kml, parquet};
 use page::html;
-
-/// Rises when a column or a layer changes its meaning. Adding one does not raise it.
-pub(crate) const FORMAT_VERSION: u32 = 1;
-
-type Failure = Box<dyn std::error::Error + Send + Sync>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Format {

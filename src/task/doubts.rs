@@ -1,7 +1,7 @@
 //! What can be said against a question before it is answered.
 
+use crate::content::Record;
 use crate::error::Result;
-use crate::report::Record;
 use crate::survey::Survey;
 use crate::terrain::{Heightfield, Point};
 

@@ -5,8 +5,8 @@ use std::path::Path;
 use super::seen::{Seen, area_in_words};
 use super::summary::Summary;
 use super::work::{Context, Work};
+use crate::content::Layout;
 use crate::error::{Error, Result};
-use crate::report::Layout;
 use crate::solve::Scenario;
 use crate::survey::{Obstacles, Tally};
 

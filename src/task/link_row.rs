@@ -1,8 +1,8 @@
 //! From what is found of a link to its row.
 
 use super::placed::PlacedTower;
+use crate::content::{LinkEnd, LinkProfile, LinkRow};
 use crate::error::Result;
-use crate::report::{LinkEnd, LinkProfile, LinkRow};
 use crate::solve::links::{Antenna, Findings, Path, Sample};
 use crate::survey::{Station, Survey};
 

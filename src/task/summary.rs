@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::links::LinkCounts;
 use super::seen::Seen;
 use super::work::Batch;
-use crate::report::Status;
+use crate::content::Status;
 use crate::solve::network::Network;
 use crate::solve::sampling::Correlation;
 use crate::survey::Description;

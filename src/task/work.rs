@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use super::observer::Progress;
 use super::seen::Seen;
 use super::stages::Stages;
+use crate::content::{Canvas, Painter, Picture, Record, Shown, Sights, WitnessKeeper};
 use crate::error::Result;
-use crate::report::{Canvas, Painter, Picture, Record, Shown, Sights};
 use crate::solve::SolveError;
 use crate::solve::network::Network;
 use crate::survey::{Survey, Tally};
@@ -44,12 +44,12 @@ pub(crate) struct Context<'a, 'w> {
 #[derive(Clone, Copy)]
 pub(crate) struct Outlets<'a> {
     pub progress: Progress<'a>,
-    /// A staging folder, if the task asks for witnesses.
-    pub witnesses: Option<&'a Path>,
+    /// If the task asks for any.
+    pub witnesses: Option<&'a dyn WitnessKeeper>,
     /// Where to stage the task's certificate, if it asks for one.
     pub certificate: Option<&'a Path>,
     /// Takes the patches of [`Work::canvas`], if a raster is asked for.
-    pub painter: Option<&'a Painter>,
+    pub painter: Option<&'a dyn Painter>,
     /// Whether [`Batch::viewshed`] is asked for.
     pub has_map: bool,
     /// Whether [`Batch::pieces`] are.

@@ -6,9 +6,10 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::{Calibrate, Calibration, Uncalibrated, heights, squares};
+use crate::content::PATCH;
 use crate::error::{Error, Result};
 use crate::options;
-use crate::report::{self, GriddedFile, PATCH, Staging};
+use crate::report::{self, GriddedFile, Staging};
 use crate::solve::calibration::{Fit, slope};
 use crate::solve::gridding::Cell;
 use crate::survey::{Survey, survey_name};

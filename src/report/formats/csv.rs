@@ -3,9 +3,9 @@
 use std::fs::File;
 use std::path::Path;
 
-use super::geometry::{Shape, row_placer};
-use crate::report::rows::layout::Getter;
-use crate::report::{Failure, Header, Layer, Record, SurveyNote, Writer};
+use super::geometry::row_placer;
+use crate::content::{Failure, Getter, Layer, Record, Shape};
+use crate::report::{Header, SurveyNote, Writer};
 use crate::survey::Description;
 
 struct Csv<'a> {

@@ -7,7 +7,8 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::geometry::row_placer;
-use crate::report::{Failure, Header, Record, SurveyNote, Writer};
+use crate::content::{Failure, Record};
+use crate::report::{Header, SurveyNote, Writer};
 use crate::survey::{Crs, Description};
 use crate::terrain::Point;
 

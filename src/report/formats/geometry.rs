@@ -1,7 +1,7 @@
 //! Cell positions to report coordinates, and those to well-known binary.
 
+use crate::content::{Failure, Layer, Layout, Record, Shape};
 use crate::error::Error;
-use crate::report::{Failure, Layer, Layout, Record};
 use crate::survey::{Crs, Description};
 use crate::terrain::Point;
 
@@ -54,13 +54,6 @@ pub(crate) fn row_placer<'a>(
         let cells = features(record).concat();
         cells.first().map_or(Ok(Vec::new()), |&first| place(&cells, first))
     })
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Shape {
-    Point = 1,
-    Line = 2,
-    Polygon = 3,
 }
 
 /// `runs` are a polygon's closed rings, or else one run of points.

@@ -9,10 +9,12 @@ use gdal::{Dataset, DriverManager, Metadata};
 
 use super::geometry::{placer, run_placer, wkb};
 use super::{qgis, unseen};
+use crate::content::{
+    Column, Failure, Getter, Layer, Picture, Record, Row, SEEN_CLASSES, Shape, Sights, Style, Subject, TargetRow,
+    class_of,
+};
 use crate::report::classes::HeightSample;
-use crate::report::rasters::legend::{SEEN_CLASSES, class_of};
-use crate::report::rows::layout::{Column, Getter, Layer, Row, Style, Subject};
-use crate::report::{Failure, Header, Picture, Record, Shape, Sights, SurveyNote, TargetRow, Writer};
+use crate::report::{Header, SurveyNote, Writer};
 use crate::solve::network::{Network, TargetView};
 use crate::survey::{Description, strictly};
 use crate::terrain::Point;

@@ -15,9 +15,9 @@ use polars_parquet::write::{
 };
 use serde_json::json;
 
-use super::geometry::{Shape, row_placer, wkb};
-use crate::report::rows::layout::{Column, Getter, Row};
-use crate::report::{Failure, Header, Layer, Record, SurveyNote, Writer};
+use super::geometry::{row_placer, wkb};
+use crate::content::{Column, Failure, Getter, Layer, Record, Row, Shape};
+use crate::report::{Header, SurveyNote, Writer};
 use crate::survey::Description;
 
 const ROWS_PER_GROUP: usize = 16_384;

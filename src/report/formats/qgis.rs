@@ -1,8 +1,7 @@
 //! The default styles that a GeoPackage carries for QGIS, as QML.
 
-use super::geometry::Shape;
+use crate::content::{LINK_CLASSES, SEEN_CLASSES, Shape};
 use crate::report::classes::Class;
-use crate::report::rasters::legend::{LINK_CLASSES, SEEN_CLASSES};
 
 fn symbol(name: usize, shape: Shape, [red, green, blue]: [u8; 3], fill_opacity: u8) -> String {
     let colour = |opacity: u8| format!("{red},{green},{blue},{opacity}");

@@ -5,13 +5,9 @@ use gdal::errors::GdalError;
 use gdal::raster::Buffer;
 use gdal::vector::{Geometry, LayerAccess, LayerOptions};
 
-use crate::report::Failure;
-use crate::report::page::picture::Picture;
+use crate::content::{Failure, POLYGON_PIECE, Picture};
 use crate::survey::strictly;
 use crate::terrain::{CellAreas, Point};
-
-/// Polygons are cut every so many cells. GDAL's time on one grows faster than its size.
-pub(crate) const PIECE: usize = 512;
 
 /// In cell positions.
 pub(crate) struct Patch {
@@ -44,12 +40,14 @@ pub(crate) fn trace(
     mut take: impl FnMut(Patch) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
     let ((cols, values), [west, north]) = (picture.values()?, picture.corner);
-    for (down, band) in values.chunks(PIECE * cols).enumerate() {
-        for left in (0..cols).step_by(PIECE) {
-            let own = band.chunks(cols).flat_map(|row| &row[left..cols.min(left + PIECE)]);
+    for (down, band) in values.chunks(POLYGON_PIECE * cols).enumerate() {
+        for left in (0..cols).step_by(POLYGON_PIECE) {
+            let own = band.chunks(cols).flat_map(|row| &row[left..cols.min(left + POLYGON_PIECE)]);
             let is_unseen = own.map(|&value| u8::from(value < class)).collect();
-            let piece = Buffer::new((PIECE.min(cols - left), band.len() / cols), is_unseen);
-            strictly(|| patches(piece, [west + left, north + down * PIECE]))?.into_iter().try_for_each(&mut take)?;
+            let piece = Buffer::new((POLYGON_PIECE.min(cols - left), band.len() / cols), is_unseen);
+            strictly(|| patches(piece, [west + left, north + down * POLYGON_PIECE]))?
+                .into_iter()
+                .try_for_each(&mut take)?;
         }
     }
     Ok(())

@@ -6,12 +6,13 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
+use crate::content::{
+    COVERED_CLASS, Failure, LINK_CLASSES, LinkProfile, LinkRow, Record, SEEN_CLASSES, Shape, Shown, Sights, Site,
+    Subject, TargetRow,
+};
 use crate::report::classes::HeightSample;
 use crate::report::formats::geometry::placer;
-use crate::report::rasters::legend::{COVERED_CLASS, LINK_CLASSES, SEEN_CLASSES};
-use crate::report::{
-    Failure, Header, LinkProfile, LinkRow, Record, Shape, Shown, Sights, Site, Subject, SurveyNote, TargetRow, Writer,
-};
+use crate::report::{Header, SurveyNote, Writer};
 use crate::solve::network::Network;
 use crate::solve::{Heights, Scenario};
 use crate::survey::{Crs, Description, Relief};

@@ -1,5 +1,4 @@
-//! The map page, with the scripts and the pictures that it holds.
+//! The map page, with the scripts that it holds.
 
 pub(super) mod fit;
 pub(super) mod html;
-pub(super) mod picture;

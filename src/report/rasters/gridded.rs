@@ -6,7 +6,8 @@ use gdal::raster::Buffer;
 use gdal::{Dataset, DriverManager, Metadata};
 use serde_json::Value;
 
-use super::painter::{PATCH, failed, patch_options, set_metres};
+use super::painter::{failed, patch_options, set_metres};
+use crate::content::PATCH;
 use crate::error::Result;
 use crate::report::files::staging::Staging;
 use crate::solve::gridding::Cell;

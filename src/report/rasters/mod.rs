@@ -1,6 +1,5 @@
 //! The GeoTIFFs that are written, and their styles.
 
 pub(super) mod gridded;
-pub(super) mod legend;
 pub(super) mod painter;
 pub(crate) mod witness;

@@ -9,55 +9,14 @@ use gdal::raster::{Buffer, ColorEntry, ColorTable, GdalType, PaletteInterpretati
 use gdal::{Dataset, DriverManager, Metadata};
 use serde_json::Value;
 
-use super::legend::{self, Legend};
+use crate::content::{Canvas, Legend, PATCH, Painter, Storage, Values, legend};
 use crate::error::{Error, Result};
 use crate::report::files::staging::Staging;
 use crate::survey::{Description, strictly};
 use crate::terrain::Window;
 
-/// The side of a patch, which is one of the file's stored blocks.
-pub(crate) const PATCH: usize = 256;
-
 /// In cells a side. A GIS draws a smaller raster quickly as it is.
 const LEAST_FOR_OVERVIEWS: usize = 2048;
-
-/// All ones: the largest value of a type of any width, and as a float, NaN.
-pub(crate) const NODATA: u32 = u32::MAX;
-
-/// What a task paints on.
-#[derive(Clone)]
-pub(crate) struct Canvas {
-    /// Of the survey's cells.
-    pub window: Window,
-    pub name: &'static str,
-    pub values: Values,
-    pub legend: Legend,
-    /// Whether some patches may stay unpainted, and so nodata.
-    pub is_sparse: bool,
-    /// Whether it gets them, if it is large enough to need any.
-    pub has_overviews: bool,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Values {
-    WholeUpTo(usize),
-    Metres,
-    Shares,
-}
-
-impl Canvas {
-    /// Among the survey's cells.
-    pub fn patch(&self, [across, down]: [usize; 2]) -> Window {
-        let Window { col, row, cols, rows } = self.window;
-        let (left, top) = (across * PATCH, down * PATCH);
-        Window {
-            col: col + left as i64,
-            row: row + top as i64,
-            cols: PATCH.min(cols - left),
-            rows: PATCH.min(rows - top),
-        }
-    }
-}
 
 struct Target {
     path: PathBuf,
@@ -67,7 +26,7 @@ struct Target {
 }
 
 /// The same raster going to several files.
-pub(crate) struct Painter {
+pub(crate) struct GeoTiffs {
     canvas: Canvas,
     targets: Mutex<Vec<Target>>,
 }
@@ -76,7 +35,7 @@ pub(crate) fn failed(path: &Path, staging: &Staging, cause: String) -> Error {
     Error::output(path, staging.write_error().map_or(cause, |error| error.to_string()))
 }
 
-impl Painter {
+impl GeoTiffs {
     pub fn create(paths: &[PathBuf], canvas: Canvas, survey: &Description) -> Result<Self> {
         let spatial_ref = survey.crs.as_ref().map(|crs| crs.spatial_ref()).transpose()?;
         let create = |path: &PathBuf| {
@@ -94,29 +53,6 @@ impl Painter {
             Ok(Target { path: path.clone(), dataset: dataset.map_err(|cause| failed(path, &staging, cause))?, staging })
         };
         Ok(Self { targets: Mutex::new(paths.iter().map(create).collect::<Result<_>>()?), canvas })
-    }
-
-    /// Takes `PATCH × PATCH` values: whole numbers or the bits of an `f32`, and [`NODATA`]. Those
-    /// beyond the canvas are not used.
-    pub fn paint(&self, [across, down]: [usize; 2], values: &[u32]) -> Result<()> {
-        fn write<T: Copy + GdalType>(
-            dataset: &Dataset,
-            at: (usize, usize),
-            values: impl Iterator<Item = T>,
-        ) -> Result<(), GdalError> {
-            dataset.rasterband(1)?.write_block(at, &mut Buffer::new((PATCH, PATCH), values.collect()))
-        }
-        let (at, values) = ((across, down), values.iter().copied());
-        for Target { path, dataset, staging } in self.targets.lock().unwrap_or_else(PoisonError::into_inner).iter() {
-            strictly(|| match Storage::of(self.canvas.values) {
-                Storage::Byte => write(dataset, at, values.clone().map(|value| value as u8)),
-                Storage::Short => write(dataset, at, values.clone().map(|value| value as u16)),
-                Storage::Long => write(dataset, at, values.clone()),
-                Storage::Float => write(dataset, at, values.clone().map(f32::from_bits)),
-            })
-            .map_err(|cause| failed(path, staging, cause))?;
-        }
-        Ok(())
     }
 
     /// Completes every file, and leaves it to the caller to put them in place.
@@ -138,31 +74,26 @@ impl Painter {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Storage {
-    Byte,
-    Short,
-    Long,
-    Float,
-}
-
-impl Storage {
-    fn of(values: Values) -> Self {
-        match values {
-            Values::WholeUpTo(most) if most < u8::MAX.into() => Self::Byte,
-            Values::WholeUpTo(most) if most < u16::MAX.into() => Self::Short,
-            Values::WholeUpTo(_) => Self::Long,
-            Values::Metres | Values::Shares => Self::Float,
+impl Painter for GeoTiffs {
+    fn paint(&self, [across, down]: [usize; 2], values: &[u32]) -> Result<()> {
+        fn write<T: Copy + GdalType>(
+            dataset: &Dataset,
+            at: (usize, usize),
+            values: impl Iterator<Item = T>,
+        ) -> Result<(), GdalError> {
+            dataset.rasterband(1)?.write_block(at, &mut Buffer::new((PATCH, PATCH), values.collect()))
         }
-    }
-
-    fn nodata(self) -> f64 {
-        match self {
-            Self::Byte => u8::MAX.into(),
-            Self::Short => u16::MAX.into(),
-            Self::Long => u32::MAX.into(),
-            Self::Float => f64::NAN,
+        let (at, values) = ((across, down), values.iter().copied());
+        for Target { path, dataset, staging } in self.targets.lock().unwrap_or_else(PoisonError::into_inner).iter() {
+            strictly(|| match Storage::of(self.canvas.values) {
+                Storage::Byte => write(dataset, at, values.clone().map(|value| value as u8)),
+                Storage::Short => write(dataset, at, values.clone().map(|value| value as u16)),
+                Storage::Long => write(dataset, at, values.clone()),
+                Storage::Float => write(dataset, at, values.clone().map(f32::from_bits)),
+            })
+            .map_err(|cause| failed(path, staging, cause))?;
         }
+        Ok(())
     }
 }
 

@@ -8,11 +8,10 @@ use gdal::{Dataset, DriverManager, Metadata};
 use serde_json::json;
 
 use super::painter::set_metres;
+use crate::content::{FORMAT_VERSION, TilePart, Witness, WitnessKeeper};
 use crate::error::{Error, Result};
-use crate::report::{FORMAT_VERSION, Site, TilePart};
-use crate::solve::Scenario;
-use crate::survey::{Description, strictly};
-use crate::terrain::Window;
+use crate::report::Staging;
+use crate::survey::strictly;
 
 /// `SURVEY_rROW_cCOL.tif`, with `_pPART` for the parts after a tile's first.
 fn file_name(survey: &str, TilePart { tile, part, .. }: &TilePart) -> String {
@@ -47,31 +46,18 @@ pub(crate) fn is_readable(file: &Path) -> bool {
     strictly(read).unwrap_or(false)
 }
 
-/// A terrain and what is claimed of it.
-pub(crate) struct Witness<'a> {
-    pub survey: &'a Description,
-    pub place: &'a TilePart,
-    pub site: &'a Site,
-    pub window: Window,
-    /// In metres, without the curvature term.
-    pub terrain: Vec<f64>,
-    pub scenario: Scenario,
-    pub curvature: f64,
-}
-
-impl Witness<'_> {
-    /// Writes into a staging folder, and returns the file's name.
-    pub fn write(self, folder: &Path) -> Result<String> {
-        let Self { survey, site, window, .. } = self;
-        let name = file_name(&survey.name, self.place);
+impl WitnessKeeper for Staging {
+    fn keep(&self, witness: Witness) -> Result<String> {
+        let Witness { survey, place, site, window, terrain, scenario, curvature } = witness;
+        let (folder, name) = (self.folder(), file_name(&survey.name, place));
         let path = folder.join(&name);
         let spatial_ref = survey.crs.as_ref().map(|crs| crs.spatial_ref()).transpose()?;
         let [x, y] = survey.grid.position(site.cell);
         let claim = json!({
             "format_version": FORMAT_VERSION,
             "version": env!("CARGO_PKG_VERSION"),
-            "scenario": self.scenario.to_string(),
-            "curvature": self.curvature,
+            "scenario": scenario.to_string(),
+            "curvature": curvature,
             "x": x,
             "y": y,
             "height_m": site.height,
@@ -87,7 +73,7 @@ impl Witness<'_> {
             let mut band = dataset.rasterband(1)?;
             band.set_no_data_value(Some(f64::NAN))?;
             set_metres(&band);
-            band.write((0, 0), size, &mut Buffer::new(size, self.terrain))?;
+            band.write((0, 0), size, &mut Buffer::new(size, terrain))?;
             dataset.close()
         })
         .map_err(|cause| Error::output(&folder.with_file_name(&name), cause))?;

@@ -1,7 +1,7 @@
 //! A survey's masks and values, read over the cells that are held.
 
+use crate::content::PATCH;
 use crate::error::Result;
-use crate::report::PATCH;
 use crate::solve::cover::{DenseSet, Member};
 use crate::solve::network::Scene;
 use crate::survey::{Sites, Values};

@@ -25,8 +25,8 @@ pub use options::Cover;
 use super::kind::{About, Fact, Kind};
 use super::summary::Summary;
 use super::work::{Context, Work};
+use crate::content::{Column, Layer, Layout, Subject};
 use crate::error::{Error, Result};
-use crate::report::{Column, Layer, Layout, Subject};
 use crate::solve::Scenario;
 use crate::survey::{Obstacles, Tally};
 

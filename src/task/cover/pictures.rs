@@ -1,9 +1,9 @@
 //! What a network and each of its towers see, as pictures.
 
-use crate::error::Result;
-use crate::report::{
+use crate::content::{
     COVERED, Canvas, Legend, NO_GROUND, NODATA, OUTSIDE_AREA, PATCH, Painter, Picture, SEEN_CLASSES, Values,
 };
+use crate::error::Result;
 use crate::solve::cover::{Demand, Member, SparseSet};
 use crate::solve::network::Request;
 use crate::solve::network::regions::Region;
@@ -20,7 +20,7 @@ pub(super) fn canvas(window: Window) -> Canvas {
 }
 
 /// Turns the classes of the held cells into a [`Picture`]'s values, and paints the region's own. Those begin at a patch's corner.
-pub(super) fn finish_classes(region: &Region, classes: &mut [u8], painter: Option<&Painter>) -> Result<()> {
+pub(super) fn finish_classes(region: &Region, classes: &mut [u8], painter: Option<&dyn Painter>) -> Result<()> {
     let (scene, &Request { wanted, covered, .. }) = (region.scene, &region.request);
     for (class, cell) in classes.iter_mut().zip(scene.numbering.places().map(|place| scene.numbering.at(place))) {
         if scene.targets().is_some() || !wanted.contains(cell) {
@@ -32,7 +32,7 @@ pub(super) fn finish_classes(region: &Region, classes: &mut [u8], painter: Optio
     Ok(())
 }
 
-fn paint(&Region { own, held, .. }: &Region, classes: &[u8], painter: &Painter) -> Result<()> {
+fn paint(&Region { own, held, .. }: &Region, classes: &[u8], painter: &dyn Painter) -> Result<()> {
     let corners = |first: i64, cells: usize| (first..first + cells as i64).step_by(PATCH);
     for [col, row] in corners(own.row, own.rows).flat_map(|row| corners(own.col, own.cols).map(move |col| [col, row])) {
         let value = |cell: [i64; 2]| {

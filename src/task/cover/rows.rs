@@ -1,7 +1,7 @@
 //! A network's towers and targets, as a report has them.
 
 use super::brief::Brief;
-use crate::report::{Place, Record, Site, TargetRow};
+use crate::content::{Place, Record, Site, TargetRow};
 use crate::solve::Heights;
 use crate::solve::network::regions::Region;
 use crate::solve::network::{Network, Role, TargetView};

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use crate::content::TargetRow;
 use crate::error::{Error, Result, some_of};
-use crate::report::TargetRow;
 use crate::solve::network::TargetView;
 use crate::survey::{Field, Lack, Listed, Survey};
 use crate::terrain::Point;

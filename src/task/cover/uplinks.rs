@@ -1,7 +1,7 @@
 //! The link from each tower's parent to it, as the rows report it.
 
+use crate::content::Record;
 use crate::error::Result;
-use crate::report::Record;
 use crate::solve::Scenario;
 use crate::solve::network::{MeasuredTower, Scene};
 use crate::survey::Survey;

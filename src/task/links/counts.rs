@@ -1,6 +1,6 @@
 //! How the links of a report fare, in all.
 
-use crate::report::LinkRow;
+use crate::content::LinkRow;
 use crate::task::kind::{Fact, SCENARIO_LINES};
 
 /// Each link is in just one of the first six.

@@ -1,6 +1,6 @@
 //! How a survey is cut into tiles.
 
-use crate::report::TileNumber;
+use crate::content::TileNumber;
 use crate::terrain::{Grid, Window};
 
 /// The tiles of a grid, numbered in reading order.

@@ -1,13 +1,10 @@
 //! From a tile's number to its records.
 
-use std::path::Path;
-
 use super::Tiles;
 use super::tiling::Tiling;
+use crate::content::{Blocker, Place, Record, Site, Status, TileNumber, TilePart, Witness, WitnessKeeper};
 use crate::error::Result;
 use crate::os;
-use crate::report::witness::Witness;
-use crate::report::{Blocker, Place, Record, Site, Status, TileNumber, TilePart};
 use crate::solve::SolveError;
 use crate::solve::split::{Fit, Part, Span, split};
 use crate::solve::surface::{self, Options, Tower};
@@ -48,7 +45,7 @@ impl Tile {
 
 /// Where a tile's witnesses go, if anywhere, and those that have.
 struct Witnesses<'a> {
-    folder: Option<&'a Path>,
+    keeper: Option<&'a dyn WitnessKeeper>,
     names: Vec<String>,
 }
 
@@ -67,7 +64,7 @@ impl Work for TileWork<'_> {
 
     fn solve_unit(&self, number: usize, outlets: Outlets) -> Result<Batch> {
         let mut batch = Batch::default();
-        let mut witnesses = Witnesses { folder: outlets.witnesses, names: Vec::new() };
+        let mut witnesses = Witnesses { keeper: outlets.witnesses, names: Vec::new() };
         let (window, own) = self.tiling.window(number);
         if let Some(intervals) = self.survey.read_ground(window, own, &mut batch.tally)? {
             let half = [window.cols, window.rows].map(|count| 0.5 * (count - 1) as f64);
@@ -190,11 +187,11 @@ impl<'a> TileWork<'a> {
             ground: at_foot(&|v| ground[cell(v)]),
             base: tower.foot.interpolate(&tower.terrain),
         };
-        if let Some(folder) = witnesses.folder {
+        if let Some(keeper) = witnesses.keeper {
             let (survey, &Tiles { scenario, curvature, .. }) = (&self.survey.description, self.options);
             let witness =
                 Witness { survey, place: &place, site: &site, window, terrain: tower.terrain, scenario, curvature };
-            witnesses.names.push(witness.write(folder)?);
+            witnesses.names.push(keeper.keep(witness)?);
         }
         let blocker = |b: &surface::Blocker| Blocker {
             corners: b.corners.map(position),

@@ -1,8 +1,8 @@
 //! From a batch of transects to their records.
 
 use super::{Along, Transects};
+use crate::content::{Place, Record, Site, Status};
 use crate::error::{Error, Result};
-use crate::report::{Place, Record, Site, Status};
 use crate::solve::profile;
 use crate::survey::Sight;
 use crate::survey::{Intervals, LONGEST_SIDE, Survey, Tally};

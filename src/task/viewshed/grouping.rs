@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::report::{Canvas, PATCH};
+use crate::content::{Canvas, PATCH};
 use crate::terrain::Window;
 
 /// The most cells in range of one tower. They take up to 20 bytes each.

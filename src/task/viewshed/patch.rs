@@ -2,7 +2,7 @@
 
 use super::answers::{Answers, of_height};
 use super::{Viewshed, ViewshedMode};
-use crate::report::{COVERED, NO_GROUND, NODATA, PATCH, Step};
+use crate::content::{COVERED, NO_GROUND, NODATA, PATCH, Step};
 use crate::solve::viewshed::{GRAZE, Viewpoint};
 use crate::task::seen::Seen;
 use crate::terrain::{CellAreas, Heightfield, Window};

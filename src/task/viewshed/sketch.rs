@@ -1,6 +1,6 @@
 //! A viewshed's raster, thinned to a picture as its patches go by.
 
-use crate::report::{COVERED_CLASS, Canvas, NO_GROUND, PATCH, Picture, Step};
+use crate::content::{COVERED_CLASS, Canvas, NO_GROUND, PATCH, Picture, Step};
 use crate::terrain::Window;
 
 const LONGEST_SIDE: usize = 2048;

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::overlay::Overlay;
-use crate::report::rasters::legend::{LINK_CLASSES, hex};
+use crate::content::{LINK_CLASSES, hex};
 use crate::terrain::Point;
 
 /// For XML or HTML. XML has no way to write most control characters.
@@ -37,7 +37,7 @@ fn style(id: &str, rest: &str) -> String {
 pub(super) fn opening(provenance: &Value) -> String {
     let parts = ["result", "parameters"].map(|part| provenance[part].as_object());
     let fields = parts.into_iter().flatten().flatten().map(|(name, value)| (name.as_str(), value));
-    let line = |(class, swatch): (usize, &crate::report::Swatch)| {
+    let line = |(class, swatch): (usize, &crate::content::Swatch)| {
         let [red, green, blue] = swatch.colour;
         style(
             &format!("link{class}"),

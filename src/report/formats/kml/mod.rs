@@ -12,10 +12,10 @@ use base64::engine::general_purpose::STANDARD;
 use zip::write::{SimpleFileOptions, ZipWriter};
 
 use super::geometry::placer;
-use crate::report::rasters::legend::{COVERED_CLASS, SEEN_CLASSES};
-use crate::report::{
-    Column, Failure, Header, Layer, LinkRow, Picture, Record, Shown, Sights, Subject, SurveyNote, Writer,
+use crate::content::{
+    COVERED_CLASS, Column, Failure, Layer, LinkRow, Picture, Record, SEEN_CLASSES, Shown, Sights, Subject,
 };
+use crate::report::{Header, SurveyNote, Writer};
 use crate::solve::network::Network;
 use crate::survey::{Crs, Description};
 use crate::terrain::Point;

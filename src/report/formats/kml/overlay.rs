@@ -1,7 +1,7 @@
 //! A picture of a survey's cells, drawn again on latitude and longitude, as KML drapes it.
 
+use crate::content::{Failure, Picture};
 use crate::report::formats::geometry::placer;
-use crate::report::{Failure, Picture};
 use crate::survey::{Crs, Description};
 use crate::terrain::Point;
 

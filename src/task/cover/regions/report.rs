@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Entrant, Regions};
+use crate::content::{NO_GROUND, POLYGON_PIECE, Picture, Sights, Site};
 use crate::error::{Error, Result};
-use crate::report::{NO_GROUND, POLYGON_PIECE, Picture, Sights, Site};
 use crate::solve::network::TargetView;
 use crate::solve::network::regions::{Count, Outcome, Ranked, Setting, Tiling};
 use crate::solve::viewshed::Viewpoint;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::report::page::picture::Picture;
+use super::Picture;
 use crate::solve::network::{Network, TargetView};
 use crate::terrain::Point;
 

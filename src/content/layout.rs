@@ -2,7 +2,6 @@
 
 use super::record::{Record, Site};
 use crate::named::Named;
-use crate::report::formats::geometry::Shape;
 use crate::solve::Scenario;
 use crate::survey::Description;
 use crate::terrain::Point;
@@ -41,6 +40,14 @@ pub(crate) struct Layer {
     /// One record's features, in cell positions.
     pub features: fn(&Record) -> Vec<Vec<Point>>,
     pub style: Style,
+}
+
+/// With its number in well-known binary.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Shape {
+    Point = 1,
+    Line = 2,
+    Polygon = 3,
 }
 
 #[derive(Clone, Copy)]

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Shape;
 use super::layout::{Column, Layer, Row, Style};
 use super::record::Record;
-use crate::report::formats::geometry::Shape;
 use crate::solve::links::Link;
 use crate::terrain::Point;
 
@@ -44,8 +44,7 @@ pub(crate) struct LinkRow {
 }
 
 impl LinkRow {
-    /// What its class does not say.
-    /// Its place among the [`crate::report::rasters::legend::LINK_CLASSES`].
+    /// Its place among the [`super::LINK_CLASSES`].
     pub fn swatch(&self) -> usize {
         match self.link.class {
             None => 5,
@@ -54,6 +53,7 @@ impl LinkRow {
         }
     }
 
+    /// What its class does not say.
     pub fn message(&self) -> Option<&'static str> {
         match self.link {
             Link { class: None, .. } => Some("both ends are in one cell, so it is not judged"),

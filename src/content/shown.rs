@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::report::{Picture, Step};
+use super::{Picture, Step};
 use crate::terrain::{Point, Window};
 
 #[derive(Serialize)]

@@ -6,8 +6,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Serialize};
 
-use crate::report::Failure;
-use crate::report::rasters::legend::{COVERED_CLASS, SEEN_CLASSES};
+use super::{COVERED_CLASS, Failure, SEEN_CLASSES};
 
 /// Added to the class of a cell that need not be seen.
 pub(crate) const OUTSIDE_AREA: u8 = 4;
@@ -15,6 +14,9 @@ pub(crate) const OUTSIDE_AREA: u8 = 4;
 pub(crate) const NO_GROUND: u8 = 8;
 /// The value of ground that is left out because it is under an obstacle.
 pub(crate) const COVERED: u8 = 9;
+
+/// Polygons are cut every so many cells. GDAL's time on one grows faster than its size.
+pub(crate) const POLYGON_PIECE: usize = 512;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Picture {
