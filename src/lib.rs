@@ -27,25 +27,25 @@ pub use solve::sampling::Correlation;
 pub mod cli;
 #[cfg(feature = "files")]
 mod cloud;
-#[cfg(feature = "files")]
+#[cfg(feature = "tasks")]
 mod content;
-#[cfg(feature = "files")]
+#[cfg(feature = "tasks")]
 mod error;
 #[cfg(feature = "files")]
 mod job;
-#[cfg(feature = "files")]
+#[cfg(feature = "tasks")]
 mod options;
-#[cfg(feature = "files")]
+#[cfg(feature = "tasks")]
 mod os;
 #[cfg(feature = "files")]
 mod pipeline;
 #[cfg(feature = "files")]
 mod report;
-#[cfg(feature = "files")]
+#[cfg(feature = "tasks")]
 mod survey;
-#[cfg(feature = "files")]
+#[cfg(feature = "tasks")]
 mod task;
-#[cfg(feature = "files")]
+#[cfg(feature = "tasks")]
 mod text;
 
 #[cfg(feature = "files")]

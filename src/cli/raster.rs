@@ -7,11 +7,11 @@ use super::console::{Console, printable};
 use super::{Ending, listed, print_result};
 use crate::cloud::{Gridding, Opened, StandIn};
 use crate::error::{Result, shown};
-use crate::job::{Calibrate, Job, with_pool};
+use crate::job::{Calibrate, Job};
 use crate::options;
 use crate::report::Staging;
 use crate::survey::{Delivery, Input, NOTABLE_CANOPY, Obstacles, Tally, survey_name};
-use crate::task::{Announcer, Kind, Observer, Progress, Tiles, Tiling};
+use crate::task::{Announcer, Kind, Observer, Progress, Tiles, Tiling, with_pool};
 
 pub(super) fn solve(job: &Job, console: &Console) -> Result<Ending> {
     console.catch_signals();

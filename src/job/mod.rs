@@ -1,21 +1,20 @@
 //! One survey in, one report out, on all cores.
 
 mod calibrate;
-mod pool;
-mod shelf;
 
 use std::path::{Path, PathBuf};
 
 pub(crate) use calibrate::Uncalibrated;
 pub use calibrate::{Calibrate, Calibration};
-pub(crate) use pool::{check_threads, with_pool};
 
 use crate::cloud::{Gridding, Opened, StandIn};
 use crate::error::{Error, Result, require};
 use crate::options;
 use crate::report::{self, Format, GeoTiffs, Header, Inputs, NewFolders, Report, Staging, SurveyNote, witness};
 use crate::survey::{Crs, Description, Input, Sources, Tally, survey_name};
-use crate::task::{About, Announcer, Batch, Context, Observer, Outlets, Progress, Summary, Task, Work, run_stages};
+use crate::task::{
+    About, Announcer, Batch, Context, InMemory, Observer, Outlets, Progress, Summary, Task, Work, run_stages, with_pool,
+};
 use crate::terrain::GridMeshes;
 
 /// A survey, what to solve on it, and where the report goes.
@@ -105,7 +104,7 @@ impl Job {
         };
         outlets.progress.plan(work.units());
         pool.install(|| {
-            work.stages().map(|stages| run_stages(stages, &shelf::InMemory::default(), outlets.progress)).transpose()
+            work.stages().map(|stages| run_stages(stages, &InMemory::default(), outlets.progress)).transpose()
         })?;
         // A network's rows are its first unit, and its result goes in the report's header.
         let first =

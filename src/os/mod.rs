@@ -1,12 +1,14 @@
 //! Every call that belongs to one operating system. The rest of the crate is portable.
 
-#[cfg(unix)]
+mod memory;
+#[cfg(all(unix, feature = "files"))]
 mod unix;
 
-#[cfg(unix)]
+pub(crate) use memory::{keep_freed_memory, prefer_huge_pages};
+#[cfg(all(unix, feature = "files"))]
 pub(crate) use unix::*;
 
-#[cfg(not(unix))]
+#[cfg(all(not(unix), feature = "files"))]
 compile_error!("the feature `files` needs Unix; the solvers alone build with --no-default-features");
 
 /// When a file's content and its entry were last changed, each in seconds and nanoseconds.

@@ -29,10 +29,9 @@ pub(crate) use shard::Shard;
 pub(crate) use spec::Pipeline;
 
 use crate::error::{Error, Result};
-use crate::job::with_pool;
 use crate::report::{NewFolders, Unclaimed, remove_abandoned};
 use crate::survey::{Survey, is_cloud};
-use crate::task::{Observer, Task};
+use crate::task::{Observer, Task, with_pool};
 use advance::{Advance, Mode};
 use cache::Cache;
 use discover::Listed;

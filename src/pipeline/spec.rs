@@ -4,11 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::keys::{Keys, Section};
 use crate::error::{Error, Result, require};
-use crate::job::check_threads;
 use crate::options::Options;
 use crate::report::{Format, folder_of};
 use crate::survey::{Crs, Input};
-use crate::task::{Observer, Task};
+use crate::task::{Observer, Task, check_threads};
 
 /// A file with no `version` has this one.
 const FORMAT_VERSION: usize = 1;

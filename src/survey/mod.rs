@@ -1,11 +1,15 @@
 //! Files or arrays in, intervals out. Every rule about units, CRSs, nodata and grids is applied here, once.
 
 mod crs;
+#[cfg(feature = "files")]
 mod facts;
+#[cfg(feature = "files")]
 mod files;
+#[cfg(feature = "files")]
 mod gdal;
 mod input;
 mod intervals;
+#[cfg(feature = "files")]
 mod las;
 mod obstacles;
 mod raster;
@@ -21,19 +25,10 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use crs::Crs;
 pub use crs::units::{ZAxis, ZUnit};
-pub(crate) use files::delivery::{Delivery, is_cloud};
-pub(crate) use files::kinds::STAGING_PREFIX;
-pub(crate) use files::names::{listed, survey_name};
-pub(crate) use files::sources::{Sources, has_content, with_suffix, write_ahead_log};
-pub(crate) use files::store::{crs_of, have_same_cells};
-pub(crate) use gdal::maker::{Maker, is_users_data, maker_of};
-pub(crate) use gdal::name::{Name, has_wildcard};
-pub(crate) use gdal::open::{attached_files, strictly};
 pub use input::{Input, Uncertainty};
 pub(crate) use intervals::cells::Intervals;
 pub(crate) use intervals::relief::Relief;
 pub(crate) use intervals::tally::Tally;
-pub(crate) use las::{Cloud, Frame, HOLDS_DEPTHS};
 pub use obstacles::Obstacles;
 pub(crate) use obstacles::census::ObstacleCensus;
 pub(crate) use obstacles::{NOTABLE_CANOPY, OBSTACLE_BAND, ObstacleFile};
@@ -43,6 +38,18 @@ pub(crate) use shapes::sites::Sites;
 pub(crate) use shapes::values::Values;
 pub(crate) use straightness::Sight;
 pub(crate) use towers::{Field, GivenOutlook, GivenTower, Lack, Listed, TowerHeights, TowerList};
+#[cfg(feature = "files")]
+pub(crate) use {
+    self::gdal::maker::{Maker, is_users_data, maker_of},
+    self::gdal::name::{Name, has_wildcard},
+    self::gdal::open::{attached_files, strictly},
+    files::delivery::{Delivery, is_cloud},
+    files::kinds::STAGING_PREFIX,
+    files::names::{listed, survey_name},
+    files::sources::{Sources, has_content, with_suffix, write_ahead_log},
+    files::store::{crs_of, have_same_cells},
+    las::{Cloud, Frame, HOLDS_DEPTHS},
+};
 
 use crate::error::{Error, Result};
 use crate::terrain::{CellAreas, Grid, Metric, Point, Window, extent};

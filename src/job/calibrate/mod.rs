@@ -7,14 +7,13 @@ use std::path::{Path, PathBuf};
 
 pub use learnt::Calibration;
 
-use super::pool::with_pool;
 use crate::cloud::{Gridding, Opened, StandIn};
 use crate::error::{Error, Result, require, shown};
 use crate::options::{Options, Setting};
 use crate::report::{self, Format, Inputs, Staging};
 use crate::solve::calibration::{Fit, LEAST_CELLS, Overlap, Unfit};
 use crate::survey::{Input, Obstacles, Sources, Survey, Uncertainty, ZUnit, survey_name};
-use crate::task::{Announcer, Observer, Progress};
+use crate::task::{Announcer, Observer, Progress, with_pool};
 use crate::terrain::Window;
 
 /// A larger overlap is sampled, in squares of this side.

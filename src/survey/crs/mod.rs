@@ -1,11 +1,18 @@
 //! Coordinate reference systems, always with x (longitude) first.
 
+#[cfg(feature = "files")]
 pub(super) mod convert;
+#[cfg(feature = "files")]
 mod datum;
+#[cfg(feature = "files")]
 pub(super) mod definition;
+#[cfg(feature = "files")]
 mod globe;
+#[cfg(feature = "files")]
 pub(super) mod prj;
 pub(super) mod ruler;
+#[cfg(not(feature = "files"))]
+mod unconverted;
 pub(super) mod units;
 pub(super) mod vertical;
 

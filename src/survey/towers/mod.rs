@@ -2,6 +2,7 @@
 
 mod amounts;
 pub(super) mod fields;
+#[cfg(feature = "files")]
 pub(super) mod formats;
 mod places;
 pub(super) mod sheet;

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::stages::{Part, Shelf};
 use crate::error::{Error, Result};
-use crate::task::{Part, Shelf};
 
 #[derive(Default)]
-pub(super) struct InMemory(Mutex<HashMap<[usize; 2], Part>>);
+pub(crate) struct InMemory(Mutex<HashMap<[usize; 2], Part>>);
 
 impl InMemory {
     fn parts(&self) -> MutexGuard<'_, HashMap<[usize; 2], Part>> {
