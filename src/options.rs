@@ -60,6 +60,31 @@ pub(crate) fn parameters(options: &(impl Options + Clone)) -> Value {
     options.clone().table().iter().map(|setting| (setting.key, setting.field.recorded())).collect()
 }
 
+/// All that a front end in another language needs, to offer `defaults` as parameters of its own.
+pub(crate) fn described(mut defaults: impl Options) -> Vec<Value> {
+    let describe = |Setting { key, value_name, help, field, is_written, .. }: Setting| {
+        let (form, choices) = match field.form() {
+            Form::Switch => ("switch", None),
+            Form::Count => ("count", None),
+            Form::Number => ("number", None),
+            Form::Numbers(_) | Form::Counts => ("numbers", None),
+            Form::Text => ("text", None),
+            Form::Path => (if is_written { "output" } else { "input" }, None),
+            Form::Choice(names) => ("choice", Some(names)),
+        };
+        json!({
+            "key": key,
+            "value_name": value_name,
+            "help": help,
+            "form": form,
+            "choices": choices,
+            "default": Some(field.recorded()).filter(|default| default != ""),
+            "is_repeated": field.is_repeated(),
+        })
+    };
+    defaults.table().into_iter().map(describe).collect()
+}
+
 /// The files that `options` name for reading.
 pub(crate) fn files(options: &(impl Options + Clone)) -> Vec<PathBuf> {
     options.clone().table().iter_mut().flat_map(Setting::files).map(|file| file.clone()).collect()

@@ -143,6 +143,9 @@ pub(super) enum Command {
     /// Print a survey's CRS as WKT, for the QGIS plugin
     #[command(hide = true)]
     Crs { survey: PathBuf },
+    /// Print each command's table of options as JSON, for the QGIS plugin and the Python stubs
+    #[command(hide = true)]
+    Options,
     /// Write a man page for each command, for packagers
     #[command(hide = true)]
     ManPages { folder: PathBuf },

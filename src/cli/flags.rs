@@ -8,8 +8,8 @@ use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, Subcommand
 use serde_json::Value;
 
 use crate::cloud::Gridding;
-use crate::job::Job;
-use crate::options::{Form, Options, Setting};
+use crate::job::{Job, Uncalibrated};
+use crate::options::{Form, Options, Setting, described};
 use crate::survey::{Input, Obstacles, listed};
 use crate::task::Task;
 
@@ -56,6 +56,14 @@ fn set_from(options: &mut impl Options, matches: &ArgMatches) -> Result<(), clap
         }
     }
     Ok(())
+}
+
+/// By command.
+pub(super) fn tables() -> Value {
+    let mut tables = Task::described();
+    tables.insert("grid".into(), described(Gridding::from(Input::new(""))).into());
+    tables.insert("calibrate".into(), described(Uncalibrated(Input::new(""))).into());
+    tables.into()
 }
 
 /// Those of trees and buildings, for a command that is no task.

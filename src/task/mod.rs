@@ -36,7 +36,10 @@ pub use transects::{Along, Transects};
 pub use viewshed::{Viewshed, ViewshedMode};
 pub(crate) use work::{Batch, Context, Outlets, Work};
 
-use crate::options::{Options, Setting};
+use serde_json::{Map, Value};
+
+use crate::options::{Options, Setting, described};
+use crate::survey::Input;
 
 /// What a job solves.
 #[derive(Clone, Debug, PartialEq)]
@@ -79,6 +82,12 @@ impl Task {
 
     pub(crate) fn name(&self) -> &'static str {
         self.kind().about().name
+    }
+
+    /// By name, the options of each task and then those of its survey.
+    pub(crate) fn described() -> Map<String, Value> {
+        let with_survey = |task: Self| [described(task), described(Input::new(""))].concat().into();
+        Self::all().into_iter().map(|task| (task.name().into(), with_survey(task))).collect()
     }
 }
 
