@@ -39,6 +39,8 @@ mod options;
 mod os;
 #[cfg(feature = "files")]
 mod pipeline;
+#[cfg(feature = "python")]
+mod python;
 #[cfg(feature = "files")]
 mod report;
 #[cfg(feature = "tasks")]

@@ -11,6 +11,8 @@ mod input;
 mod intervals;
 #[cfg(feature = "files")]
 mod las;
+#[cfg(feature = "python")]
+pub(crate) mod memory;
 mod obstacles;
 mod raster;
 mod reference;

@@ -33,6 +33,8 @@ pub use summary::{Counts, Summary};
 pub use tiles::Tiles;
 pub(crate) use tiles::Tiling;
 pub use transects::{Along, Transects};
+#[cfg(feature = "python")]
+pub(crate) use viewshed::HAS_GAPS;
 pub use viewshed::{Viewshed, ViewshedMode};
 pub(crate) use work::{Batch, Context, Outlets, Work};
 

@@ -37,7 +37,7 @@ impl Seen {
     }
 
     /// As a map holds it.
-    pub(super) fn recorded(&self) -> serde_json::Value {
+    pub(crate) fn recorded(&self) -> serde_json::Value {
         serde_json::json!({
             "ground_m2": self.ground,
             "covered_m2": self.covered,

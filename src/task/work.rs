@@ -33,6 +33,25 @@ pub(crate) struct Batch {
     pub viewshed: Option<Shown>,
 }
 
+impl Batch {
+    /// Up to the first error.
+    pub fn joined(mut batches: impl Iterator<Item = Result<Self>>) -> Result<Self> {
+        batches.try_fold(Self::default(), |mut all, batch| {
+            let batch = batch?;
+            all.records.extend(batch.records);
+            all.empty += batch.empty;
+            all.tally.add(&batch.tally);
+            all.witnesses.extend(batch.witnesses);
+            all.warnings.extend(batch.warnings);
+            all.seen = all.seen.or(batch.seen);
+            all.network = all.network.or(batch.network);
+            all.pieces.extend(batch.pieces);
+            all.viewshed = all.viewshed.or(batch.viewshed);
+            Ok(all)
+        })
+    }
+}
+
 /// What a task is given to plan its work.
 pub(crate) struct Context<'a, 'w> {
     pub survey: &'a Survey,
@@ -90,28 +109,12 @@ pub(crate) trait Work: Sync + Send {
     /// Solves on the current thread pool. The outcome, an error too, is the same on any number of threads.
     fn solve(&self, units: Range<usize>, outlets: Outlets) -> Result<Batch> {
         let solve = |unit| outlets.progress.step(|| self.solve_unit(unit, outlets));
-        joined(units.into_par_iter().with_max_len(1).map(solve).collect::<Vec<_>>().into_iter())
+        Batch::joined(units.into_par_iter().with_max_len(1).map(solve).collect::<Vec<_>>().into_iter())
     }
 
     fn solve_serially(&self, units: Range<usize>, outlets: Outlets) -> Result<Batch> {
-        joined(units.map(|unit| outlets.progress.step(|| self.solve_unit(unit, outlets))))
+        Batch::joined(units.map(|unit| outlets.progress.step(|| self.solve_unit(unit, outlets))))
     }
-}
-
-fn joined(mut batches: impl Iterator<Item = Result<Batch>>) -> Result<Batch> {
-    batches.try_fold(Batch::default(), |mut all, batch| {
-        let batch = batch?;
-        all.records.extend(batch.records);
-        all.empty += batch.empty;
-        all.tally.add(&batch.tally);
-        all.witnesses.extend(batch.witnesses);
-        all.warnings.extend(batch.warnings);
-        all.seen = all.seen.or(batch.seen);
-        all.network = all.network.or(batch.network);
-        all.pieces.extend(batch.pieces);
-        all.viewshed = all.viewshed.or(batch.viewshed);
-        Ok(all)
-    })
 }
 
 /// A fault in a solver costs one row, not the night's run.

@@ -10,10 +10,8 @@ impl Crs {
         Err(Error::Options(format!("{option} {definition:?} cannot be read without PROJ")))
     }
 
-    /// It is asked for only when points that look like degrees miss the survey.
     pub fn wgs84() -> Result<Self> {
-        let remedy = "if they are longitudes and latitudes, name the columns lon and lat, or give them that CRS";
-        Err(Error::Options(format!("the points miss the survey; {remedy}")))
+        Self::parse("EPSG:4326", "the CRS")
     }
 
     pub fn is_same(&self, other: &Self) -> bool {

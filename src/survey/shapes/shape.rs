@@ -8,6 +8,7 @@ use crate::survey::{Crs, Survey};
 use crate::terrain::Point;
 
 /// Of a feature, in its own coordinates.
+#[derive(serde::Deserialize)]
 pub(crate) enum Part {
     Point(Point),
     Line(Vec<Point>),

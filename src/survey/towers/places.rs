@@ -113,6 +113,7 @@ impl Placer<'_> {
         let may = self.is_on_earth() && points.iter().flatten().all(|&point| is_in_degrees(point));
         Ok(may
             && self.count_on_raster(&self.cells_of_map(points)?) == 0
+            && Crs::wgs84().is_ok()
             && self.count_on_raster(&self.cells_of_degrees(points)?) > 0)
     }
 

@@ -4,7 +4,7 @@ use crate::content::LinkRow;
 use crate::task::kind::{Fact, SCENARIO_LINES};
 
 /// Each link is in just one of the first six.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct LinkCounts {
     /// Those that are clear on no terrain in the intervals.

@@ -9,6 +9,9 @@ mod work;
 
 use std::path::PathBuf;
 
+#[cfg(feature = "python")]
+pub(crate) use work::HAS_GAPS;
+
 use super::kind::{About, Fact, Kind, ground_facts, share_facts};
 use super::sampling::{Sampling, wide_bracket};
 use super::seen::area_in_words;

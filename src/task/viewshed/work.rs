@@ -24,6 +24,9 @@ use crate::task::seen::Seen;
 use crate::task::work::{Batch, Context, Outlets, Work};
 use crate::terrain::{Heightfield, Window};
 
+pub(crate) const HAS_GAPS: &str =
+    "the towers are far apart, so the ground between their ranges is not read, and is nodata";
+
 pub(super) struct ViewshedWork<'a> {
     survey: &'a Survey,
     options: &'a Viewshed,
@@ -90,8 +93,7 @@ impl<'a> ViewshedWork<'a> {
         let terrains = terrains.transpose()?.flatten();
         let grouping = Grouping::new(&reaches, window, terrains.is_some());
         if grouping.has_gaps {
-            warnings
-                .push("the towers are far apart, so the ground between their ranges is not read, and is nodata".into());
+            warnings.push(HAS_GAPS.into());
         }
         let (values, legend) = options.band(towers.len());
         let canvas = Canvas {
