@@ -10,9 +10,10 @@ export WATCHTOWER := $(abspath $(TARGET))/release/watchtower
 # Debian's GDAL, QGIS and Selenium bindings belong to the system's Python.
 PYTHON := /usr/bin/python3
 VENV := $(TARGET)/venv
+OF_PYTHON := --no-default-features --features python
 export WATCHTOWER_PACKAGES := $(abspath $(TARGET))/dist
 
-.PHONY: demo build package test test-real test-crate test-readers test-qgis test-page test-slurm test-newest test-package lint bench samples
+.PHONY: demo build package wheel installed-wheel tables test test-real test-crate test-python test-readers test-qgis test-page test-slurm test-newest test-package lint bench samples
 
 demo: build
 	@mkdir -p out
@@ -29,6 +30,20 @@ build:
 package: build
 	@.ci/setup package
 	packaging/build.sh $(WATCHTOWER) $(WATCHTOWER_PACKAGES)
+
+wheel: $(TARGET)/maturin/ready
+	@.ci/setup core
+	PYTHONUTF8=1 $(PYTHON) -B packaging/licences.py $(OF_PYTHON) > python/watchtower_gis/LICENCES.txt
+	rm -f $(WATCHTOWER_PACKAGES)/*.whl
+	$(TARGET)/maturin/bin/maturin build --release --locked --interpreter $(PYTHON) --out $(WATCHTOWER_PACKAGES)
+
+installed-wheel: wheel $(VENV)/ready
+	$(VENV)/bin/pip install --quiet --force-reinstall --no-deps $(WATCHTOWER_PACKAGES)/*.whl
+
+# What other languages know of the options. Tests fail until it is run after a change to one.
+tables: build installed-wheel
+	$(WATCHTOWER) options > qgis/watchtower/options.json
+	$(VENV)/bin/python -B packaging/stubs.py > python/watchtower_gis/__init__.pyi
 
 test:
 	@.ci/setup build test
@@ -48,6 +63,12 @@ test-crate:
 	cargo package --locked --allow-dirty --no-verify
 	tar -xzf $(TARGET)/package/watchtower-*.crate -C $(TARGET)/package --one-top-level=unpacked --strip-components=1
 	cargo check --release --locked --manifest-path $(TARGET)/package/unpacked/Cargo.toml --target-dir $(TARGET)
+
+test-python: build installed-wheel
+	@.ci/setup test
+	$(VENV)/bin/python -B tests/tools/module_wheel.py
+	$(VENV)/bin/python -B tests/tools/module_answers.py
+	$(VENV)/bin/python -B tests/tools/module_manners.py
 
 test-readers: build $(VENV)/ready
 	$(VENV)/bin/python -B tests/tools/readers.py
@@ -78,11 +99,13 @@ lint: $(VENV)/ready
 	@.ci/setup build lint
 	cargo fmt --check
 	cargo clippy --release --locked --all-targets -- -D warnings
+	PYO3_PYTHON=$(PYTHON) cargo clippy --release --locked $(OF_PYTHON) -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --release --locked --no-deps
 	shellcheck .ci/run .ci/setup packaging/*.sh pipelines/*.sh tests/tools/*.sh
-	$(VENV)/bin/ruff check --no-cache --line-length 120 benches packaging qgis sample_rasters tests/tools
-	$(VENV)/bin/ruff format --no-cache --line-length 120 --check benches/*.py packaging/*.py qgis/watchtower/*.py sample_rasters/*.py tests/tools/*.py
+	$(VENV)/bin/ruff check --no-cache --line-length 120 benches packaging python qgis sample_rasters tests/tools
+	$(VENV)/bin/ruff format --no-cache --line-length 120 --check benches/*.py packaging/*.py python/watchtower_gis/*.py qgis/watchtower/*.py sample_rasters/*.py tests/tools/*.py
 	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir $(TARGET)/mypy benches/*.py packaging/*.py sample_rasters/generate.py
+	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir $(TARGET)/mypy python/watchtower_gis
 	$(VENV)/bin/mypy --strict --ignore-missing-imports --allow-subclassing-any --no-namespace-packages \
 		--cache-dir $(TARGET)/mypy qgis/watchtower
 	cat $(addprefix src/report/page/,data.js map.js table.js shortest.js main.js print.js) | node --check
@@ -99,6 +122,12 @@ bench: $(VENV)/ready
 samples:
 	@.ci/setup samples
 	$(PYTHON) sample_rasters/generate.py
+
+$(TARGET)/maturin/ready:
+	@.ci/setup python
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet maturin==1.16.0
+	@touch $@
 
 $(VENV)/ready: tests/tools/requirements.txt
 	@.ci/setup python

@@ -1,8 +1,12 @@
-"""Prints the licence texts of the crates that the program holds, and of the libraries bundled in them."""
+"""Prints the licence texts of the crates that the program holds, and of the libraries bundled in them.
+
+Any arguments choose Cargo's features.
+"""
 
 import json
 import re
 import subprocess
+import sys
 from collections import defaultdict
 from pathlib import Path
 
@@ -11,7 +15,9 @@ SOURCE_SUFFIXES = {".rs", ".c", ".h", ".cpp", ".py", ".toml", ".cmake"}
 
 
 def cargo(*args: str) -> str:
-    return subprocess.run(["cargo", *args, "--locked"], check=True, stdout=subprocess.PIPE, text=True).stdout
+    return subprocess.run(
+        ["cargo", *args, *sys.argv[1:], "--locked"], check=True, stdout=subprocess.PIPE, text=True
+    ).stdout
 
 
 def licence_files(crate: Path) -> list[Path]:
