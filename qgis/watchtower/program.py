@@ -14,6 +14,8 @@ SETTING = "WATCHTOWER_PROGRAM"
 WHERE = "Settings > Options > Processing > Providers > Watchtower"
 # A report was written, but some of its rows failed.
 PARTLY_FAILED = 1
+# On Windows each run would open a console.
+NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
 def find() -> str:
@@ -30,7 +32,13 @@ def crs_of(program: str, survey: str) -> str:
     """As WKT, from the files' headers alone. It is empty if they have none, or cannot be read, as the run will then say."""
     command = [program, "crs", "--", survey]
     return subprocess.run(
-        command, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8", errors="replace", check=False
+        command,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        check=False,
+        creationflags=NO_WINDOW,
     ).stdout
 
 
@@ -45,6 +53,7 @@ def run(program: str, arguments: list[str], feedback: QgsProcessingFeedback) -> 
             stderr=subprocess.STDOUT,
             encoding="utf-8",
             errors="replace",
+            creationflags=NO_WINDOW,
         )
     except OSError as error:
         raise QgsProcessingException(f"{program} could not be started: {error}; check it under {WHERE}") from None

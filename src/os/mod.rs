@@ -3,13 +3,14 @@
 mod memory;
 #[cfg(all(unix, feature = "files"))]
 mod unix;
+#[cfg(all(windows, feature = "files"))]
+mod windows;
 
 pub(crate) use memory::{keep_freed_memory, prefer_huge_pages};
 #[cfg(all(unix, feature = "files"))]
 pub(crate) use unix::*;
-
-#[cfg(all(not(unix), feature = "files"))]
-compile_error!("the feature `files` needs Unix; the solvers alone build with --no-default-features");
+#[cfg(all(windows, feature = "files"))]
+pub(crate) use windows::*;
 
 /// When a file's content and its entry were last changed, each in seconds and nanoseconds.
 pub(crate) struct FileTimes {

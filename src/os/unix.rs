@@ -19,7 +19,12 @@ pub(crate) fn path_of_bytes(bytes: &[u8]) -> PathBuf {
     OsStr::from_bytes(bytes).into()
 }
 
-pub(crate) fn file_times(file: &Metadata) -> FileTimes {
+/// The same path with `/` between its parts, as patterns and GDAL's names need it.
+pub(crate) fn with_slashes(path: &Path) -> PathBuf {
+    path.to_owned()
+}
+
+pub(crate) fn file_times(_path: &Path, file: &Metadata) -> FileTimes {
     FileTimes { modified: [file.mtime(), file.mtime_nsec()], changed: [file.ctime(), file.ctime_nsec()] }
 }
 
@@ -42,6 +47,11 @@ pub(crate) fn is_locked(path: &Path) -> bool {
         lock.l_type = libc::F_WRLCK as _;
         libc::fcntl(file.as_raw_fd(), libc::F_GETLK, &mut lock) == 0 && lock.l_type != libc::F_UNLCK as libc::c_short
     }
+}
+
+/// Whether another process keeps the file from being replaced, which here none can.
+pub(crate) fn is_held(_path: &Path) -> bool {
+    false
 }
 
 /// Empty if it has none.

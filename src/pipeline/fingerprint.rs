@@ -30,7 +30,7 @@ pub(super) fn stamp(path: &Path) -> Stamp {
     // The change time shows an edit even when `cp -p` or rsync has put the old date back. But SQLite
     // under root sets it on a log just by reading.
     let is_log = path.as_os_str().as_encoded_bytes().ends_with(b"-wal");
-    let os::FileTimes { modified, changed } = os::file_times(&file);
+    let os::FileTimes { modified, changed } = os::file_times(path, &file);
     let changed = if is_log { [0, 0] } else { changed };
     Some((file.len(), [modified[0], modified[1], changed[0], changed[1]]))
 }

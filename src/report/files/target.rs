@@ -74,10 +74,12 @@ fn is_geopackage(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gpkg"))
 }
 
-/// Refuses a GeoPackage that is open for editing, or whose edits are still beside it.
+/// Refuses a file that another program holds, and a GeoPackage that is open for editing or whose edits are still beside it.
 pub(crate) fn check_not_edited(target: &Path) -> Result<()> {
     let [log, index, journal] = JOURNALS.map(|suffix| with_suffix(target, suffix));
-    if !is_geopackage(target) {
+    if os::is_held(target) {
+        refusal(target, "it is open in another program, such as QGIS; close it there, or choose another name")
+    } else if !is_geopackage(target) {
         Ok(())
     } else if os::is_locked(&index) {
         refusal(target, "it is open for editing, as in QGIS; close it there, or choose another name")
