@@ -70,6 +70,8 @@ def viewshed(
     By default a cell is 0 if it is hidden, 1 if it is seen on some terrain within the errors, 2 if on z itself, and 3 if
     on every terrain. A void has the largest value of the type, such as 255, or NaN.
 
+    The keywords are the command line's. For a raster give an array, and for any other file a table.
+
     at: Towers as (row, col), or a table of them
     from_: Towers from a vector file, a table or a report
     height: Every tower's height [default: the field height_m]
@@ -215,6 +217,8 @@ def cover(
 
     The report has .towers, .result and .seen; and .targets and .links if those are asked for.
 
+    The keywords are the command line's. For a raster give an array, and for any other file a table.
+
     max_height: The height of the new towers
     coverage: The share of the ground to see [default: 95, without towers]
     towers: See the most with this many new towers; with coverage, make them the shortest; 0 judges
@@ -319,6 +323,8 @@ def links(
 ) -> Report:
     """Whether the radio link between each two towers clears the ground. The report has .links, and counts in .result.
 
+    The keywords are the command line's. For a raster give an array, and for any other file a table.
+
     from_: Towers from a vector file, a table or a report
     to: Link each tower to each of these [default: to each other]
     height: Every tower's height [default: the field height_m]
@@ -391,6 +397,8 @@ def shortest_tower(
     """The shortest tower that sees all of z, or with tile_size one for each tile.
 
     The report has .towers. Its .result counts them by status, and if there is just one, has its columns too.
+
+    The keywords are the command line's. For a raster give an array, and for any other file a table.
 
     tile_size: Cell steps per side, at most 1024
     scenario: The height to minimise: on the kindest terrain, on the midpoints, or on every terrain

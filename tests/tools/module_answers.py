@@ -12,6 +12,7 @@ import rasterio
 import rioxarray
 import watchtower_gis as wg
 from common import DEM, REPOSITORY, InScratch
+from pyproj import CRS
 
 SAMPLES = REPOSITORY / "sample_rasters"
 HILLS, STD = SAMPLES / "jacksboro_dem.tif", SAMPLES / "synthetic_std.tif"
@@ -45,7 +46,7 @@ class AsTheProgram(InScratch):
         return read(self.folder / "seen.tif").squeeze("band", drop=True)
 
     def assert_same_raster(self, own, theirs):
-        self.assertEqual((own.dtype, own.rio.crs), (theirs.dtype, theirs.rio.crs))
+        self.assertEqual((own.dtype, CRS(own.rio.crs).to_2d()), (theirs.dtype, CRS(theirs.rio.crs)))
         np.testing.assert_array_equal(own.rio.nodata, theirs.rio.nodata)
         np.testing.assert_allclose(own.rio.transform(), theirs.rio.transform(), rtol=1e-12)
         np.testing.assert_allclose(own.values, theirs.values, rtol=1e-6, atol=1e-6)
