@@ -9,6 +9,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
+use crate::os;
 use crate::survey::{Name, has_wildcard};
 
 /// What `**` gives as a name where it matches no folder at all.
@@ -16,7 +17,7 @@ const NO_FOLDER: &str = ".";
 
 /// A path split round its wildcards. What the middle matches is a survey's name.
 pub(super) struct Pattern {
-    /// Absolute.
+    /// Absolute. All three have `/` between their parts, so a survey has one name on every system.
     before: String,
     pub middle: String,
     after: String,
@@ -60,7 +61,8 @@ impl Pattern {
         let (first, last) = (text.find(['*', '?'])?, text.rfind(['*', '?'])?);
         // Rebuilt from its parts, as the matches will be, so that "a/./b" and "a//b" can be found in them.
         let marked: PathBuf = folder.join(format!("{}\0{}", &text[..first], &text[last + 1..])).components().collect();
-        let (before, after) = marked.to_string_lossy().split_once('\0').map(|(a, b)| (a.to_owned(), b.to_owned()))?;
+        let (before, after) =
+            os::with_slashes(&marked).to_string_lossy().split_once('\0').map(|(a, b)| (a.to_owned(), b.to_owned()))?;
         Some(Self { before, middle: text[first..=last].into(), after })
     }
 
@@ -74,6 +76,7 @@ impl Pattern {
 
     /// What a report calls a path that is no match.
     pub fn label(&self, path: &Path) -> String {
+        let path = os::with_slashes(path);
         let text = path.to_string_lossy();
         text.strip_prefix(&self.before).unwrap_or(&text).to_owned()
     }
@@ -171,14 +174,14 @@ impl Walk<'_> {
     }
 
     fn add(&mut self, path: &Path) {
-        let Pattern { before, after, .. } = self.pattern;
+        let (Pattern { before, after, .. }, path) = (self.pattern, &os::with_slashes(path));
         let Some(text) = path.to_str() else {
             self.found.faults.insert(path.to_owned(), "its name is not UTF-8; rename it, as with convmv".into());
             return;
         };
         let rest = text.get(before.len()..).unwrap_or_default();
         let name = rest.len().checked_sub(after.len()).and_then(|end| rest.get(..end)).unwrap_or(NO_FOLDER);
-        if self.pattern.path_of(name) != path {
+        if self.pattern.path_of(name) != *path {
             let cause = "another file has its name but for the letter case of the extension; rename one";
             self.found.faults.insert(path.to_owned(), cause.into());
         }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::keys::{Keys, Section};
 use crate::error::{Error, Result, require};
 use crate::options::Options;
+use crate::os;
 use crate::report::{Format, folder_of};
 use crate::survey::{Crs, Input};
 use crate::task::{Observer, Task, check_threads};
@@ -48,7 +49,7 @@ impl Pipeline {
             return Err(refuse("this release reads pipeline files of version 1; upgrade watchtower"));
         }
         let parent = folder_of(path);
-        let folder = parent.canonicalize().map_err(|error| Error::unreadable(parent, error))?;
+        let folder = os::with_slashes(&parent.canonicalize().map_err(|error| Error::unreadable(parent, error))?);
         let dem = keys
             .text("input.dem")?
             .ok_or_else(|| refuse("[input] needs `dem`, such as dem = \"archive/*_dem.tif\""))?;

@@ -1,6 +1,8 @@
 //! GDAL's names for data inside files, such as `NETCDF:"survey.nc":z` and `survey.zip/dem.tif`.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
+
+use crate::os;
 
 /// File systems of GDAL's that read one file on disk, whose path follows.
 const WRAPPERS: [&str; 5] = ["/vsizip/", "/vsigzip/", "/vsitar/", "/vsi7z/", "/vsirar/"];
@@ -21,6 +23,17 @@ pub(crate) fn has_wildcard(text: &str) -> bool {
     text.contains(['*', '?'])
 }
 
+/// As `C:/` does on Windows.
+fn starts_with_drive(text: &str) -> bool {
+    Path::new(text).has_root() && matches!(Path::new(text).components().next(), Some(Component::Prefix(_)))
+}
+
+/// A colon marks a name of GDAL's own, such as a service's, unless it is a drive's.
+pub(crate) fn may_be_gdals_own(name: &Path) -> bool {
+    let text = name.to_string_lossy();
+    text.starts_with("/vsi") || text.matches(':').count() > usize::from(starts_with_drive(&text))
+}
+
 /// Prefixes are a driver's name, or start with one, as `GTIFF_DIR` does.
 fn is_driver_prefix(prefix: &str) -> bool {
     let driver = prefix.split('_').next().unwrap_or_default();
@@ -33,23 +46,26 @@ fn path_in_subdataset(text: &str, folder: &Path) -> Option<std::ops::Range<usize
         let options = rest.rfind('?').filter(|&at| rest[at..].contains('='));
         return Some("vrt://".len()..text.len() - rest.len() + options.unwrap_or(rest.len()));
     }
-    let (prefix, rest) =
-        text.split_once(':').filter(|(prefix, rest)| !rest.starts_with("//") && is_driver_prefix(prefix))?;
+    let (prefix, rest) = text
+        .split_once(':')
+        .filter(|(prefix, rest)| !rest.starts_with("//") && !starts_with_drive(text) && is_driver_prefix(prefix))?;
     if let Some((first, last)) = text.find('"').zip(text.rfind('"')).filter(|(first, last)| first < last) {
         return Some(first + 1..first + 1 + text[first + 1..=last].find('"')?);
     }
-    let mut next = prefix.len() + 1;
-    let fields = rest.split(':').map(|field| {
-        next += field.len() + 1;
-        next - field.len() - 1..next - 1
-    });
+    let (mut fields, mut start) = (Vec::new(), prefix.len() + 1);
+    for end in rest.match_indices(':').map(|(at, _)| prefix.len() + 1 + at).chain([text.len()]) {
+        if end > start + 1 || !starts_with_drive(&text[start..]) {
+            fields.push(std::mem::replace(&mut start, end + 1)..end);
+        }
+    }
     let likelihood = |field: &str| (!field.is_empty() && folder.join(field).exists(), field.contains(['.', '/', '*']));
-    fields.min_by_key(|field| std::cmp::Reverse(likelihood(&text[field.clone()])))
+    fields.into_iter().min_by_key(|field| std::cmp::Reverse(likelihood(&text[field.clone()])))
 }
 
 impl Name {
     /// A relative path in `name` is looked for in `folder`. The path may hold wildcards.
     pub fn split(name: &Path, folder: &Path) -> Self {
+        let name = &os::with_slashes(name);
         let Some(text) = name.to_str().filter(|_| !folder.join(name).exists()) else {
             return Self { before: String::new(), path: name.to_owned(), member: String::new(), after: String::new() };
         };

@@ -1,6 +1,6 @@
 //! Opening files through GDAL, with messages that a user can act on.
 
-use std::ffi::{CStr, CString, OsString};
+use std::ffi::{CStr, OsString};
 use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::Once;
@@ -8,7 +8,7 @@ use std::sync::Once;
 use gdal::errors::GdalError;
 use gdal::{Dataset, GdalOpenFlags, Metadata};
 
-use super::name::Name;
+use super::name::{Name, may_be_gdals_own};
 use super::vsi;
 use crate::error::{Error, Result};
 use crate::os;
@@ -70,7 +70,7 @@ pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
 
 fn prefixed(prefix: &str, path: &Path) -> PathBuf {
     let mut name = OsString::from(prefix);
-    name.push(path);
+    name.push(os::with_slashes(path));
     name.into()
 }
 
@@ -88,8 +88,7 @@ pub(crate) fn try_open(name: &Path, kind: GdalOpenFlags) -> Result<Dataset, Stri
 }
 
 fn open_quietly(name: &Path, kind: GdalOpenFlags) -> Result<Dataset, String> {
-    // The wrapper would mangle a name that is not UTF-8.
-    let name = CString::new(name.as_os_str().as_encoded_bytes()).map_err(|error| error.to_string())?;
+    let name = vsi::c_name(name).map_err(|error| error.to_string())?;
     let flags = (kind | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR).bits();
     prepare_gdal();
     last_failure();
@@ -112,16 +111,15 @@ fn open_quietly(name: &Path, kind: GdalOpenFlags) -> Result<Dataset, String> {
 /// What GDAL calls `path`: archives get their prefix.
 pub(crate) fn gdal_name(path: &Path) -> Result<PathBuf> {
     prepare_gdal();
-    let text = path.to_string_lossy();
-    let name = Name::of(path);
+    let path = &os::with_slashes(path);
+    let (text, name) = (path.to_string_lossy(), Name::of(path));
     match name.path.is_file() {
         _ if text.starts_with("/vsi") || !name.is_plain() => Ok(path.to_owned()),
         true if has_extension(&name.path, "zip") => {
             Ok(in_zip(&name.path, path.strip_prefix(&name.path).unwrap_or(path)))
         }
         true if has_extension(&name.path, "gz") => Ok(prefixed("/vsigzip/", path)),
-        // A colon marks a name of GDAL's own, such as a service's.
-        false if text.contains(':') => Ok(path.to_owned()),
+        false if may_be_gdals_own(path) => Ok(path.to_owned()),
         _ => File::open(path).map(|_| path.to_owned()).map_err(|error| Error::unreadable(path, error)),
     }
 }
@@ -135,13 +133,13 @@ fn in_zip(zip: &Path, member: &Path) -> PathBuf {
             name.into()
         }
         inner if has_extension(&inner, "gz") => prefixed("/vsigzip/", &inner),
-        inner => inner,
+        inner => os::with_slashes(&inner),
     })
 }
 
 /// The driver that takes the start of a file for its own.
 fn format_of(name: &Path) -> Option<String> {
-    let name = CString::new(name.as_os_str().as_encoded_bytes()).ok()?;
+    let name = vsi::c_name(name).ok()?;
     // SAFETY: the name outlives the call, and GDAL returns null or a driver that lives for ever.
     unsafe {
         let driver = gdal_sys::GDALIdentifyDriver(name.as_ptr(), std::ptr::null_mut());

@@ -46,7 +46,7 @@ pub(super) fn xml(dataset: &Dataset, path: &Path) -> Result<String, String> {
 pub(super) fn folder(dataset: &Dataset) -> PathBuf {
     let own = PathBuf::from(dataset.description().unwrap_or_default());
     let own = own.canonicalize().ok().filter(|_| own.is_symlink()).unwrap_or(own);
-    own.parent().unwrap_or(&own).to_owned()
+    crate::os::with_slashes(own.parent().unwrap_or(&own))
 }
 
 pub(super) fn source_elements<'a, 'b>(document: &'a Document<'b>) -> impl Iterator<Item = Node<'a, 'b>> {

@@ -1,17 +1,22 @@
 //! The bytes of a file by GDAL's name for it, so that one in an archive reads like any other.
 
-use std::ffi::CString;
+use std::ffi::{CString, NulError};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::os;
 
+/// The `gdal` crate would mangle a name that is not UTF-8.
+pub(super) fn c_name(name: &Path) -> Result<CString, NulError> {
+    CString::new(os::with_slashes(name).as_os_str().as_encoded_bytes())
+}
+
 pub(crate) struct File(*mut gdal_sys::VSILFILE);
 
 impl File {
     pub fn open(name: &Path) -> io::Result<Self> {
-        let text = CString::new(name.as_os_str().as_encoded_bytes())?;
+        let text = c_name(name)?;
         // SAFETY: both texts outlive the call.
         let handle = unsafe { gdal_sys::VSIFOpenL(text.as_ptr(), c"rb".as_ptr()) };
         if handle.is_null() { Err(io::ErrorKind::NotFound.into()) } else { Ok(Self(handle)) }
