@@ -13,7 +13,7 @@ VENV := $(TARGET)/venv
 OF_PYTHON := --no-default-features --features python
 export WATCHTOWER_PACKAGES := $(abspath $(TARGET))/dist
 
-.PHONY: demo build package wheel installed-wheel tables test test-real test-crate test-python test-readers test-qgis test-page test-slurm test-newest test-package lint bench samples
+.PHONY: demo build package wheel installed-wheel tables test test-real test-crate test-python test-readers test-qgis test-page test-slurm test-newest test-windows test-installs test-package lint bench samples
 
 demo: build
 	@mkdir -p out
@@ -90,6 +90,11 @@ test-slurm: build
 test-newest: package
 	@.ci/setup test
 	tests/tools/newest.sh $(abspath $(TARGET))/newest
+
+# Nor is this, which needs a second build too.
+test-windows: build $(VENV)/ready
+	@.ci/setup test windows
+	tests/tools/windows.sh $(abspath $(TARGET))/windows $(abspath $(VENV))/bin/python
 
 test-package: package
 	@.ci/setup manual
