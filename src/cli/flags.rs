@@ -58,12 +58,16 @@ fn set_from(options: &mut impl Options, matches: &ArgMatches) -> Result<(), clap
     Ok(())
 }
 
-/// By command.
-pub(super) fn tables() -> Value {
+/// By command, as JSON with one option a line.
+pub(super) fn tables() -> String {
     let mut tables = Task::described();
     tables.insert("grid".into(), described(Gridding::from(Input::new(""))).into());
     tables.insert("calibrate".into(), described(Uncalibrated(Input::new(""))).into());
-    tables.into()
+    let in_lines = |(command, table): (String, Value)| {
+        let lines = Vec::from_iter(table.as_array().into_iter().flatten().map(Value::to_string));
+        format!("{command:?}: [\n{}\n]", lines.join(",\n"))
+    };
+    format!("{{\n{}\n}}", Vec::from_iter(tables.into_iter().map(in_lines)).join(",\n"))
 }
 
 /// Those of trees and buildings, for a command that is no task.

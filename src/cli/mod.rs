@@ -68,7 +68,7 @@ fn dispatch(Cli { command, threads, .. }: Cli, console: &Console) -> Result<Endi
             print_result(&String::from_utf8_lossy(&script))
         }
         Command::Crs { survey } => print_result(&crate::survey::crs_of(&survey)?.map_or(String::new(), |crs| crs.wkt)),
-        Command::Options => print_result(&format!("{:#}", flags::tables())),
+        Command::Options => print_result(&flags::tables()),
         Command::ManPages { folder } => clap_mangen::generate_to(Cli::command(), &folder)
             .map(|()| Ending::Complete)
             .map_err(|error| Error::output(&folder, error)),
