@@ -76,13 +76,13 @@ pub(super) struct Cli {
     #[command(subcommand)]
     pub command: Command,
     /// Print only warnings and errors
-    #[arg(short, long, global = true, display_order = 100)]
+    #[arg(short, long, global = true, help_heading = "Running")]
     pub quiet: bool,
     /// Print lines such as `progress: 40%` on standard error, in place of the bar
-    #[arg(long, global = true, display_order = 100)]
+    #[arg(long, global = true, help_heading = "Running")]
     pub progress: bool,
     /// Threads to solve on; it never changes a result [default: all cores]
-    #[arg(long, global = true, value_name = "N", display_order = 100)]
+    #[arg(long, global = true, value_name = "N", help_heading = "Running")]
     pub threads: Option<usize>,
 }
 

@@ -8,6 +8,7 @@ use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, Subcommand
 use serde_json::Value;
 
 use crate::cloud::Gridding;
+use crate::content::Subject;
 use crate::job::{Job, Uncalibrated};
 use crate::options::{Form, Options, Setting, described};
 use crate::survey::{Input, Obstacles, listed};
@@ -26,7 +27,7 @@ fn flag(setting: &Setting) -> Arg {
         .default_values(default)
         .value_parser(OsStringValueParser::new().try_map(move |text| check(&text)));
     if setting.key == "dem" {
-        return flag.required(true).num_args(1..).help_heading("Arguments").value_hint(ValueHint::AnyPath);
+        return flag.required(true).num_args(1..).help_heading(None).value_hint(ValueHint::AnyPath);
     }
     let flag = flag.long(setting.key.replace('_', "-"));
     let flag = setting.heading.into_iter().fold(flag, Arg::help_heading);
@@ -161,7 +162,8 @@ fn command_of(task: Task) -> Command {
         Some(_) => Command::new(about.name),
         None => refusing_obstacles(Command::new(about.name)),
     };
-    let command = OutputArgs::augment_args(InputArgs::augment_args(with_flags(command, task)));
+    let command = with_flags(command.next_help_heading("Finer points"), task);
+    let command = OutputArgs::augment_args(InputArgs::augment_args(command));
     let rows = about.stem.map(|_| ".parquet, .geojson, .gpkg or .csv for the rows");
     let (raster, maps) =
         (about.paints_a_raster.then_some(".tif for the raster"), ".html for a page, or .kmz or .kml for Google Earth");
@@ -169,12 +171,19 @@ fn command_of(task: Task) -> Command {
     let command = command
         .mut_arg("output", |output| output.help(format!("A file to write: {}; repeat for several", formats.join(", "))))
         .mut_arg("crs", |crs| crs.hide(rows.is_none()));
+    let usual = ["error"].iter().chain(about.usual).chain(&["output"]).enumerate();
+    let command = usual.fold(command, |command, (place, key)| {
+        command.mut_arg(key, |flag| flag.help_heading(None).display_order(place))
+    });
     command.about(about.help).after_help(format!("Examples:{examples}"))
 }
 
 impl Subcommand for TaskCommand {
     fn augment_subcommands(command: Command) -> Command {
-        command.subcommands(Task::all().map(command_of))
+        // Those that plan come before those that find one shortest tower.
+        let mut tasks = Task::all();
+        tasks.sort_by_key(|task| task.kind().layout().subject == Subject::ShortestTowers);
+        command.subcommands(tasks.map(command_of))
     }
 
     fn augment_subcommands_for_update(command: Command) -> Command {

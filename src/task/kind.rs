@@ -19,6 +19,8 @@ pub(crate) struct About {
     pub solver_version: u32,
     pub paints_a_raster: bool,
     pub help: &'static str,
+    /// The keys of the options that its help gives first.
+    pub usual: &'static [&'static str],
     pub examples: &'static [&'static str],
 }
 

@@ -201,6 +201,22 @@ fn a_survey_name_stays_text() {
 }
 
 #[test]
+fn help_gives_the_usual_options_and_the_planners_commands_first() {
+    let scratch = Scratch::new();
+    let first_words = |line: &str, block: usize| {
+        let help = scratch.run(line).exits(0).stdout;
+        let entries = help.split("\n\n").nth(block).unwrap().lines().filter(|line| !line.starts_with("       "));
+        Vec::from_iter(entries.filter_map(|line| line.split_whitespace().next())).join(" ")
+    };
+    assert!(first_words("--help", 2).starts_with("Commands: cover viewshed links tiles transects"));
+    assert_eq!(first_words("cover --help", 2), "Arguments: <DEM>...");
+    assert_eq!(
+        first_words("cover --help", 3),
+        "Options: --error --max-height --coverage --towers --target-height --range --scenario --sites --obstacles -o, -h,"
+    );
+}
+
+#[test]
 fn help_has_examples_and_completions_name_the_flags() {
     let scratch = Scratch::new();
     for command in ["", "tiles", "transects", "viewshed", "profile", "points", "info", "run", "merge"] {

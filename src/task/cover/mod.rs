@@ -37,7 +37,8 @@ impl Kind for Cover {
             stem: Some("cover"),
             solver_version: 6,
             paints_a_raster: true,
-            help: "The few towers that watch a whole survey, with a proof of how few",
+            help: "Plan the few towers that watch a whole survey, with a proof of how few",
+            usual: &["max_height", "coverage", "towers", "target_height", "range", "scenario", "sites", "obstacles"],
             examples: &[
                 "dem.tif --error 0.15 --max-height 15 --coverage 99 -o cover.gpkg -o cover.html",
                 "dem.tif --error 0.15 --max-height 15 --towers 5 --sites land.gpkg -o five.html -o five.tif",

@@ -145,6 +145,7 @@ impl Kind for Links {
             solver_version: 1,
             paints_a_raster: false,
             help: "Whether radio links between towers clear the ground, with the Fresnel zone",
+            usual: &["from", "to", "height", "frequency", "range", "obstacles"],
             examples: &[
                 "dem.tif --error 0.15 --from towers.gpkg --frequency 5.8 --range 20000 -o links.gpkg -o links.html",
                 "dem.tif --error 1 --surface dsm.tif --from masts.csv --to homes.csv --target-on top --frequency 0.9 -o homes.gpkg",

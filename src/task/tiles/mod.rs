@@ -101,7 +101,8 @@ impl Kind for Tiles {
             stem: Some("towers"),
             solver_version: 1,
             paints_a_raster: false,
-            help: "The shortest tower of every tile of a DEM",
+            help: "The shortest tower of every tile of a DEM: the paper's problem",
+            usual: &["tile_size", "scenario", "max_height", "sites"],
             examples: &[
                 "dem.tif --error std.tif --error-scale 1.96 -o towers.parquet -o towers.geojson",
                 "dem.tif --error 0.15 --max-height 30 --sites land.gpkg -o plan.html",

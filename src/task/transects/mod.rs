@@ -88,6 +88,7 @@ impl Kind for Transects {
             solver_version: 1,
             paints_a_raster: false,
             help: "The shortest tower of every row, column or line across a DEM",
+            usual: &["lines", "along", "every", "scenario", "base"],
             examples: &[
                 "dem.tif --error 0.15 --along rows --every 50 -o rows.csv",
                 "dem.tif --error std.tif --lines roads.gpkg --base anywhere -o roads.gpkg",

@@ -137,6 +137,7 @@ impl Kind for Viewshed {
             solver_version: 1,
             paints_a_raster: true,
             help: "What given towers surely, nominally and possibly see",
+            usual: &["at", "from", "height", "target_height", "range", "mode", "obstacles"],
             examples: &[
                 "dem.tif --error 0.15 --at 500120,3999850 --height 15 --target-height 2 -o seen.tif -o seen.html",
                 "dem.tif --error std.tif --from towers.gpkg --range 2000 --mode count -o count.tif",
