@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::support::Scratch;
 
 fn pages() -> Vec<(PathBuf, String)> {
-    let paths = ["README.md", "docs/*.md", "sample_rasters/*.md"].map(|pattern| glob::glob(pattern).unwrap());
+    let paths = ["README.md", "docs/**/*.md", "sample_rasters/*.md"].map(|pattern| glob::glob(pattern).unwrap());
     let read = |path: PathBuf| (path.clone(), std::fs::read_to_string(path).unwrap());
     paths.into_iter().flatten().flatten().map(read).collect()
 }
@@ -18,21 +18,28 @@ fn without_times(text: &str) -> String {
     Vec::from_iter((0..words.len()).filter(|&index| !is_time(index)).map(|index| words[index])).join(" ")
 }
 
+fn with_samples() -> Scratch {
+    let (scratch, checkout) = (Scratch::new(), env!("CARGO_MANIFEST_DIR"));
+    let copy =
+        format!("cp -r '{checkout}/sample_rasters' . && mkdir pipelines && cp '{checkout}'/pipelines/*.toml pipelines");
+    scratch.shell(&copy).exits(0);
+    scratch
+}
+
 #[test]
 fn its_commands_run_and_print_what_it_shows() {
     let mut printed = BTreeMap::new();
     for (path, page) in pages() {
         let fenced = Vec::from_iter(page.split("```").skip(1).step_by(2));
+        // The steps of a guide build on each other.
+        let shared = path.starts_with("docs/guides").then(with_samples);
         for (index, block) in fenced.iter().enumerate() {
             let Some(script) = block.strip_prefix("sh\n").filter(|script| script.contains("watchtower ")) else {
                 continue;
             };
             let output = printed.entry(script.to_string()).or_insert_with(|| {
-                let (scratch, checkout) = (Scratch::new(), env!("CARGO_MANIFEST_DIR"));
-                let copy = format!(
-                    "cp -r '{checkout}/sample_rasters' .; mkdir pipelines; cp '{checkout}'/pipelines/*.toml pipelines"
-                );
-                scratch.shell(&format!("set -e; {copy}\n{script}")).exits(0).stdout
+                let run = |scratch: &Scratch| scratch.shell(&format!("set -e\n{script}")).exits(0).stdout;
+                shared.as_ref().map_or_else(|| run(&with_samples()), run)
             });
             if let Some(shown) = fenced.get(index + 1).and_then(|next| next.strip_prefix("text\n")) {
                 assert_eq!(without_times(output), without_times(shown), "{}", path.display());
