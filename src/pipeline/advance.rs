@@ -19,7 +19,7 @@ use crate::job;
 use crate::report::Format;
 use crate::solve::network::Network;
 use crate::survey::{Cloud, Input, Tally};
-use crate::task::{Announcer, Context, Counts, Kind, Observer, Progress, Task, run_stages};
+use crate::task::{Announcer, Context, Counts, Kind, Observer, Progress, Task, regions_for_all_threads, run_stages};
 use crate::terrain::GridMeshes;
 
 const UNWATCHED_STAGES: &str = "shards cannot share its regions, since its files could change unseen between their stages; copy \
@@ -214,9 +214,20 @@ impl Advance<'_> {
         }
         let &Subject { name: survey, is_watched, progress, .. } = subject;
         let (shard, witnesses) = (if let Mode::Solve(shard) = self.mode { shard } else { None }, task.witnesses());
-        let solver =
-            Solver { survey, shard, saved, watch, is_watched, progress, witnesses, staged: Default::default() };
+        let regions_at_once = (parts > 0).then(|| self.pipeline.regions_at_once.unwrap_or(1));
+        let solver = Solver {
+            survey,
+            shard,
+            saved,
+            watch,
+            is_watched,
+            progress,
+            witnesses,
+            regions_at_once,
+            staged: Default::default(),
+        };
         if let Some(stages) = work.stages().filter(|_| has_stages_due) {
+            self.idle_threads().inspect(|advice| progress.warn(advice));
             let closed = match shard.is_some() && !is_watched {
                 true => Err(Error::input(&subject.input.dem, UNWATCHED_STAGES)),
                 false => run_stages(stages, &solver, progress),
@@ -227,6 +238,16 @@ impl Advance<'_> {
         solver.solve(&*work, &wanted)?;
         outcome.solved_blocks += wanted.len() + solver.solved_parts();
         Ok(Standing::of(before.outline, saved, task))
+    }
+
+    fn idle_threads(&self) -> Option<String> {
+        let (threads, enough) = (rayon::current_num_threads(), regions_for_all_threads());
+        (self.pipeline.regions_at_once.is_none() && enough > 1).then(|| {
+            format!(
+                "one region is planned at a time, so that a kill loses no more, and some of the {threads} threads will idle; \
+                 for speed, put regions_at_once = {enough} at the top of the pipeline file"
+            )
+        })
     }
 
     /// Adds a task's standing to the outcome, or says why the survey cannot be reported.

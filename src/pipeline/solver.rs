@@ -25,6 +25,8 @@ pub(super) struct Solver<'a> {
     pub is_watched: bool,
     pub progress: Progress<'a>,
     pub witnesses: Option<&'a Path>,
+    /// `None` for work that is not in regions.
+    pub regions_at_once: Option<usize>,
     pub staged: Mutex<Staged>,
 }
 
@@ -57,7 +59,7 @@ impl Solver<'_> {
         };
         let side_by_side =
             |some: &[usize]| some.par_iter().with_max_len(1).map(solve).collect::<Vec<_>>().into_iter().collect();
-        blocks.chunks(work.blocks_at_once(rayon::current_num_threads())).try_for_each(side_by_side)
+        blocks.chunks(self.parts_at_once()).try_for_each(side_by_side)
     }
 
     /// A failure is recorded as this block's.
@@ -96,6 +98,10 @@ impl Shelf for Solver<'_> {
 
     fn is_own(&self, [stage, part]: [usize; 2]) -> bool {
         self.shard.is_none_or(|shard| shard.owns(self.survey, stage + part))
+    }
+
+    fn parts_at_once(&self) -> usize {
+        self.regions_at_once.unwrap_or(usize::MAX)
     }
 
     fn put(&self, place: [usize; 2], solve: &dyn Fn() -> Result<Part>) -> Result<()> {

@@ -23,7 +23,10 @@ fn tasks() -> impl Iterator<Item = Task> {
 }
 
 fn schema() -> Vec<Section> {
-    let mut schema = vec![Section { name: "", keys: vec!["version", "threads"] }, section("input", Input::new(""))];
+    let mut schema = vec![
+        Section { name: "", keys: vec!["version", "threads", "regions_at_once"] },
+        section("input", Input::new("")),
+    ];
     schema.extend(tasks().map(|task| section(task.name(), task)));
     schema.push(Section { name: "output", keys: vec!["dir", "formats", "crs"] });
     schema
@@ -39,6 +42,8 @@ pub(crate) struct Pipeline {
     pub(super) formats: Vec<Format>,
     pub(super) crs: Option<Crs>,
     pub(crate) threads: Option<usize>,
+    /// Of one survey. `None` is 1.
+    pub(super) regions_at_once: Option<usize>,
 }
 
 impl Pipeline {
@@ -71,6 +76,9 @@ impl Pipeline {
         let crs = keys.text("output.crs")?.map(|text| Crs::parse(&text, "--crs")).transpose();
         let threads = keys.count("threads")?;
         check_threads(threads).map_err(|error| keys.blame("", error))?;
+        let regions_at_once = keys.count("regions_at_once")?;
+        require(regions_at_once != Some(0), "--regions-at-once must be 1 or more")
+            .map_err(|error| keys.blame("", error))?;
         Ok(Self {
             path: path.to_owned(),
             dir: folder.join(keys.text("output.dir")?.as_deref().unwrap_or("out")),
@@ -80,6 +88,7 @@ impl Pipeline {
             formats,
             crs: crs.map_err(|error| keys.blame("output", error))?,
             threads,
+            regions_at_once,
         })
     }
 

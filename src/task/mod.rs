@@ -28,7 +28,7 @@ pub(crate) use pool::{check_threads, with_pool};
 pub use sampling::Sampling;
 pub use seen::Seen;
 pub(crate) use shelf::InMemory;
-pub(crate) use stages::{Part, Shelf, run_stages};
+pub(crate) use stages::{Part, Shelf, regions_for_all_threads, run_stages};
 pub use summary::{Counts, Summary};
 pub use tiles::Tiles;
 pub(crate) use tiles::Tiling;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::stages::{Part, Shelf};
+use super::stages::{Part, Shelf, regions_for_all_threads};
 use crate::error::{Error, Result};
 
 #[derive(Default)]
@@ -22,6 +22,10 @@ impl Shelf for InMemory {
 
     fn is_own(&self, _place: [usize; 2]) -> bool {
         true
+    }
+
+    fn parts_at_once(&self) -> usize {
+        regions_for_all_threads()
     }
 
     fn put(&self, place: [usize; 2], solve: &dyn Fn() -> Result<Part>) -> Result<()> {

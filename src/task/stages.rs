@@ -54,14 +54,18 @@ pub(crate) trait Shelf: Sync {
     /// If not, another run solves it.
     fn is_own(&self, place: [usize; 2]) -> bool;
 
+    /// How many may be under way, and so be lost to a kill.
+    fn parts_at_once(&self) -> usize;
+
     /// Keeps what `solve` gives.
     fn put(&self, place: [usize; 2], solve: &dyn Fn() -> Result<Part>) -> Result<()>;
 
     fn take(&self, place: [usize; 2]) -> Result<Part>;
 }
 
-pub(crate) fn regions_at_once(threads: usize) -> usize {
-    threads.div_ceil(THREADS_PER_REGION)
+/// How many regions keep the current pool busy.
+pub(crate) fn regions_for_all_threads() -> usize {
+    rayon::current_num_threads().div_ceil(THREADS_PER_REGION)
 }
 
 /// Solves its own parts and closes the stages, as far as the others' parts are there. Tells whether all are closed.
@@ -76,7 +80,7 @@ pub(crate) fn run_stages(work: &mut dyn Stages, shelf: &dyn Shelf, progress: Pro
             progress.begin(&format!("{} of {}, {}", stage + 1, stages.len(), stages[stage].name));
         }
         // A waiting thread would take up region upon region, and hold them all.
-        for some in due.chunks(regions_at_once(rayon::current_num_threads())) {
+        for some in due.chunks(shelf.parts_at_once()) {
             let solve =
                 |&[stage, part]: &[usize; 2]| shelf.put([stage, part], &|| work.solve_part(stage, part, progress));
             some.par_iter().with_max_len(1).map(solve).collect::<Vec<_>>().into_iter().collect::<Result<()>>()?;

@@ -93,11 +93,6 @@ pub(crate) trait Work: Sync + Send {
         16 * self.block_size() * threads
     }
 
-    /// How many a pipeline may solve side by side.
-    fn blocks_at_once(&self, _threads: usize) -> usize {
-        usize::MAX
-    }
-
     /// The raster that its units paint.
     fn canvas(&self) -> Option<Canvas> {
         None

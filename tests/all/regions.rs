@@ -264,6 +264,29 @@ fn shards_share_the_regions_in_rounds_and_give_what_one_run_and_the_command_give
 }
 
 #[test]
+fn on_many_threads_one_region_is_under_way_unless_the_file_allows_more() {
+    let (scratch, assert_undisturbed) = staged();
+    let is_far_on_with_no_gap = || {
+        let files = scratch.files("out/.cache/v1/work");
+        let saved = |stage, part| files.iter().any(|path| path.ends_with(format!("stage-{stage}-{part}")));
+        assert!((0..7).all(|stage| (1..9).all(|part| saved(stage, part - 1) || !saved(stage, part))), "{files:?}");
+        saved(5, 0)
+    };
+    scratch.shell("mkdir -p out/.cache/v1/work").exits(0);
+    let mut child = frozen(&scratch, "run p.toml --threads 16", is_far_on_with_no_gap);
+    child.kill().and_then(|()| child.wait()).unwrap();
+    scratch.run("run p.toml --threads 16").exits(0).says(&["regions_at_once = 4"]);
+    let run_with = |count| {
+        scratch.shell(&format!(
+            "rm -rf out; (echo regions_at_once = {count}; cat p.toml) > q.toml; watchtower run q.toml --threads 16"
+        ))
+    };
+    run_with(0).exits(2).says(&["line 1", "regions_at_once must be 1 or more"]);
+    assert!(!run_with(4).exits(0).stderr.contains("idle"));
+    assert_undisturbed(&scratch);
+}
+
+#[test]
 fn a_kill_loses_no_region_that_was_done_and_a_damaged_one_is_solved_again() {
     let (scratch, assert_undisturbed) = staged();
     let parts = || {

@@ -13,7 +13,7 @@ use super::pictures;
 use crate::content::Canvas;
 use crate::error::Result;
 use crate::solve::network::regions::{Count, Draft, Ledger, NewTower};
-use crate::task::stages::{Stages, regions_at_once};
+use crate::task::stages::Stages;
 use crate::task::work::{Batch, Outlets, Work};
 pub(super) use phases::PHASES;
 use report::Gathered;
@@ -87,10 +87,6 @@ impl Work for Regions<'_> {
     /// A raster's patches are stored in the order that they are painted.
     fn units_at_once(&self, _threads: usize) -> usize {
         1
-    }
-
-    fn blocks_at_once(&self, threads: usize) -> usize {
-        regions_at_once(threads)
     }
 
     fn canvas(&self) -> Option<Canvas> {
