@@ -225,6 +225,21 @@ fn what_takes_the_whole_survey_is_refused_by_name_before_any_work() {
     scratch.refuses(&format!("{huge} --region-size 20000"), &["huge.tif", "the limit is 256000000"]);
 }
 
+#[test]
+fn too_many_towers_are_refused_before_the_survey_is_read_unless_most_of_it_is_not_wanted() {
+    let (scratch, _) = countryside();
+    let huge = "gdal_translate -of VRT -outsize 40000 40000 -a_ullr 500000 4000000 540000 3960000 dem.tif huge.vrt";
+    let cover = "[cover]\nmax_height = 9\nrange = 10\n";
+    scratch.shell(huge).exits(0);
+    let refused = scratch.run("cover huge.vrt --error 0 --max-height 9 --range 10 -o r.csv").exits(2);
+    assert!(refused.stderr.contains("the limit is 1000000") && !refused.stderr.contains("stage"), "{}", refused.stderr);
+    scratch.write("point.csv", "x,y\n520000,3980000\n");
+    for (area, state) in [("", "failed"), ("area = 'point.csv'", "new")] {
+        scratch.write("p.toml", format!("[input]\ndem = 'huge.vrt'\nerror = 0\n{cover}{area}"));
+        scratch.run("run p.toml --dry-run").says(&[state]);
+    }
+}
+
 /// A pipeline in regions, and the reports that it gives undisturbed. Its cache is empty.
 fn staged() -> (Scratch, impl Fn(&Scratch)) {
     let (scratch, _) = countryside();

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Cover;
 use super::brief::{Brief, Held};
 use super::demands::DemandCensus;
 use super::land::SiteCensus;
+use super::tower_limit;
 use crate::error::{Error, Result};
 use crate::solve::Scenario;
 use crate::survey::{ObstacleCensus, Tally};
@@ -72,31 +72,11 @@ impl Census {
                 false => "none of its ground is in the area, so it gets no towers".into(),
             }),
             _ => {
-                if brief.demands.targets.is_none() {
-                    self.check_towers(brief, most_towers)?;
-                }
+                tower_limit::check(brief, self.wanted, most_towers)?;
                 warnings.extend(brief.survey.doubt_obstacles(&self.obstacles));
                 warnings.extend(self.low_target.iter().cloned().chain(brief.land.warnings(&self.sites)));
             }
         }
         Ok(warnings)
-    }
-
-    /// Refuses a range so short that its circles could not tile the ground with so many towers, before any is hidden.
-    fn check_towers(&self, Brief { survey, options, existing, .. }: &Brief, most: usize) -> Result<()> {
-        let (&Cover { towers, budget, range, .. }, aim) = (*options, options.aim());
-        let cheapest = aim.choice().iter().map(|mast| mast.cost).fold(f64::INFINITY, f64::min);
-        let towers = towers.or(budget.map(|money| (money / cheapest) as usize));
-        let cell_area = survey.metric(survey.grid().centre())?.cell_area();
-        let circle = std::f64::consts::PI * range.unwrap_or(f64::INFINITY).powi(2) / cell_area;
-        let circles = (aim.need() * self.wanted) as f64 * aim.percent().unwrap_or(100.0) / 100.0 / circle.max(1.0);
-        if towers.is_none_or(|towers| towers > most) && circles > (most + existing.len()) as f64 {
-            let cause = format!(
-                "even flat ground would need {circles:.0} towers at this range, and the limit is {most}; \
-                 give a longer --range, which is in metres, or fewer --towers, or take a part with --area or --bbox"
-            );
-            return Err(Error::input(survey.dem_path(), cause));
-        }
-        Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use super::Cover;
 use super::brief::Extent;
 use crate::error::{Error, Result};
-use crate::solve::network::regions::LEAST_MARGINS;
+use crate::solve::network::regions::{LEAST_MARGINS, Tiling};
 use crate::solve::viewshed::Viewpoint;
 use crate::survey::Survey;
 use crate::terrain::Window;
@@ -17,7 +17,7 @@ const MOST_HELD: usize = 256_000_000;
 const MOST_CELLS_IN_REACH: usize = 10_000_000;
 /// How many circles of the range it may take to tile the ground: of one search, and of all regions together.
 pub(super) const MOST_TOWERS_AT_ONCE: usize = 10_000;
-pub(super) const MOST_TOWERS: usize = 1_000_000;
+const MOST_TOWERS: usize = 1_000_000;
 /// Of a region's side. With more, less ground is in a margin, and memory grows.
 const USUAL_MARGINS: usize = 10;
 /// In cells a side. Smaller regions save no memory worth having.
@@ -131,6 +131,10 @@ impl Division {
             )),
             () => Ok(Some(division)),
         }
+    }
+
+    pub fn most_towers(&self) -> usize {
+        MOST_TOWERS.min(MOST_TOWERS_AT_ONCE * Tiling::new(self.survey, self.side, 0).count())
     }
 
     /// Towers that are farther than this from a region have no bearing on it.

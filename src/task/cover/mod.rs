@@ -15,6 +15,7 @@ mod rows;
 mod shortfall;
 mod targets;
 mod threads;
+mod tower_limit;
 mod uplinks;
 mod whole;
 
@@ -100,7 +101,10 @@ impl Kind for Cover {
         division::check_reach(self, survey)?;
         let brief = brief::Brief::open(self, survey, warnings)?;
         Ok(match division::Division::of(self, survey, &brief.existing)? {
-            Some(division) => Box::new(regions::Regions::new(brief, division)),
+            Some(division) => {
+                tower_limit::check_on_a_sample(&brief, &division, division.most_towers())?;
+                Box::new(regions::Regions::new(brief, division))
+            }
             None => Box::new(whole::Whole(brief)),
         })
     }

@@ -8,7 +8,6 @@ use crate::solve::network::Workers;
 use crate::solve::network::regions::{Draft, NewTower, Offer, Pass, Priced, Tiling, Totals};
 use crate::task::cover::brief::{Extent, Held};
 use crate::task::cover::census::Census;
-use crate::task::cover::division::{MOST_TOWERS, MOST_TOWERS_AT_ONCE};
 use crate::task::cover::threads::Threads;
 use crate::task::observer::Progress;
 use crate::task::stages::{Part, Parts, Stage, Stages};
@@ -98,8 +97,7 @@ impl Regions<'_> {
             self.census.join(census);
             totals.join(own);
         }
-        let most_towers = MOST_TOWERS.min(MOST_TOWERS_AT_ONCE * self.tiling(Phase::Reading).count());
-        self.warnings = self.census.judge(&self.brief, most_towers)?;
+        self.warnings = self.census.judge(&self.brief, self.division.most_towers())?;
         self.census.tally.warnings().iter().chain(&self.warnings).for_each(|warning| progress.warn(warning));
         self.draft = Draft::new(totals, self.brief.options.aim());
         Ok(())
