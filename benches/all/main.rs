@@ -8,6 +8,7 @@ mod data;
 mod links;
 mod plans;
 mod profiles;
+mod python;
 mod regions;
 mod sampling;
 // The tests use more of it than the benchmarks do.
@@ -58,7 +59,7 @@ fn ratio_to(baseline: Option<Cost>, ratio: impl Fn(Cost) -> f64) -> String {
 }
 
 fn main() {
-    let sections: [(&str, fn()); 18] = [
+    let sections: [(&str, fn()); 19] = [
         ("tiles", tiles::against_highs),
         ("whole", tiles::against_a_viewshed),
         ("kinds", tiles::kinds),
@@ -76,6 +77,7 @@ fn main() {
         ("sampling", sampling::run),
         ("clouds", clouds::run),
         ("archive", archive::run),
+        ("python", python::run),
         // Last, because it changes how this process allocates.
         ("profiles", profiles::run),
     ];
