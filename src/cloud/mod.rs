@@ -44,7 +44,8 @@ impl Gridding {
                 target.display()
             )));
         }
-        Inputs::from_iter(Sources::of_clouds(&self.input.dem)).check_target(target, overwrite)
+        Inputs::from_iter(Sources::of_clouds(&self.input.dem)).check_target(target, overwrite)?;
+        report::check_not_edited(target)
     }
 
     /// Runs on the current pool. The file reaches `target` when the caller commits it.

@@ -5,16 +5,16 @@ use std::io;
 use std::os::windows::fs::{FileExt, MetadataExt, OpenOptionsExt};
 use std::os::windows::io::AsRawHandle;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Duration;
+use std::sync::{Mutex, PoisonError};
 
-use signal_hook::consts::{SIGBREAK, SIGINT, SIGTERM};
-use windows_sys::Win32::Foundation::ERROR_SHARING_VIOLATION;
+use windows_sys::Win32::Foundation::{ERROR_SHARING_VIOLATION, TRUE};
 use windows_sys::Win32::Storage::FileSystem::{
     DELETE, FILE_BASIC_INFO, FILE_FLAG_BACKUP_SEMANTICS, FILE_READ_ATTRIBUTES, FileBasicInfo,
     GetFileInformationByHandleEx,
 };
+use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
+use windows_sys::Win32::System::Threading::{GetCurrentProcess, TerminateProcess};
+use windows_sys::core::BOOL;
 
 use super::FileTimes;
 
@@ -88,19 +88,22 @@ pub(crate) fn host_name() -> String {
     std::env::var("COMPUTERNAME").unwrap_or_default()
 }
 
+/// Ctrl-C, Ctrl-Break and the closing of the console all count as an interrupt.
 pub(crate) fn on_stop_signal(handle: impl FnOnce(i32) + Send + 'static) {
-    let caught = Arc::new(AtomicUsize::new(0));
-    for signal in [SIGINT, SIGTERM, SIGBREAK] {
-        signal_hook::flag::register_usize(signal, caught.clone(), signal as usize).ok();
+    type Handler = Box<dyn FnOnce(i32) + Send>;
+    static WAITING: Mutex<Option<Handler>> = Mutex::new(None);
+    extern "system" fn on_event(_event: u32) -> BOOL {
+        let handle = WAITING.lock().unwrap_or_else(PoisonError::into_inner).take();
+        handle.into_iter().for_each(|handle| handle(libc::SIGINT));
+        TRUE
     }
-    std::thread::spawn(move || {
-        while caught.load(Ordering::Relaxed) == 0 {
-            std::thread::sleep(Duration::from_millis(50));
-        }
-        handle(caught.load(Ordering::Relaxed) as i32);
-    });
+    *WAITING.lock().unwrap_or_else(PoisonError::into_inner) = Some(Box::new(handle));
+    // SAFETY: the function lives for ever, and the system calls it on a thread of its own.
+    unsafe { SetConsoleCtrlHandler(Some(on_event), TRUE) };
 }
 
 pub(crate) fn exit_at_once(status: i32) -> ! {
-    signal_hook::low_level::exit(status)
+    // SAFETY: that handle is always live.
+    unsafe { TerminateProcess(GetCurrentProcess(), status as u32) };
+    std::process::abort()
 }

@@ -132,7 +132,9 @@ impl Calibrate {
         )?;
         let mut inputs = Inputs::default();
         inputs.extend([&self.input.dem, &self.reference].map(|name| Sources::of(name)));
-        self.outputs.iter().try_for_each(|path| inputs.check_target(path, self.overwrite)).map(|()| targets)
+        let check =
+            |path: &PathBuf| inputs.check_target(path, self.overwrite).and_then(|()| report::check_not_edited(path));
+        self.outputs.iter().try_for_each(check).map(|()| targets)
     }
 
     fn overlaps(

@@ -78,7 +78,10 @@ fn is_geopackage(path: &Path) -> bool {
 pub(crate) fn check_not_edited(target: &Path) -> Result<()> {
     let [log, index, journal] = JOURNALS.map(|suffix| with_suffix(target, suffix));
     if os::is_held(target) {
-        refusal(target, "it is open in another program, such as QGIS; close it there, or choose another name")
+        refusal(
+            target,
+            "it is open in another program, such as QGIS, or is an input of this run; close it there, or choose another name",
+        )
     } else if !is_geopackage(target) {
         Ok(())
     } else if os::is_locked(&index) {
