@@ -12,7 +12,9 @@ if [[ ! -d $libraries ]]; then
     "$python" -m pip download --quiet --no-deps --only-binary :all: --platform win_amd64 --python-version 3.12 --dest "$work" rasterio==1.5.2
     "$python" -m zipfile --extract "$work"/rasterio-*.whl "$work"
     cp "$libraries"/gdal-*.dll "$libraries/gdal.dll"
+    # The linker looks for one name, and the library gives the other as its own.
     cp "$libraries"/proj_9-*.dll "$libraries/proj.dll"
+    cp "$libraries"/proj_9-*.dll "$libraries/proj_9.dll"
 fi
 [[ -d $work/rust ]] || micromamba create --quiet --yes --prefix "$work/rust" --override-channels --channel conda-forge rust=1.95 rust-src=1.95
 mkdir -p "$work/bin"
@@ -39,6 +41,11 @@ export CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUSTFLAGS="-C link-arg=-Wl,--stack,104
 cargo build --release --locked --target $target -Z build-std
 cargo clippy --release --locked --target $target -Z build-std -- -D warnings
 
+# Rust takes its random numbers from a library that Wine 8.0 lacks.
+x86_64-w64-mingw32-gcc -shared -x c -o "$libraries/bcryptprimitives.dll" - -ladvapi32 <<'EOF'
+unsigned char SystemFunction036(void *bytes, unsigned long count);
+int ProcessPrng(void *bytes, unsigned long long count) { return SystemFunction036(bytes, count); }
+EOF
 runtime=$(dirname "$(x86_64-w64-mingw32-g++ -print-file-name=libstdc++-6.dll)")
 export WINEPREFIX=$work/wine WINEDEBUG=-all WINEPATH="$libraries;$runtime;/usr/x86_64-w64-mingw32/lib"
 export WATCHTOWER_EXE=$work/$target/release/watchtower.exe WINDOWS_DATA=$work/rasterio
