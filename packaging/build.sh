@@ -14,7 +14,7 @@ trap 'rm -rf "$work"' EXIT
 
 plugin() {
     local zip=$out/watchtower-qgis-$version.zip
-    install -D -m 644 -t "$work/watchtower" qgis/watchtower/*.{py,txt,svg} LICENSE
+    install -D -m 644 -t "$work/watchtower" qgis/watchtower/*.{py,json,txt,svg} LICENSE
     rm -f "$zip"
     (cd "$work" && zip -qr "$zip" watchtower)
     echo "Wrote $zip"

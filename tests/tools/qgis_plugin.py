@@ -178,6 +178,15 @@ class InsideQgis(InScratch):
         self.assertNotIn("Traceback", feedback.textLog())
         return f"{feedback.textLog()}{raised.exception}"
 
+    def test_an_option_that_the_dialog_does_not_list_comes_from_the_table(self):
+        from watchtower import options
+
+        copied = (PLUGINS / "watchtower/options.json").read_text()
+        self.assertEqual(copied, subprocess.check_output([BINARY, "options"], text=True), "run `make tables`")
+        made = {flag.name: flag.parameter() for flag in options.parameters("cover", ())}
+        kinds = [made[name].type() for name in ["EFFORT", "SCENARIO", "SITES", "OBSTACLES", "MAST", "BARE_EARTH"]]
+        self.assertEqual(kinds, ["number", "enum", "layer", "multilayer", "string", "boolean"])
+
     def test_parameters_are_the_programs_flags_with_its_defaults_and_choices(self):
         for algorithm in PLUGIN.provider.algorithms():
             usage = " ".join(
@@ -274,6 +283,17 @@ class InsideQgis(InScratch):
         self.assertEqual((opened["towers"].renderer().type(), opened["towers"].featureCount()), ("graduatedSymbol", 42))
         (raster,) = self.press_run("viewshed", DEM=dem.id(), ERROR=0.1, FROM=opened["towers"].id(), RANGE=50).values()
         self.assertEqual(raster.renderer().legendSymbologyItems()[-1][0], "surely seen (guaranteed)")
+
+    def test_a_network_in_regions_is_the_programs_own(self):
+        hills = SAMPLES / "jacksboro_dem.tif"
+        question = {"ERROR": 5, "MAX_HEIGHT": 30, "TARGET_HEIGHT": 30, "RANGE": 2000, "COVERAGE": 50, "EFFORT": 0}
+        dem = QgsProject.instance().addMapLayer(QgsRasterLayer(str(hills), "hills"))
+        opened = self.press_run("cover", DEM=dem.id(), REGION_SIZE=200, **question)
+        flags = [f"--{name.lower().replace('_', '-')}={value}" for name, value in question.items()]
+        self.assertIn("stage: 7 of 7", self.watchtower("cover", hills, *flags, "--region-size=200", "-o", "w.csv"))
+        sites = [(tower["row"], tower["col"]) for tower in opened["towers"].getFeatures()]
+        self.assertEqual(sites, [(int(row["row"]), int(row["col"])) for row in self.rows("w.csv")])
+        self.assertGreater(opened["unseen"].featureCount(), 0)
 
     def test_homes_roads_and_a_price_list_give_a_costed_plan(self):
         dem, homes, roads = [SAMPLES / name for name in ["jacksboro_dem.tif", "homes.csv", "roads.geojson"]]
