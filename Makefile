@@ -13,7 +13,7 @@ VENV := $(TARGET)/venv
 OF_PYTHON := --no-default-features --features python
 export WATCHTOWER_PACKAGES := $(abspath $(TARGET))/dist
 
-.PHONY: demo build package wheel installed-wheel tables test test-real test-crate test-python test-readers test-qgis test-page test-slurm test-newest test-windows test-installs test-package lint bench samples
+.PHONY: demo build package wheel conda installed-wheel tables test test-real test-crate test-python test-readers test-qgis test-page test-slurm test-newest test-windows test-installs test-package lint bench samples
 
 demo: build
 	@mkdir -p out
@@ -36,6 +36,12 @@ wheel: $(TARGET)/maturin/ready
 	PYTHONUTF8=1 $(PYTHON) -B packaging/licences.py $(OF_PYTHON) > python/watchtower_gis/LICENCES.txt
 	rm -f $(WATCHTOWER_PACKAGES)/*.whl
 	$(TARGET)/maturin/bin/maturin build --release --locked --interpreter $(PYTHON) --out $(WATCHTOWER_PACKAGES)
+
+# It needs micromamba, and builds from nothing, with conda-forge's compilers and GDAL.
+conda:
+	test -d $(TARGET)/rattler || micromamba create --quiet --yes --prefix $(abspath $(TARGET))/rattler --override-channels --channel conda-forge rattler-build
+	env -u CARGO_TARGET_DIR micromamba run --prefix $(abspath $(TARGET))/rattler rattler-build build --recipe packaging/conda/recipe.yaml \
+		--channel conda-forge --output-dir $(WATCHTOWER_PACKAGES)/conda
 
 installed-wheel: wheel $(VENV)/ready
 	$(VENV)/bin/pip install --quiet --force-reinstall --no-deps $(WATCHTOWER_PACKAGES)/*.whl
@@ -96,6 +102,11 @@ test-windows: build $(VENV)/ready
 	@.ci/setup test windows
 	tests/tools/windows.sh $(abspath $(TARGET))/windows $(abspath $(VENV))/bin/python
 
+# Nor this, with two more.
+test-installs: conda $(VENV)/ready
+	tests/tools/conda.sh $(WATCHTOWER_PACKAGES)/conda
+	$(VENV)/bin/python -B tests/tools/module_wheel.py FromGit
+
 test-package: package
 	@.ci/setup manual
 	$(PYTHON) -B tests/tools/package.py
@@ -106,7 +117,7 @@ lint: $(VENV)/ready
 	cargo clippy --release --locked --all-targets -- -D warnings
 	PYO3_PYTHON=$(PYTHON) cargo clippy --release --locked $(OF_PYTHON) -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --release --locked --no-deps
-	shellcheck .ci/run .ci/setup packaging/*.sh pipelines/*.sh tests/tools/*.sh
+	shellcheck .ci/run .ci/setup packaging/*.sh packaging/conda/*.sh pipelines/*.sh tests/tools/*.sh
 	$(VENV)/bin/ruff check --no-cache --line-length 120 benches packaging python qgis sample_rasters tests/tools
 	$(VENV)/bin/ruff format --no-cache --line-length 120 --check benches/*.py packaging/*.py python/watchtower_gis/*.py qgis/watchtower/*.py sample_rasters/*.py tests/tools/*.py
 	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir $(TARGET)/mypy benches/*.py packaging/*.py sample_rasters/generate.py
@@ -119,7 +130,7 @@ lint: $(VENV)/ready
 	cat $(addprefix src/report/page/,data.js map.js table.js seen.js viewshed.js main.js print.js) | node --check
 	cat $(addprefix src/report/page/,data.js fit.js) | node --check
 
-bench: $(VENV)/ready
+bench: installed-wheel
 	@.ci/setup build test
 	$(VENV)/bin/pip install --quiet pycft==1.0.0
 	WATCHTOWER_BENCH_PYTHON=$(abspath $(VENV))/bin/python cargo bench --locked --bench all -- $(ONLY)

@@ -24,19 +24,9 @@ plugin() {
 files() {
     local usr=$1 doc=$1/share/doc/watchtower
     install -D -s "$binary" "$usr/bin/watchtower"
-    mkdir -p "$usr"/share/{man/man1,bash-completion/completions,zsh/vendor-completions,fish/vendor_completions.d}
-    "$binary" man-pages "$usr/share/man/man1"
+    packaging/share.sh "$binary" "$usr/share"
     gzip -9n "$usr"/share/man/man1/*
-    "$binary" completions bash >"$usr/share/bash-completion/completions/watchtower"
-    "$binary" completions zsh >"$usr/share/zsh/vendor-completions/_watchtower"
-    "$binary" completions fish >"$usr/share/fish/vendor_completions.d/watchtower.fish"
-    # Laid out as in the source, so that the manual's links and commands work there.
-    install -D -m 644 -t "$doc" README.md
-    install -D -m 644 -t "$doc/docs" docs/*.md
-    install -D -m 644 -t "$doc/docs/images" docs/images/*
-    install -D -m 644 -t "$doc/sample_rasters" sample_rasters/*.{md,tif,las,csv,geojson}
-    install -D -m 644 -t "$doc/pipelines" pipelines/*.{toml,cron,service,timer}
-    install -t "$doc/pipelines" pipelines/slurm.sh
+    mv "$usr"/share/zsh/{site-functions,vendor-completions}
     {
         cat LICENSE
         echo
