@@ -11,7 +11,7 @@ use crate::support::Scratch;
 use crate::support::raster::Raster;
 
 const ERROR: f64 = 0.196;
-const TURNS: usize = 5;
+const TURNS: usize = 4;
 
 fn intervals(dem: &Raster) -> (Vec<f64>, Vec<f64>) {
     dem.values.iter().map(|z| (z - ERROR, z + ERROR)).unzip()
@@ -34,6 +34,8 @@ fn compare(function: &str, dem: &Raster, mut options: Value, key: &str, in_rust:
     let line = format!("'{python}' '{}/benches/module.py' {function} {shape} '{options}'", env!("CARGO_MANIFEST_DIR"));
     let (mut own, mut theirs) = (f64::INFINITY, f64::INFINITY);
     for _ in 0..TURNS {
+        // Each side is timed on its second call, when its memory is at hand.
+        in_rust();
         let (start, figure) = (Instant::now(), in_rust());
         own = own.min(start.elapsed().as_secs_f64());
         let printed = scratch.shell(&line).exits(0).json();

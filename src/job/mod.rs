@@ -100,6 +100,7 @@ impl Job {
             certificate: certificate.as_ref().map(|(_, staged)| staged.as_path()),
             painter: painter.as_ref().map(|files| files as _),
             has_map: formats.iter().any(|format| format.is_a_map()),
+            has_profiles: formats.contains(&Format::Html),
             has_polygons: formats.contains(&Format::GeoPackage),
         };
         outlets.progress.plan(work.units());

@@ -75,8 +75,15 @@ impl Solver<'_> {
     fn solve_block(&self, work: &dyn Work, block: usize) -> Result<()> {
         let (start, staging) = (Instant::now(), self.witnesses.map(Staging::for_folder).transpose()?);
         let (progress, witnesses) = (self.progress, staging.as_ref().map(|staging| staging as _));
-        let outlets =
-            Outlets { progress, witnesses, certificate: None, painter: None, has_map: false, has_polygons: true };
+        let outlets = Outlets {
+            progress,
+            witnesses,
+            certificate: None,
+            painter: None,
+            has_map: false,
+            has_polygons: true,
+            has_profiles: true,
+        };
         let mut batch = self.checked(block, work.solve_serially(units(work, block), outlets))?;
         // One list may serve a whole archive, and each survey would repeat the others' targets.
         batch.network.iter_mut().for_each(|(_, sights)| sights.targets.retain(|target| target.view.is_some()));

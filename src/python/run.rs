@@ -82,8 +82,15 @@ fn solve(task: &dyn Kind, survey: &Survey, progress: Progress) -> Result<(Batch,
     work.stages().map(|stages| run_stages(stages, &InMemory::default(), progress)).transpose()?;
     let raster = work.canvas().map(|canvas| WholeRaster::new(canvas, survey.grid()));
     let painter = raster.as_ref().map(|raster| raster as _);
-    let outlets =
-        Outlets { progress, witnesses: None, certificate: None, painter, has_map: false, has_polygons: false };
+    let outlets = Outlets {
+        progress,
+        witnesses: None,
+        certificate: None,
+        painter,
+        has_map: false,
+        has_polygons: false,
+        has_profiles: false,
+    };
     let (units, chunk) = (work.units(), work.units_at_once(rayon::current_num_threads()));
     let batches = (0..units).step_by(chunk).map(|first| work.solve(first..units.min(first + chunk), outlets));
     Ok((Batch::joined(batches)?, raster))

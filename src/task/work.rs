@@ -73,6 +73,8 @@ pub(crate) struct Outlets<'a> {
     pub has_map: bool,
     /// Whether [`Batch::pieces`] are.
     pub has_polygons: bool,
+    /// Whether the profiles of links are. They take twice as long as judging the links.
+    pub has_profiles: bool,
 }
 
 pub(crate) trait Work: Sync + Send {

@@ -95,11 +95,12 @@ impl Work for LinksWork<'_> {
         1
     }
 
-    fn solve_unit(&self, unit: usize, Outlets { progress, .. }: Outlets) -> Result<Batch> {
+    fn solve_unit(&self, unit: usize, Outlets { progress, has_profiles, .. }: Outlets) -> Result<Batch> {
         let (survey, radio, mut batch) = (self.survey, self.options.radio(), Batch::default());
         let pairs = self.pairs.chunks(LINKS_PER_UNIT).nth(unit).unwrap_or_default();
         let paths = Vec::from_iter(pairs.iter().map(|&pair| Path::new(self.ends(pair).map(|end| &end.antenna), radio)));
-        let unexamined = |path| Findings::new(path, self.options.scenario, samples_for(path, self.pairs.len()));
+        let samples = |path| if has_profiles { samples_for(path, self.pairs.len()) } else { 0 };
+        let unexamined = |path| Findings::new(path, self.options.scenario, samples(path));
         // No two threads want the same lock, since a path has one piece in a square.
         let findings = Vec::from_iter(paths.iter().map(unexamined).map(Mutex::new));
         let of = |index: usize| findings[index].lock().unwrap_or_else(PoisonError::into_inner);
