@@ -37,6 +37,8 @@ mod job;
 mod options;
 #[cfg(feature = "tasks")]
 mod os;
+#[cfg(feature = "tasks")]
+mod parallel;
 #[cfg(feature = "files")]
 mod pipeline;
 #[cfg(feature = "python")]

@@ -12,8 +12,6 @@ mod summary;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
-
 pub(crate) use opened::{Opened, griddings};
 pub(crate) use options::Gridding;
 pub(crate) use stand_in::StandIn;
@@ -21,6 +19,7 @@ pub(crate) use summary::Gridded;
 
 use crate::content::PATCH;
 use crate::error::{Error, Result};
+use crate::parallel;
 use crate::report::{self, GriddedFile, Inputs, Staging, folder_of};
 use crate::solve::gridding::{Body, NEIGHBOURS, are_canopy};
 use crate::survey::{Cloud, Frame, HOLDS_DEPTHS, Sources};
@@ -179,6 +178,6 @@ fn paint(blocking: &Blocking, spill: &Spilled, file: GriddedFile, progress: Prog
         file.write(window, &cells)
     };
     progress.plan(across * down);
-    (0..across * down).into_par_iter().with_max_len(1).try_for_each(|patch| progress.step(|| paint_patch(patch)))?;
+    parallel::try_map(0..across * down, |patch| progress.step(|| paint_patch(patch)))?;
     Ok(outlet.into_inner().unwrap_or_else(PoisonError::into_inner))
 }

@@ -11,12 +11,12 @@ use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use crate::error::{Error, Result};
 use crate::os;
+use crate::parallel;
 use crate::solve::gridding::{Census, Spot};
 use crate::task::Progress;
 use crate::terrain::Point;
@@ -157,7 +157,7 @@ impl Spill {
         let (mut census, mut repeats) = (Census::default(), HashMap::new());
         for pages in Vec::from_iter(&self.pages).chunks(RUN_POINTS / PAGE_POINTS) {
             progress.check()?;
-            let sorted = pages.par_iter().map(|page| self.without_repeats(page)).collect::<Result<Vec<_>>>()?;
+            let sorted = parallel::try_map(pages, |page| self.without_repeats(page))?;
             for (page, (spots, own)) in pages.iter().zip(sorted) {
                 census.add(&spots);
                 repeats.extend((spots.len() < page.data.points).then_some((page.data.start, own)));

@@ -1,7 +1,5 @@
 //! Brings one survey's saved work up to date, block by block.
 
-use rayon::prelude::*;
-
 use super::blocks::{BlockSummary, Outline, Saved};
 use super::cache::{Cache, digest};
 use super::discover::Listed;
@@ -16,6 +14,7 @@ use super::spec::Pipeline;
 use crate::cloud::griddings;
 use crate::error::{Error, Result};
 use crate::job;
+use crate::parallel;
 use crate::report::Format;
 use crate::solve::network::Network;
 use crate::survey::{Cloud, Input, Tally};
@@ -94,8 +93,7 @@ impl Standing {
         // A network that was inherited whole is no first block of one in regions.
         let is_own = |&block: &usize| block > 0 || outline.parts == 0 || saved.pieces(block).is_some();
         let summary = |block| Some(block).filter(is_own).and_then(|block| saved.summary(block)).filter(has_witnesses);
-        let blocks = (0..outline.blocks).into_par_iter().with_min_len(64);
-        Self { blocks: blocks.map(summary).collect(), outline }
+        Self { blocks: parallel::map(0..outline.blocks, summary), outline }
     }
 
     fn missing(&self) -> impl Iterator<Item = usize> {

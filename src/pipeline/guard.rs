@@ -3,14 +3,13 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
-
 use super::cache::Cache;
 use super::discover::Listed;
 use super::fingerprint::sources_of;
 use super::spec::Pipeline;
 use crate::error::Result;
 use crate::named::Named;
+use crate::parallel;
 use crate::report::{Format, Inputs, folder_of, is_same_file, witness};
 use crate::survey::{Maker, maker_of};
 use crate::task::Task;
@@ -45,7 +44,7 @@ impl Pipeline {
         };
         let is_folder = |path: &Path| path.is_dir() && self.output_folders().any(|folder| is_same_file(path, folder));
         let is_own = |path: PathBuf| is_report(&path) || is_witness(&path) || is_folder(&path);
-        names.par_iter().filter(|name| is_own(path_of(name))).cloned().collect()
+        parallel::map(names, |name| is_own(path_of(name)).then(|| name.clone())).into_iter().flatten().collect()
     }
 
     /// Refuses a run that would replace a file that it reads. It writes nothing.
@@ -59,9 +58,9 @@ impl Pipeline {
         }
         let cache = Cache::read_only(&self.dir);
         let named: HashSet<PathBuf> =
-            names.par_iter().flat_map_iter(|name| Vec::from_iter(self.pair(name).files())).collect();
+            parallel::map(&names, |name| Vec::from_iter(self.pair(name).files())).into_iter().flatten().collect();
         let mut inputs = Inputs::from_iter([self.path.clone()]);
-        inputs.extend(named.par_iter().map(|input| sources_of(input, &cache)).collect::<Vec<_>>());
+        inputs.extend(parallel::map(&named, |input| sources_of(input, &cache)));
         existing.iter().try_for_each(|file| inputs.check_target(file, true))
     }
 }

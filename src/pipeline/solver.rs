@@ -3,16 +3,14 @@
 use std::collections::HashSet;
 use std::ops::Range;
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
-
-use rayon::prelude::*;
 
 use super::blocks::{BlockSummary, Saved};
 use super::fingerprint::Watch;
 use super::shard::Shard;
 use crate::error::{Error, Result};
+use crate::parallel;
 use crate::report::Staging;
 use crate::task::{Outlets, Part, Progress, Shelf, Work};
 
@@ -50,15 +48,7 @@ impl Solver<'_> {
     /// Fails with the first block that fails, whatever order the threads reach them in.
     pub fn solve(&self, work: &dyn Work, blocks: &[usize]) -> Result<()> {
         self.progress.plan(blocks.iter().map(|&block| units(work, block).len()).sum());
-        let first_failure = AtomicUsize::new(usize::MAX);
-        let solve = |&block: &usize| {
-            if block > first_failure.load(Ordering::Relaxed) {
-                return Ok(());
-            }
-            self.solve_block(work, block).inspect_err(|_| _ = first_failure.fetch_min(block, Ordering::Relaxed))
-        };
-        let side_by_side =
-            |some: &[usize]| some.par_iter().with_max_len(1).map(solve).collect::<Vec<_>>().into_iter().collect();
+        let side_by_side = |some: &[usize]| parallel::try_map(some, |&block| self.solve_block(work, block)).map(drop);
         blocks.chunks(self.parts_at_once()).try_for_each(side_by_side)
     }
 

@@ -1,15 +1,14 @@
 //! The options of the tasks that can sample terrains, and how samples are shared among threads.
 
 use std::ffi::OsStr;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
 use serde_json::Value;
 
 use super::kind::Fact;
 use super::summary::Summary;
 use crate::error::{Error, Result, require};
 use crate::options::{Form, Options, Setting, Type};
+use crate::parallel;
 use crate::solve::sampling::{self, Correlation, MOST_SAMPLES, Terrains, USUAL_SAMPLES};
 use crate::survey::Survey;
 
@@ -171,11 +170,5 @@ pub(super) fn tally_samples<T: Send>(
     start: impl Fn() -> T + Sync,
     add: impl Fn(&mut T, usize) -> Result<()> + Sync,
 ) -> Result<Vec<T>> {
-    let (next, tallies) =
-        (AtomicUsize::new(0), (MOST_CELLS / cells.max(1)).min(count).clamp(1, rayon::current_num_threads()));
-    let tally = |_| {
-        let (mut tally, numbers) = (start(), std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)));
-        numbers.take_while(|&number| number < count).try_for_each(|number| add(&mut tally, number)).map(|()| tally)
-    };
-    (0..tallies).into_par_iter().with_max_len(1).map(tally).collect()
+    parallel::with_states(count, MOST_CELLS / cells.max(1), start, add)
 }

@@ -1,11 +1,11 @@
 //! Work that comes before a task's units. Its stages follow each other, and the parts of one may be solved apart, on any machines.
 
-use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::observer::Progress;
 use crate::error::{Error, Result};
+use crate::parallel;
 
 /// One region keeps about so many threads busy.
 const THREADS_PER_REGION: usize = 4;
@@ -83,7 +83,7 @@ pub(crate) fn run_stages(work: &mut dyn Stages, shelf: &dyn Shelf, progress: Pro
         for some in due.chunks(shelf.parts_at_once()) {
             let solve =
                 |&[stage, part]: &[usize; 2]| shelf.put([stage, part], &|| work.solve_part(stage, part, progress));
-            some.par_iter().with_max_len(1).map(solve).collect::<Vec<_>>().into_iter().collect::<Result<()>>()?;
+            parallel::try_map(some, solve)?;
         }
         if !places(stage).all(|place| shelf.holds(place)) {
             return Ok(false);

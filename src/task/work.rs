@@ -4,13 +4,12 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use rayon::prelude::*;
-
 use super::observer::Progress;
 use super::seen::Seen;
 use super::stages::Stages;
 use crate::content::{Canvas, Painter, Picture, Record, Shown, Sights, WitnessKeeper};
 use crate::error::Result;
+use crate::parallel;
 use crate::solve::SolveError;
 use crate::solve::network::Network;
 use crate::survey::{Survey, Tally};
@@ -106,7 +105,7 @@ pub(crate) trait Work: Sync + Send {
     /// Solves on the current thread pool. The outcome, an error too, is the same on any number of threads.
     fn solve(&self, units: Range<usize>, outlets: Outlets) -> Result<Batch> {
         let solve = |unit| outlets.progress.step(|| self.solve_unit(unit, outlets));
-        Batch::joined(units.into_par_iter().with_max_len(1).map(solve).collect::<Vec<_>>().into_iter())
+        Batch::joined(parallel::try_map(units, solve)?.into_iter().map(Ok))
     }
 
     fn solve_serially(&self, units: Range<usize>, outlets: Outlets) -> Result<Batch> {

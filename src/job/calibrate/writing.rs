@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use rayon::prelude::*;
 use serde_json::json;
 
 use super::{Calibrate, Calibration, Uncalibrated, heights, squares};
 use crate::content::PATCH;
 use crate::error::{Error, Result};
 use crate::options;
+use crate::parallel;
 use crate::report::{self, GriddedFile, Staging};
 use crate::solve::calibration::{Fit, slope};
 use crate::solve::gridding::Cell;
@@ -43,7 +43,7 @@ impl Calibrate {
         let patches = squares(grid.window(), PATCH);
         progress.plan(patches.len());
         for some in patches.chunks(4 * rayon::current_num_threads()) {
-            let cells = some.par_iter().map(|window| progress.step(|| cells_of(window))).collect::<Result<Vec<_>>>()?;
+            let cells = parallel::try_map(some, |window| progress.step(|| cells_of(window)))?;
             some.iter().zip(cells).try_for_each(|(&window, cells)| file.write(window, &cells))?;
         }
         let own = json!({"reference": self.reference.to_string_lossy(), "reference_unit": self.reference_unit.map(|unit| unit.to_string())});

@@ -1,10 +1,9 @@
 //! A large window of a survey as a [`Heightfield`], read on all threads.
 
-use rayon::prelude::*;
-
 use super::errors::Errors;
 use crate::error::Result;
 use crate::os;
+use crate::parallel;
 use crate::survey::{Survey, Tally};
 use crate::terrain::{Heightfield, Middles, Radius, Window};
 
@@ -48,7 +47,7 @@ impl Survey {
         let mut radius_bands = radii.chunks_mut(band_cells);
         let bands =
             Vec::from_iter(middles.chunks_mut(band_cells).map(|band| (band, radius_bands.next().unwrap_or_default())));
-        let read_band = |(number, (middles, radii)): (usize, (&mut [T], &mut [f64]))| {
+        let read_band = |(number, (middles, radii)): (usize, (&mut [T], &mut [f64]))| -> Result<Tally> {
             let (mut tally, strip_rows) = (Tally::default(), (STRIP_CELLS / window.cols).max(1));
             for (strip, middles) in middles.chunks_mut(strip_rows * window.cols).enumerate() {
                 check()?;
@@ -65,9 +64,7 @@ impl Survey {
             Ok(tally)
         };
         let mut tally = Tally::default();
-        for of_band in bands.into_par_iter().enumerate().map(read_band).collect::<Vec<Result<Tally>>>() {
-            tally.add(&of_band?);
-        }
+        parallel::try_map(bands.into_iter().enumerate(), read_band)?.iter().for_each(|of_band| tally.add(of_band));
         Ok((middles, tally))
     }
 }

@@ -6,13 +6,12 @@ mod options;
 mod raster;
 mod shapes;
 
-use rayon::prelude::*;
-
 pub(crate) use options::ObstacleFile;
 pub use options::Obstacles;
 
 use super::{Input, Survey};
 use crate::error::{Error, Result, shown, some_of};
+use crate::parallel;
 use crate::terrain::{Middles, ObstacleField, Standing, Window};
 use raster::ObstacleRaster;
 use shapes::ObstacleShapes;
@@ -157,7 +156,7 @@ impl ObstacleSources {
     ) -> Result<Vec<T>> {
         let mut heights = vec![store(0.0); window.len()];
         let strip_rows = (STRIP_CELLS / (window.cols * survey.block[0] * survey.block[1])).clamp(1, BAND_ROWS);
-        let read_band = |(number, band): (usize, &mut [T])| {
+        let read_band = |(number, band): (usize, &mut [T])| -> Result<()> {
             for (strip, heights) in band.chunks_mut(strip_rows * window.cols).enumerate() {
                 check()?;
                 let row = window.row + (number * BAND_ROWS + strip * strip_rows) as i64;
@@ -169,13 +168,7 @@ impl ObstacleSources {
             }
             Ok(())
         };
-        heights
-            .par_chunks_mut(BAND_ROWS * window.cols)
-            .enumerate()
-            .map(read_band)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .collect::<Result<()>>()?;
+        parallel::try_map(heights.chunks_mut(BAND_ROWS * window.cols).enumerate(), read_band)?;
         Ok(heights)
     }
 

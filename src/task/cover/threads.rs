@@ -1,9 +1,9 @@
 //! The search's sweeps on all threads, and its progress.
 
+use std::convert::Infallible;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
-
+use crate::parallel;
 use crate::solve::network::{Buffers, Workers};
 use crate::task::observer::Progress;
 
@@ -22,13 +22,11 @@ impl<'a> Threads<'a> {
 
 impl Workers for Threads<'_> {
     fn each(&self, count: usize, job: &(dyn Fn(&mut Buffers, usize) + Sync)) {
-        // A thread keeps its buffers, and takes the next number as it comes free.
-        let next = AtomicUsize::new(0);
-        (0..count.min(rayon::current_num_threads())).into_par_iter().for_each(|_| {
-            let (mut buffers, numbers) =
-                (Buffers::default(), std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)));
-            numbers.take_while(|&number| number < count).for_each(|number| job(&mut buffers, number));
-        });
+        let with_buffers = |buffers: &mut Buffers, number| {
+            job(buffers, number);
+            Ok::<(), Infallible>(())
+        };
+        let Ok(_) = parallel::with_states(count, usize::MAX, Buffers::default, with_buffers);
     }
 
     fn report(&self, done: f64) {

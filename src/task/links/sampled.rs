@@ -4,10 +4,9 @@ use std::collections::HashMap;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use rayon::prelude::*;
-
 use super::pieces::{Pieces, cut};
 use crate::error::Result;
+use crate::parallel;
 use crate::solve::Scenario;
 use crate::solve::links::{Antenna, Judge, Path, Radio};
 use crate::solve::sampling::Terrains;
@@ -59,12 +58,12 @@ pub(super) fn probabilities(
             };
             Ok(Vec::from_iter((0..count).map(stance)))
         };
-        let stances = sites.par_iter().map(stances).collect::<Result<Vec<_>>>()?;
+        let stances = parallel::try_map(&sites, stances)?;
         let blocked = Vec::from_iter(paths.iter().map(|_| AtomicU64::new(0)));
         for Pieces { window, steps } in &squares {
             let field = progress.step(|| survey.read_field(*window, || Ok(())))?.0;
             let sampler = terrains.of(&field, *window);
-            (0..count).into_par_iter().for_each(|bit| {
+            parallel::each(count, &|bit| {
                 let is_open = |(index, _): &&(usize, _)| blocked[*index].load(Relaxed) >> bit & 1 == 0;
                 let mut open = steps.iter().filter(is_open).peekable();
                 let Some(terrain) = open.peek().map(|_| sampler.terrain((first + bit) as u64)) else { return };

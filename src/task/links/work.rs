@@ -2,13 +2,12 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
-
 use super::pairs::{MOST_PAIRS, pairs};
 use super::pieces::{Pieces, cut};
 use super::{Links, sampled};
 use crate::content::{Place, Record};
 use crate::error::{Error, Result};
+use crate::parallel;
 use crate::solve::links::{Findings, Judge, Path};
 use crate::solve::sampling::Terrains;
 use crate::survey::{ObstacleCensus, Obstacles, Sight, Survey, TowerHeights};
@@ -111,7 +110,7 @@ impl Work for LinksWork<'_> {
                 batch.warnings.extend(survey.doubt_obstacles(&ObstacleCensus::of(&field, field.len())));
             }
             let judge = Judge::of_window(&field, window);
-            steps.into_par_iter().for_each(|(index, steps)| judge.examine(&paths[index], steps, &mut of(index)));
+            parallel::map(steps, |(index, steps)| judge.examine(&paths[index], steps, &mut of(index)));
         }
         let Obstacles { mast_on, target_on, .. } = self.options.obstacles;
         let standings = [mast_on, if self.to.is_some() { target_on } else { mast_on }].map(Option::unwrap_or_default);
@@ -121,7 +120,7 @@ impl Work for LinksWork<'_> {
             let row = link_row(self.ends(pairs[index]), &paths[index], &of(index), probabilities.get(index).copied());
             Record { link: Some(Box::new(row)), ..Record::new(Place::Between, None) }
         };
-        batch.records = (0..pairs.len()).into_par_iter().map(record).collect();
+        batch.records = parallel::map(0..pairs.len(), record);
         batch.warnings.extend(doubts::of_links(&batch.records));
         Ok(batch)
     }

@@ -3,10 +3,9 @@
 use std::sync::atomic::AtomicU8;
 use std::sync::atomic::Ordering::Relaxed;
 
-use rayon::prelude::*;
-
 use super::answers::Answers;
 use crate::error::Result;
+use crate::parallel;
 use crate::solve::Scenario;
 use crate::solve::sampling::Sampler;
 use crate::solve::viewshed::{Sweep, View, Wedge};
@@ -36,10 +35,11 @@ pub(super) fn count(
         let planes = Scenario::Nominal.planes(terrain.insert(drawn));
         let wedges =
             Vec::from_iter(views.iter().flat_map(|view| Wedge::all(planes, view).map(move |wedge| (view, wedge))));
-        let sweep_wedge = |sweep: &mut Sweep, (view, wedge)| {
+        let sweep_wedge = |sweep: &mut Sweep, index: usize| {
+            let (view, wedge) = wedges[index];
             progress.check().map(|()| sweep.visit_seen(planes, view, wedge, |cell| is_seen[cell].store(1, Relaxed)))
         };
-        wedges.into_par_iter().try_for_each_init(Sweep::default, sweep_wedge)?;
+        parallel::with_states(wedges.len(), usize::MAX, Sweep::default, sweep_wedge)?;
         counts
             .iter_mut()
             .zip(is_seen)

@@ -2,8 +2,6 @@
 
 use std::collections::HashMap;
 
-use rayon::prelude::*;
-
 use super::answers::Answers;
 use super::grouping::{Group, Grouping, MOST_CELLS};
 use super::patch::Patch;
@@ -12,6 +10,7 @@ use super::{Viewshed, ViewshedMode, sampled};
 use crate::content::{Canvas, Shown, ShownTower};
 use crate::error::{Error, Result};
 use crate::named::Named;
+use crate::parallel;
 use crate::solve::Scenario;
 use crate::solve::cpu::{self, Vectors};
 use crate::solve::sampling::Terrains;
@@ -134,13 +133,13 @@ impl<'a> ViewshedWork<'a> {
         let answers = Answers::new(read.len(), self.options.mode, group.towers.len());
         for (class, &scenario) in (1..).zip(self.options.scenarios()) {
             let planes = scenario.planes(field);
-            group.towers.par_iter().try_for_each(|&tower| {
+            parallel::try_map(&group.towers, |&tower| {
                 let view = self.towers[tower].view(read, self.options.model());
                 let wedges = Vec::from_iter(Wedge::all(planes, &view));
-                let sweep_wedge = |sweep: &mut Sweep, wedge| {
-                    progress.check().map(|()| answers.add(sweep, planes, &view, wedge, class))
+                let sweep_wedge = |sweep: &mut Sweep, index: usize| {
+                    progress.check().map(|()| answers.add(sweep, planes, &view, wedges[index], class))
                 };
-                progress.step(|| wedges.into_par_iter().try_for_each_init(Sweep::default, sweep_wedge))
+                progress.step(|| parallel::with_states(wedges.len(), usize::MAX, Sweep::default, sweep_wedge).map(drop))
             })?;
         }
         Ok(answers)
