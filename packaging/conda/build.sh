@@ -11,5 +11,5 @@ export PKG_CONFIG_PATH=$PWD/described LIBCLANG_PATH=$BUILD_PREFIX/lib
 export BINDGEN_EXTRA_CLANG_ARGS="--sysroot=$CONDA_BUILD_SYSROOT"
 
 cargo install --locked --no-track --path . --root "$PREFIX"
-packaging/share.sh "$PREFIX/bin/watchtower" "$PREFIX/share"
+LD_LIBRARY_PATH=$PREFIX/lib packaging/share.sh "$PREFIX/bin/watchtower" "$PREFIX/share"
 PYTHONUTF8=1 python -B packaging/licences.py >LICENCES.txt

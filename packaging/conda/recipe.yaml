@@ -20,9 +20,10 @@ requirements:
     - ${{ compiler("cxx") }}
     - ${{ compiler("rust") }}
     - ${{ stdlib("c") }}
-    - clang
+    # From later ones, the bindgen of `proj-sys` makes empty structs.
+    - clang <22
+    - libclang <22
     - cmake
-    - libclang
     - make
     - pkg-config
     - python
