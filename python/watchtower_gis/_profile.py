@@ -19,21 +19,21 @@ def line(name: str, given: object, length: int | None = None) -> Array:
     return values
 
 
-def size(name: str, given: object, length: int) -> Array:
+def size(name: str, given: object, length: int = 1) -> Array:
     values = line(name, given, length)
-    if np.any(values < 0) or values.ndim == 0 and not np.isfinite(values):
+    if np.any(values < 0) or values.size == 1 and not np.isfinite(values):
         raise ValueError(f"{name} must be zero or more")
-    return values
+    return values.reshape(()) if values.size == 1 else values
 
 
 def intervals(z: object, error: object, error_scale: float, low: object, high: object) -> tuple[Array, Array]:
+    """Their middles and radii, or their lows and highs."""
     if z is not None and error is not None and low is None and high is None:
         heights = line("z", z)
-        radii = size("error_scale", error_scale, 1) * size("error", error, len(heights))
-        return heights - radii, heights + radii
-    if low is not None and high is not None and z is None and error is None and error_scale == 1:
+        return heights, size("error_scale", error_scale) * size("error", error, len(heights))
+    if low is not None and high is not None and z is None and error is None and size("error_scale", error_scale) == 1:
         bottoms = line("low", low)
-        return bottoms, np.ascontiguousarray(np.broadcast_to(line("high", high, len(bottoms)), bottoms.shape))
+        return bottoms, line("high", high, len(bottoms))
     raise ValueError("give either z and error (0 takes the heights as exact), or low and high with no error_scale")
 
 
@@ -57,15 +57,16 @@ def profile(
     scenario: The height to minimise: on the kindest terrain, on the midpoints, or on every terrain
     base: Where the tower may stand
     """
-    bottoms, tops = intervals(z, error, error_scale, low, high)
+    first, second = intervals(z, error, error_scale, low, high)
     if (x is None) == (cell_size is None):
         raise ValueError("give either x, the place of each height, or cell_size, the metres between them")
-    places = np.arange(len(tops), dtype=float) * size("cell_size", cell_size, 1) if x is None else line("x", x)
-    result = decoded(*_core.profile([places, bottoms, tops], str(scenario), str(base)))
+    places = size("cell_size", cell_size).item() if x is None else line("x", x)
+    given = {"x": places, "first": first, "second": second if second.ndim else second.item(), "bounded": z is None}
+    result = decoded(*_core.profile({**given, "scenario": str(scenario), "base": str(base)}))
     tower = {key: value for key, value in result.items() if key != "terrain"}
-    if len(result["terrain"]) < len(tops):
-        terrain = np.full(len(tops), np.nan)
-        terrain[~np.isnan(bottoms) & ~np.isnan(tops)] = result["terrain"]
+    if len(result["terrain"]) < len(first):
+        terrain = np.full(len(first), np.nan)
+        terrain[~np.isnan(first + second)] = result["terrain"]
         result["terrain"] = terrain
     summary = f"A tower of {result['height']:.2f} m at x = {result['x']:g}, {result['scenario']}"
     return Report(result, {"towers": {key: np.array([value]) for key, value in tower.items()}}, _summary=summary)

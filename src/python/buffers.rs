@@ -40,10 +40,6 @@ pub(super) fn band(array: &Bound<PyAny>) -> PyResult<Arc<dyn Numbers>> {
     PyBuffer::<f32>::get(array).map_or_else(|_| checked(PyBuffer::<f64>::get(array)?), checked)
 }
 
-pub(super) fn column(array: &Bound<PyAny>) -> PyResult<Vec<f64>> {
-    PyBuffer::get(array)?.to_vec(array.py())
-}
-
 /// Numbers that Python takes over.
 #[pyclass]
 pub(super) struct Buffer(Contents);

@@ -39,17 +39,13 @@ mod _core {
         .map_err(PyValueError::new_err)
     }
 
-    /// The `columns` are x, low and high.
+    /// It takes linear time, so it runs on the calling thread, where memory that was freed is at hand.
     #[pyfunction]
-    fn profile(
-        python: Python,
-        columns: [Bound<PyAny>; 3],
-        scenario: String,
-        base: String,
-    ) -> PyResult<(String, Vec<Buffer>)> {
-        let [x, low, high] = columns.each_ref().map(buffers::column);
-        let columns = [x?, low?, high?];
-        waiting::interruptibly(python, move |_| super::profile::solve(columns, &scenario, &base))?
+    fn profile(python: Python, given: super::profile::Given) -> PyResult<(String, Vec<Buffer>)> {
+        let solve = given.solver(python)?;
+        python
+            .detach(|| std::panic::catch_unwind(solve))
+            .map_err(|panic| waiting::fault(Some(panic)))?
             .map_err(PyValueError::new_err)
     }
 }

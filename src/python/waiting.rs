@@ -46,7 +46,7 @@ pub(super) fn interruptibly<T: Send + 'static>(
     })
 }
 
-fn fault(panic: Option<Box<dyn std::any::Any + Send>>) -> PyErr {
+pub(super) fn fault(panic: Option<Box<dyn std::any::Any + Send>>) -> PyErr {
     let message = panic.as_ref().and_then(|panic| {
         panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref::<&str>().copied())
     });
