@@ -77,8 +77,8 @@ fn main() {
         ("sampling", sampling::run),
         ("clouds", clouds::run),
         ("archive", archive::run),
+        // Last, because they change how this process allocates.
         ("python", python::run),
-        // Last, because it changes how this process allocates.
         ("profiles", profiles::run),
     ];
     let chosen: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();

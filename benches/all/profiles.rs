@@ -38,14 +38,21 @@ fn profile(shape: &str, size: usize, random: &mut fastrand::Rng) -> Profile {
     Profile::new((0..size).map(|index| index as f64).collect(), low, high).unwrap()
 }
 
-pub fn run() {
-    // glibc recycles small arrays between repeats and maps large ones afresh. This makes every size
-    // pay for fresh pages, as a single call does.
+/// In bytes. A larger array is mapped afresh.
+pub const MAPPED_FROM: i32 = 1 << 16;
+
+/// glibc recycles small arrays between repeats and maps large ones afresh. This makes every size pay for fresh pages, as a single
+/// call does.
+pub fn take_fresh_pages() {
     // SAFETY: it only sets a threshold, and no other thread is running.
     #[cfg(target_env = "gnu")]
     unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 16);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, MAPPED_FROM);
     }
+}
+
+pub fn run() {
+    take_fresh_pages();
     let mut random = fastrand::Rng::with_seed(1);
     let sort = seconds(
         SIZES[2],

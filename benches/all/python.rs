@@ -7,6 +7,7 @@ use watchtower::solve::{Scenario, links, network, profile, surface, viewshed};
 use watchtower::terrain::{Heightfield, Profile, Surface};
 
 use crate::data::{mirrored, read};
+use crate::profiles::{MAPPED_FROM, take_fresh_pages};
 use crate::support::Scratch;
 use crate::support::raster::Raster;
 
@@ -31,7 +32,12 @@ fn compare(function: &str, dem: &Raster, mut options: Value, key: &str, in_rust:
     if dem.rows > 1 {
         (options["threads"], options["curvature"]) = (json!(1), json!(0));
     }
-    let line = format!("'{python}' '{}/benches/module.py' {function} {shape} '{options}'", env!("CARGO_MANIFEST_DIR"));
+    // A profile's time is largely that of its memory, so both sides get theirs alike.
+    let allocator = if dem.rows == 1 { format!("MALLOC_MMAP_THRESHOLD_={MAPPED_FROM}") } else { String::new() };
+    let line = format!(
+        "{allocator} '{python}' '{}/benches/module.py' {function} {shape} '{options}'",
+        env!("CARGO_MANIFEST_DIR")
+    );
     let (mut own, mut theirs) = (f64::INFINITY, f64::INFINITY);
     for _ in 0..TURNS {
         // Each side is timed on its second call, when its memory is at hand.
@@ -78,6 +84,7 @@ pub fn run() {
         surface::shortest_tower(&Surface::grid(390, 390, low, high).unwrap(), &Default::default()).unwrap().height
     });
 
+    take_fresh_pages();
     let line = mirrored(&square, 1, 1_000_000);
     compare("profile", &line, json!({}), "height", || {
         let (low, high) = intervals(&line);
