@@ -50,7 +50,7 @@ def main() -> None:
     print(HEAD.format(names=str(watchtower_gis.__all__).replace("'", '"')))
     print("@overload", stub(watchtower_gis.viewshed, "_DataArray", "_DataArray"), sep="\n")
     print("@overload", stub(watchtower_gis.viewshed, "ArrayLike", "NDArray[Any]", has_help=False), sep="\n")
-    others = [watchtower_gis.cover, watchtower_gis.links, watchtower_gis.shortest_tower]
+    others: list[Callable[..., Any]] = [watchtower_gis.cover, watchtower_gis.links, watchtower_gis.shortest_tower]
     print(*(stub(function, "ArrayLike", "Report") for function in others), sep="\n", end="")
 
 
