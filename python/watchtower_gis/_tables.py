@@ -82,6 +82,8 @@ def pairs(name: str, given: object) -> Array:
     cells = floats(name, given).astype(float)
     if cells.ndim not in (1, 2) or cells.shape[-1] != 2 or cells.size == 0:
         raise ValueError(f"{name}: give points as [(row, col), ...] or a table, not an array of shape {cells.shape}")
+    if np.any(cells != np.floor(cells)):
+        raise ValueError(f"{name}: (row, col) must be whole numbers; for coordinates, give columns x, y or lon, lat")
     return cells.reshape(-1, 2)
 
 
