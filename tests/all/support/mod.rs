@@ -151,8 +151,9 @@ impl Scratch {
     /// A shell line, with the binary on the path.
     pub fn command(&self, line: &str) -> Command {
         let folder = Path::new(env!("CARGO_BIN_EXE_watchtower")).parent().unwrap();
-        let mut command = Command::new("bash");
-        command.args(["-c", line]).current_dir(self.0.path()).stdin(Stdio::null());
+        // With a new PATH and a bare name, Rust would fork. The child then hangs in PROJ's handler if another test holds its lock.
+        let mut command = Command::new("/usr/bin/env");
+        command.args(["bash", "-c", line]).current_dir(self.0.path()).stdin(Stdio::null());
         command.env("PATH", format!("{}:{}", folder.display(), std::env::var("PATH").unwrap()));
         command
     }
