@@ -46,7 +46,9 @@ class Call:
 
     def add_towers(self, cells: Array) -> None:
         frame = self.survey.frame
-        for row, col in cells[~((cells >= 0) & (cells < frame.shape)).all(axis=1)]:
+        outside = cells[((cells < 0) | (cells >= frame.shape)).any(axis=1)]
+        if len(outside):
+            row, col = outside[0]
             raise ValueError(f"at: ({text(row)}, {text(col)}) is outside z, whose shape is {frame.shape}")
         self.settings += [("at", f"{x!r},{y!r}") for x, y in frame.positions(*cells.T).tolist()]
 

@@ -109,7 +109,8 @@ def reworded(message: str) -> str:
 def checked(task: str, given: Mapping[str, Any]) -> dict[str, Any]:
     """Those that are set, by name. A pipeline's `from` is taken too."""
     named = {"from_" if name == "from" else name: value for name, value in given.items()}
-    for name in sorted(named.keys() - TASKS[task].keys()):
+    if unknown := named.keys() - TASKS[task].keys():
+        name = min(unknown)
         likely = difflib.get_close_matches(name, TASKS[task], n=1)
         advice = f"did you mean {likely[0]}?" if likely else "help() lists them"
         if name in TASKS["cover"]:

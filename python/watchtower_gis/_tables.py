@@ -107,12 +107,12 @@ def columns_of(name: str, given: Any) -> dict[str, list[Any]]:
 
 
 def table(name: str, given: Any, frame: Frame, warnings: list[str]) -> dict[str, Any]:
-    if isinstance(given, Report):
+    if isinstance(given, Report) or hasattr(given, "to_crs"):
         is_elsewhere = given.crs is not None and frame.crs is not None and not _crs.is_same(given.crs, frame.crs)
-        given = given.to_geodataframe() if is_elsewhere else given.towers
-    if hasattr(given, "to_crs"):
-        if given.crs is not None and frame.crs is not None and not _crs.is_same(given.crs, frame.crs):
-            given = given.to_crs(_crs.horizontal(frame.crs))
+        if is_elsewhere:
+            given = (given.to_geodataframe() if isinstance(given, Report) else given).to_crs(_crs.horizontal(frame.crs))
+        elif isinstance(given, Report):
+            given = given.towers
         elif (given.crs is None) != (frame.crs is None):
             warnings.append(f"only one of z and {name} has a CRS; they are taken to share it")
     columns = columns_of(name, given)

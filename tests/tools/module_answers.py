@@ -197,6 +197,11 @@ class Reports(AsTheProgram):
         for towers in [plan, plan.towers, by_cells, pandas.DataFrame(plan.towers), plan.to_geodataframe().to_crs(3857)]:
             self.assertTrue(wg.viewshed(z, towers, error=0.2).equals(plan.seen))
 
+    def test_a_plan_is_carried_into_another_surveys_crs(self):
+        plan, z = wg.cover(read(DEM), error=0.2, max_height=15, towers=2, effort=0), read(DEM).rio.reproject(3857)
+        by_report, by_shapes = (wg.viewshed(z, towers, error=0.2) for towers in [plan, plan.to_geodataframe()])
+        self.assertTrue(by_report.equals(by_shapes) and (by_report == 2).any())
+
     def test_links(self):
         options = {"error": 5, "height": 20, "range": 9000, "frequency": 5.8, "correlation": "300:0.9", "samples": 10}
         report = wg.links(read(HILLS), **{"from": pandas.read_csv(SAMPLES / "sites.csv")}, **options)
