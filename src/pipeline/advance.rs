@@ -70,14 +70,36 @@ pub(super) struct Advance<'a> {
     pub meshes: GridMeshes,
 }
 
+/// What is kept of a survey from one turn to the next.
+pub(super) struct Turn<'a> {
+    listed: &'a Listed,
+    announcer: Announcer<'a>,
+    solved_blocks: usize,
+    /// Whether no other survey is under way. Only then are its regions planned, or a kill would lose one of each survey.
+    pub is_alone: bool,
+}
+
+impl<'a> Turn<'a> {
+    pub fn first(listed: &'a Listed, observer: &'a dyn Observer) -> Self {
+        let announcer = Announcer::new(observer, format!("{}: ", listed.name));
+        Self { listed, announcer, solved_blocks: 0, is_alone: false }
+    }
+}
+
 /// A survey that is opened only if something has to be read from it.
 struct Subject<'a> {
     name: &'a str,
     input: &'a Input,
     identity: &'a Identity,
     is_watched: bool,
-
+    is_alone: bool,
     progress: Progress<'a>,
+}
+
+/// How far a turn has taken a survey.
+enum Reached {
+    Regions,
+    End,
 }
 
 /// An outline with what is saved of each of its blocks.
@@ -102,25 +124,31 @@ impl Standing {
 }
 
 impl Advance<'_> {
-    /// A fault of the survey goes into the outcome. An error is one that stops the whole run.
-    pub fn survey(&self, Listed { name, fault }: &Listed) -> Result<Outcome> {
+    /// A fault of the survey goes into the outcome. An error is one that stops the whole run. There is no outcome yet if the
+    /// survey needs another turn, alone.
+    pub fn survey(&self, turn: &mut Turn) -> Result<Option<Outcome>> {
         Progress(self.observer).check()?;
-        let mut outcome = Outcome { name: name.clone(), failure: fault.clone(), ..Outcome::default() };
+        let (Listed { name, fault }, solved_blocks) = (turn.listed, turn.solved_blocks);
+        let mut outcome = Outcome { name: name.clone(), failure: fault.clone(), solved_blocks, ..Outcome::default() };
         if fault.is_none() {
-            let announcer = Announcer::new(self.observer, format!("{name}: "));
-            match self.try_survey(name, &announcer, &mut outcome) {
-                Ok(()) if outcome.solved_blocks > 0 => {
-                    outcome.warnings.iter().for_each(|warning| announcer.warning(warning))
+            match self.try_survey(turn, &mut outcome) {
+                Ok(Reached::Regions) => {
+                    turn.solved_blocks = outcome.solved_blocks;
+                    return Ok(None);
                 }
-                Ok(()) => {}
+                Ok(Reached::End) if outcome.solved_blocks > 0 => {
+                    outcome.warnings.iter().for_each(|warning| turn.announcer.warning(warning))
+                }
+                Ok(Reached::End) => {}
                 Err(error @ (Error::Cancelled | Error::Output { .. })) => return Err(error),
                 Err(error) => outcome.fail(error.to_string()),
             }
         }
-        Ok(outcome)
+        Ok(Some(outcome))
     }
 
-    fn try_survey(&self, name: &str, announcer: &Announcer, outcome: &mut Outcome) -> Result<()> {
+    fn try_survey(&self, turn: &Turn, outcome: &mut Outcome) -> Result<Reached> {
+        let (name, is_alone, progress) = (turn.listed.name.as_str(), turn.is_alone, Progress(&turn.announcer));
         let paired = self.pipeline.pair(name);
         outcome.files = paired.files().map(|path| fingerprint::entry(&path)).collect();
         paired.lack.map_or(Ok(()), Err)?;
@@ -136,7 +164,7 @@ impl Advance<'_> {
         outcome.warnings.extend(outcome.unwatched.clone());
 
         let (input, is_watched) = (&paired.input, unknown.is_none());
-        let subject = Subject { name, input, identity: &identity, is_watched, progress: Progress(announcer) };
+        let subject = Subject { name, input, identity: &identity, is_watched, is_alone, progress };
         for (index, (task, entry)) in paired.tasks.iter().zip(&identity.work).enumerate() {
             let saved = Saved::new(self.cache, entry);
             // Gridding takes long, and writes. Without it, all that is known is that there is work to do.
@@ -145,12 +173,14 @@ impl Advance<'_> {
                 && let Some(cloud) = self.grids(&subject).lacking(task.kind()).first()
             {
                 outcome.missing_blocks.push(0);
-                return Cloud::open(&cloud.input, &mut Vec::new()).map(drop);
+                return Cloud::open(&cloud.input, &mut Vec::new()).map(|_| Reached::End);
             }
-            let standing = self.bring_up_to_date(&subject, index, task, &saved, outcome)?;
-            self.judge(&subject, task.kind(), &saved, standing, outcome)?;
+            match self.bring_up_to_date(&subject, index, task, &saved, outcome)? {
+                Some(standing) => self.judge(&subject, task.kind(), &saved, standing, outcome)?,
+                None => return Ok(Reached::Regions),
+            }
         }
-        Ok(())
+        Ok(Reached::End)
     }
 
     fn grids<'s>(&'s self, &Subject { name, input, identity, .. }: &Subject<'s>) -> Grids<'s> {
@@ -170,6 +200,7 @@ impl Advance<'_> {
         standing.outline.parts > 0 && is_unsolved && matches!(self.mode, Mode::Solve(_))
     }
 
+    /// `None` if its regions must wait until the survey is alone.
     fn bring_up_to_date(
         &self,
         subject: &Subject,
@@ -177,14 +208,14 @@ impl Advance<'_> {
         options: &Task,
         saved: &Saved,
         outcome: &mut Outcome,
-    ) -> Result<Standing> {
+    ) -> Result<Option<Standing>> {
         let task = options.kind();
         let may_trust_outline = subject.is_watched || !matches!(self.mode, Mode::Solve(_));
         let known = saved.outline().filter(|_| may_trust_outline).map(|outline| Standing::of(outline, saved, task));
         if let Some(standing) =
             known.filter(|own| self.wanted(subject, own).is_empty() && !self.has_stages_due(subject, own))
         {
-            return Ok(standing);
+            return Ok(Some(standing));
         }
         let watch = Watch::start(&subject.input.dem, &subject.identity.fingerprints)?;
         let opened = self.grids(subject).open(task, subject.progress)?;
@@ -200,13 +231,17 @@ impl Advance<'_> {
         if let Some(legacy) = may_inherit.then(|| heir.legacy(index, options, &outline)).flatten() {
             (outline.blocks, outline.parts) = (legacy.outline().map_or(outline.blocks, |own| own.blocks), 0);
             match self.mode {
-                Mode::Look => return Ok(Standing::of(outline, &legacy, task)),
+                Mode::Look => return Ok(Some(Standing::of(outline, &legacy, task))),
                 Mode::Solve(_) | Mode::Merge => saved.copy_blocks(&legacy, outline.blocks)?,
             }
         }
         saved.put_outline(&outline)?;
         let before = Standing::of(outline, saved, task);
         let (mut wanted, has_stages_due) = (self.wanted(subject, &before), self.has_stages_due(subject, &before));
+        // An unwatched survey keeps nothing over a kill, and a second turn would solve its earlier tasks again.
+        if has_stages_due && subject.is_watched && !subject.is_alone {
+            return Ok(None);
+        }
         if !wanted.is_empty() || has_stages_due {
             before.outline.description.warnings.iter().for_each(|warning| subject.progress.warn(warning));
         }
@@ -235,7 +270,7 @@ impl Advance<'_> {
         }
         solver.solve(&*work, &wanted)?;
         outcome.solved_blocks += wanted.len() + solver.solved_parts();
-        Ok(Standing::of(before.outline, saved, task))
+        Ok(Some(Standing::of(before.outline, saved, task)))
     }
 
     fn idle_threads(&self) -> Option<String> {

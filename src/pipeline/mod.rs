@@ -18,10 +18,9 @@ mod seams;
 mod shard;
 mod solver;
 mod spec;
+mod walk;
 
 use std::path::PathBuf;
-use std::sync::Barrier;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 pub(crate) use advance::Outcome;
@@ -32,7 +31,7 @@ use crate::error::{Error, Result};
 use crate::report::{NewFolders, Unclaimed, remove_abandoned};
 use crate::survey::{Survey, is_cloud};
 use crate::task::{Observer, Task, with_pool};
-use advance::{Advance, Mode};
+use advance::Mode;
 use cache::Cache;
 use discover::Listed;
 use publish::Publisher;
@@ -138,42 +137,6 @@ impl Pipeline {
     fn list(&self, log: &dyn Log) -> Result<Vec<Listed>> {
         let list = || self.discover(log).and_then(|surveys| self.check_outputs(&surveys).map(|()| surveys));
         with_pool(self.threads, |pool| pool.install(list))
-    }
-
-    fn walk(&self, surveys: &[Listed], cache: &Cache, mode: Mode, log: &dyn Log) -> Result<Vec<Outcome>> {
-        let advance = Advance { pipeline: self, cache, mode, observer: log, meshes: Default::default() };
-        // A waiting thread would take up survey upon survey. With one queue each, no more are open than threads.
-        let next = AtomicUsize::new(0);
-        // Shards begin at different surveys, so that each has other clouds to grid.
-        let first = if let Mode::Solve(Some(shard)) = mode { shard.first_of(surveys.len()) } else { 0 };
-        let take_turns = || {
-            let mut done = Vec::new();
-            while let turn = next.fetch_add(1, Ordering::Relaxed)
-                && turn < surveys.len()
-            {
-                let index = (first + turn) % surveys.len();
-                let outcome =
-                    advance.survey(&surveys[index]).inspect_err(|_| next.store(surveys.len(), Ordering::Relaxed))?;
-                if mode != Mode::Look {
-                    log.survey(&outcome);
-                }
-                done.push((index, outcome));
-            }
-            Ok(done)
-        };
-        let done: Vec<Vec<_>> = with_pool(self.threads, |pool| {
-            // No thread may start its queue in the midst of another's work, and then wait there for a cloud's lock.
-            let all_here = Barrier::new(pool.current_num_threads());
-            pool.broadcast(|_| {
-                all_here.wait();
-                take_turns()
-            })
-            .into_iter()
-            .collect()
-        })?;
-        let mut done = Vec::from_iter(done.into_iter().flatten());
-        done.sort_by_key(|&(index, _)| index);
-        Ok(done.into_iter().map(|(_, outcome)| outcome).collect())
     }
 
     fn publish(&self, mut outcomes: Vec<Outcome>, cache: &Cache, start: Instant, log: &dyn Log) -> Result<Finished> {

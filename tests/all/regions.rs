@@ -302,6 +302,31 @@ fn on_many_threads_one_region_is_under_way_unless_the_file_allows_more() {
 }
 
 #[test]
+fn surveys_plan_their_regions_one_after_another_and_each_counts_and_warns_once() {
+    let (scratch, dem) = countryside();
+    for name in ["east", "west"] {
+        Raster { crs: "", ..dem.clone() }.save(&scratch, &format!("{name}_dem.tif"));
+    }
+    let cover = "[cover]\nmax_height = 8\nrange = 60\ncoverage = 50\nregion_size = 40\neffort = 0";
+    scratch.write(
+        "p.toml",
+        format!("[input]\ndem = '*_dem.tif'\nerror = 0\n[tiles]\n{cover}\n[output]\nformats = ['csv']\n"),
+    );
+    let run = scratch.run("run p.toml --threads 4").exits(0);
+    let stages = run.stderr.lines().filter(|line| line.starts_with("stage"));
+    let mut surveys = Vec::from_iter(stages.map(|line| line.contains("west")));
+    surveys.dedup();
+    assert_eq!(surveys, [false, true], "{}", run.stderr);
+    let warnings = Vec::from_iter(run.stderr.lines().filter(|line| line.starts_with("warning")));
+    assert!(
+        warnings.len() >= 2 && (0..warnings.len()).all(|own| !warnings[..own].contains(&warnings[own])),
+        "{warnings:?}"
+    );
+    let blocks = run.stdout.split_once(" blocks").unwrap().0.rsplit(' ');
+    assert!(matches!(Vec::from_iter(blocks)[..], [all, "of", solved, ..] if all == solved), "{}", run.stdout);
+}
+
+#[test]
 fn a_kill_loses_no_region_that_was_done_and_a_damaged_one_is_solved_again() {
     let (scratch, assert_undisturbed) = staged();
     let parts = || {
