@@ -31,8 +31,9 @@ impl<M: Member> SparseSet<M> {
         let values = &mut values.values[..];
         dispatch!(cpu::level(), simd => for (square, bits) in self.squares() {
             for (quarter, own) in quarters_mut(values, square).iter_mut().enumerate() {
-                let old = f32x16::load_array_ref(simd, own);
-                mask(simd, bits, quarter).select(old + amount, old).store_array(own);
+                // A choice between the sum and the old value would compile to a masked store, which some CPUs are slow at.
+                let added = mask(simd, bits, quarter).select(f32x16::splat(simd, amount), f32x16::splat(simd, 0.0));
+                (f32x16::load_array_ref(simd, own) + added).store_array(own);
             }
         });
     }
@@ -42,8 +43,8 @@ impl<M: Member> SparseSet<M> {
         let values = &mut values.values[..];
         dispatch!(cpu::level(), simd => for (square, bits) in self.squares() {
             for (quarter, own) in quarters_mut(values, square).iter_mut().enumerate() {
-                let old = u32x16::load_array_ref(simd, own);
-                mask(simd, bits, quarter).select(old + amount, old).store_array(own);
+                let added = mask(simd, bits, quarter).select(u32x16::splat(simd, amount), u32x16::splat(simd, 0));
+                (u32x16::load_array_ref(simd, own) + added).store_array(own);
             }
         });
     }
