@@ -5,8 +5,8 @@ use crate::terrain::{HeightPlanes, Middles, Radius};
 
 /// How many rings ahead memory is fetched. Most rings run across the rows, which no CPU foresees.
 const LOOKAHEAD: usize = 12;
-/// A field of fewer cells stays in the cache.
-const LEAST_TO_FETCH: usize = 1 << 18;
+/// A field of fewer bytes stays in the cache.
+const LEAST_TO_FETCH: usize = 1 << 20;
 
 /// Where a ring's cells are in a field's arrays.
 #[derive(Clone, Copy)]
@@ -55,7 +55,7 @@ impl Run {
     #[inline(always)]
     fn gather<T: Copy + Into<f64>>(self, from: &[T], into: &mut [f64]) {
         #[cfg(target_arch = "x86_64")]
-        if from.len() >= LEAST_TO_FETCH {
+        if size_of_val(from) >= LEAST_TO_FETCH {
             use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
             let mut lane = self.turn;
             while lane < into.len() {
