@@ -12,7 +12,7 @@ use crate::task::{Cover, Task};
 /// That release had this one version for everything, and no task's name in its keys.
 const SHARED_VERSION: u32 = 3;
 /// Its work is as good as that of these versions, where [`is_read_alike`]. A network that an earlier search found is still true.
-const EQUIVALENT: [(&str, u32); 3] = [("tiles", 1), ("transects", 1), ("cover", 6)];
+const EQUIVALENT: [(&str, u32); 3] = [("tiles", 1), ("transects", 1), ("cover", 7)];
 pub(super) const EQUIVALENT_READING: u32 = 2;
 /// It read the gaps of a VRT as ground, skipped files in archives, and guessed at the columns of tables.
 const MISREAD_KINDS: [&str; 10] = ["vrt", "zip", "csv", "tsv", "txt", "gpx", "kml", "kmz", "parquet", "geoparquet"];

@@ -36,7 +36,7 @@ impl Kind for Cover {
         About {
             name: "cover",
             stem: Some("cover"),
-            solver_version: 6,
+            solver_version: 7,
             paints_a_raster: true,
             help: "Plan the few towers that watch a whole survey, with a proof of how few",
             usual: &["max_height", "coverage", "towers", "target_height", "range", "scenario", "sites", "obstacles"],

@@ -86,12 +86,35 @@ impl<'a> Pricing<'a> for OverCoverers<'_> {
         for demand in proof.priced.members() {
             self.coverers[&demand].members().for_each(|site| loads[site] += u64::from(proof.multipliers[demand]));
         }
-        // The heaviest sites of all stand side by side, so each demand names its own.
+        // The heaviest sites of all stand side by side, so each demand names its own. One in play may be heavier for good,
+        // once it has a whole share.
         let for_its_price: Per<Site, f32> =
             loads.members().map(|site| loads[site] as f32 / prices.of(site) as f32).collect();
-        let heaviest = |demand| self.coverers[&demand].best_by(&for_its_price, &|site| Some(for_its_price[site]));
+        let if_new = |site| (!in_play.contains(&site)).then(|| for_its_price[site]);
+        let heaviest = |demand| self.coverers[&demand].best_by(&for_its_price, &if_new);
         let new = proof.priced.members().filter_map(heaviest);
-        let new = new.filter(|&site| self.scale.is_overloaded(site, loads[site]) && !in_play.contains(&site));
+        let new = new.filter(|&site| self.scale.is_overloaded(site, loads[site]));
         (proof.least(loads.members().map(|site| (loads[site], prices.of(site)))), self.parts(new, 0.0))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::cover::bound::Claim;
+    use crate::solve::cover::demands::{Demands, Weights};
+    use crate::solve::cover::sets::Member;
+
+    #[test]
+    fn a_heavier_site_in_play_hides_no_other_that_is_overloaded() {
+        let (all, sites) = ([0, 1, 2].map(Demand::numbered), [0, 1].map(Site::numbered));
+        let coverers = BTreeMap::from_iter(all.into_iter().zip([&sites[..], &sites, &sites[..1]].map(SparseSet::of)));
+        let prices = Prices::new(&DenseSet::of(1, sites), |_| 1);
+        let pricing =
+            OverCoverers { coverers: &coverers, scale: Scale { prices: &prices, usual: 1.0 }, site_squares: 1 };
+        let demands = Demands::new(DenseSet::of(1, all), 1, Weights::default());
+        let proof = Proof::new(&all.map(|demand| (demand, 0.75)), &demands, Claim::Cost { spare: 0 });
+        let (_, new) = pricing.price(&proof, &BTreeSet::from([sites[0]]));
+        assert!(new.iter().map(|part| part.site).eq([sites[1]]));
     }
 }
