@@ -9,8 +9,11 @@ use crate::solve::cover::crew::Crew;
 use crate::solve::cover::demands::Demands;
 use crate::solve::cover::instance::{Columns, Demand, Site, Stopped};
 
-/// How often sites come into play.
+/// How often sites come into play: if the rounds take all the work that they may, and at most.
 const ROUNDS: usize = 16;
+const MOST_ROUNDS: usize = 32;
+/// No proof exceeds what the relaxation's own shares cost, so it ends within this much of a usual price from there.
+const NEAR_ENOUGH: f64 = 0.01;
 /// How many candidates come into play at once, beside four for each tower.
 const LEAST_INTAKE: usize = 30;
 /// The share that each of the network's towers starts with.
@@ -30,6 +33,7 @@ pub(super) struct Ascent<'a> {
     pub attained: u64,
     /// In steps of one group of demands.
     pub work: f64,
+    pub scale: Scale<'a>,
     pub crew: &'a dyn Crew,
 }
 
@@ -43,7 +47,7 @@ impl<'a> Ascent<'a> {
         let spare = if let Claim::Cost { spare } = self.claim { spare } else { self.attained };
         let mut relaxation = Relaxation::new(demands, spare, start, self.crew);
         let (mut best, mut spent) = (Relaxed { least: 0, multipliers: Vec::new() }, 0.0);
-        for _ in 0..ROUNDS {
+        for _ in 0..MOST_ROUNDS {
             spent += relaxation.improve(self.work / ROUNDS as f64);
             if self.crew.is_stopped() {
                 return Err(Stopped);
@@ -61,6 +65,8 @@ impl<'a> Ascent<'a> {
             // The best multipliers for a budget are those for the weight that it must leave short.
             if let Claim::Missing { .. } = self.claim {
                 relaxation.spare = relaxation.spare.midpoint(best.least.max(relaxation.spare / 4 * 3)).max(1);
+            } else if least as f64 >= (relaxation.cost() - NEAR_ENOUGH) * f64::from(self.scale.usual) {
+                break;
             }
             if least >= self.attained || spent > self.work {
                 break;
@@ -75,8 +81,8 @@ impl<'a> Ascent<'a> {
         demands: &'a Demands,
         columns: Columns<'a>,
         towers: &[Site],
-        scale: Scale<'a>,
     ) -> Result<Relaxed, Stopped> {
+        let scale = self.scale;
         let view = |site: &Site| columns.values[columns.values.partition_point(|column| column.site < *site)].view;
         let start = towers.iter().map(|site| scale.part(*site, Cow::Borrowed(view(site)), FIRST_SHARE)).collect();
         let intake = LEAST_INTAKE + 4 * towers.len();

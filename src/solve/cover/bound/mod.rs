@@ -135,12 +135,13 @@ impl Prover<'_> {
 
     fn ascent(&self) -> Ascent<'_> {
         let Searched { visibility, allowance, .. } = self.searched;
-        Ascent { claim: self.claim, attained: self.attained, work: allowance.relaxation, crew: visibility }
+        let Self { claim, attained, scale, .. } = *self;
+        Ascent { claim, attained, work: allowance.relaxation, scale, crew: visibility }
     }
 
     fn over_candidates(&self) -> Result<Relaxed, Stopped> {
         let Searched { instance, pool, best, .. } = self.searched;
-        self.ascent().over_columns(&self.demands, pool.columns(instance), &best.sites, self.scale)
+        self.ascent().over_columns(&self.demands, pool.columns(instance), &best.sites)
     }
 
     /// Only the demands whose coverers are known get a multiplier.

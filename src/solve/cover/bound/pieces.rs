@@ -59,8 +59,8 @@ pub(crate) fn value(
     let usual = towers.iter().map(|&site| price(site)).max().unwrap_or(1) as f32;
     let work = Allowance::of(cells_in_reach, demands, effort, towers.len()).relaxation;
     let columns: Columns = sites.members().map(|site| Column::of_set(site, prices.of(site), view(site))).collect();
-    let ascent = Ascent { claim, attained: Cost::MAX, work, crew };
-    let relaxed = ascent.over_columns(demands, columns, &towers, Scale { prices: &prices, usual })?;
+    let ascent = Ascent { claim, attained: Cost::MAX, work, scale: Scale { prices: &prices, usual }, crew };
+    let relaxed = ascent.over_columns(demands, columns, &towers)?;
 
     let proof = Proof::new(&relaxed.multipliers, demands, claim);
     let unit = f64::from(usual / UNIT) * dearest / PARTS_OF_A_PRICE;

@@ -20,6 +20,8 @@ use crate::solve::cover::sets::SparseSet;
 
 /// Steps of the method between two changes of what is in play.
 const STEPS: std::ops::RangeInclusive<f64> = 40.0..=1000.0;
+/// The most rises by so many each time, since there is no use in precision while sites that matter are not yet in play.
+const FURTHER_STEPS: f64 = 70.0;
 /// Of demands, in one [`Strip`]. So many stay in the cache.
 const STRIP_SQUARES: usize = 4096;
 
@@ -38,12 +40,13 @@ pub(super) struct Relaxation<'a> {
     pub parts: Vec<Part<'a>>,
     /// The demands that have any, in rising order. A multiplier is that of a demand's whole need.
     pub multipliers: Vec<(Demand, f32)>,
+    most_steps: f64,
     crew: &'a dyn Crew,
 }
 
 impl<'a> Relaxation<'a> {
     pub fn new(demands: &'a Demands, spare: Weight, parts: Vec<Part<'a>>, crew: &'a dyn Crew) -> Self {
-        Self { demands, spare, parts, multipliers: Vec::new(), crew }
+        Self { demands, spare, parts, multipliers: Vec::new(), most_steps: 0.0, crew }
     }
 
     /// Aims at so much `work`, and tells how much it did.
@@ -60,7 +63,8 @@ impl<'a> Relaxation<'a> {
         }
         let part_steps = self.balance(&mut strips);
         let step_work: usize = strips.iter().map(Strip::step_work).sum();
-        let steps = (work / step_work as f64).clamp(*STEPS.start(), *STEPS.end()) as usize;
+        self.most_steps += FURTHER_STEPS;
+        let steps = (work / step_work as f64).min(self.most_steps).clamp(*STEPS.start(), *STEPS.end()) as usize;
         let mut cap = 0.0;
         let mut loads = crew.map(&mut strips, |strip| strip.settle(f32::MAX, false));
         for step in (0..steps).take_while(|_| !crew.is_stopped()) {
@@ -78,6 +82,11 @@ impl<'a> Relaxation<'a> {
         }
         self.multipliers = crew.map(&mut strips, |strip| strip.mean_multipliers(steps / 2)).concat();
         (steps * step_work + strips.iter().map(Strip::setting_up_work).sum::<usize>()) as f64
+    }
+
+    /// Of the parts' shares, in usual prices.
+    pub fn cost(&self) -> f64 {
+        self.parts.iter().map(|part| f64::from(part.share * part.price)).sum()
     }
 
     /// Per part, over all the strips.
