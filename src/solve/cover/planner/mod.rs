@@ -133,6 +133,10 @@ impl<'a> Planner<'a> {
     }
 
     pub fn bound(&mut self, claim: Claim, proving: Proving) -> Result<Bound, Stopped> {
+        if !self.has_all_sites && matches!(claim, Claim::Cost { spare: 0 }) {
+            // Those that the search has found hard are the ones that a proof needs.
+            self.generator.coverers.gather(&Vec::from_iter(self.penalties.such_that(|own| own > 0).members()))?;
+        }
         let Self { instance, visibility, height, ref pool, ref best, .. } = *self;
         let searched = Searched { instance, visibility, height, pool, best, allowance: self.allowance() };
         bound::prove(searched, &mut self.generator.coverers, claim, proving)
