@@ -15,9 +15,6 @@ use crate::solve::cover::sets::{DenseSet, Per, SparseSet, members_of};
 
 /// The side of the regions that are priced apart, in reaches. It bounds what is held at once.
 const REGION: usize = 6;
-/// In finding another site for one tower, the demands of the others count for at most this much.
-const MOST_OF_OTHERS: f32 = 0.3;
-
 /// Demands are drawn from at least so many times as many.
 const LEAST_CHOICE: usize = 32;
 
@@ -53,6 +50,8 @@ pub(crate) struct Quota {
     /// Of the demands that depend on one tower, and of sites to take a tower's place. Chance shares both out among the towers.
     pub dependent_samples: usize,
     pub replacements: usize,
+    /// In finding another site for one tower, the demands of the others count for at most this much.
+    pub most_of_others: f32,
 }
 
 pub(crate) struct Generator<'a> {
@@ -104,7 +103,7 @@ impl<'a> Generator<'a> {
         for region in regions.values() {
             let new = self.coverers.fetch(region.samples().map(|sample| sample.demand))?;
             let (coverers, scores, prices) = (&self.coverers.of, &mut self.scores, &self.instance.prices);
-            Scoring { coverers, scores, prices, pool, found: &mut found }.region(region, random);
+            Scoring { coverers, scores, prices, pool, found: &mut found }.region(region, quota.most_of_others, random);
             self.coverers.keep(new);
         }
         Ok(found.into_iter().collect())
@@ -159,9 +158,9 @@ struct Scoring<'a> {
 }
 
 impl Scoring<'_> {
-    fn region(&mut self, region @ Region { short, towers }: &Region, random: &mut Rng) {
+    fn region(&mut self, region @ Region { short, towers }: &Region, most_of_others: f32, random: &mut Rng) {
         // Counting the other towers' demands a little finds the sites that would let those towers move.
-        let of_others = MOST_OF_OTHERS * random.f32();
+        let of_others = most_of_others * random.f32();
         self.add(short, 1.0);
         towers.iter().for_each(|tower| self.add(&tower.dependants, of_others));
         for Tower { dependants: samples, replacements } in towers {

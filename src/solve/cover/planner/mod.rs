@@ -199,7 +199,7 @@ impl<'a> Planner<'a> {
                 self.best = selection.solution();
                 return Ok(());
             }
-            let quota = Quota { short_samples, dependent_samples: 0, replacements: 0 };
+            let quota = Quota { short_samples, dependent_samples: 0, replacements: 0, most_of_others: 0.0 };
             let new = self.generator.generate(&selection, &self.penalties, &self.pool, quota, &mut self.random)?;
             drop(selection);
             self.pool.round += 1;

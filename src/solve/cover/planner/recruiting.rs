@@ -112,13 +112,15 @@ impl Planner<'_> {
         let Instance { demands, places, .. } = self.instance;
         let columns = self.pool.columns(self.instance);
         let selection = Selection::new(&columns, demands, &self.present);
-        // Where few demands are short, the other two shares take up the slack.
+        // Where few demands are short, those that nearly are take up the slack.
         let for_short = sweeps / 5 / places.masts;
         let slack = for_short.saturating_sub(selection.tally.short.count());
         let quota = Quota {
             short_samples: for_short - slack,
             dependent_samples: slack + (sweeps * 3 / 10).div_ceil(places.masts),
-            replacements: slack + sweeps.div_ceil(2),
+            replacements: sweeps.div_ceil(2),
+            // To see the last few, it is the sites that relieve several towers that count.
+            most_of_others: if slack > 0 { 0.8 } else { 0.3 },
         };
         let new = self.generator.generate(&selection, &self.penalties, &self.pool, quota, &mut self.random)?;
         drop(selection);
