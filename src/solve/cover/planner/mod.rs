@@ -36,6 +36,8 @@ pub(super) struct Planner<'a> {
     generator: Generator<'a>,
     /// How hard the search has found each demand, from 0.
     penalties: Per<Demand, u32>,
+    /// Of the last search, for the next.
+    incidence: Option<Incidence>,
     pub best: Solution,
     /// Where the search stands: usually just cheaper than the best.
     present: Vec<Site>,
@@ -57,6 +59,7 @@ impl<'a> Planner<'a> {
             is_out_of_room: false,
             generator: Generator::new(instance, Coverers::new(instance, visibility, height)),
             penalties: Per::filled(64 * instance.demands.squares(), 0),
+            incidence: None,
             best: Solution { sites: Vec::new(), cost: 0, missing: instance.demands.open_weight() },
             present: Vec::new(),
             cheaper: Vec::new(),
@@ -105,6 +108,7 @@ impl<'a> Planner<'a> {
             self.present.clone_from(&self.best.sites);
             self.search(Goal { spare: 0, budget: self.best.cost }, rounds)?;
         }
+        self.incidence = None;
         Ok(())
     }
 
@@ -249,14 +253,21 @@ impl<'a> Planner<'a> {
         let are_few = in_question / demands.mean_weight() <= self.best.sites.len() as u64;
         // Prices leave more ways to be stuck, so a small search takes turns at both.
         let is_turn = prices.differ() && self.has_all_sites && self.pool.round.is_multiple_of(2);
-        let Found { enough, nearest, was_tried } = if are_few != is_turn {
-            let incidence = Incidence::new(&columns, Thinning::none(demands.squares()));
+        let is_by_penalties = are_few != is_turn;
+        let thinning = match is_by_penalties {
+            true => Thinning::none(demands.squares()),
+            false => {
+                let mut random = self.random.fork();
+                self.thinning(in_question, &mut random)
+            }
+        };
+        let incidence = Incidence::after(self.incidence.take(), &columns, thinning);
+        let Found { enough, nearest, was_tried } = if is_by_penalties {
             Weighting::new(selection, &incidence, &mut self.penalties).run(terms, &mut self.random)
         } else {
-            let mut random = self.random.fork();
-            let incidence = Incidence::new(&columns, self.thinning(in_question, &mut random));
             Swaps::new(selection, &incidence).run(terms, &mut self.random)
         };
+        self.incidence = Some(incidence).filter(|own| own.thinning.ratio == 1);
         let tried =
             Vec::from_iter(columns.members().filter(|&candidate| was_tried[candidate]).map(|own| columns[own].site));
         tried.into_iter().for_each(|site| self.pool.touch(site));
