@@ -6,6 +6,7 @@ mod graph;
 mod greedy;
 mod incidence;
 mod relays;
+mod rows;
 mod selection;
 mod swaps;
 mod tally;

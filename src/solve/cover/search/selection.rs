@@ -82,6 +82,18 @@ impl<'a> Selection<'a> {
 
     /// Chooses a candidate, or gives up one that is chosen.
     pub fn toggle(&mut self, candidate: Candidate, changed: impl FnMut(Change)) {
+        self.toggle_untallied(candidate);
+        self.catch_up(candidate, changed);
+    }
+
+    /// Tells the tally of a candidate that has been toggled without it.
+    pub(super) fn catch_up(&mut self, candidate: Candidate, changed: impl FnMut(Change)) {
+        let view = self.columns[candidate].view;
+        self.work += TALLY_WORK * view.size() as u64;
+        self.tally.shift(self.demands, view, self.is_chosen(candidate), changed);
+    }
+
+    pub(super) fn toggle_untallied(&mut self, candidate: Candidate) {
         let column = self.columns[candidate];
         match self.positions[candidate].take() {
             Some(position) => {
@@ -97,8 +109,6 @@ impl<'a> Selection<'a> {
                 self.cost += Cost::from(column.price);
             }
         }
-        self.work += TALLY_WORK * column.view.size() as u64;
-        self.tally.shift(self.demands, column.view, self.is_chosen(candidate), changed);
     }
 
     pub(super) fn gain(&mut self, candidate: Candidate) -> Gain {

@@ -18,11 +18,10 @@ pub(crate) struct Tally {
     pub missing: Weight,
 }
 
-/// The demands of one square that have entered or left [`Tally::short`] and [`Tally::tight`].
+/// The demands of one square that have entered or left [`Tally::short`].
 pub(crate) struct Change {
     pub square: usize,
     pub short: u64,
-    pub tight: u64,
     /// All of its demands that are short now.
     pub still_short: u64,
 }
@@ -102,8 +101,7 @@ impl Tally {
                 break;
             }
             let tight = (short | !digits.iter().fold(0, |any, digit| any | digit)) & open[square];
-            let change =
-                Change { square, short: short ^ shorts[square], tight: tight ^ tights[square], still_short: short };
+            let change = Change { square, short: short ^ shorts[square], still_short: short };
             (words[square], shorts[square], tights[square]) = (digits, short, tight);
             moved += if weights.are_all_one() {
                 change.short.count_ones().into()
