@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use gdal::Dataset;
-use gdal::raster::{ColorInterpretation, GdalDataType};
+use gdal::errors::GdalError;
+use gdal::raster::{ColorInterpretation, GdalDataType, GdalType, RasterBand};
 
 use super::open::{self, gdal_cause, strictly};
 use super::readers::Readers;
@@ -22,6 +23,8 @@ struct Band {
     name: PathBuf,
     number: usize,
     mask: Option<VoidBand>,
+    /// GDAL widens these one by one, so it is left to us. Other drivers may compute in the type that they are asked for.
+    is_float32_tiff: bool,
     readers: Readers,
 }
 
@@ -62,7 +65,9 @@ pub(super) fn stored(path: &Path, name: PathBuf, dataset: Dataset, band: usize) 
         _ => Precision::Double,
     };
     let (tag, scale, offset) = (source.no_data_value(), source.scale(), source.offset());
-    let cells = Band { path: path.to_owned(), name, number: band, mask, readers: Readers::new(dataset) };
+    let is_float32_tiff = precision == Precision::Single && dataset.driver().short_name() == "GTiff";
+    let cells =
+        Band { path: path.to_owned(), name, number: band, mask, is_float32_tiff, readers: Readers::new(dataset) };
     let mut stored = Stored::new(Arc::new(cells), precision, [rows, cols], transform)
         .ok_or_else(|| Error::input(path, "its geotransform gives cells no size or place; repair it with gdal_edit"))?;
     (stored.scale, stored.offset) = (scale.unwrap_or(1.0), offset.unwrap_or(0.0));
@@ -78,11 +83,14 @@ fn ends_a_run_of_strips(window: Window, block: (usize, usize), cols: usize) -> b
     block == (cols, 1) && window.cols == cols && (window.row as usize + window.rows) % RUN_ROWS < window.rows
 }
 
+fn read_as<T: Copy + Default + GdalType>(band: &RasterBand, window: Window) -> Result<Vec<T>, GdalError> {
+    let (size, mut values) = ((window.cols, window.rows), vec![T::default(); window.len()]);
+    band.read_into_slice((window.col as isize, window.row as isize), size, size, &mut values, None).map(|()| values)
+}
+
 impl Cells for Band {
     fn read(&self, window: Window) -> Result<Vec<f64>> {
-        let (corner, size) = ((window.col as isize, window.row as isize), (window.cols, window.rows));
-        let mut values = vec![0.0f64; window.len()];
-        let mut mask = vec![1.0f32; self.mask.map_or(0, |_| window.len())];
+        let mut mask: Vec<f32> = Vec::new();
         let read = |dataset: &Dataset| {
             strictly(|| {
                 let band = dataset.rasterband(self.number)?;
@@ -91,17 +99,20 @@ impl Cells for Band {
                         VoidBand::Gdal => band.open_mask_band()?,
                         VoidBand::Alpha(alpha) => dataset.rasterband(alpha)?,
                     };
-                    marks.read_into_slice(corner, size, size, &mut mask, None)?;
+                    mask = read_as(&marks, window)?;
                 }
-                band.read_into_slice(corner, size, size, &mut values, None)?;
+                let values = match self.is_float32_tiff {
+                    true => Vec::from_iter(read_as::<f32>(&band, window)?.into_iter().map(f64::from)),
+                    false => read_as(&band, window)?,
+                };
                 if ends_a_run_of_strips(window, band.block_size(), band.x_size()) {
                     // SAFETY: the band is live, and no block of it is in use.
                     unsafe { gdal_sys::GDALFlushRasterCache(band.c_rasterband()) };
                 }
-                Ok(())
+                Ok(values)
             })
         };
-        self.readers.with(|| open::reopen(&self.path, &self.name), read)?.map_err(|cause| {
+        let mut values = self.readers.with(|| open::reopen(&self.path, &self.name), read)?.map_err(|cause| {
             Error::input(&self.path, format!("cannot be read: {cause}; it may be truncated or damaged: copy it again"))
         })?;
         values.iter_mut().zip(mask).for_each(|(value, mask)| *value = if mask == 0.0 { f64::NAN } else { *value });
