@@ -121,7 +121,6 @@ impl Stored {
     fn read_stored(&self, window: Window) -> Result<Vec<f64>> {
         let mut values = self.cells.read(window)?;
         // One simple pass for each rule, so that each uses vector instructions.
-        let Self { scale, offset, .. } = *self;
         cpu::up_to(
             Vectors::Bits512,
             #[inline(always)]
@@ -129,6 +128,8 @@ impl Stored {
                 for &nodata in &self.nodata {
                     values.iter_mut().for_each(|value| *value = if *value == nodata { f64::NAN } else { *value });
                 }
+                // Copied in here, or each would be fetched again for every cell, by a slow gather.
+                let Self { scale, offset, .. } = *self;
                 for value in &mut values {
                     *value = if value.abs() < EXTREME { *value * scale + offset } else { f64::NAN };
                 }
