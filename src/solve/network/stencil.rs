@@ -32,7 +32,7 @@ impl Plane {
     #[inline(always)]
     fn block(&self, first_line: usize, byte: usize) -> u64 {
         let bytes = &self.bytes[first_line * self.width + byte..][..=7 * self.width];
-        u64::from_le_bytes(std::array::from_fn(|line| bytes[line * self.width]))
+        (0..8).fold(0, |block, line| block | u64::from(bytes[line * self.width]) << (8 * line))
     }
 }
 
