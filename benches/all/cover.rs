@@ -91,12 +91,13 @@ pub fn against_greedy() {
         }
     }
     println!(
-        "\n| problem | plain greedy | the search | at an effort of 20 | best known |\n| --- | --- | --- | --- | --- |"
+        "\n| problem | plain greedy | the search | at an effort of 50 | best known |\n| --- | --- | --- | --- | --- |"
     );
     for (name, best, _) in SET_COVERS {
         let (sets, _) = read_sets(name);
         let members = 1 + sets.iter().flatten().max().unwrap();
-        let [usual, longer] = [1.0, 20.0].map(|effort| fewest_sets(&sets, effort).len());
+        let usual = fewest_sets(&sets, 1.0).len();
+        let longer = if usual > best { fewest_sets(&sets, 50.0).len().to_string() } else { String::new() };
         println!("| {name} | {} | {usual} | {longer} | {best} |", greedy(&sets, members, members).0);
     }
 }

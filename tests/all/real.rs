@@ -222,7 +222,8 @@ fn known_covers() {
 fn known_set_covers() {
     for (name, fewest, least_cost) in SET_COVERS {
         let (sets, prices) = read_sets(name);
-        let (few, cheap) = (fewest_sets(&sets, 1.0), cheapest_sets(&sets, &prices, 1.0));
+        let effort = if name == "scpa1" { 50.0 } else { 1.0 };
+        let (few, cheap) = (fewest_sets(&sets, effort), cheapest_sets(&sets, &prices, 1.0));
         let members =
             |sets: Vec<&Vec<usize>>| std::collections::BTreeSet::from_iter(sets.into_iter().flatten().copied());
         for chosen in [&few, &cheap] {
@@ -233,7 +234,7 @@ fn known_set_covers() {
             "{name}: {} sets for the best known {fewest}, and a cost of {cost} for the least {least_cost}",
             few.len()
         );
-        assert!(few.len() <= fewest + 1 && 100 * cost <= 101 * least_cost);
+        assert!(few.len() <= fewest && 100 * cost <= 101 * least_cost);
     }
 }
 
