@@ -172,8 +172,10 @@ impl<'a> Search<'a> {
                 .unwrap_or_default(),
             false => 1.0,
         };
-        let (unit, cheapest) = (PriceUnit::of(sites.members().map(cost)), sites.members().map(cost).reduce(f64::min));
-        let prices = Prices::new(&sites, |site| in_units(cost(site), unit.unit));
+        // Without prices, one site stands for all.
+        let priced = if is_priced { &sites } else { &DenseSet::of(sites.squares.len(), sites.members().take(1)) };
+        let (unit, cheapest) = (PriceUnit::of(priced.members().map(cost)), priced.members().map(cost).reduce(f64::min));
+        let prices = Prices::new(priced, |site| in_units(cost(site), unit.unit));
         let budget =
             aim.towers.map(|towers| towers as Cost).or(aim.budget.map(|money| (money / unit.unit + 1e-6) as Cost));
         let height = masts.iter().map(|mast| mast.height).fold(0.0, f64::max);
