@@ -60,7 +60,8 @@ impl<'a> Ascent<'a> {
             let (least, new) = sites.price(&proof, &relaxation.parts.iter().map(|part| part.site).collect());
             relaxation.parts.extend(new);
             if least >= best.least {
-                best = Relaxed { least, multipliers: relaxation.multipliers.clone() };
+                best.least = least;
+                best.multipliers.clone_from(&relaxation.multipliers);
             }
             // The best multipliers for a budget are those for the weight that it must leave short.
             if let Claim::Missing { .. } = self.claim {

@@ -80,7 +80,11 @@ impl<'a> Relaxation<'a> {
             // The mean of the later steps' multipliers swings less than the last.
             loads = crew.map(&mut strips, |strip| strip.settle(cap, 2 * step >= steps));
         }
-        self.multipliers = crew.map(&mut strips, |strip| strip.mean_multipliers(steps / 2)).concat();
+        // In the memory that it has, since fresh pages cost more than the copy.
+        self.multipliers.clear();
+        crew.map(&mut strips, |strip| strip.mean_multipliers(steps / 2))
+            .iter()
+            .for_each(|own| self.multipliers.extend(own));
         (steps * step_work + strips.iter().map(Strip::setting_up_work).sum::<usize>()) as f64
     }
 
