@@ -74,7 +74,12 @@ fn a_proof_gives_up_the_dearest_demands_and_takes_the_largest_loads() {
         [&[0][..], &[1, 3], &[2], &[4], &[3]].map(|view| SparseSet::of(&numbered::<Demand>(view.iter().copied())));
     let cost = |spare, first_weight: u32, prices: [Price; 5]| {
         let weights = Weights::new(&open, |demand| if demand.number() == 0 { first_weight } else { 1 });
-        let proof = Proof::new(&multipliers, &Demands::new(open.clone(), 1, weights), Claim::Cost { spare });
+        let proof = Proof::new(
+            &multipliers,
+            &Demands::new(open.clone(), 1, weights),
+            Claim::Cost { spare },
+            &super::crew::Backwards,
+        );
         proof.least(views.iter().map(|view| proof.load(view)).zip(prices))
     };
     // The dues are 10, 6, 4 and 0 eighths, and the loads 4, 3, 2, 1 and 1.

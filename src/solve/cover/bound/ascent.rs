@@ -52,7 +52,7 @@ impl<'a> Ascent<'a> {
             if self.crew.is_stopped() {
                 return Err(Stopped);
             }
-            let proof = Proof::new(&relaxation.multipliers, demands, self.claim);
+            let proof = Proof::new(&relaxation.multipliers, demands, self.claim, self.crew);
             let is_idle =
                 |part: &mut Part| part.share == 0.0 && proof.load(&part.view) as f32 <= IDLE_LOAD * UNIT * part.price;
             let mut are_idle = self.crew.map(&mut relaxation.parts, is_idle).into_iter();

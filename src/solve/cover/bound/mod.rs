@@ -95,7 +95,8 @@ pub(super) fn prove(
     let scale = Scale { prices: &instance.prices, usual: best.cost as f32 / best.sites.len() as f32 };
     let prover = Prover { searched, demands: instance.demands.without(&given_up), claim, attained, scale };
     let over_all = |Relaxed { least, multipliers }| {
-        let certificate = is_certified.then(|| Proof::new(&multipliers, &prover.demands, claim).certificate());
+        let certificate =
+            is_certified.then(|| Proof::new(&multipliers, &prover.demands, claim, searched.visibility).certificate());
         Bound { least: known + least.max(floor), among_candidates: None, certificate: certificate.unwrap_or_default() }
     };
     let has_all_sites = pool.len() == instance.sites.count();
@@ -156,7 +157,7 @@ impl Prover<'_> {
     /// For sites whose views do not all fit in memory.
     fn by_sweeping_every_site(&self, multipliers: Vec<(Demand, f32)>) -> Result<Relaxed, Stopped> {
         let Searched { instance, visibility, height, .. } = self.searched;
-        let (proof, mut loads) = (Proof::new(&multipliers, &self.demands, self.claim), Vec::new());
+        let (proof, mut loads) = (Proof::new(&multipliers, &self.demands, self.claim, visibility), Vec::new());
         for sites in Vec::from_iter(instance.sites.members()).chunks(instance.batch_size()) {
             let views = visibility.views(sites, height)?;
             loads.extend(views.iter().zip(sites).map(|(view, &site)| (proof.load(view), instance.prices.of(site))));

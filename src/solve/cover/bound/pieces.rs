@@ -62,7 +62,7 @@ pub(crate) fn value(
     let ascent = Ascent { claim, attained: Cost::MAX, work, scale: Scale { prices: &prices, usual }, crew };
     let relaxed = ascent.over_columns(demands, columns, &towers)?;
 
-    let proof = Proof::new(&relaxed.multipliers, demands, claim);
+    let proof = Proof::new(&relaxed.multipliers, demands, claim, crew);
     let unit = f64::from(usual / UNIT) * dearest / PARTS_OF_A_PRICE;
     let due = |(demand, whole): (Demand, u32)| (demand, unit * f64::from(whole) * demands.need(demand) as f64);
     let loads = crew.map(&mut Vec::from_iter(pieces), |piece| unit * proof.load(&piece.view) as f64);

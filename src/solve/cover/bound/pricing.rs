@@ -102,6 +102,7 @@ impl<'a> Pricing<'a> for OverCoverers<'_> {
 mod tests {
     use super::*;
     use crate::solve::cover::bound::Claim;
+    use crate::solve::cover::crew::Backwards;
     use crate::solve::cover::demands::{Demands, Weights};
     use crate::solve::cover::sets::Member;
 
@@ -113,7 +114,7 @@ mod tests {
         let pricing =
             OverCoverers { coverers: &coverers, scale: Scale { prices: &prices, usual: 1.0 }, site_squares: 1 };
         let demands = Demands::new(DenseSet::of(1, all), 1, Weights::default());
-        let proof = Proof::new(&all.map(|demand| (demand, 0.75)), &demands, Claim::Cost { spare: 0 });
+        let proof = Proof::new(&all.map(|demand| (demand, 0.75)), &demands, Claim::Cost { spare: 0 }, &Backwards);
         let (_, new) = pricing.price(&proof, &BTreeSet::from([sites[0]]));
         assert!(new.iter().map(|part| part.site).eq([sites[1]]));
     }

@@ -9,10 +9,12 @@
 use std::collections::BinaryHeap;
 
 use super::grouping::Grouping;
+use super::relaxation::STRIP_SQUARES;
+use crate::solve::cover::crew::Crew;
 use crate::solve::cover::demands::{Demands, Weight};
 use crate::solve::cover::instance::{Cost, Demand, Price};
 use crate::solve::cover::ratio::Ratio;
-use crate::solve::cover::sets::{DenseSet, Per, SparseSet};
+use crate::solve::cover::sets::{DenseSet, Member, Per, SparseSet};
 
 /// A whole multiplier for a multiplier of 1, which is a usual tower's worth.
 pub(super) const UNIT: f32 = (1u64 << 30) as f32;
@@ -38,19 +40,29 @@ pub(crate) struct Proof {
 }
 
 impl Proof {
-    pub fn new(multipliers: &[(Demand, f32)], demands: &Demands, claim: Claim) -> Self {
+    /// The `multipliers` are in the order of their demands.
+    pub fn new(multipliers: &[(Demand, f32)], demands: &Demands, claim: Claim, crew: &dyn Crew) -> Self {
         let (mut whole, mut priced) = (Per::filled(64 * demands.squares(), 0), DenseSet::empty(demands.squares()));
-        // Dues that are alike count as one, which leaves far fewer to sort.
-        let (mut grouping, mut dues) = (Grouping::new(), Vec::<(Ratio, u32)>::new());
-        for &(demand, multiplier) in multipliers {
-            let (need, weight) = (demands.need(demand), demands.weights.of(demand) as u32);
-            whole[demand] = (UNIT * multiplier / need as f32) as u32;
-            priced.insert(demand);
-            match dues.get_mut(grouping.number([whole[demand], need as u32, weight])) {
-                Some((_, count)) => *count += 1,
-                None => dues.push((Ratio { value: need as u64 * u64::from(whole[demand]), per: weight }, 1)),
-            }
-        }
+        let strips = whole.values.chunks_mut(64 * STRIP_SQUARES).zip(priced.squares.chunks_mut(STRIP_SQUARES));
+        let dues =
+            crew.map(&mut Vec::from_iter((0..).step_by(64 * STRIP_SQUARES).zip(strips)), |(first, (whole, priced))| {
+                let [start, end] =
+                    [*first, *first + whole.len()].map(|edge| multipliers.partition_point(|own| own.0.number() < edge));
+                // Dues that are alike count as one, which leaves far fewer to sort.
+                let (mut grouping, mut dues) = (Grouping::new(), Vec::<(Ratio, u32)>::new());
+                for &(demand, multiplier) in &multipliers[start..end] {
+                    let (need, weight) = (demands.need(demand), demands.weights.of(demand) as u32);
+                    let (place, own) = (demand.number() - *first, (UNIT * multiplier / need as f32) as u32);
+                    whole[place] = own;
+                    priced[place / 64] |= 1 << (place % 64);
+                    match dues.get_mut(grouping.number([own, need as u32, weight])) {
+                        Some((_, count)) => *count += 1,
+                        None => dues.push((Ratio { value: need as u64 * u64::from(own), per: weight }, 1)),
+                    }
+                }
+                dues
+            });
+        let mut dues = dues.concat();
         dues.sort_unstable_by(|a, b| b.cmp(a));
 
         Self { claim, multipliers: whole, priced, dues }

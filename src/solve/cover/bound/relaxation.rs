@@ -23,7 +23,7 @@ const STEPS: std::ops::RangeInclusive<f64> = 40.0..=1000.0;
 /// The most rises by so many each time, since there is no use in precision while sites that matter are not yet in play.
 const FURTHER_STEPS: f64 = 70.0;
 /// Of demands, in one [`Strip`]. So many stay in the cache.
-const STRIP_SQUARES: usize = 4096;
+pub(super) const STRIP_SQUARES: usize = 4096;
 
 /// A site in play, and its share of a tower.
 pub(super) struct Part<'a> {
