@@ -41,9 +41,7 @@ impl<'a> Gains<'a> {
     /// Where it is of the short demands.
     #[inline(always)]
     pub fn follow(&mut self, change: Change) {
-        if change.short != 0 {
-            self.note(change.square, change.still_short);
-        }
+        self.note(change.square, change.still_short);
     }
 
     /// Makes `demands` those that count in a square.
@@ -51,11 +49,12 @@ impl<'a> Gains<'a> {
     pub fn note(&mut self, square: usize, demands: u64) {
         let (block, kept) = self.incidence.thinning.of((square, u64::MAX));
         let own = &mut self.demands.squares[block];
-        let was_fresh = *own == self.counted.squares[block];
-        *own ^= (*own ^ demands) & kept;
-        if was_fresh {
-            self.stale.push(block);
-        }
+        let (was_fresh, changed) = (*own == self.counted.squares[block], (*own ^ demands) & kept);
+        *own ^= changed;
+        // Without a branch, which no CPU could foresee.
+        let length = self.stale.len() + usize::from(was_fresh & (changed != 0));
+        self.stale.push(block);
+        self.stale.truncate(length);
     }
 
     /// Brings the totals up to date, and tells the numbers of the candidates that lie near the change.
