@@ -7,7 +7,7 @@ use super::service::Service;
 use super::summary::{Role, TargetView};
 use super::units::Worth;
 use crate::solve::Scenario;
-use crate::solve::cover::{Demand, DenseSet, LazyGreedy, Member, Places, SparseSet, Stopped, Weights};
+use crate::solve::cover::{Crew, Demand, DenseSet, LazyGreedy, Member, Places, SparseSet, Stopped, Weights};
 use crate::solve::viewshed::{GRAZE, Viewpoint};
 
 /// Towers whose three views are held at once.
@@ -76,7 +76,7 @@ impl Measurer<'_> {
     ) -> Result<Measured<Drawing>, Stopped> {
         let (scene, &Request { aim, scenario, wanted, existing, .. }) = (self.scene, self.request);
         let towers = Vec::from_iter(existing.iter().chain(new.iter().map(|own| &own.0)).copied());
-        let (places, own) = (scene.places(1), scenario.position());
+        let (places, own, crew) = (scene.places(1), scenario.position(), scene as &dyn Crew);
         let cells = Places { targets: None, ..places.clone() };
         let services = |places| Vec::from(Scenario::ALL.map(|_| Service::new(places, aim.redundancy, aim.min_angle)));
         // The services of the ground, and then those of any targets.
@@ -95,17 +95,21 @@ impl Measurer<'_> {
             Ok((drawing, seen))
         };
         for batch in towers.chunks(BATCH) {
-            for (tower, (drawing, seen)) in batch.iter().zip(scene.sweep_each(batch, look)?) {
-                all.iter_mut().zip(&seen).for_each(|(service, view)| service.add(tower, view, drop));
+            let looks = scene.sweep_each(batch, look)?;
+            crew.map(&mut Vec::from_iter(all.iter_mut().enumerate()), |(number, service)| {
+                batch.iter().zip(&looks).for_each(|(tower, (_, seen))| service.add(tower, &seen[*number], drop));
+            });
+            for (drawing, seen) in looks {
                 views.push(SparseSet::new(seen[first + own].within(wanted)));
                 drawings.push(Some(drawing));
             }
         }
         let class = |place| all[..3].iter().filter(|service| service.serves(scene.numbering.at(place))).count() as u8;
-        let classes = scene.numbering.places().map(class).collect();
-        let served = [0, 1, 2].map(|scenario| {
+        let served_in = |scenario: usize| {
             DenseSet::of(wanted.squares.len(), wanted.members().filter(|&demand| all[first + scenario].serves(demand)))
-        });
+        };
+        let (classes, served) =
+            crew.join(|| scene.numbering.places().map(class).collect(), || [0, 1, 2].map(served_in));
         let mut targets = vec![TargetView::default(); every.count()];
         for (demand, &listed) in every.members().zip(scene.targets().iter().flat_map(|own| &own.listed)) {
             targets[listed].class = all[first..].iter().filter(|service| service.serves(demand)).count() as u8;
