@@ -34,7 +34,7 @@ pub(crate) use sets::{DenseSet, Member, Numbering, Per, SIDE, SparseSet};
 use bound::Claim;
 use instance::{Column, Columns, Goal, Solution};
 use planner::Planner;
-use search::{Incidence, Selection, Terms, Thinning, Weighting};
+use search::{Incidence, Selection, Terms, Weighting};
 
 /// Heights are in metres, and cut down any mast that is taller. `spare` is how much may stay short.
 #[derive(Clone, Copy)]
@@ -209,7 +209,7 @@ pub fn cheapest_sets(sets: &[Vec<usize>], prices: &[u32], effort: f64) -> Vec<us
     let mut selection = Selection::new(&columns, &demands, &[]);
     selection.fill(0, Cost::MAX);
     let terms = Terms { spare: 0, ceiling: Cost::MAX, work: (effort * WORK) as u64, is_stopped: &|| false };
-    let (incidence, mut penalties) = (Incidence::new(&columns, Thinning::none(squares)), Per::filled(64 * squares, 0));
+    let (incidence, mut penalties) = (Incidence::new(&columns, squares), Per::filled(64 * squares, 0));
     let found = Weighting::new(selection, &incidence, &mut penalties).run(terms, &mut fastrand::Rng::with_seed(1));
     let mut chosen = Vec::from_iter(found.enough.into_iter().flat_map(|solution| solution.sites).map(Site::number));
     chosen.sort_unstable();

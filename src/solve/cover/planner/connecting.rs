@@ -6,7 +6,7 @@ use super::Planner;
 use crate::solve::cover::allowance::Allowance;
 use crate::solve::cover::columns::high_sites;
 use crate::solve::cover::instance::{Candidate, Columns, Goal, Linked, Linker, Site, Solution, Stopped};
-use crate::solve::cover::search::{Graph, Incidence, Relays, Selection, Terms, Thinning};
+use crate::solve::cover::search::{Graph, Incidence, Relays, Selection, Terms};
 use crate::solve::cover::sets::{DenseSet, Member, SparseSet};
 
 const ROUNDS: usize = 8;
@@ -134,10 +134,8 @@ impl Planner<'_> {
             work,
             is_stopped: &|| visibility.is_stopped(),
         };
-        let (selection, incidence) = (
-            Selection::new(&columns, &coverable, &self.present),
-            Incidence::new(&columns, Thinning::none(coverable.squares())),
-        );
+        let (selection, incidence) =
+            (Selection::new(&columns, &coverable, &self.present), Incidence::new(&columns, coverable.squares()));
         let [best, last] = Relays::new(selection, &graph, &incidence, &mut self.random).run(terms);
         if visibility.is_stopped() {
             return Err(Stopped);

@@ -10,6 +10,7 @@ use crate::solve::cover::Others;
 use crate::solve::cover::allowance::Allowance;
 use crate::solve::cover::bound::{self, Bound, Claim, Proving, Searched};
 use crate::solve::cover::columns::{Coverers, Generator, Pool, Quota};
+use crate::solve::cover::crew::Crew;
 use crate::solve::cover::demands::Weight;
 use crate::solve::cover::instance::{
     Cost, Crossing, Demand, Goal, Instance, Scope, Site, Solution, Stopped, Visibility,
@@ -95,7 +96,7 @@ impl<'a> Planner<'a> {
                 break;
             }
             self.pool.round += 1;
-            let missing = self.with_recruits(rounds, round == 0, |planner| planner.search(planner.goal, rounds))?;
+            let missing = self.search_with_recruits(rounds, round == 0)?;
             report((0.3 + 0.7 * (round + 1) as f64 / rounds as f64).min(1.0));
             let slack = OVERTIME * self.goal.spare as f64 / self.best.sites.len().max(1) as f64;
             if round + 1 >= rounds && (missing <= self.goal.spare || (missing - self.goal.spare) as f64 > slack) {
@@ -106,7 +107,7 @@ impl<'a> Planner<'a> {
         // The best network was kept as soon as it saw enough, and the same cost can often see more.
         if rounds > 0 && (1..=self.goal.spare).contains(&self.best.missing) {
             self.present.clone_from(&self.best.sites);
-            self.search(Goal { spare: 0, budget: self.best.cost }, rounds)?;
+            self.search(Goal { spare: 0, budget: self.best.cost }, rounds, &[])?;
         }
         self.incidence = None;
         Ok(())
@@ -229,8 +230,9 @@ impl<'a> Planner<'a> {
         )
     }
 
-    /// Spends one round's work of so many, and tells what the present towers then leave short.
-    fn search(&mut self, goal: Goal, rounds: usize) -> Result<Weight, Stopped> {
+    /// Spends one round's work of so many, and tells what the present towers then leave short. The `recruits` are swept
+    /// meanwhile, and join the pool.
+    fn search(&mut self, goal: Goal, rounds: usize, recruits: &[Site]) -> Result<Weight, Stopped> {
         let (Instance { demands, prices, .. }, visibility) = (self.instance, self.visibility);
         let columns = self.pool.columns(self.instance);
         // Demands that the pool cannot serve are short whatever is chosen.
@@ -254,23 +256,23 @@ impl<'a> Planner<'a> {
         // Prices leave more ways to be stuck, so a small search takes turns at both.
         let is_turn = prices.differ() && self.has_all_sites && self.pool.round.is_multiple_of(2);
         let is_by_penalties = are_few != is_turn;
-        let thinning = match is_by_penalties {
-            true => Thinning::none(demands.squares()),
-            false => {
-                let mut random = self.random.fork();
-                self.thinning(in_question, &mut random)
-            }
+        let random = (!is_by_penalties).then(|| self.random.fork());
+        let thinning = random.map(|mut random| self.thinning(in_question, &mut random));
+        let incidence = match (thinning.filter(|own| own.ratio > 1), self.incidence.take()) {
+            (Some(thinning), _) => Incidence::thinned(&columns, thinning, visibility),
+            (None, earlier) => Incidence::after(earlier, &columns, demands.squares()),
         };
-        let incidence = Incidence::after(self.incidence.take(), &columns, thinning);
-        let Found { enough, nearest, was_tried } = if is_by_penalties {
-            Weighting::new(selection, &incidence, &mut self.penalties).run(terms, &mut self.random)
-        } else {
-            Swaps::new(selection, &incidence).run(terms, &mut self.random)
+        let run = || match is_by_penalties {
+            true => Weighting::new(selection, &incidence, &mut self.penalties).run(terms, &mut self.random),
+            false => Swaps::new(selection, &incidence).run(terms, &mut self.random),
         };
+        let (Found { enough, nearest, was_tried }, views) =
+            (visibility as &dyn Crew).join(run, || visibility.views(recruits, self.height));
         self.incidence = Some(incidence).filter(|own| own.thinning.ratio == 1);
         let tried =
             Vec::from_iter(columns.members().filter(|&candidate| was_tried[candidate]).map(|own| columns[own].site));
         tried.into_iter().for_each(|site| self.pool.touch(site));
+        self.pool.insert(recruits, views?);
         let missing = lost + nearest.missing;
         self.present.clone_from(&nearest.sites);
         for solution in enough.into_iter().chain([nearest]) {

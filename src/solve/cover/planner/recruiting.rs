@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::Planner;
 use crate::solve::cover::columns::{Quota, high_sites};
-use crate::solve::cover::crew::Crew;
 use crate::solve::cover::demands::Weight;
 use crate::solve::cover::instance::{Instance, Scope, Site, Stopped};
 use crate::solve::cover::search::Selection;
@@ -87,24 +86,16 @@ impl Planner<'_> {
         end.saturating_sub(5)..end
     }
 
-    /// Runs `search` with one round's new candidates of so many. Those beside the present towers need nothing from it, so they are swept
-    /// meanwhile, for the next.
-    pub(super) fn with_recruits(
-        &mut self,
-        rounds: usize,
-        is_first: bool,
-        search: impl FnOnce(&mut Self) -> Result<Weight, Stopped> + Send,
-    ) -> Result<Weight, Stopped> {
+    /// One round of so many. New candidates beside the present towers need nothing from its search, so they serve the next.
+    pub(super) fn search_with_recruits(&mut self, rounds: usize, is_first: bool) -> Result<Weight, Stopped> {
         let (generated, nearby) = self.share_out(if self.has_all_sites { 0 } else { self.allowance().sweeps / rounds });
         if generated > 0 && !is_first {
             self.generate(generated)?;
         }
         let beside = [self.beside_the_present(nearby, self.scales()), self.with_each_mast(&self.present)].concat();
-        let (beside, visibility, height) = (self.pool.lacking(&beside), self.visibility, self.height);
-        let (searched, views) = (visibility as &dyn Crew).join(|| search(self), || visibility.views(&beside, height));
-        self.pool.insert(&beside, views?);
+        let missing = self.search(self.goal, rounds, &self.pool.lacking(&beside))?;
         self.make_room(&[]);
-        searched
+        Ok(missing)
     }
 
     /// Spends about so many sweeps on generating columns.

@@ -1,6 +1,10 @@
 use super::thinning::Thinning;
-use crate::solve::cover::instance::{Candidate, Columns, Demand, Site};
+use crate::solve::cover::crew::Crew;
+use crate::solve::cover::instance::{Candidate, Column, Columns, Demand, Site};
 use crate::solve::cover::sets::{Member, Per};
+
+/// The views of one job.
+const THINNED_AT_ONCE: usize = 128;
 
 /// The candidates' views again, by block of a [`Thinning`].
 pub(crate) struct Incidence {
@@ -13,38 +17,59 @@ pub(crate) struct Incidence {
 }
 
 impl Incidence {
-    pub fn new(columns: &Columns, thinning: Thinning) -> Self {
-        let (mut starts, mut latest) = (vec![0; thinning.blocks + 1], vec![u32::MAX; thinning.blocks]);
-        for (column, number) in columns.values.iter().zip(0..) {
-            for (block, _) in column.view.squares().map(|square| thinning.of(square)) {
-                starts[block + 1] += usize::from(std::mem::replace(&mut latest[block], number) != number);
-            }
-        }
+    /// Of all the demands, in so many `squares`.
+    pub fn new(columns: &Columns, squares: usize) -> Self {
+        Self::of_blocks(columns, Thinning::none(squares), || columns.values.iter().map(|column| column.view.squares()))
+    }
+
+    pub fn thinned(columns: &Columns, thinning: Thinning, crew: &dyn Crew) -> Self {
+        let samples = crew.map(&mut Vec::from_iter(columns.values.chunks(THINNED_AT_ONCE)), |some| {
+            let (mut seen, mut is_met) = (vec![0; thinning.blocks], vec![false; thinning.blocks]);
+            let sample = |column: &Column| {
+                let mut blocks = Vec::new();
+                for (block, bits) in column.view.squares().map(|square| thinning.of(square)) {
+                    seen[block] |= bits;
+                    blocks.extend((!std::mem::replace(&mut is_met[block], true)).then_some(block));
+                }
+                blocks.iter().for_each(|&block| is_met[block] = false);
+                Vec::from_iter(blocks.into_iter().map(|block| (block, std::mem::take(&mut seen[block]))))
+            };
+            Vec::from_iter(some.iter().map(sample))
+        });
+        Self::of_blocks(columns, thinning, || samples.iter().flatten().map(|sample| sample.iter().copied()))
+    }
+
+    /// `views` gives each column's blocks, once each, with what it sees of them.
+    fn of_blocks<Views: Iterator<Item: Iterator<Item = (usize, u64)>>>(
+        columns: &Columns,
+        thinning: Thinning,
+        views: impl Fn() -> Views,
+    ) -> Self {
+        let mut starts = vec![0; thinning.blocks + 1];
+        views().flatten().for_each(|(block, _)| starts[block + 1] += 1);
         (0..thinning.blocks).for_each(|block| starts[block + 1] += starts[block]);
         let count = starts[thinning.blocks];
         let (mut candidates, mut bits, mut ends) =
             (vec![Candidate::numbered(0); count], vec![0; count], starts.clone());
-        latest.fill(u32::MAX);
-        for (column, number) in columns.values.iter().zip(0..) {
-            for (block, seen) in column.view.squares().map(|square| thinning.of(square)) {
-                ends[block] += usize::from(std::mem::replace(&mut latest[block], number) != number);
-                candidates[ends[block] - 1] = Candidate::numbered(number as usize);
-                bits[ends[block] - 1] |= seen;
+        for (view, candidate) in views().zip(columns.members()) {
+            for (block, seen) in view {
+                (candidates[ends[block]], bits[ends[block]]) = (candidate, seen);
+                ends[block] += 1;
             }
         }
         Self { thinning, sites: columns.values.iter().map(|column| column.site).collect(), starts, candidates, bits }
     }
 
-    /// The same as a new one. Where neither is thinned it is made of the `earlier`, whose sites must have kept their views.
-    pub fn after(earlier: Option<Self>, columns: &Columns, thinning: Thinning) -> Self {
-        let Some(mut own) = earlier.filter(|earlier| earlier.thinning.ratio == 1 && thinning.ratio == 1) else {
-            return Self::new(columns, thinning);
+    /// The same as a new one, made of any `earlier` that is not thinned, whose sites must have kept their views.
+    pub fn after(earlier: Option<Self>, columns: &Columns, squares: usize) -> Self {
+        let Some(mut own) = earlier.filter(|earlier| earlier.thinning.ratio == 1) else {
+            return Self::new(columns, squares);
         };
         let find = |site| columns.values.binary_search_by_key(site, |column| column.site).ok();
         own.renumber(&own.sites.values.iter().map(|site| find(site).map(Candidate::numbered)).collect());
         let is_new = |&candidate: &Candidate| own.sites.values.binary_search(&columns[candidate].site).is_err();
         let new: Per<Candidate, Candidate> = columns.members().filter(is_new).collect();
-        let mut added = Self::new(&new.values.iter().map(|&candidate| columns[candidate]).collect(), thinning);
+        let mut added = Self::new(&new.values.iter().map(|&candidate| columns[candidate]).collect(), squares);
         added.candidates.iter_mut().for_each(|candidate| *candidate = new[*candidate]);
         own.merge(&added);
         Self { sites: columns.values.iter().map(|column| column.site).collect(), ..own }
@@ -114,11 +139,11 @@ impl Incidence {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solve::cover::instance::Column;
+    use crate::solve::cover::crew::Backwards;
     use crate::solve::cover::sets::SparseSet;
 
     #[test]
-    fn one_made_of_an_earlier_is_the_same_as_a_new_one() {
+    fn it_lists_who_sees_into_each_block_whether_new_thinned_or_made_of_an_earlier() {
         const SQUARES: usize = 16;
         let mut random = fastrand::Rng::with_seed(1);
         let mut view = |site: usize| {
@@ -130,10 +155,19 @@ mod tests {
             let share = [0.0, 0.2, 0.9, 1.0][random.usize(..4)];
             let sites = (0..views.len()).filter(|_| random.f64() < share);
             let columns: Columns = sites.map(|site| Column::of_set(Site::numbered(site), 1, &views[site])).collect();
-            let side = if random.usize(..8) == 0 { 2 } else { 1 };
-            let thinning = || Thinning::new(SQUARES, Some(4), side, &mut fastrand::Rng::with_seed(round));
-            let (own, new) = (Incidence::after(earlier, &columns, thinning()), Incidence::new(&columns, thinning()));
-            assert!((0..new.thinning.blocks).all(|block| own.of(block) == new.of(block)), "round {round}");
+            let own = match random.usize(..4) {
+                0 => Incidence::thinned(&columns, Thinning::new(SQUARES, Some(4), 2, &mut random), &Backwards),
+                _ => Incidence::after(earlier, &columns, SQUARES),
+            };
+            for block in 0..own.thinning.blocks {
+                let seen = |candidate: Candidate| {
+                    let squares = columns[candidate].view.squares().map(|square| own.thinning.of(square));
+                    squares.filter(|square| square.0 == block).map(|square| square.1).reduce(|all, bits| all | bits)
+                };
+                let expected = columns.members().filter_map(|candidate| Some((candidate, seen(candidate)?)));
+                let (candidates, bits) = own.of(block);
+                assert!(candidates.iter().copied().zip(bits.iter().copied()).eq(expected), "round {round}");
+            }
             earlier = Some(own);
         }
     }

@@ -36,7 +36,7 @@ pub(super) struct Terms<'a> {
     pub ceiling: Cost,
     /// Of [`Selection::work`].
     pub work: u64,
-    pub is_stopped: &'a dyn Fn() -> bool,
+    pub is_stopped: &'a (dyn Fn() -> bool + Sync),
 }
 
 /// What a search has met.

@@ -235,7 +235,6 @@ mod tests {
     use super::*;
     use crate::solve::cover::demands::{Demands, Weights};
     use crate::solve::cover::instance::{Column, Columns, Site};
-    use crate::solve::cover::search::Thinning;
     use crate::solve::cover::sets::SparseSet;
 
     #[test]
@@ -248,8 +247,7 @@ mod tests {
             let mut demands = Demands::new(open.clone(), towers_each, Weights::new(&open, weight));
             demands.lessen(&views[12]);
             let columns: Columns = (0..12).map(|site| Column::of_set(Site::numbered(site), 1, &views[site])).collect();
-            let (mut selection, incidence) =
-                (Selection::new(&columns, &demands, &[]), Incidence::new(&columns, Thinning::none(2)));
+            let (mut selection, incidence) = (Selection::new(&columns, &demands, &[]), Incidence::new(&columns, 2));
             let (mut rows, mut penalties) = (Rows::new(&selection), BTreeMap::<Demand, u64>::new());
             for _ in 0..500 {
                 let (demand, candidate) = (all[random.usize(..100)], Candidate::numbered(random.usize(..12)));
