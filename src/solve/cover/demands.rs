@@ -163,11 +163,16 @@ impl Demands {
         Self { levels: self.levels.iter().map(|level| level.without(demands)).collect(), weights: self.weights.clone() }
     }
 
-    /// Those that all of these towers together leave short.
-    pub fn beyond<'a>(&self, views: impl IntoIterator<Item = &'a SparseSet<Demand>>) -> DenseSet<Demand> {
+    /// With all of these towers standing for good.
+    pub fn left_by<'a>(&self, views: impl IntoIterator<Item = &'a SparseSet<Demand>>) -> Self {
         let mut rest = self.clone();
         views.into_iter().for_each(|view| rest.lessen(view));
-        rest.levels.swap_remove(0)
+        rest
+    }
+
+    /// Those that all of these towers together leave short.
+    pub fn beyond<'a>(&self, views: impl IntoIterator<Item = &'a SparseSet<Demand>>) -> DenseSet<Demand> {
+        self.left_by(views).levels.swap_remove(0)
     }
 
     /// What those weigh.

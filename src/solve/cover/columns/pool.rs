@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::solve::cover::demands::Demands;
 use crate::solve::cover::instance::{Columns, Demand, Instance, Site, Stopped, Visibility};
 use crate::solve::cover::sets::{DenseSet, Member, SparseSet};
 
@@ -22,6 +23,8 @@ pub(crate) struct Pool {
     /// Of all views, in squares.
     pub size: usize,
     pub round: usize,
+    /// What all the views leave of the demands, from when that is asked until a view is evicted.
+    unserved: Option<Demands>,
 }
 
 impl Pool {
@@ -46,8 +49,10 @@ impl Pool {
         sites.into_iter().rev().map(|(.., site)| site)
     }
 
-    pub fn views(&self) -> impl Iterator<Item = &SparseSet<Demand>> {
-        self.entries.values().map(|entry| &entry.view)
+    /// The `demands` that all its views together leave short. They must be the same at each call.
+    pub fn beyond(&mut self, demands: &Demands) -> DenseSet<Demand> {
+        let views = self.entries.values().map(|entry| &entry.view);
+        self.unserved.get_or_insert_with(|| demands.left_by(views)).open().clone()
     }
 
     pub fn columns(&self, instance: &Instance) -> Columns<'_> {
@@ -66,6 +71,7 @@ impl Pool {
     pub fn insert(&mut self, new: &[Site], views: Vec<SparseSet<Demand>>) {
         for (&site, view) in new.iter().zip(views) {
             self.size += OVERHEAD + view.size();
+            self.unserved.iter_mut().for_each(|unserved| unserved.lessen(&view));
             self.entries.insert(site, Entry { view, round: self.round, was_tried: false });
         }
     }
@@ -94,7 +100,32 @@ impl Pool {
             if self.size <= room {
                 break;
             }
+            self.unserved = None;
             self.size -= self.entries.remove(&site).map_or(0, |entry| OVERHEAD + entry.view.size());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::cover::demands::Weights;
+
+    #[test]
+    fn it_knows_what_its_views_leave_short_as_they_come_and_go() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let all = Vec::from_iter((0..128).map(Demand::numbered));
+        let (demands, mut pool) = (Demands::new(DenseSet::of(2, all.clone()), 2, Weights::default()), Pool::default());
+        for site in (0..60).map(Site::numbered) {
+            let seen = Vec::from_iter(all.iter().copied().filter(|_| random.bool()));
+            pool.insert(&[site], vec![SparseSet::of(&seen)]);
+            if random.usize(..4) == 0 {
+                pool.shrink(pool.size / 2, &DenseSet::empty(1));
+            }
+            let seers =
+                |demand| pool.entries.values().filter(move |entry| entry.view.members().any(|own| own == demand));
+            let short = Vec::from_iter(all.iter().copied().filter(|&demand| seers(demand).count() < 2));
+            assert!(pool.beyond(&demands).members().eq(short));
         }
     }
 }

@@ -234,9 +234,8 @@ impl<'a> Planner<'a> {
     /// meanwhile, and join the pool.
     fn search(&mut self, goal: Goal, rounds: usize, recruits: &[Site]) -> Result<Weight, Stopped> {
         let (Instance { demands, prices, .. }, visibility) = (self.instance, self.visibility);
-        let columns = self.pool.columns(self.instance);
         // Demands that the pool cannot serve are short whatever is chosen.
-        let beyond = demands.beyond(self.pool.views());
+        let (beyond, columns) = (self.pool.beyond(demands), self.pool.columns(self.instance));
         let (coverable, lost) = (demands.without(&beyond), demands.weights.of_set(&beyond));
         let spare = goal.spare.saturating_sub(lost);
         let mut selection = Selection::new(&columns, &coverable, &self.present);

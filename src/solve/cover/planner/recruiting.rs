@@ -31,7 +31,7 @@ impl Planner<'_> {
         }
         self.has_all_sites = self.pool.len() == sites;
         if self.has_all_sites {
-            self.generator.coverers.uncoverable = instance.demands.beyond(self.pool.views());
+            self.generator.coverers.uncoverable = self.pool.beyond(&instance.demands);
         }
         Ok(())
     }
