@@ -50,7 +50,7 @@ fn imports_point_only_downwards_in_the_table() {
 fn a_module_knows_only_of_the_crates_in_its_row() {
     let table = table();
     let listed = BTreeSet::from_iter(table.values().flat_map(|(_, crates)| crates));
-    assert!(["gdal", "polars_parquet", "rayon", "clap"].iter().all(|name| listed.contains(&name.to_string())));
+    assert!(["gdal", "parquet", "rayon", "clap"].iter().all(|name| listed.contains(&name.to_string())));
     for (module, path, code) in sources() {
         for name in roots(&code).into_iter().map(|root| root.trim_end_matches("_sys").to_owned()) {
             assert!(!listed.contains(&name) || table[&module].1.contains(&name), "{path} uses {name}");

@@ -52,7 +52,7 @@ class Deb(InScratch):
 
     def test_it_holds_the_licence_texts_of_what_it_is_made_of(self):
         copyright = (self.usr / "share/doc/watchtower/copyright").read_text(encoding="utf-8")
-        for source in [r"highs-sys v\S+: HiGHS/LICENSE", r"polars-parquet v\S+: LICENSE", r"laz v\S+: LICENSE"]:
+        for source in [r"highs-sys v\S+: HiGHS/LICENSE", r"parquet v\S+: LICENSE", r"laz v\S+: LICENSE"]:
             self.assertRegex(copyright, source)
         for words in ["TERMS AND CONDITIONS FOR USE", "Redistribution and use in source", "Andrew Gallant"]:
             self.assertIn(words, copyright)

@@ -1,18 +1,16 @@
-//! GeoParquet 1.1 through polars: WKB, and the CRS as PROJJSON.
+//! GeoParquet 1.1: WKB, and the CRS as PROJJSON.
 
 use std::fs::File;
-use std::io::BufWriter;
 use std::path::Path;
+use std::sync::Arc;
 
-use polars_arrow::array::{Array, BinaryViewArray, BooleanArray, Float64Array, Int64Array, Utf8ViewArray};
-use polars_arrow::datatypes::{ArrowDataType, ArrowSchema, Field};
-use polars_arrow::legacy::error::PolarsError;
-use polars_parquet::parquet::error::ParquetError;
-use polars_parquet::write::{
-    CompressedPage, CompressionOptions, Compressor, DynIter, DynStreamingIterator, Encoding, FallibleStreamingIterator,
-    FileWriter, KeyValue, ParquetType, StatisticsOptions, Version, WriteOptions, array_to_pages,
-    schema_to_metadata_key, to_nested, to_parquet_leaves,
-};
+use parquet::basic::{Compression, LogicalType, Repetition, Type as PhysicalType, ZstdLevel};
+use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DataType, DoubleType, Int64Type};
+use parquet::errors::ParquetError;
+use parquet::file::metadata::KeyValue;
+use parquet::file::properties::{EnabledStatistics, WriterProperties};
+use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
+use parquet::schema::types::{Type, TypePtr};
 use serde_json::json;
 
 use super::geometry::{row_placer, wkb};
@@ -21,121 +19,121 @@ use crate::report::{Header, SurveyNote, Writer};
 use crate::survey::Description;
 
 const ROWS_PER_GROUP: usize = 16_384;
+const GEOMETRY: &str = "geometry";
 
 /// The values of one column that are not yet written.
-enum Pending {
-    Text(for<'a> fn(Row<'a>) -> Option<&'a str>, Vec<Option<String>>),
-    Integer(fn(Row) -> Option<i64>, Vec<Option<i64>>),
-    Real(fn(Row) -> Option<f64>, Vec<Option<f64>>),
-    Flag(fn(Row) -> Option<bool>, Vec<Option<bool>>),
+struct Chunk<T: DataType> {
+    present: Vec<T::T>,
+    /// For each row, 1 if it has a value and 0 if not.
+    definition_levels: Vec<i16>,
 }
 
-struct Group {
-    columns: Vec<(&'static str, Pending)>,
-    geometries: Vec<Option<Vec<u8>>>,
-}
-
-struct Filled {
-    name: &'static str,
-    values: Box<dyn Array>,
-}
-
-impl Group {
-    fn take_columns(&mut self) -> Vec<Filled> {
-        let own = self.columns.iter_mut().map(|(name, pending)| {
-            let values = match pending {
-                Pending::Text(_, values) => Utf8ViewArray::from_slice(std::mem::take(values)).boxed(),
-                Pending::Integer(_, values) => Int64Array::from(std::mem::take(values)).boxed(),
-                Pending::Flag(_, values) => BooleanArray::from(std::mem::take(values)).boxed(),
-                Pending::Real(_, values) => Float64Array::from(std::mem::take(values)).boxed(),
-            };
-            Filled { name, values }
-        });
-        let geometries = BinaryViewArray::from_slice(std::mem::take(&mut self.geometries)).boxed();
-        own.chain([Filled { name: "geometry", values: geometries }]).collect()
+impl<T: DataType> Chunk<T> {
+    fn new() -> Self {
+        Self { present: Vec::new(), definition_levels: Vec::new() }
     }
+
+    fn push(&mut self, value: Option<T::T>) {
+        self.definition_levels.push(value.is_some().into());
+        self.present.extend(value);
+    }
+
+    fn drain_into(&mut self, group: &mut SerializedRowGroupWriter<File>) -> Result<(), Failure> {
+        let Self { present, definition_levels } = std::mem::replace(self, Self::new());
+        let mut column = group.next_column()?.ok_or("the schema lacks a column")?;
+        column.typed::<T>().write_batch(&present, Some(&definition_levels), None).map_err(cause)?;
+        column.close().map_err(cause)
+    }
+}
+
+enum Pending {
+    Text(for<'a> fn(Row<'a>) -> Option<&'a str>, Chunk<ByteArrayType>),
+    Integer(fn(Row) -> Option<i64>, Chunk<Int64Type>),
+    Real(fn(Row) -> Option<f64>, Chunk<DoubleType>),
+    Flag(fn(Row) -> Option<bool>, Chunk<BoolType>),
 }
 
 struct Parquet<'a> {
     header: &'a Header,
     shape: Shape,
-    group: Group,
-    out: FileWriter<BufWriter<File>>,
-    metadata: Vec<KeyValue>,
+    columns: Vec<Pending>,
+    geometries: Chunk<ByteArrayType>,
+    out: SerializedFileWriter<File>,
 }
 
-fn schema(columns: &[Filled]) -> ArrowSchema {
-    columns.iter().map(|column| Field::new(column.name.into(), column.values.dtype().clone(), true)).collect()
+/// The system's own error, such as a full disk, where it is one.
+fn cause(error: ParquetError) -> Failure {
+    match error {
+        ParquetError::External(inner) => inner,
+        other => other.into(),
+    }
+}
+
+fn field(name: &str, physical: PhysicalType, logical: Option<LogicalType>) -> Result<TypePtr, ParquetError> {
+    let builder = Type::primitive_type_builder(name, physical).with_repetition(Repetition::OPTIONAL);
+    builder.with_logical_type(logical).build().map(Arc::new)
 }
 
 pub(crate) fn create<'a>(path: &Path, header: &'a Header) -> Result<Box<dyn Writer + 'a>, Failure> {
-    let pending = |&Column { name, getter }| match getter {
-        Getter::Text(get) => (name, Pending::Text(get, Vec::new())),
-        Getter::Integer(get) => (name, Pending::Integer(get, Vec::new())),
-        Getter::Flag(get) => (name, Pending::Flag(get, Vec::new())),
-        Getter::Real(get) => (name, Pending::Real(get, Vec::new())),
-    };
-    let mut group = Group { columns: header.layout.columns.iter().map(pending).collect(), geometries: Vec::new() };
-    let columns = group.take_columns();
     // A missing `crs` would mean WGS 84; null means unknown.
     let crs = header.crs.as_ref().map(|crs| crs.projjson()).transpose()?;
     let shape = Layer::of_rows(&header.layout).shape;
     let kind = if shape == Shape::Point { "Point" } else { "LineString" };
     let mut geo = json!({
         "version": "1.1.0",
-        "primary_column": "geometry",
-        "columns": {"geometry": {"encoding": "WKB", "geometry_types": [kind], "crs": crs}},
+        "primary_column": GEOMETRY,
+        "columns": {GEOMETRY: {"encoding": "WKB", "geometry_types": [kind], "crs": crs}},
     });
     if let Some(year) = header.crs.as_ref().and_then(|crs| crs.epoch) {
-        geo["columns"]["geometry"]["epoch"] = year.into();
-    }
-    // polars would declare view types, which the Arrow in many QGIS installs predates.
-    let mut arrow = schema(&columns);
-    for field in arrow.iter_values_mut() {
-        match field.dtype {
-            ArrowDataType::Utf8View => field.dtype = ArrowDataType::Utf8,
-            ArrowDataType::BinaryView => field.dtype = ArrowDataType::Binary,
-            _ => {}
-        }
+        geo["columns"][GEOMETRY]["epoch"] = year.into();
     }
     let metadata = vec![
-        schema_to_metadata_key(&arrow),
         KeyValue::new("geo".into(), geo.to_string()),
         KeyValue::new("watchtower".into(), header.provenance.to_string()),
     ];
-    let (statistics, compression) = (StatisticsOptions::default(), CompressionOptions::Zstd(None));
-    let options = WriteOptions { statistics, compression, version: Version::V1, data_page_size: None };
-    // polars writes its headers a byte at a time, and flushes at the end.
-    let file = BufWriter::new(File::create(path)?);
-    let out = FileWriter::try_new(file, schema(&columns), options)?;
-    Ok(Box::new(Parquet { header, shape, group, out, metadata }))
-}
-
-fn pages(
-    array: &dyn Array,
-    kind: &ParquetType,
-    options: WriteOptions,
-) -> Result<DynStreamingIterator<'static, CompressedPage, PolarsError>, PolarsError> {
-    let (leaf, nesting) = (to_parquet_leaves(kind.clone()).remove(0), to_nested(array, kind)?.remove(0));
-    let has_text = array.dtype() == &ArrowDataType::Utf8View && array.null_count() < array.len();
-    let encoding = if has_text { Encoding::RleDictionary } else { Encoding::Plain };
-    let pages = array_to_pages(array, leaf, &nesting, options, encoding)?;
-    let pages = pages.map(|page| page.map_err(ParquetError::from));
-    Ok(DynStreamingIterator::new(Compressor::new(pages, options.compression, Vec::new()).map_err(PolarsError::from)))
+    let mut properties = WriterProperties::builder()
+        .set_key_value_metadata(Some(metadata))
+        .set_compression(Compression::ZSTD(ZstdLevel::default()))
+        .set_dictionary_enabled(false)
+        .set_statistics_enabled(EnabledStatistics::Chunk)
+        .set_column_statistics_enabled(GEOMETRY.into(), EnabledStatistics::None);
+    let (mut columns, mut fields) = (Vec::new(), Vec::new());
+    for &Column { name, getter } in &header.layout.columns {
+        let (pending, physical, logical) = match getter {
+            Getter::Text(get) => {
+                properties = properties.set_column_dictionary_enabled(name.into(), true);
+                (Pending::Text(get, Chunk::new()), PhysicalType::BYTE_ARRAY, Some(LogicalType::String))
+            }
+            Getter::Integer(get) => (Pending::Integer(get, Chunk::new()), PhysicalType::INT64, None),
+            Getter::Real(get) => (Pending::Real(get, Chunk::new()), PhysicalType::DOUBLE, None),
+            Getter::Flag(get) => (Pending::Flag(get, Chunk::new()), PhysicalType::BOOLEAN, None),
+        };
+        columns.push(pending);
+        fields.push(field(name, physical, logical)?);
+    }
+    fields.push(field(GEOMETRY, PhysicalType::BYTE_ARRAY, None)?);
+    let schema = Type::group_type_builder("root").with_fields(fields).build()?;
+    let out =
+        SerializedFileWriter::new(File::create(path)?, schema.into(), properties.build().into()).map_err(cause)?;
+    Ok(Box::new(Parquet { header, shape, columns, geometries: Chunk::new(), out }))
 }
 
 impl Parquet<'_> {
     fn write_group(&mut self) -> Result<(), Failure> {
-        let rows = self.group.geometries.len();
-        if rows > 0 {
-            let (kinds, options) = (self.out.parquet_schema().fields().to_vec(), self.out.options());
-            let columns = self.group.take_columns().into_iter().zip(kinds);
-            self.out.write(
-                rows as u64,
-                DynIter::new(columns.map(|(column, kind)| pages(&*column.values, &kind, options))),
-            )?;
+        if self.geometries.definition_levels.is_empty() {
+            return Ok(());
         }
-        Ok(())
+        let mut group = self.out.next_row_group()?;
+        for pending in &mut self.columns {
+            match pending {
+                Pending::Text(_, chunk) => chunk.drain_into(&mut group)?,
+                Pending::Integer(_, chunk) => chunk.drain_into(&mut group)?,
+                Pending::Real(_, chunk) => chunk.drain_into(&mut group)?,
+                Pending::Flag(_, chunk) => chunk.drain_into(&mut group)?,
+            }
+        }
+        self.geometries.drain_into(&mut group)?;
+        group.close().map(drop).map_err(cause)
     }
 }
 
@@ -144,17 +142,17 @@ impl Writer for Parquet<'_> {
         let place = row_placer(&self.header.layout, survey, self.header.crs.as_ref())?;
         for record in records {
             let row = self.header.row(survey, record);
-            for (_, pending) in &mut self.group.columns {
+            for pending in &mut self.columns {
                 match pending {
-                    Pending::Text(get, values) => values.push(get(row).map(str::to_owned)),
-                    Pending::Integer(get, values) => values.push(get(row)),
-                    Pending::Flag(get, values) => values.push(get(row)),
-                    Pending::Real(get, values) => values.push(get(row)),
+                    Pending::Text(get, chunk) => chunk.push(get(row).map(ByteArray::from)),
+                    Pending::Integer(get, chunk) => chunk.push(get(row)),
+                    Pending::Real(get, chunk) => chunk.push(get(row)),
+                    Pending::Flag(get, chunk) => chunk.push(get(row)),
                 }
             }
             let points = place(record)?;
-            self.group.geometries.push((!points.is_empty()).then(|| wkb(self.shape, &[points])));
-            if self.group.geometries.len() == ROWS_PER_GROUP {
+            self.geometries.push((!points.is_empty()).then(|| wkb(self.shape, &[points]).into()));
+            if self.geometries.definition_levels.len() == ROWS_PER_GROUP {
                 self.write_group()?;
             }
         }
@@ -163,7 +161,6 @@ impl Writer for Parquet<'_> {
 
     fn finish(mut self: Box<Self>, _notes: &[SurveyNote]) -> Result<(), Failure> {
         self.write_group()?;
-        self.out.end(Some(self.metadata))?;
-        Ok(())
+        self.out.close().map(drop).map_err(cause)
     }
 }

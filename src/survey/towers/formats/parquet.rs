@@ -2,15 +2,14 @@
 
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{Cursor, Read, Seek, SeekFrom};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use gdal::vector::Geometry;
-use polars_arrow::array::{Array, BinaryViewArray, PrimitiveArray, StaticArray, Utf8ViewArray, new_empty_array};
-use polars_arrow::datatypes::{ArrowDataType, Field};
-use polars_arrow::types::NativeType;
-use polars_parquet::read::schema::parquet_to_arrow_schema;
-use polars_parquet::read::{BasicDecompressor, FileMetadata, PageReader, column_iter_to_arrays, read_metadata};
+use parquet::basic::{ConvertedType, Repetition, Type as PhysicalType};
+use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::record::Field;
+use parquet::schema::types::{Type, TypePtr};
 use serde_json::Value;
 
 use crate::error::{Error, Result};
@@ -22,59 +21,71 @@ use crate::survey::towers::sheet::{Cell, Row, Sheet};
 use crate::survey::{Crs, Survey};
 
 fn refusal(path: &Path, cause: impl Display) -> Error {
-    // Some of polars' messages quote a whole schema.
+    // Some of the library's messages quote a whole schema or value.
     let cause: String = cause.to_string().lines().next().unwrap_or_default().chars().take(120).collect();
     Error::input(path, format!("it cannot be read as Parquet: {cause}; give it as a GeoPackage"))
 }
 
-/// Of a column that holds numbers or text. It is called with a row.
-fn cells(values: &dyn Array) -> Option<Box<dyn Fn(usize) -> Cell + '_>> {
-    fn numbers<T: NativeType>(
-        values: &dyn Array,
-        read: impl Fn(T) -> f64 + 'static,
-    ) -> Option<Box<dyn Fn(usize) -> Cell + '_>> {
-        let values: &PrimitiveArray<T> = values.as_any().downcast_ref()?;
-        Some(Box::new(move |row| values.get(row).map(&read).map_or(Cell::Empty, Cell::of_number)))
-    }
-    match *values.dtype() {
-        ArrowDataType::Int8 => numbers::<i8>(values, f64::from),
-        ArrowDataType::Int16 => numbers::<i16>(values, f64::from),
-        ArrowDataType::Int32 => numbers::<i32>(values, f64::from),
-        ArrowDataType::Int64 => numbers(values, |whole: i64| whole as f64),
-        ArrowDataType::UInt8 => numbers::<u8>(values, f64::from),
-        ArrowDataType::UInt16 => numbers::<u16>(values, f64::from),
-        ArrowDataType::UInt32 => numbers::<u32>(values, f64::from),
-        ArrowDataType::UInt64 => numbers(values, |whole: u64| whole as f64),
-        ArrowDataType::Float32 => numbers::<f32>(values, f64::from),
-        ArrowDataType::Float64 => numbers::<f64>(values, f64::from),
-        ArrowDataType::Decimal(_, scale) => {
-            numbers(values, move |digits: i128| digits as f64 / 10f64.powi(scale as i32))
-        }
-        _ => {
-            let texts: &Utf8ViewArray = values.as_any().downcast_ref()?;
-            Some(Box::new(|row| texts.get(row).map_or(Cell::Empty, Cell::of_text)))
-        }
-    }
+/// `parquet` may panic on bytes that no writer wrote.
+fn guarded<T>(path: &Path, decode: impl FnOnce() -> Result<T, Box<dyn std::error::Error>>) -> Result<T> {
+    let outcome = catch_unwind(AssertUnwindSafe(decode));
+    outcome.unwrap_or_else(|_| Err("it is damaged".into())).map_err(|cause| refusal(path, cause))
 }
 
-/// A column's values, in runs of rows.
-fn read_column(
-    mut file: &File,
-    metadata: &FileMetadata,
-    field: &Field,
-) -> Result<Vec<Box<dyn Array>>, Box<dyn std::error::Error>> {
-    let mut runs = Vec::new();
-    for chunk in metadata.row_groups.iter().filter_map(|group| group.columns_under_root_iter(&field.name)?.next()) {
-        let (place, mut bytes) = (chunk.byte_range(), Vec::new());
-        file.seek(SeekFrom::Start(place.start))?;
-        file.take(place.end - place.start).read_to_end(&mut bytes)?;
-        let pages = PageReader::new(Cursor::new(bytes.into()), chunk, Vec::new(), usize::MAX);
-        let (pages, kind) = (BasicDecompressor::new(pages, Vec::new()), &chunk.descriptor().descriptor.primitive_type);
-        runs.extend(column_iter_to_arrays(vec![pages], vec![kind], field.clone(), None)?.0);
+/// Whether it has one value a row.
+fn is_plain(column: &Type) -> bool {
+    column.is_primitive() && column.get_basic_info().repetition() != Repetition::REPEATED
+}
+
+fn holds_numbers_or_text(column: &Type) -> bool {
+    use ConvertedType::*;
+    use PhysicalType::{DOUBLE, FLOAT, INT32, INT64};
+    let info = column.get_basic_info();
+    is_plain(column)
+        && match info.converted_type() {
+            UTF8 | ENUM | DECIMAL | INT_8 | INT_16 | INT_32 | INT_64 | UINT_8 | UINT_16 | UINT_32 | UINT_64 => true,
+            NONE => {
+                info.logical_type_ref().is_none()
+                    && matches!(column.get_physical_type(), INT32 | INT64 | FLOAT | DOUBLE)
+            }
+            _ => false,
+        }
+}
+
+fn cell(value: &Field) -> Cell {
+    Cell::of_number(match *value {
+        Field::Byte(number) => number.into(),
+        Field::Short(number) => number.into(),
+        Field::Int(number) => number.into(),
+        Field::Long(number) => number as f64,
+        Field::UByte(number) => number.into(),
+        Field::UShort(number) => number.into(),
+        Field::UInt(number) => number.into(),
+        Field::ULong(number) => number as f64,
+        Field::Float(number) => number.into(),
+        Field::Double(number) => number,
+        Field::Decimal(ref number) => {
+            // In two's complement, from the highest byte.
+            let sign = -i128::from(number.data().first().is_some_and(|&first| first >= 128));
+            let digits = number.data().iter().fold(sign, |higher, &byte| higher << 8 | i128::from(byte));
+            digits as f64 / 10f64.powi(number.scale())
+        }
+        Field::Str(ref text) => return Cell::of_text(text),
+        _ => return Cell::Empty,
+    })
+}
+
+/// Of a plain column.
+fn read_column(file: &dyn FileReader, column: &TypePtr) -> Result<Vec<Field>, Box<dyn std::error::Error>> {
+    let metadata = file.metadata().file_metadata();
+    let only = Type::group_type_builder(metadata.schema().name()).with_fields(vec![column.clone()]).build()?;
+    let mut values = Vec::new();
+    for row in file.get_row_iter(Some(only))? {
+        values.extend(row?.into_columns().into_iter().map(|(_, value)| value));
     }
-    match runs.iter().map(|run| run.len()).sum::<usize>() == metadata.num_rows {
-        true => Ok(runs),
-        false => Err(format!("its column {} lacks rows", field.name).into()),
+    match values.len() as i64 == metadata.num_rows() {
+        true => Ok(values),
+        false => Err(format!("its column {} lacks rows", column.name()).into()),
     }
 }
 
@@ -97,46 +108,44 @@ fn geometry_column(geo: &str) -> Result<(String, Option<Crs>), String> {
 }
 
 pub(super) fn read(survey: &Survey, path: &Path, warnings: &mut Vec<String>) -> Result<Sheet> {
-    let mut file = File::open(path).map_err(|error| Error::unreadable(path, error))?;
-    let metadata = read_metadata(&mut file).map_err(|cause| refusal(path, cause))?;
-    // Arrow's own schema, which the file may hold too, can name extension types that polars does not know, as GeoPandas' does.
-    let schema = parquet_to_arrow_schema(metadata.schema().fields());
+    let file = File::open(path).map_err(|error| Error::unreadable(path, error))?;
+    let file = guarded(path, || Ok(SerializedFileReader::new(file)?))?;
+    let metadata = file.metadata().file_metadata();
+    let schema = metadata.schema().get_fields();
     let column = |name: &str| {
-        let field = schema.get(name).filter(|field| !field.dtype.is_nested());
-        let field = field.ok_or_else(|| refusal(path, format!("it has no plain column {name}")))?;
-        read_column(&file, &metadata, field).map_err(|cause| refusal(path, cause))
+        let column = schema.iter().find(|own| own.name() == name && is_plain(own));
+        let column = column.ok_or_else(|| refusal(path, format!("it has no plain column {name}")))?;
+        guarded(path, || read_column(&file, column))
     };
-    let geo = metadata
-        .key_value_metadata
-        .iter()
-        .flatten()
-        .find(|entry| entry.key == "geo")
-        .and_then(|entry| entry.value.clone());
+    let geo = metadata.key_value_metadata().into_iter().flatten().find(|entry| entry.key == "geo");
+    let geo = geo.and_then(|entry| entry.value.clone());
     let geometry = geo.map(|geo| geometry_column(&geo)).transpose().map_err(|cause| refusal(path, cause))?;
 
-    let is_plain = |field: &&Field| cells(&*new_empty_array(field.dtype.clone())).is_some();
-    let names = Vec::from_iter(schema.iter_values().filter(is_plain).map(|field| field.name.to_string()));
+    let names =
+        Vec::from_iter(schema.iter().filter(|own| holds_numbers_or_text(own)).map(|own| own.name().to_string()));
     let columns = Columns::of_header(&names).or(geometry.as_ref().map(|_| Columns::of(&names))).ok_or_else(|| {
         Error::input(path, "it has no `geo` metadata, and no columns x,y or lon,lat; name its columns so")
     })?;
     let values = columns.0.iter().map(|own| column(&own.heading)).collect::<Result<Vec<_>>>()?;
     let shapes = geometry.as_ref().map(|(name, crs)| Ok::<_, Error>((column(name)?, crs))).transpose()?;
 
-    let row = |number: usize| Row { label: format!("row {number}"), cells: Vec::new(), parts: Vec::new() };
-    let mut rows = Vec::from_iter((1..=metadata.num_rows).map(row));
-    for runs in values {
-        let own = runs.iter().filter_map(|run| Some((0..run.len()).map(cells(&**run)?))).flatten();
-        rows.iter_mut().zip(own).for_each(|(row, cell)| row.cells.push(cell));
-    }
-    if let Some((runs, crs)) = shapes {
+    let row = |number: usize| Row {
+        label: format!("row {}", number + 1),
+        cells: values.iter().map(|column| cell(&column[number])).collect(),
+        parts: Vec::new(),
+    };
+    let mut rows = Vec::from_iter((0..metadata.num_rows() as usize).map(row));
+    if let Some((shapes, crs)) = shapes {
         survey.warn_of_crs(path, crs.as_ref(), warnings);
         let footprint = Footprint::new(&survey.description, crs.as_ref(), 0.0)?;
-        let runs: Option<Vec<&BinaryViewArray>> = runs.iter().map(|run| run.as_any().downcast_ref()).collect();
-        let runs = runs.ok_or_else(|| refusal(path, "its geometry is not WKB"))?;
-        for (row, wkb) in rows.iter_mut().zip(runs.into_iter().flatten()) {
-            match wkb.map(Geometry::from_wkb).transpose().map_err(|cause| refusal(path, cause))? {
-                Some(geometry) => collect(&geometry, &footprint, Polygons::Areas, &mut row.parts),
-                None => row.parts.push(Shape::Other),
+        for (row, shape) in rows.iter_mut().zip(shapes) {
+            match shape {
+                Field::Bytes(wkb) => {
+                    let geometry = Geometry::from_wkb(wkb.data()).map_err(|cause| refusal(path, cause))?;
+                    collect(&geometry, &footprint, Polygons::Areas, &mut row.parts);
+                }
+                Field::Null => row.parts.push(Shape::Other),
+                _ => return Err(refusal(path, "its geometry is not WKB")),
             }
         }
     }
