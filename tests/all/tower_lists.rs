@@ -1,5 +1,6 @@
 //! Lists of towers as people keep them. An ordinary one gives the clean list's viewshed.
 
+use crate::support::parquet::Parquet;
 use crate::support::raster::Raster;
 use crate::support::{Run, Scratch};
 
@@ -219,5 +220,26 @@ fn a_shortest_tower_is_not_moved_in_silence() {
     lists.scratch.run("tiles dem.tif --error 0 --tile-size 8 --base anywhere -o t.csv -o t.gpkg -o t.parquet").exits(0);
     for report in ["t.csv", "t.gpkg", "t.parquet"] {
         lists.look(report).exits(0).says(&["moved to a cell's centre", "--base vertex"]);
+    }
+}
+
+#[test]
+fn a_parquet_column_outside_its_file_is_refused() {
+    let lists = Lists::new();
+    lists.scratch.run("tiles dem.tif --error 0 --tile-size 8 -o t.parquet").exits(0);
+    let path = lists.scratch.path("t.parquet");
+    let (whole, file) = (std::fs::read(&path).unwrap(), Parquet::open(&path));
+    let look = |footer: Vec<u8>| {
+        lists.scratch.write("changed.parquet", [whole.clone(), footer].concat());
+        lists.look("changed.parquet")
+    };
+    look(file.footer(|chunk| chunk)).exits(0);
+    for footer in [
+        file.footer(|chunk| chunk.set_data_page_offset(-4)),
+        file.footer(|chunk| chunk.set_dictionary_page_offset(Some(-4))),
+        file.footer(|chunk| chunk.set_total_compressed_size(-1)),
+        file.footer(|chunk| chunk.set_total_compressed_size(i64::MAX)),
+    ] {
+        look(footer).exits(2).says(&["changed.parquet", "a column lies outside the file"]);
     }
 }

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::path::Path;
 
+use parquet::file::metadata::{ColumnChunkMetaDataBuilder, ParquetMetaDataWriter};
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
 pub struct Parquet(SerializedFileReader<File>);
@@ -14,6 +15,17 @@ impl Parquet {
 
     pub fn entry(&self, key: &str) -> Option<String> {
         self.0.metadata().file_metadata().key_value_metadata()?.iter().find(|entry| entry.key == key)?.value.clone()
+    }
+
+    /// A footer which, at the end of the file, replaces what the file says of each column's place.
+    pub fn footer(&self, change: fn(ColumnChunkMetaDataBuilder) -> ColumnChunkMetaDataBuilder) -> Vec<u8> {
+        let mut groups = self.0.metadata().row_groups().to_vec();
+        for chunk in groups.iter_mut().flat_map(|group| group.columns_mut()) {
+            *chunk = change(chunk.clone().into_builder()).build().unwrap();
+        }
+        let (metadata, mut footer) = (self.0.metadata().clone().into_builder().set_row_groups(groups), Vec::new());
+        ParquetMetaDataWriter::new(&mut footer, &metadata.build()).finish().unwrap();
+        footer
     }
 
     /// Each with its name. A value is shown as its column's type, and then itself in brackets.

@@ -7,6 +7,7 @@ use std::path::Path;
 
 use gdal::vector::Geometry;
 use parquet::basic::{ConvertedType, Repetition, Type as PhysicalType};
+use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::record::Field;
 use parquet::schema::types::{Type, TypePtr};
@@ -30,6 +31,22 @@ fn refusal(path: &Path, cause: impl Display) -> Error {
 fn guarded<T>(path: &Path, decode: impl FnOnce() -> Result<T, Box<dyn std::error::Error>>) -> Result<T> {
     let outcome = catch_unwind(AssertUnwindSafe(decode));
     outcome.unwrap_or_else(|_| Err("it is damaged".into())).map_err(|cause| refusal(path, cause))
+}
+
+fn open(path: &Path) -> Result<SerializedFileReader<File>> {
+    let file = File::open(path).map_err(|error| Error::unreadable(path, error))?;
+    let length = file.metadata().map_err(|error| Error::unreadable(path, error))?.len();
+    let file = guarded(path, || Ok(SerializedFileReader::new(file)?))?;
+    // The library trusts these.
+    let is_inside = |chunk: &ColumnChunkMetaData| {
+        let start = chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset());
+        let place = u64::try_from(start).ok().zip(u64::try_from(chunk.compressed_size()).ok());
+        place.is_some_and(|(start, size)| start + size <= length)
+    };
+    match file.metadata().row_groups().iter().flat_map(|group| group.columns()).all(is_inside) {
+        true => Ok(file),
+        false => Err(refusal(path, "it is damaged, for a column lies outside the file")),
+    }
 }
 
 /// Whether it has one value a row.
@@ -108,8 +125,7 @@ fn geometry_column(geo: &str) -> Result<(String, Option<Crs>), String> {
 }
 
 pub(super) fn read(survey: &Survey, path: &Path, warnings: &mut Vec<String>) -> Result<Sheet> {
-    let file = File::open(path).map_err(|error| Error::unreadable(path, error))?;
-    let file = guarded(path, || Ok(SerializedFileReader::new(file)?))?;
+    let file = open(path)?;
     let metadata = file.metadata().file_metadata();
     let schema = metadata.schema().get_fields();
     let column = |name: &str| {
