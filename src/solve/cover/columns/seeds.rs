@@ -2,7 +2,7 @@ use crate::solve::cover::crew::Crew;
 use crate::solve::cover::instance::{Instance, Site, Visibility};
 use crate::solve::cover::sets::members_of;
 
-/// That the sites are shared out in.
+/// The threads share the sites in at most this many parts.
 const MOST_PARTS: usize = 16;
 
 /// Of two sites with their elevations. A tie goes to the first.
