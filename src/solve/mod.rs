@@ -8,6 +8,7 @@ pub(crate) mod calibration;
 pub mod cover;
 pub(crate) mod cpu;
 pub(crate) mod gridding;
+mod lanes;
 pub mod links;
 pub mod network;
 pub mod profile;

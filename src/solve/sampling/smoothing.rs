@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::noise::Key;
+use crate::solve::lanes::Picks;
 
 /// How many lattice points along one axis bear on a cell.
 const TAPS: usize = 8;
@@ -110,12 +111,12 @@ impl TapsOfCells {
         for lane in (0..LANES).step_by(length) {
             let firsts = &self.firsts[lane..][..length];
             let first = firsts[0] as usize;
-            let picks = (S::i32s::from_slice(simd, firsts) - firsts[0]) * 0x0404_0404 + 0x0302_0100;
+            let picks = Picks::<S>::new(S::i32s::from_slice(simd, firsts) - firsts[0]);
             let mut terms = [S::f32s::splat(simd, 0.0); TAPS];
             if firsts[length - 1] as usize - first < length {
                 let near = &noise[first..][..TAPS + length];
                 for (tap, term) in terms.iter_mut().enumerate() {
-                    *term = S::f32s::from_slice(simd, &near[tap..][..length]).swizzle_dyn(picks.bitcast::<S::u8s>());
+                    *term = picks.of(simd, &near[tap..]);
                 }
             } else {
                 // A lattice that is finer than the cells has more points here than a vector holds.

@@ -5,7 +5,7 @@ use super::run::Run;
 use super::wedge::{Crossing, Wedge};
 
 pub(super) const RINGS: usize = 8;
-/// The most cells between a wedge's edges. With those beside them, they fit the bits of a `u128`.
+/// The most cells between a wedge's edges. With those beside them, they fit [`Marks`].
 pub(super) const WIDEST: usize = 120;
 /// Cells are worked out so many at a time, and a vector of as many may be read from any of them.
 const CHUNK: usize = 16;
@@ -27,6 +27,25 @@ pub(super) struct Row {
     pub per_bin: f32,
     /// The cell in column 0, which is just outside the wedge.
     pub first: isize,
+}
+
+/// Some of a row's columns. Each word starts 32 columns after the last, so that a vector's lanes never straddle two.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Marks([u64; 4]);
+
+impl Marks {
+    /// Takes up to 32 `bits`, of which the lowest is `column`'s.
+    #[inline(always)]
+    pub fn add(&mut self, column: isize, bits: u64) {
+        self.0[column as usize / 32 % 4] |= bits << (column as usize % 32);
+    }
+
+    /// A bit for each of the first 64 columns, and for each of the next.
+    #[inline(always)]
+    pub fn halves(self) -> [u64; 2] {
+        let [first, second, third, fourth] = self.0;
+        [first | second << 32, second >> 32 | third | fourth << 32]
+    }
 }
 
 /// What a ring's slopes are worked out from.

@@ -16,8 +16,9 @@
 
 use fearless_simd::prelude::*;
 
-use super::band::{Band, NOTHING, RINGS, Row, Slopes};
+use super::band::{Band, Marks, NOTHING, RINGS, Row, Slopes};
 use super::perspective::Perspective;
+use crate::solve::lanes::Picks;
 
 /// The most lanes that a vector has on any CPU.
 const MOST_LANES: usize = 16;
@@ -84,12 +85,9 @@ struct Crossings<S: Simd> {
     /// The cell behind each ray, and how far behind it is.
     behind: S::f32s,
     to_behind: S::f32s,
-    /// The bytes that pick that cell's value from a vector which starts with the first ray's.
-    picks: S::i32s,
+    /// Of that cell's value, from a vector which starts with the first ray's.
+    picks: Picks<S>,
 }
-
-/// From the bytes of one lane to those of the next.
-const NEXT_LANE: i32 = 0x0404_0404;
 
 impl<S: Simd> Crossings<S> {
     /// `first` is the cell behind the first ray.
@@ -104,23 +102,23 @@ impl<S: Simd> Crossings<S> {
             cell: S::f32s::splat(simd, cell),
             behind: cells + first as f32,
             to_behind: cells.mul_add(-cell, along),
-            picks: further * NEXT_LANE + 0x0302_0100,
+            picks: Picks::new(further),
         }
     }
 
     #[inline(always)]
     fn next_ring(&mut self, does_first_move_on: bool) {
-        let (along, picks) = (self.to_behind + self.steps, self.picks - NEXT_LANE * i32::from(does_first_move_on));
+        let along = self.to_behind + self.steps;
         let moves_on = along.simd_gt(self.cell);
         self.to_behind = moves_on.select(along - self.cell, along);
         self.behind = moves_on.select(self.behind + 1.0, self.behind);
-        self.picks = moves_on.select(picks + NEXT_LANE, picks);
+        self.picks = self.picks.moved(does_first_move_on, moves_on);
     }
 
     /// For each ray, the value of the cell behind it, where the first ray's is in `column`.
     #[inline(always)]
     fn pick(&self, simd: S, slopes: &Slopes, column: isize) -> S::f32s {
-        lanes_from(simd, slopes, column as usize % 128).swizzle_dyn(self.picks.bitcast::<S::u8s>())
+        self.picks.of(simd, &slopes[column as usize % 128..])
     }
 
     /// Those just ahead of the rays.
@@ -211,7 +209,7 @@ impl Fan {
     /// Judges the band's targets, each by the rings before it, and takes its edges in. It marks the columns of those that
     /// are surely `seen`, and tells the bins of those in doubt, ring by ring, unless all of the band is hidden.
     #[inline(always)]
-    pub fn pass<S: Simd>(&mut self, simd: S, band: &Band, seen: &mut [u128; RINGS]) -> Option<[u16; RINGS]> {
+    pub fn pass<S: Simd>(&mut self, simd: S, band: &Band, seen: &mut [Marks; RINGS]) -> Option<[u16; RINGS]> {
         let [before, first_row, .., last_row] = &band.rows;
         let (mut first, last_ray) =
             (self.behind(self.first_ray, before.ring), self.first_ray + Self::bins::<S>() as isize);
@@ -236,8 +234,7 @@ impl Fan {
             let (vertices, column) = (crossings.vertices(simd, row, first), first + 1 - row.first);
             let targets = crossings.pick(simd, &row.targets, column);
             let clearance = targets - vertices.on(upper);
-            seen[number] |=
-                u128::from(clearance.compress(vertices.is_in_bin).simd_gt(0.0).to_bitmask()) << (column & 127);
+            seen[number].add(column, clearance.compress(vertices.is_in_bin).simd_gt(0.0).to_bitmask());
             doubts[number] =
                 (vertices.is_in_bin & clearance.simd_le(0.0) & targets.simd_ge(vertices.on(lower))).to_bitmask() as u16;
             if is_exposed {

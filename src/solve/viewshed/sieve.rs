@@ -5,7 +5,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::band::{Band, RINGS, WIDEST};
+use super::band::{Band, Marks, RINGS, WIDEST};
 use super::fan::Fan;
 use super::perspective::Perspective;
 use super::ring::each_lane;
@@ -77,7 +77,7 @@ impl Sieve {
             }
             (is_in_shadow, was_skipped) = (true, false);
             edges_left += EDGES_PER_CELL * RINGS * wedge.cells_across(first_ring);
-            let mut seen = [0; RINGS];
+            let mut seen = [Marks::default(); RINGS];
             for fan in fans.iter_mut().filter(|fan| fan.last_ring >= ring) {
                 let Some(doubts) = fan.pass(simd, band, &mut seen) else { continue };
                 is_in_shadow = false;
@@ -87,14 +87,17 @@ impl Sieve {
                     let (number, bin) = (doubts.trailing_zeros() as usize / 16, doubts.trailing_zeros() as usize % 16);
                     let row = &band.rows[1 + number];
                     if let Some(cell) = seen_target(perspective, fan, row.ring, bin, &mut edges_left) {
-                        seen[number] |= 1 << (cell - row.first);
+                        seen[number].add(cell - row.first, 1);
                     }
                     doubts &= doubts - 1;
                 }
             }
-            for (row, seen) in band.rows[1..].iter().zip(seen).filter(|&(_, seen)| seen != 0) {
-                visit(sector.index(row.ring, row.first), seen as u64);
-                visit(sector.index(row.ring, row.first + 64), (seen >> 64) as u64);
+            for (row, seen) in band.rows[1..].iter().zip(&seen) {
+                let [near, far] = seen.halves();
+                if near | far != 0 {
+                    visit(sector.index(row.ring, row.first), near);
+                    visit(sector.index(row.ring, row.first + 64), far);
+                }
             }
         }
         None
