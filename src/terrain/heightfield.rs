@@ -63,6 +63,15 @@ impl Radius {
             Self::PerCell(radii) => radii[cell],
         }
     }
+
+    /// One for each of the `cells`, or one for them all.
+    #[cfg(feature = "tasks")]
+    pub fn of_run(&self, cells: std::ops::Range<usize>) -> &[f64] {
+        match self {
+            Self::Constant(radius) => std::slice::from_ref(radius),
+            Self::PerCell(radii) => &radii[cells],
+        }
+    }
 }
 
 impl Heightfield {

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::survey::{Survey, Tally};
-use crate::terrain::Window;
+use crate::terrain::{Radius, Window};
 
 /// The most cells of the DEM held at once while coarsening.
 const MOST_CELLS: usize = 1 << 21;
@@ -96,33 +96,44 @@ impl Survey {
     }
 
     /// The middles and the radii of a window's intervals, which cost fewer passes than their ends.
-    pub(crate) fn read_middles(&self, window: Window, tally: &mut Tally) -> Result<[Vec<f64>; 2]> {
+    pub(crate) fn read_middles(&self, window: Window, tally: &mut Tally) -> Result<(Vec<f64>, Radius)> {
         if self.block != [1, 1] {
             let Intervals { low, high, ground } = self.read(window, [window.cols, window.rows], tally)?;
-            return Ok([ground, low.iter().zip(high).map(|(low, high)| 0.5 * (high - low)).collect()]);
+            return Ok((ground, Radius::PerCell(low.iter().zip(high).map(|(low, high)| 0.5 * (high - low)).collect())));
         }
         let voids = tally.without_error;
-        let [mut heights, errors] = self.read_with_errors(window, [window.cols, window.rows], tally)?;
+        let (mut heights, errors) = self.read_with_errors(window, [window.cols, window.rows], tally)?;
         if self.unit.0 != 1.0 || tally.without_error > voids {
-            heights.iter_mut().zip(&errors).for_each(|(height, error)| *height = *height * self.unit.0 + 0.0 * error);
+            heights = self.shifted(&heights, &errors, 0.0);
         }
-        Ok([heights, errors])
+        Ok((heights, errors))
     }
 
     fn read_fine(&self, window: Window, counted: [usize; 2], tally: &mut Tally) -> Result<Intervals> {
-        let ([heights, errors], unit) = (self.read_with_errors(window, counted, tally)?, self.unit.0);
-        let end = |sign: f64| heights.iter().zip(&errors).map(|(height, error)| height * unit + sign * error).collect();
+        let (heights, errors) = self.read_with_errors(window, counted, tally)?;
+        let end = |sign: f64| self.shifted(&heights, &errors, sign);
         Ok(Intervals { low: end(-1.0), ground: end(0.0), high: end(1.0) })
     }
 
+    /// In metres, and each moved by `sign` times its error. One with no error becomes a void.
+    fn shifted(&self, heights: &[f64], errors: &Radius, sign: f64) -> Vec<f64> {
+        let shifted = |height: &f64, error: &f64| height * self.unit.0 + sign * error;
+        match errors {
+            Radius::Constant(error) => heights.iter().map(|height| shifted(height, error)).collect(),
+            Radius::PerCell(errors) => {
+                heights.iter().zip(errors).map(|(height, error)| shifted(height, error)).collect()
+            }
+        }
+    }
+
     /// Heights in the DEM's unit, and errors in metres.
-    fn read_with_errors(&self, window: Window, counted: [usize; 2], tally: &mut Tally) -> Result<[Vec<f64>; 2]> {
+    fn read_with_errors(&self, window: Window, counted: [usize; 2], tally: &mut Tally) -> Result<(Vec<f64>, Radius)> {
         let heights = self.read_heights(window)?;
         let errors = match &self.errors {
             Some(errors) if heights.iter().any(|height| !height.is_nan()) => {
                 errors.read(window, &self.dem, self.area, &heights)?
             }
-            _ => vec![0.0; heights.len()],
+            _ => Radius::Constant(0.0),
         };
         let (unit, cols) = (self.unit.0, counted[0].min(window.cols));
         // A single column is one run, not many of one cell.
@@ -131,9 +142,9 @@ impl Survey {
         } else {
             (window.cols, cols, counted[1])
         };
-        for (heights, errors) in heights.chunks(stride).zip(errors.chunks(stride)).take(runs) {
-            tally.count(&heights[..run], unit, &errors[..run]);
+        for first in (0..heights.len()).step_by(stride).take(runs) {
+            tally.count(&heights[first..first + run], unit, errors.of_run(first..first + run));
         }
-        Ok([heights, errors])
+        Ok((heights, errors))
     }
 }

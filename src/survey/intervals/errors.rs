@@ -6,7 +6,7 @@ use crate::survey::raster::mosaic::Mosaic;
 use crate::survey::raster::overlay::Overlay;
 use crate::survey::store::Store;
 use crate::survey::{Input, Uncertainty};
-use crate::terrain::Window;
+use crate::terrain::{Radius, Window};
 
 pub(crate) enum Errors {
     /// In metres, scaled.
@@ -91,9 +91,9 @@ impl Errors {
     }
 
     /// In metres, for a window of the `dem`'s `area`. Where its `heights` are void, no error is judged.
-    pub fn read(&self, window: Window, dem: &Mosaic, area: Window, heights: &[f64]) -> Result<Vec<f64>> {
+    pub fn read(&self, window: Window, dem: &Mosaic, area: Window, heights: &[f64]) -> Result<Radius> {
         let (overlay, factor, partners) = match self {
-            Self::Constant(metres) => return Ok(vec![*metres; window.len()]),
+            Self::Constant(metres) => return Ok(Radius::Constant(*metres)),
             Self::Raster { overlay, factor, partners } => (overlay, factor, partners),
         };
         let mut errors = match partners {
@@ -112,6 +112,6 @@ impl Errors {
             ));
         }
         errors.iter_mut().for_each(|error| *error *= factor);
-        Ok(errors)
+        Ok(Radius::PerCell(errors))
     }
 }

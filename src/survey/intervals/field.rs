@@ -53,13 +53,13 @@ impl Survey {
                 check()?;
                 let row = window.row + (number * BAND_ROWS + strip * strip_rows) as i64;
                 let strip_window = Window { row, rows: middles.len() / window.cols, ..window };
-                let [own_middles, own_radii] = self.read_middles(strip_window, &mut tally)?;
+                let (own_middles, own_radii) = self.read_middles(strip_window, &mut tally)?;
                 middles.iter_mut().zip(own_middles).for_each(|(middle, z)| *middle = store(z));
-                radii
-                    .iter_mut()
-                    .skip(strip * strip_rows * window.cols)
-                    .zip(own_radii)
-                    .for_each(|(radius, own)| *radius = own);
+                match (radii.chunks_mut(strip_rows * window.cols).nth(strip), own_radii) {
+                    (Some(radii), Radius::PerCell(own)) => radii.copy_from_slice(&own),
+                    (Some(radii), Radius::Constant(own)) => radii.fill(own),
+                    (None, _) => {}
+                }
             }
             Ok(tally)
         };

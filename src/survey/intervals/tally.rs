@@ -59,7 +59,7 @@ fn range(values: &[f64]) -> (Option<[f64; 2]>, bool) {
 }
 
 impl Tally {
-    /// Counts a run of neighbouring cells. `heights` are in the file's unit of `unit` metres.
+    /// Counts a run of neighbouring cells. `heights` are in the file's unit of `unit` metres. One error may stand for all.
     pub(crate) fn count(&mut self, heights: &[f64], unit: f64, errors: &[f64]) {
         self.cells += heights.len() as u64;
         let ((stored, has_all_heights), (of_errors, has_all_errors)) = cpu::up_to(
@@ -69,9 +69,9 @@ impl Tally {
         );
         if has_all_heights && has_all_errors {
             self.heights = joined(self.heights, stored.map(|ends| ends.map(|height| height * unit)));
-            self.errors = joined(self.errors, of_errors);
+            self.errors = joined(self.errors, stored.and(of_errors));
         } else {
-            for (&height, &error) in heights.iter().zip(errors) {
+            for (&height, &error) in heights.iter().zip(errors.iter().cycle()) {
                 if height.is_nan() {
                     self.without_height += 1;
                 } else if error.is_nan() {

@@ -100,7 +100,7 @@ impl ObstacleShapes {
             let mut mark = |cells: std::ops::Range<usize>| {
                 for index in cells {
                     tallest[index] =
-                        tallest[index].max(height - ground.as_ref().map_or(0.0, |[middles, _]| middles[index]));
+                        tallest[index].max(height - ground.as_ref().map_or(0.0, |(middles, _)| middles[index]));
                 }
             };
             match outline {
