@@ -71,14 +71,18 @@ impl Crs {
     /// Whatever the order of their axes, since files put x first.
     pub fn is_same(&self, other: &Self) -> bool {
         self.wkt == other.wkt
-            || matches!((self.spatial_ref(), other.spatial_ref()), (Ok(a), Ok(b)) if a == b)
+            || matches!((self.spatial_ref(), other.spatial_ref()), (Ok(a), Ok(b)) if a == b || Self::are_one_entry(&a, &b))
             || convert::differ_only_in_axis_order(&self.wkt, &other.wkt)
-            || self.registered().is_some_and(|own| Some(own) == other.registered())
     }
 
-    /// Its code, projection and unit, which stay when a registry renames its datum or a file rounds its ellipsoid.
-    fn registered(&self) -> Option<Vec<String>> {
-        let spatial_ref = self.spatial_ref().ok()?;
+    /// Whether they share a code, projection and unit, which stay when a registry renames a datum or a file rounds an ellipsoid.
+    fn are_one_entry(one: &SpatialRef, other: &SpatialRef) -> bool {
+        // The codes come first, since a projection costs a search of PROJ's database.
+        one.authority().is_ok_and(|code| Some(code) == other.authority().ok())
+            && Self::without_datum(one).is_some_and(|own| Some(own) == Self::without_datum(other))
+    }
+
+    fn without_datum(spatial_ref: &SpatialRef) -> Option<Vec<String>> {
         let is_of_datum = |word: &&str| {
             ["+ellps=", "+a=", "+b=", "+rf=", "+datum=", "+towgs84="].iter().any(|key| word.starts_with(key))
         };
@@ -86,7 +90,7 @@ impl Crs {
         let projection = projection.split_whitespace().filter(|word| !is_of_datum(word)).map(String::from);
         let axes =
             [spatial_ref.semi_major().ok()?, spatial_ref.semi_minor().ok()?].map(|metres| format!("{metres:.2}"));
-        Some(projection.chain(axes).chain([spatial_ref.authority().ok()?]).collect())
+        Some(projection.chain(axes).collect())
     }
 
     /// How the CRSs of two files differ, each in words, if they do.
