@@ -18,6 +18,7 @@ use fearless_simd::prelude::*;
 
 use super::band::{Band, Marks, NOTHING, RINGS, Row, Slopes};
 use super::perspective::Perspective;
+use super::wedge::{Sector, Wedge};
 use crate::solve::lanes::Picks;
 
 /// The most lanes that a vector has on any CPU.
@@ -35,6 +36,12 @@ struct Line<Ends> {
 type Stored = Line<[f32; MOST_LANES]>;
 
 impl Stored {
+    /// In a bin, at a share of its width.
+    #[inline(always)]
+    fn at(&self, bin: usize, share: f32) -> f32 {
+        self.left[bin] * (1.0 - share) + self.right[bin] * share
+    }
+
     #[inline(always)]
     fn load<S: Simd>(&self, simd: S) -> Line<S::f32s> {
         Line { left: lanes_from(simd, &self.left, 0), right: lanes_from(simd, &self.right, 0) }
@@ -151,7 +158,7 @@ pub(super) struct Record {
 impl Record {
     /// No edge before the band is above this in a bin, at a share of its width.
     pub fn ceiling(&self, bin: usize, share: f32) -> f32 {
-        self.ceiling.left[bin] * (1.0 - share) + self.ceiling.right[bin] * share
+        self.ceiling.at(bin, share)
     }
 }
 
@@ -173,14 +180,37 @@ impl Fan {
         S::f32s::LEN - 1
     }
 
-    /// Keeps its `records` in the memory of an earlier fan's.
-    pub fn new<S: Simd>(first_ray: usize, rays: usize, last_ring: usize, mut records: Vec<Record>) -> Self {
+    /// One that spans a wedge, with nothing on its horizon. It keeps its `records` in the memory of an earlier fan's.
+    pub fn new<S: Simd>(wedge: Wedge, sector: &Sector, mut records: Vec<Record>) -> Self {
         records.clear();
         // The last lane has a ray but no bin, and nothing reaches its lines.
         let slopes = std::array::from_fn(|lane| if lane < Self::bins::<S>() { NOTHING } else { -NOTHING });
         let line = Line { left: slopes, right: slopes };
-        let [first_ray, rays, last_ring] = [first_ray, rays, last_ring].map(|count| count as isize);
+        let [first_ray, rays] = [wedge.number, wedge.count].map(|fans| (fans * Self::bins::<S>()) as isize);
+        let last_ring = sector.last_ring(wedge.bearings()) as isize;
         Self { first_ray, rays, last_ring, upper: line, lower: line, floor: NOTHING, records }
+    }
+
+    /// Takes over the horizon of the fan that it is half of.
+    pub fn inherit<S: Simd>(&mut self, parent: &Self) {
+        self.floor = -NOTHING;
+        for bin in 0..Self::bins::<S>() {
+            let [(own, left), (_, right)] = [0.0, 1.0].map(|share| self.place_in(parent, bin, share));
+            for (line, whole, margin) in
+                [(&mut self.upper, &parent.upper, MARGIN), (&mut self.lower, &parent.lower, -MARGIN)]
+            {
+                let slack = margin * whole.left[own].abs().max(whole.right[own].abs());
+                (line.left[bin], line.right[bin]) = (whole.at(own, left) + slack, whole.at(own, right) + slack);
+            }
+            self.floor = self.floor.min(self.lower.left[bin].min(self.lower.right[bin]));
+        }
+    }
+
+    /// A bin and a share of its width, as those of the fan that this is half of.
+    #[inline(always)]
+    pub fn place_in(&self, parent: &Self, bin: usize, share: f32) -> (usize, f32) {
+        let halves = (self.first_ray - 2 * parent.first_ray) as usize + bin;
+        (halves / 2, 0.5 * ((halves % 2) as f32 + share))
     }
 
     /// The cell behind a ray in a ring. A ray through a vertex has that ahead of it, but for the ray along the sector's side.

@@ -26,6 +26,7 @@ pub(super) type VisitRun<'a> = &'a mut dyn FnMut(isize, u64);
 pub(super) struct Sieve {
     /// It is large, so it is made when it is first needed.
     band: Option<Box<Band>>,
+    /// One for the whole wedge, then its two halves, then theirs, as the rings grow longer. Only the narrowest are in use.
     fans: Vec<Fan>,
 }
 
@@ -50,24 +51,26 @@ impl Sieve {
     ) -> Option<usize> {
         let (sector, bins) = (&perspective.sector, Fan::bins::<S>());
         let last_ring = sector.last_ring(wedge.bearings());
-        // A bin is at most a cell wide in the last ring. Narrower ones cost more than the doubts that they save.
-        let count = wedge.cells_across(last_ring.next_multiple_of(RINGS)).div_ceil(bins).max(1);
-        let rays = count * bins * wedge.count;
-        if rays >= MOST_RAYS {
-            return Some(1);
-        }
         let (band, fans) = (self.band.get_or_insert_default(), &mut self.fans);
         let mut spare = Vec::from_iter(fans.drain(..).map(|fan| fan.records));
-        fans.extend(wedge.parts(count).map(|part| {
-            Fan::new::<S>(part.number * bins, rays, sector.last_ring(part.bearings()), spare.pop().unwrap_or_default())
-        }));
-        let (mut edges_left, mut is_in_shadow, mut was_skipped) = (FREE_EDGES, false, false);
+        let (mut count, mut edges_left, mut is_in_shadow, mut was_skipped) = (0, FREE_EDGES, false, false);
         for first_ring in (1..=last_ring).step_by(RINGS) {
-            if edges_left == 0 {
+            // A bin is at most a cell wide. Narrower ones cost more than the doubts that they save.
+            while count * bins < wedge.cells_across(first_ring + RINGS - 1) {
+                count = fans.len() + 1;
+                for half in wedge.parts(count) {
+                    let mut fan = Fan::new::<S>(half, sector, spare.pop().unwrap_or_default());
+                    parent(fans.len()).inspect(|&parent| fan.inherit::<S>(&fans[parent]));
+                    fans.push(fan);
+                }
+            }
+            if edges_left == 0 || count * bins * wedge.count >= MOST_RAYS {
                 return Some(first_ring);
             }
-            let ring = first_ring as isize;
-            if is_in_shadow && fans.iter().all(|fan| fan.last_ring < ring || fan.hides::<S>(perspective, ring)) {
+            let (ring, in_use) = (first_ring as isize, count - 1..fans.len());
+            if is_in_shadow
+                && fans[in_use.clone()].iter().all(|fan| fan.last_ring < ring || fan.hides::<S>(perspective, ring))
+            {
                 was_skipped = true;
                 continue;
             }
@@ -78,15 +81,18 @@ impl Sieve {
             (is_in_shadow, was_skipped) = (true, false);
             edges_left += EDGES_PER_CELL * RINGS * wedge.cells_across(first_ring);
             let mut seen = [Marks::default(); RINGS];
-            for fan in fans.iter_mut().filter(|fan| fan.last_ring >= ring) {
-                let Some(doubts) = fan.pass(simd, band, &mut seen) else { continue };
+            for fan in in_use {
+                if fans[fan].last_ring < ring {
+                    continue;
+                }
+                let Some(doubts) = fans[fan].pass(simd, band, &mut seen) else { continue };
                 is_in_shadow = false;
                 // All the rings' bins in one word, so that there is one loop to leave.
                 let mut doubts = doubts.iter().rev().fold(0, |all, &bins| all << 16 | u128::from(bins));
                 while doubts != 0 {
                     let (number, bin) = (doubts.trailing_zeros() as usize / 16, doubts.trailing_zeros() as usize % 16);
                     let row = &band.rows[1 + number];
-                    if let Some(cell) = seen_target(perspective, fan, row.ring, bin, &mut edges_left) {
+                    if let Some(cell) = seen_target(perspective, fans, fan, row.ring, bin, &mut edges_left) {
                         seen[number].add(cell - row.first, 1);
                     }
                     doubts &= doubts - 1;
@@ -104,24 +110,40 @@ impl Sieve {
     }
 }
 
-/// The cell of a ring's target in a bin, if it is seen. It goes back through the rings that touched the horizon there, until
-/// all that is nearer is known to be lower.
+/// Of the fan at this index. The first is no half of any.
+fn parent(fan: usize) -> Option<usize> {
+    fan.checked_sub(1).map(|earlier| earlier / 2)
+}
+
+/// The cell of a ring's target in a bin of one of the `fans`, if it is seen. It goes back through the rings that touched the
+/// horizon there, until all that is nearer is known to be lower.
 #[inline(always)]
-fn seen_target(perspective: &Perspective, fan: &Fan, ring: isize, bin: usize, edges_left: &mut usize) -> Option<isize> {
-    let (cell, share) = fan.target(ring, bin);
+fn seen_target(
+    perspective: &Perspective,
+    fans: &[Fan],
+    mut fan: usize,
+    ring: isize,
+    mut bin: usize,
+    edges_left: &mut usize,
+) -> Option<isize> {
+    let (cell, mut share) = fans[fan].target(ring, bin);
     let line = SightLine::new(perspective, ring, cell);
-    for record in fan.records.iter().rev() {
-        let touched = record.touched.iter().rev().fold(0, |rings, bins| rings << 1 | u64::from(bins >> bin & 1));
-        let earlier = touched & !(u64::MAX << (ring - record.first_ring).min(RINGS as isize));
-        *edges_left = edges_left.saturating_sub(2 * earlier.count_ones() as usize);
-        for number in each_lane(earlier) {
-            if line.is_blocked_at(record.first_ring + number as isize) {
-                return None;
+    loop {
+        for record in fans[fan].records.iter().rev() {
+            let touched = record.touched.iter().rev().fold(0, |rings, bins| rings << 1 | u64::from(bins >> bin & 1));
+            let earlier = touched & !(u64::MAX << (ring - record.first_ring).min(RINGS as isize));
+            *edges_left = edges_left.saturating_sub(2 * earlier.count_ones() as usize);
+            for number in each_lane(earlier) {
+                if line.is_blocked_at(record.first_ring + number as isize) {
+                    return None;
+                }
+            }
+            if line.slope as f32 > record.ceiling(bin, share) {
+                return Some(cell);
             }
         }
-        if line.slope as f32 > record.ceiling(bin, share) {
-            break;
-        }
+        let Some(parent) = parent(fan) else { return Some(cell) };
+        (bin, share) = fans[fan].place_in(&fans[parent], bin, share);
+        fan = parent;
     }
-    Some(cell)
 }
