@@ -37,7 +37,7 @@ pub(crate) fn failed(path: &Path, staging: &Staging, cause: String) -> Error {
 
 impl GeoTiffs {
     pub fn create(paths: &[PathBuf], canvas: Canvas, survey: &Description) -> Result<Self> {
-        let spatial_ref = survey.crs.as_ref().map(|crs| crs.spatial_ref()).transpose()?;
+        let spatial_ref = survey.crs.as_ref().map(|crs| crs.for_geotiff()).transpose()?;
         let create = |path: &PathBuf| {
             let (staging, staged) = Staging::for_file(path)?;
             if legend::may_replace(&path.with_extension("qml")) {

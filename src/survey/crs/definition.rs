@@ -52,11 +52,24 @@ impl Crs {
     }
 
     pub fn spatial_ref(&self) -> Result<SpatialRef> {
-        let mut parsed = SpatialRef::from_wkt(&self.wkt).map_err(|error| self.unusable(gdal_cause(&error)))?;
-        parsed.set_axis_mapping_strategy(AxisMappingStrategy::TraditionalGisOrder);
+        let parsed = SpatialRef::from_wkt(&self.wkt).map_err(|error| self.unusable(gdal_cause(&error)))?;
+        Ok(self.with_order_and_epoch(parsed))
+    }
+
+    /// The registry's own copy, if it is the same to the letter. WKT leaves out the datum's code, and PROJ would search
+    /// all its names for it three times over.
+    pub fn for_geotiff(&self) -> Result<SpatialRef> {
+        let parsed = self.spatial_ref()?;
+        let registered = parsed.auth_code().ok().and_then(|code| SpatialRef::from_epsg(code.try_into().ok()?).ok());
+        let registered = registered.filter(|own| wkt2(own).as_ref() == Some(&self.wkt));
+        Ok(registered.map_or(parsed, |own| self.with_order_and_epoch(own)))
+    }
+
+    fn with_order_and_epoch(&self, mut spatial_ref: SpatialRef) -> SpatialRef {
+        spatial_ref.set_axis_mapping_strategy(AxisMappingStrategy::TraditionalGisOrder);
         // SAFETY: the handle is live, and 0 means none.
-        unsafe { gdal_sys::OSRSetCoordinateEpoch(parsed.to_c_hsrs(), self.epoch.unwrap_or(0.0)) };
-        Ok(parsed)
+        unsafe { gdal_sys::OSRSetCoordinateEpoch(spatial_ref.to_c_hsrs(), self.epoch.unwrap_or(0.0)) };
+        spatial_ref
     }
 
     pub fn projjson(&self) -> Result<serde_json::Value> {
