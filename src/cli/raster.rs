@@ -112,7 +112,7 @@ pub(super) fn info(
     facts.extend(survey.description.correlation.clone().map(|correlation| ("Correlation", correlation)));
     let mut doubts = Vec::new();
     facts.extend(with_pool(threads, |pool| {
-        pool.install(|| survey.obstacle_facts(&mut doubts, || Progress(console).check()))
+        pool.install(|| survey.obstacle_facts(&mut doubts, &|| Progress(console).check()))
     })?);
     for name in options::files(input) {
         let mut verdicts = Vec::from_iter(Delivery::of(&name)?.verdicts);

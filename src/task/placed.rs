@@ -32,7 +32,7 @@ impl Footing {
         let grid = survey.grid();
         let Some(cell) = grid.cell_at(position) else { return Ok(Err("is off the raster")) };
         let around = Window::between(cell, cell).grown([1, 1]).clipped(grid.rows, grid.cols);
-        let (field, _) = survey.read_field(around, || Ok(()))?;
+        let (field, _) = survey.read_field(around, &|| Ok(()))?;
         let index = around.index(cell).filter(|&index| field.is_ground(index));
         Ok(index.map(|index| Self { cell, elevation: field.middles.at(index), field, index }).ok_or("is on a void"))
     }

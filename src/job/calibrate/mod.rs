@@ -65,7 +65,7 @@ impl Options for Uncalibrated {
 
 /// Of the ground, which are NaN in a void, and of the obstacles.
 fn heights(survey: &Survey, window: Window) -> Result<(Vec<f64>, Vec<f64>)> {
-    let (field, _) = survey.read_field(window, || Ok(()))?;
+    let (field, _) = survey.read_field(window, &|| Ok(()))?;
     Ok((0..field.len()).map(|cell| (field.middles.at(cell), field.obstacle(cell))).unzip())
 }
 

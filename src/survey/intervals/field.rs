@@ -12,9 +12,11 @@ const STRIP_CELLS: usize = 1 << 14;
 /// Rows read by one thread in a run, so that two seldom decode the same stored block.
 const BAND_ROWS: usize = 256;
 
+/// It is called often, and stops the reading with its error.
+pub(crate) type Check<'a> = &'a (dyn Fn() -> Result<()> + Sync);
+
 impl Survey {
-    /// `check` is called often, and stops the reading with its error.
-    pub fn read_field(&self, window: Window, check: impl Fn() -> Result<()> + Sync) -> Result<(Heightfield, Tally)> {
+    pub fn read_field(&self, window: Window, check: Check) -> Result<(Heightfield, Tally)> {
         os::keep_freed_memory();
         let constant = match self.errors {
             Some(Errors::Constant(radius)) if self.block == [1, 1] => Some(radius),
@@ -22,11 +24,10 @@ impl Survey {
         };
         let mut radii = vec![0.0; if constant.is_some() { 0 } else { window.len() }];
         let (middles, tally) = if self.dem.is_narrow() && self.unit.0 == 1.0 && self.block == [1, 1] {
-            self.read_bands(window, &mut radii, |z| z as f32, &check)
+            self.read_bands(window, &mut radii, |z| z as f32, check)
                 .map(|(middles, tally)| (Middles::Narrow(middles), tally))?
         } else {
-            self.read_bands(window, &mut radii, |z| z, &check)
-                .map(|(middles, tally)| (Middles::Wide(middles), tally))?
+            self.read_bands(window, &mut radii, |z| z, check).map(|(middles, tally)| (Middles::Wide(middles), tally))?
         };
         let may_have_voids = tally.without_height + tally.without_error > 0 || self.block != [1, 1];
         let radius = constant.map_or(Radius::PerCell(radii), Radius::Constant);
@@ -40,7 +41,7 @@ impl Survey {
         window: Window,
         radii: &mut [f64],
         store: impl Fn(f64) -> T + Sync,
-        check: impl Fn() -> Result<()> + Sync,
+        check: Check,
     ) -> Result<(Vec<T>, Tally)> {
         let (mut middles, band_cells) = (vec![store(0.0); window.len()], BAND_ROWS * window.cols);
         os::prefer_huge_pages(&middles);

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::survey::Survey;
+use crate::survey::intervals::field::Check;
 use crate::terrain::{Heightfield, Window};
 
 /// In metres. Few woods or towns are taller, but most are in feet.
@@ -85,11 +86,7 @@ impl Survey {
     }
 
     /// Labelled lines for `watchtower info`. It reads them all.
-    pub fn obstacle_facts(
-        &self,
-        warnings: &mut Vec<String>,
-        check: impl Fn() -> Result<()> + Sync,
-    ) -> Result<Vec<(&'static str, String)>> {
+    pub fn obstacle_facts(&self, warnings: &mut Vec<String>, check: Check) -> Result<Vec<(&'static str, String)>> {
         const SIDE: usize = 2048;
         let Some((sources, rule)) = self.obstacles.as_ref().zip(self.description.obstacle_rule.clone()) else {
             return Ok(vec![("Obstacles", "none: this is bare earth".into())]);
@@ -98,7 +95,7 @@ impl Survey {
         while let Some(window) = waiting.pop() {
             match window.len() > SIDE * SIDE {
                 true => waiting.extend(Window::halves(window)),
-                false => census.add(&self.read_field(window, &check)?.0, 1),
+                false => census.add(&self.read_field(window, check)?.0, 1),
             }
         }
         warnings.extend(census.doubts(sources.is_unit_known));

@@ -9,6 +9,7 @@ mod shapes;
 pub(crate) use options::ObstacleFile;
 pub use options::Obstacles;
 
+use super::intervals::field::Check;
 use super::{Input, Survey};
 use crate::error::{Error, Result, shown, some_of};
 use crate::parallel;
@@ -124,11 +125,7 @@ impl Survey {
     }
 
     /// `None` for bare earth.
-    pub(super) fn read_obstacles(
-        &self,
-        window: Window,
-        check: impl Fn() -> Result<()> + Sync,
-    ) -> Result<Option<ObstacleField>> {
+    pub(super) fn read_obstacles(&self, window: Window, check: Check) -> Result<Option<ObstacleField>> {
         let Some(sources) = &self.obstacles else { return Ok(None) };
         let heights = match sources.shapes.is_empty() && sources.rasters.iter().all(ObstacleRaster::is_narrow) {
             true => Middles::Narrow(sources.read(self, window, |height| height as f32, check)?),
@@ -152,7 +149,7 @@ impl ObstacleSources {
         survey: &Survey,
         window: Window,
         store: impl Fn(f64) -> T + Sync,
-        check: impl Fn() -> Result<()> + Sync,
+        check: Check,
     ) -> Result<Vec<T>> {
         let mut heights = vec![store(0.0); window.len()];
         let strip_rows = (STRIP_CELLS / (window.cols * survey.block[0] * survey.block[1])).clamp(1, BAND_ROWS);

@@ -81,7 +81,7 @@ impl<'a> Brief<'a> {
     ) -> Result<T> {
         let (survey, options @ &Cover { scenario, target_height, range, curvature, .. }) = (self.survey, self.options);
         let reader = Reader { held, counted: own.relative_to(held), progress: threads.progress };
-        let (field, tally) = survey.read_field(held, || threads.progress.check())?;
+        let (field, tally) = survey.read_field(held, &|| threads.progress.check())?;
         // Only setting up a conversion can fail, and that has worked once the centre is measured.
         let central = survey.metric(survey.grid().centre())?;
         let ruler =

@@ -49,7 +49,7 @@ pub(super) fn probabilities(
         let stances = |&(cell, standing): &([i64; 2], Standing)| {
             let around = Window::between(cell, cell).grown([1, 1]).meet(whole);
             let (field, index) =
-                (survey.read_field(around, || progress.check())?.0, around.index(cell).unwrap_or_default());
+                (survey.read_field(around, &|| progress.check())?.0, around.index(cell).unwrap_or_default());
             let sampler = terrains.of(&field, around);
             let stance = |bit: usize| {
                 let terrain = sampler.terrain((first + bit) as u64);
@@ -61,7 +61,7 @@ pub(super) fn probabilities(
         let stances = parallel::try_map(&sites, stances)?;
         let blocked = Vec::from_iter(paths.iter().map(|_| AtomicU64::new(0)));
         for Pieces { window, steps } in &squares {
-            let field = progress.step(|| survey.read_field(*window, || Ok(())))?.0;
+            let field = progress.step(|| survey.read_field(*window, &|| Ok(())))?.0;
             let sampler = terrains.of(&field, *window);
             parallel::each(count, &|bit| {
                 let is_open = |(index, _): &&(usize, _)| blocked[*index].load(Relaxed) >> bit & 1 == 0;

@@ -104,7 +104,7 @@ impl Work for LinksWork<'_> {
         let findings = Vec::from_iter(paths.iter().map(unexamined).map(Mutex::new));
         let of = |index: usize| findings[index].lock().unwrap_or_else(PoisonError::into_inner);
         for (number, Pieces { window, steps }) in cut(&paths, survey.grid().window(), SIDE).into_iter().enumerate() {
-            let (field, tally) = survey.read_field(window, || progress.check())?;
+            let (field, tally) = survey.read_field(window, &|| progress.check())?;
             batch.tally.add(&tally);
             if unit == 0 && number == 0 {
                 batch.warnings.extend(survey.doubt_obstacles(&ObstacleCensus::of(&field, field.len())));

@@ -166,7 +166,7 @@ impl Work for ViewshedWork<'_> {
         for (number, group) in self.grouping.groups.iter().enumerate() {
             // A cell more on each side shows which of the border's cells are ground.
             let read = group.cells(&self.canvas).grown([1, 1]).clipped(grid.rows, grid.cols);
-            let (field, tally) = progress.step(|| self.survey.read_field(read, || progress.check()))?;
+            let (field, tally) = progress.step(|| self.survey.read_field(read, &|| progress.check()))?;
             batch.tally.add(&tally);
             if number == 0
                 && options.mode != ViewshedMode::Height

@@ -71,7 +71,7 @@ impl Regions<'_> {
         match phase {
             Phase::Reading => {
                 // What is held overlaps other regions, whose cells must not be counted twice.
-                let (field, tally) = self.brief.survey.read_field(region.own, || held.reader.progress.check())?;
+                let (field, tally) = self.brief.survey.read_field(region.own, &|| held.reader.progress.check())?;
                 Part::of(&(Census::of(&self.brief, held, &field, tally), region.totals()))
             }
             Phase::Searching { pass, .. } => {
