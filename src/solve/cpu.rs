@@ -37,6 +37,24 @@ pub(crate) enum Vectors {
     Bits512,
 }
 
+/// Each of the `values` in another type.
+#[cfg(feature = "files")]
+pub(crate) fn converted<T: Copy, U>(values: &[T], convert: impl Fn(T) -> U) -> Vec<U> {
+    let mut converted = Vec::with_capacity(values.len());
+    up_to(
+        Vectors::Bits256,
+        #[inline(always)]
+        || {
+            for (slot, &value) in converted.spare_capacity_mut().iter_mut().zip(values) {
+                slot.write(convert(value));
+            }
+        },
+    );
+    // SAFETY: so many were just written.
+    unsafe { converted.set_len(values.len()) };
+    converted
+}
+
 /// `run`, and all that it calls, must be `#[inline(always)]` to gain.
 #[inline(always)]
 #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]

@@ -12,6 +12,7 @@ use serde_json::Value;
 use crate::content::{Canvas, Legend, PATCH, Painter, Storage, Values, legend};
 use crate::error::{Error, Result};
 use crate::report::files::staging::Staging;
+use crate::solve::cpu;
 use crate::survey::{Description, strictly};
 use crate::terrain::Window;
 
@@ -76,20 +77,16 @@ impl GeoTiffs {
 
 impl Painter for GeoTiffs {
     fn paint(&self, [across, down]: [usize; 2], values: &[u32]) -> Result<()> {
-        fn write<T: Copy + GdalType>(
-            dataset: &Dataset,
-            at: (usize, usize),
-            values: impl Iterator<Item = T>,
-        ) -> Result<(), GdalError> {
-            dataset.rasterband(1)?.write_block(at, &mut Buffer::new((PATCH, PATCH), values.collect()))
+        fn write<T: Copy + GdalType>(dataset: &Dataset, at: (usize, usize), values: Vec<T>) -> Result<(), GdalError> {
+            dataset.rasterband(1)?.write_block(at, &mut Buffer::new((PATCH, PATCH), values))
         }
-        let (at, values) = ((across, down), values.iter().copied());
+        let at = (across, down);
         for Target { path, dataset, staging } in self.targets.lock().unwrap_or_else(PoisonError::into_inner).iter() {
             strictly(|| match Storage::of(self.canvas.values) {
-                Storage::Byte => write(dataset, at, values.clone().map(|value| value as u8)),
-                Storage::Short => write(dataset, at, values.clone().map(|value| value as u16)),
-                Storage::Long => write(dataset, at, values.clone()),
-                Storage::Float => write(dataset, at, values.clone().map(f32::from_bits)),
+                Storage::Byte => write(dataset, at, cpu::converted(values, |value| value as u8)),
+                Storage::Short => write(dataset, at, cpu::converted(values, |value| value as u16)),
+                Storage::Long => write(dataset, at, values.to_vec()),
+                Storage::Float => write(dataset, at, cpu::converted(values, f32::from_bits)),
             })
             .map_err(|cause| failed(path, staging, cause))?;
         }

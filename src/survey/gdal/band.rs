@@ -10,6 +10,7 @@ use gdal::raster::{ColorInterpretation, GdalDataType, GdalType, RasterBand};
 use super::open::{self, gdal_cause, strictly};
 use super::readers::Readers;
 use crate::error::{Error, Result};
+use crate::solve::cpu;
 use crate::survey::raster::stored::{Cells, Precision, Stored};
 use crate::terrain::Window;
 
@@ -83,9 +84,9 @@ fn ends_a_run_of_strips(window: Window, block: (usize, usize), cols: usize) -> b
     block == (cols, 1) && window.cols == cols && (window.row as usize + window.rows) % RUN_ROWS < window.rows
 }
 
-fn read_as<T: Copy + Default + GdalType>(band: &RasterBand, window: Window) -> Result<Vec<T>, GdalError> {
-    let (size, mut values) = ((window.cols, window.rows), vec![T::default(); window.len()]);
-    band.read_into_slice((window.col as isize, window.row as isize), size, size, &mut values, None).map(|()| values)
+fn read_as<T: Copy + GdalType>(band: &RasterBand, window: Window) -> Result<Vec<T>, GdalError> {
+    let size = (window.cols, window.rows);
+    Ok(band.read_as((window.col as isize, window.row as isize), size, size, None)?.into_shape_and_vec().1)
 }
 
 impl Cells for Band {
@@ -102,7 +103,7 @@ impl Cells for Band {
                     mask = read_as(&marks, window)?;
                 }
                 let values = match self.is_float32_tiff {
-                    true => Vec::from_iter(read_as::<f32>(&band, window)?.into_iter().map(f64::from)),
+                    true => cpu::converted(&read_as::<f32>(&band, window)?, f64::from),
                     false => read_as(&band, window)?,
                 };
                 if ends_a_run_of_strips(window, band.block_size(), band.x_size()) {

@@ -4,6 +4,7 @@ use super::errors::Errors;
 use crate::error::Result;
 use crate::os;
 use crate::parallel;
+use crate::solve::cpu::{self, Vectors};
 use crate::survey::{Survey, Tally};
 use crate::terrain::{Heightfield, Middles, Radius, Window};
 
@@ -55,7 +56,11 @@ impl Survey {
                 let row = window.row + (number * BAND_ROWS + strip * strip_rows) as i64;
                 let strip_window = Window { row, rows: middles.len() / window.cols, ..window };
                 let (own_middles, own_radii) = self.read_middles(strip_window, &mut tally)?;
-                middles.iter_mut().zip(own_middles).for_each(|(middle, z)| *middle = store(z));
+                cpu::up_to(
+                    Vectors::Bits256,
+                    #[inline(always)]
+                    || middles.iter_mut().zip(&own_middles).for_each(|(middle, &z)| *middle = store(z)),
+                );
                 match (radii.chunks_mut(strip_rows * window.cols).nth(strip), own_radii) {
                     (Some(radii), Radius::PerCell(own)) => radii.copy_from_slice(&own),
                     (Some(radii), Radius::Constant(own)) => radii.fill(own),
