@@ -64,7 +64,7 @@ test-real:
 test-crate:
 	@.ci/setup build
 	cargo clippy --release --locked --no-default-features -- -D warnings
-	! cargo tree --locked --no-default-features --edges normal | grep -E ' (gdal|proj-sys|parquet|las|clap|rayon) v'
+	! cargo tree --locked --no-default-features --edges normal | grep -E ' (gdal|parquet|las|clap|rayon) v'
 	rm -rf $(TARGET)/package
 	cargo package --locked --allow-dirty --no-verify
 	tar -xzf $(TARGET)/package/watchtower-*.crate -C $(TARGET)/package --one-top-level=unpacked --strip-components=1

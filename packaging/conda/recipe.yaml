@@ -20,9 +20,8 @@ requirements:
     - ${{ compiler("cxx") }}
     - ${{ compiler("rust") }}
     - ${{ stdlib("c") }}
-    # From later ones, the bindgen of `proj-sys` makes empty structs.
-    - clang <22
-    - libclang <22
+    - clang
+    - libclang
     - cmake
     - make
     - pkg-config

@@ -8,8 +8,7 @@ use std::ffi::{CStr, CString};
 use std::ptr::{null, null_mut};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use proj_sys::{PJ, PJ_CONTEXT, PJ_COORD};
-
+use super::proj::*;
 use crate::terrain::Point;
 
 /// A context that prints nothing, and the objects made in it.
@@ -25,8 +24,8 @@ impl Context {
     fn new() -> Self {
         // SAFETY: the new context is used only while it is live.
         unsafe {
-            let handle = proj_sys::proj_context_create();
-            proj_sys::proj_log_level(handle, proj_sys::PJ_LOG_LEVEL_PJ_LOG_NONE);
+            let handle = proj_context_create();
+            proj_log_level(handle, PJ_LOG_NONE);
             Self { handle, objects: Vec::new() }
         }
     }
@@ -40,7 +39,7 @@ impl Context {
     fn crs(&mut self, wkt: &str) -> Option<*mut PJ> {
         let text = CString::new(wkt).ok()?;
         // SAFETY: the context is live, and the text outlives the call.
-        self.keep(unsafe { proj_sys::proj_create(self.handle, text.as_ptr()) })
+        self.keep(unsafe { proj_create(self.handle, text.as_ptr()) })
     }
 
     /// With a conversion as its last object, unless PROJ finds no way.
@@ -48,8 +47,8 @@ impl Context {
         let (from, to, handle) = (self.crs(from)?, self.crs(to)?, self.handle);
         // SAFETY: all are live objects of this context.
         unsafe {
-            let way = self.keep(proj_sys::proj_create_crs_to_crs_from_pj(handle, from, to, null_mut(), null()))?;
-            self.keep(proj_sys::proj_normalize_for_visualization(handle, way))?;
+            let way = self.keep(proj_create_crs_to_crs_from_pj(handle, from, to, null_mut(), null()))?;
+            self.keep(proj_normalize_for_visualization(handle, way))?;
         }
         Some(self)
     }
@@ -58,8 +57,8 @@ impl Context {
         let Some(&way) = self.objects.last() else { return [x, y] };
         // SAFETY: the object is live, a context is not shared among threads, and the union is four numbers.
         let [x, y, ..] = unsafe {
-            proj_sys::proj_errno_reset(way);
-            proj_sys::proj_trans(way, proj_sys::PJ_DIRECTION_PJ_FWD, PJ_COORD { v: [x, y, 0.0, epoch] }).v
+            proj_errno_reset(way);
+            proj_trans(way, PJ_FWD, PJ_COORD { v: [x, y, 0.0, epoch] }).v
         };
         if x.is_finite() && y.is_finite() { [x, y] } else { [f64::NAN; 2] }
     }
@@ -69,8 +68,8 @@ impl Drop for Context {
     fn drop(&mut self) {
         // SAFETY: each is destroyed once, and the objects before their context.
         unsafe {
-            self.objects.iter().for_each(|&object| _ = proj_sys::proj_destroy(object));
-            proj_sys::proj_context_destroy(self.handle);
+            self.objects.iter().for_each(|&object| _ = proj_destroy(object));
+            proj_context_destroy(self.handle);
         }
     }
 }
@@ -121,12 +120,12 @@ pub(crate) fn fails_to_download(from: &str, to: &str, point: Point) -> bool {
         return false;
     }
     // SAFETY: the context is live.
-    let may_download = |context: &Context| unsafe { proj_sys::proj_context_is_network_enabled(context.handle) != 0 };
+    let may_download = |context: &Context| unsafe { proj_context_is_network_enabled(context.handle) != 0 };
     let context = Some(Context::new()).filter(may_download).and_then(|context| context.converting(from, to));
     context.is_some_and(|context| {
         // SAFETY: as above.
         context.convert(point, f64::INFINITY)[0].is_nan()
-            && unsafe { proj_sys::proj_context_errno(context.handle) } == proj_sys::PROJ_ERR_OTHER_NETWORK_ERROR as i32
+            && unsafe { proj_context_errno(context.handle) } == PROJ_ERR_OTHER_NETWORK_ERROR as i32
     })
 }
 
@@ -136,15 +135,14 @@ pub(crate) fn differ_only_in_axis_order(one: &str, other: &str) -> bool {
     // SAFETY: all are live objects of this context. A CRS that is bound to WGS 84 is compared by its base, as GDAL does when
     // only one is.
     unsafe {
-        use proj_sys::*;
         let Some((one, other)) = context.crs(one).zip(context.crs(other)) else { return false };
-        let is_bound = |crs| proj_get_type(crs) == PJ_TYPE_PJ_TYPE_BOUND_CRS;
+        let is_bound = |crs| proj_get_type(crs) == PJ_TYPE_BOUND_CRS;
         let mut x_first = |crs| {
             let is_alone_bound = is_bound(crs) && !(is_bound(one) && is_bound(other));
             let base = if is_alone_bound { context.keep(proj_get_source_crs(handle, crs))? } else { crs };
             context.keep(proj_normalize_for_visualization(handle, base))
         };
-        let criterion = PJ_COMPARISON_CRITERION_PJ_COMP_EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS;
+        let criterion = PJ_COMP_EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS;
         x_first(one)
             .zip(x_first(other))
             .is_some_and(|(one, other)| proj_is_equivalent_to_with_ctx(handle, one, other, criterion) != 0)
@@ -156,7 +154,7 @@ pub(crate) fn length_unit(code: u16) -> Option<f64> {
     let (context, code, mut metres, mut category) = (Context::new(), CString::new(code.to_string()).ok()?, 0.0, null());
     // SAFETY: the context is live, and the category is its text, which is read only if the unit was found.
     unsafe {
-        let found = proj_sys::proj_uom_get_info_from_database(
+        let found = proj_uom_get_info_from_database(
             context.handle,
             c"EPSG".as_ptr(),
             code.as_ptr(),
@@ -186,17 +184,13 @@ pub(crate) fn operations(from: &str, to: &str, [lon, lat]: Point) -> Option<Vec<
     // SAFETY: all are live objects of this context. The factory and the lists are destroyed once, and a
     // grid's name is copied at once. PROJ takes null for the answers that are not wanted.
     unsafe {
-        use proj_sys::*;
         let factory = proj_create_operation_factory_context(handle, null());
         proj_operation_factory_context_set_area_of_interest(handle, factory, lon, lat, lon, lat);
-        let overlapping = PROJ_SPATIAL_CRITERION_PROJ_SPATIAL_CRITERION_PARTIAL_INTERSECTION;
+        let overlapping = PROJ_SPATIAL_CRITERION_PARTIAL_INTERSECTION;
         proj_operation_factory_context_set_spatial_criterion(handle, factory, overlapping);
         let mut ways = Vec::new();
         // PROJ ends its search at the first good ways, so those that need no grid are asked for apart.
-        for grids in [
-            PROJ_GRID_AVAILABILITY_USE_PROJ_GRID_AVAILABILITY_IGNORED,
-            PROJ_GRID_AVAILABILITY_USE_PROJ_GRID_AVAILABILITY_DISCARD_OPERATION_IF_MISSING_GRID,
-        ] {
+        for grids in [PROJ_GRID_AVAILABILITY_IGNORED, PROJ_GRID_AVAILABILITY_DISCARD_OPERATION_IF_MISSING_GRID] {
             proj_operation_factory_context_set_grid_availability_use(handle, factory, grids);
             let list = proj_create_operations(handle, from, to, factory);
             let count = if list.is_null() { 0 } else { proj_list_get_count(list) };

@@ -10,6 +10,8 @@ pub(super) mod definition;
 mod globe;
 #[cfg(feature = "files")]
 pub(super) mod prj;
+#[cfg(feature = "files")]
+mod proj;
 pub(super) mod ruler;
 #[cfg(not(feature = "files"))]
 mod unconverted;
