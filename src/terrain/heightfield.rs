@@ -54,6 +54,18 @@ impl Middles {
             Self::Narrow(middles) => middles[cell].into(),
         }
     }
+
+    /// Sets the `marks` to a test of the cells from `first` on, in a loop that vectors can take.
+    #[cfg(feature = "tasks")]
+    #[inline(always)]
+    pub fn mark(&self, first: usize, marks: &mut [bool], test: impl Fn(f64) -> bool) {
+        match self {
+            Self::Wide(middles) => marks.iter_mut().zip(&middles[first..]).for_each(|(mark, &z)| *mark = test(z)),
+            Self::Narrow(middles) => {
+                marks.iter_mut().zip(&middles[first..]).for_each(|(mark, &z)| *mark = test(z.into()))
+            }
+        }
+    }
 }
 
 impl Radius {
@@ -148,7 +160,7 @@ impl Heightfield {
     /// Whether a target there is under an obstacle, and so is not among the ground that must be seen.
     #[inline]
     pub(crate) fn is_covered(&self, cell: usize, target_height: f64, target_on: Standing) -> bool {
-        target_on == Standing::Ground && self.obstacle(cell) > target_height + BURIAL_SLACK
+        self.obstacle(cell) > target_on.buried_above(target_height)
     }
 
     /// Takes the values on trust. It may hold no ground.

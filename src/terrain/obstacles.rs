@@ -1,6 +1,6 @@
 //! Trees and buildings: a height above each cell's ground, which is opaque.
 
-use super::Middles;
+use super::{BURIAL_SLACK, Middles};
 use crate::named::named;
 
 /// Where a mast or a target has its foot, on a cell with an obstacle.
@@ -14,6 +14,14 @@ pub enum Standing {
     Top,
 }
 named!(Standing { Ground = "ground", Top = "top" });
+
+impl Standing {
+    /// The tallest obstacle that leaves a thing of this height in the open.
+    #[inline]
+    pub(crate) fn buried_above(self, height: f64) -> f64 {
+        if self == Self::Ground { height + BURIAL_SLACK } else { f64::INFINITY }
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct ObstacleField {

@@ -5,7 +5,7 @@ use super::{Viewshed, ViewshedMode};
 use crate::content::{COVERED, NO_GROUND, NODATA, PATCH, Step};
 use crate::solve::viewshed::{GRAZE, Viewpoint};
 use crate::task::seen::Seen;
-use crate::terrain::{CellAreas, Heightfield, Window};
+use crate::terrain::{CellAreas, Heightfield, ObstacleField, Window};
 
 /// One patch of the raster, in rows of [`PATCH`] cells.
 pub(super) struct Patch {
@@ -46,13 +46,13 @@ impl Patch {
             let first = read.index([col, row + line as i64]).unwrap_or_default();
             let is_ground = &mut self.is_ground[line * PATCH..][..cols];
             match field.may_have_voids {
-                true => (first..).zip(is_ground).for_each(|(cell, is_ground)| *is_ground = field.is_ground(cell)),
+                true => field.middles.mark(first, is_ground, |z| !z.is_nan()),
                 false => is_ground.fill(true),
             }
-            let marks = self.is_covered.iter_mut().zip(&mut self.lacks_obstacle_data).skip(line * PATCH);
-            for (cell, (is_covered, lacks_data)) in (first..first + cols).zip(marks) {
-                *is_covered = field.is_covered(cell, model.target_height, model.target_on);
-                *lacks_data = field.obstacle(cell).is_nan();
+            if let Some(ObstacleField { heights, .. }) = &field.obstacles {
+                let harmless = model.target_on.buried_above(model.target_height);
+                heights.mark(first, &mut self.is_covered[line * PATCH..][..cols], |height| height > harmless);
+                heights.mark(first, &mut self.lacks_obstacle_data[line * PATCH..][..cols], f64::is_nan);
             }
             let (run, own) = (first..first + cols, &mut self.answers[line * PATCH..]);
             match options.mode {
