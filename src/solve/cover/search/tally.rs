@@ -94,14 +94,15 @@ impl Tally {
         let (mut moved, mut rest) = (0, None);
         for (square, bits) in squares {
             let mut digits = words[square];
+            let was_short = digits[DIGITS - 1];
             count(&mut digits, bits, is_added);
             let short = digits[DIGITS - 1];
-            if is_added && short & !shorts[square] != 0 {
+            if is_added && short & !was_short != 0 {
                 rest = Some((square, bits));
                 break;
             }
             let tight = (short | !digits.iter().fold(0, |any, digit| any | digit)) & open[square];
-            let change = Change { square, short: short ^ shorts[square], still_short: short };
+            let change = Change { square, short: short ^ was_short, still_short: short };
             (words[square], shorts[square], tights[square]) = (digits, short, tight);
             moved += if weights.are_all_one() {
                 change.short.count_ones().into()

@@ -19,8 +19,10 @@ use crate::solve::cover::instance::Demand;
 use crate::solve::cover::sets::{DenseSet, Member, SIDE, members_of};
 
 pub(crate) struct Thinning {
-    /// Per square, its block, and the bits that it gives.
-    shares: Vec<(u32, u64)>,
+    /// Per square, 64 times its block, plus the index of its mask. So few bytes stay in the cache.
+    slots: Vec<u32>,
+    /// The bits that a square gives.
+    masks: [u64; 64],
     pub blocks: usize,
     /// How many demands each of the sample stands for.
     pub ratio: usize,
@@ -29,7 +31,8 @@ pub(crate) struct Thinning {
 impl Thinning {
     /// One that keeps every demand.
     pub fn none(squares: usize) -> Self {
-        Self { shares: (0..squares as u32).map(|square| (square, u64::MAX)).collect(), blocks: squares, ratio: 1 }
+        let slots = (0..squares as u32).map(|square| 64 * square).collect();
+        Self { slots, masks: [u64::MAX; 64], blocks: squares, ratio: 1 }
     }
 
     /// Keeps one demand in `side` each way, which divides [`SIDE`]. The squares lie in rows of `across`, if in any.
@@ -39,21 +42,21 @@ impl Thinning {
             let is_kept = |bit: &usize| bit / SIDE % side * side + bit % side == offset;
             (0..64).filter(is_kept).fold(0, |bits, bit| bits | 1 << bit)
         };
-        let mut masks: Vec<u64> = (0..side * side).map(bits_at).collect();
-        random.shuffle(&mut masks);
-        let share = |square: usize| {
+        let mut masks = std::array::from_fn(bits_at);
+        random.shuffle(&mut masks[..side * side]);
+        let slot = |square: usize| {
             let [col, row] = [square % across, square / across];
-            ((row / side * across.div_ceil(side) + col / side) as u32, masks[row % side * side + col % side])
+            (64 * (row / side * across.div_ceil(side) + col / side) + row % side * side + col % side) as u32
         };
         let blocks = squares.div_ceil(across).div_ceil(side) * across.div_ceil(side);
-        Self { shares: (0..squares).map(share).collect(), blocks, ratio: side * side }
+        Self { slots: (0..squares).map(slot).collect(), masks, blocks, ratio: side * side }
     }
 
     /// The block of some demands of one square, and those of them that are kept.
     #[inline(always)]
     pub fn of(&self, (square, bits): (usize, u64)) -> (usize, u64) {
-        let (block, kept) = self.shares[square];
-        (block as usize, bits & kept)
+        let slot = self.slots[square] as usize;
+        (slot / 64, bits & self.masks[slot % 64])
     }
 
     pub fn of_set(&self, set: &DenseSet<Demand>) -> DenseSet<Demand> {
@@ -70,9 +73,10 @@ impl Thinning {
             return demands.weights.clone();
         }
         let mut weights = vec![1; 64 * self.blocks];
-        for (square, &(block, kept)) in self.shares.iter().enumerate() {
-            for demand in members_of::<Demand>((square, kept & demands.open().squares[square])) {
-                weights[64 * block as usize + demand.number() % 64] = demands.weights.of(demand) as u32;
+        for (square, &open) in demands.open().squares.iter().enumerate() {
+            let (block, kept) = self.of((square, open));
+            for demand in members_of::<Demand>((square, kept)) {
+                weights[64 * block + demand.number() % 64] = demands.weights.of(demand) as u32;
             }
         }
         Weights::new(&self.of_set(demands.open()), |demand| weights[demand.number()]).into()
