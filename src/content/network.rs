@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::Picture;
+use super::{Failure, Picture};
 use crate::solve::network::{Network, TargetView};
 use crate::terrain::Point;
 
@@ -187,7 +187,8 @@ pub(crate) struct TargetRow {
 /// What a network sees.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Sights {
-    pub whole: Picture,
+    /// `None` if no report shows it.
+    pub whole: Option<Picture>,
     /// If so, `whole` may lack cells, and all of them follow in pieces.
     #[serde(default)]
     pub is_sketch: bool,
@@ -196,4 +197,10 @@ pub(crate) struct Sights {
     /// In the order of their file.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub targets: Vec<TargetRow>,
+}
+
+impl Sights {
+    pub fn drawn(&self) -> Result<&Picture, Failure> {
+        self.whole.as_ref().ok_or_else(|| "the network's picture was not drawn".into())
+    }
 }

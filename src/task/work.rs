@@ -76,6 +76,13 @@ pub(crate) struct Outlets<'a> {
     pub has_profiles: bool,
 }
 
+impl Outlets<'_> {
+    /// Whether a network's pictures are asked for. A pipeline asks for polygons, so its cache can serve any later report.
+    pub fn has_pictures(&self) -> bool {
+        self.has_map || self.has_polygons
+    }
+}
+
 pub(crate) trait Work: Sync + Send {
     /// They must be closed before any unit is solved.
     fn stages(&mut self) -> Option<&mut dyn Stages> {

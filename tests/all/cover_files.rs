@@ -31,6 +31,20 @@ fn recorded(scratch: &Scratch, name: &str) -> Value {
 }
 
 #[test]
+fn a_report_is_the_same_alone_as_beside_those_that_need_pictures() {
+    let (scratch, names) = (with(&Raster::hills(12, 40, 1)), ["c.csv", "c.tif", "c.kml", "c.html"]);
+    let written = |outputs: &str| {
+        scratch.shell(&format!("watchtower cover {QUICK} --max-height 9 --overwrite -o {outputs}")).exits(0);
+    };
+    let bytes = |name| std::fs::read(scratch.path(name)).unwrap();
+    written(&names.join(" -o "));
+    for (name, beside_others) in names.map(|name| (name, bytes(name))) {
+        written(name);
+        assert!(bytes(name) == beside_others, "{name}");
+    }
+}
+
+#[test]
 fn every_format_has_the_result_and_the_geopackage_the_unseen_ground() {
     // Wider than one piece of the polygons, and than one patch of the raster.
     let dem = Raster::hills(12, 530, 1).map(|row, col, z| if (row, col / 4) == (5, 9) { f64::NAN } else { z });

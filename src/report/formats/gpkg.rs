@@ -185,7 +185,7 @@ impl Writer for GeoPackage<'_> {
         if self.header.layout.has_targets {
             return self.add_targets(survey, &sights.targets);
         }
-        if sights.is_sketch { Ok(()) } else { self.write_piece(survey, &sights.whole) }
+        if sights.is_sketch { Ok(()) } else { self.write_piece(survey, sights.drawn()?) }
     }
 
     fn write_piece(&mut self, survey: &Description, classes: &Picture) -> Result<(), Failure> {

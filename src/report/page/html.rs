@@ -202,13 +202,14 @@ impl Writer for Page<'_> {
     }
 
     fn write_network(&mut self, _survey: &Description, network: &Network, sights: &Sights) -> Result<(), Failure> {
+        let whole = sights.drawn()?;
         self.view_bytes += sights.own.iter().map(|view| view.bytes()).sum::<usize>();
         let data = json!({
             "result": network.recorded(),
             "words": network.in_words(),
             "targetWords": network.targets_in_words(),
             "targets": Vec::from_iter(sights.targets.iter().filter_map(target)),
-            "whole": sights.whole.thinned(self.step.div_ceil(sights.whole.step))?,
+            "whole": whole.thinned(self.step.div_ceil(whole.step))?,
             "own": if self.view_bytes <= MOST_VIEW_BYTES { &sights.own[..] } else { &[] },
         });
         self.block("network", &data)

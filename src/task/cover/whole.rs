@@ -19,7 +19,8 @@ const STEPS: usize = 200;
 pub(super) struct Whole<'a>(pub Brief<'a>);
 
 impl Whole<'_> {
-    fn plan(&self, held: &Held, Outlets { progress, painter, certificate, .. }: Outlets) -> Result<Batch> {
+    fn plan(&self, held: &Held, outlets: Outlets) -> Result<Batch> {
+        let (Outlets { progress, painter, certificate, .. }, has_pictures) = (outlets, outlets.has_pictures());
         let (brief @ &Brief { survey, options, .. }, scene) = (&self.0, held.region.scene);
         let census = Census::of(brief, held, scene.field, held.tally.clone());
         let mut batch =
@@ -39,8 +40,9 @@ impl Whole<'_> {
         batch.tally.warnings().iter().chain(&batch.warnings).for_each(|warning| progress.warn(warning));
         progress.plan(STEPS);
         let request = Request { proving, ..held.region.request.clone() };
-        let planned =
-            request.plan(scene, &|tower, views, towers| pictures::of_tower(&held.region, tower, views, towers));
+        let planned = request.plan(scene, &|tower, views, towers| {
+            has_pictures.then(|| pictures::of_tower(&held.region, tower, views, towers))
+        });
         let Planned { mut network, mut measured, verdict, certificate: multipliers } =
             planned.map_err(|_| Error::Cancelled)?;
         batch.warnings.extend(shortfall::warnings(options, &network, &verdict));
@@ -55,11 +57,14 @@ impl Whole<'_> {
         batch.records = measured.towers.iter().map(record).collect();
         uplinks::add(survey, scene, options.scenario, &measured.towers, &mut batch.records)?;
         batch.warnings.extend(doubts::of_links(&batch.records));
-        pictures::finish_classes(&held.region, &mut measured.classes, painter)?;
-        let whole =
-            Picture::new([0, 0], 1, scene.field.cols, &measured.classes).map_err(|cause| brief.undrawn(cause))?;
-        let own = measured.towers.into_iter().map(|tower| tower.drawing.map_err(|cause| brief.undrawn(cause)));
-        batch.network = Some((network, Sights { whole, is_sketch: false, own: own.collect::<Result<_>>()?, targets }));
+        if has_pictures || painter.is_some() {
+            pictures::finish_classes(&held.region, &mut measured.classes, painter)?;
+        }
+        let whole = has_pictures.then(|| Picture::new([0, 0], 1, scene.field.cols, &measured.classes));
+        let whole = whole.transpose().map_err(|cause| brief.undrawn(cause))?;
+        let own = measured.towers.into_iter().filter_map(|tower| tower.drawing).collect::<Result<_, _>>();
+        let own = own.map_err(|cause| brief.undrawn(cause))?;
+        batch.network = Some((network, Sights { whole, is_sketch: false, own, targets }));
         Ok(batch)
     }
 }

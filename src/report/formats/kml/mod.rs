@@ -128,7 +128,7 @@ impl Writer for Kml<'_> {
 
     fn write_network(&mut self, survey: &Description, network: &Network, sights: &Sights) -> Result<(), Failure> {
         let swatches = SEEN_CLASSES.iter().rev().chain(Some(&COVERED_CLASS).filter(|_| network.covered > 0.0));
-        self.drape(survey, &sights.whole, &Vec::from_iter(swatches.map(|swatch| (swatch.label, swatch.colour))))
+        self.drape(survey, sights.drawn()?, &Vec::from_iter(swatches.map(|swatch| (swatch.label, swatch.colour))))
     }
 
     fn write_viewshed(&mut self, survey: &Description, shown: &Shown) -> Result<(), Failure> {

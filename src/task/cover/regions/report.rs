@@ -141,7 +141,7 @@ impl Regions<'_> {
             .collect();
         let whole = Picture::new([0, 0], *step, *sketch_cols, sketch).map_err(|cause| brief.undrawn(cause))?;
         let own = towers.values().filter_map(|tower| tower.view.clone()).collect();
-        batch.network = Some((network, Sights { whole, is_sketch: true, own, targets }));
+        batch.network = Some((network, Sights { whole: Some(whole), is_sketch: true, own, targets }));
         Ok(batch)
     }
 
