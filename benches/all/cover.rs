@@ -124,7 +124,7 @@ pub fn large() {
             "watchtower cover dem.tif --error 0.196 --max-height 15 --range 250 --effort {effort} --threads {threads} -o c.geojson --overwrite"
         );
         let earlier = ((effort, threads) == (1, 2)).then(|| measure_earlier(&scratch, &line)).flatten();
-        let (cost, [towers, bound]) = (measure(&scratch, 1, "", &line), answer(&scratch));
+        let (cost, [towers, bound]) = (measure(&scratch, if effort == 1 { 3 } else { 1 }, "", &line), answer(&scratch));
         let (ratio, gain) = (cost.cpu / gdal.cpu, ratio_to(earlier, |earlier| cost.wall / earlier.wall));
         println!("| {side} | {effort} | {threads} | {towers} | {bound} | {:.1} | {ratio:.0} | {:.0} | {gain} |", cost.wall, cost.megabytes);
         (cost.wall, scratch.read("c.geojson"))
