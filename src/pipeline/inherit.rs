@@ -36,15 +36,19 @@ impl<'a> Heir<'a> {
         let essence = |Outline { description: own, blocks, .. }: &Outline| {
             (
                 own.grid,
-                own.crs.as_ref().map(|crs| crs.wkt.clone()),
+                own.crs.is_some(),
                 own.interval_rule.clone(),
                 own.obstacle_rule.clone(),
                 // It planned every network whole.
                 (outline.parts == 0).then_some(*blocks),
             )
         };
+        let earlier = former.outline()?;
+        let systems = earlier.description.crs.as_ref().zip(outline.description.crs.as_ref());
         let holds = EQUIVALENT.contains(&(about.name, about.solver_version))
-            && essence(&former.outline()?) == essence(outline)
+            && essence(&earlier) == essence(outline)
+            // Another release of PROJ spells the same CRS otherwise.
+            && systems.is_none_or(|(then, now)| then.is_same(now))
             && (outline.parts == 0 || former.summary(0).is_some())
             && self.is_read_alike()
             && if let Task::Cover(cover) = task { self.is_covered_alike(cover, &former) } else { true };

@@ -56,6 +56,32 @@ fn the_cache_of_0_2_0_gives_its_reports_without_solving() {
     assert_same_files(&scratch, files("more/towers more/transects more/cover more/manifest.json"));
 }
 
+/// As if that release had saved this text for `hills.tif`.
+fn with_saved_text(today: &str, then: &str) -> Scratch {
+    let scratch = released("0.2.0");
+    for entry in std::fs::read_dir(scratch.path("now/out/.cache/v1/work")).unwrap() {
+        let name = format!("work/{}/plan", entry.unwrap().file_name().display());
+        let path = scratch.path(&format!("now/out/.cache/v1/{name}"));
+        let saved = std::fs::read_to_string(&path).unwrap_or_default();
+        if let Some((_, body)) = saved.split_once('\n').filter(|_| saved.contains("hills.tif")) {
+            assert!(body.contains(today));
+            let body = body.replace(today, then);
+            let checksum = blake3::hash([name, body.clone()].concat().as_bytes()).to_hex();
+            std::fs::write(path, format!("{}\n{body}", &checksum[..32])).unwrap();
+        }
+    }
+    scratch
+}
+
+#[test]
+fn the_cache_of_0_2_0_outlasts_a_new_proj_but_not_another_crs() {
+    let newest_member = r#"MEMBER[\"World Geodetic System 1984 (G2139)\"],"#;
+    for (today, then, state) in [(newest_member, "", "cached "), ("-117,", "-111,", "changed")] {
+        let said = with_saved_text(today, then).run("run now/nightly.toml --dry-run").exits(0).stdout.clone();
+        assert!(said.starts_with(&format!("{state}    hills.tif")), "{said}");
+    }
+}
+
 /// `misread/` holds what that release saved of inputs that it got wrong.
 #[test]
 fn what_0_2_0_misread_is_solved_again() {
