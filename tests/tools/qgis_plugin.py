@@ -23,6 +23,7 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsField,
     QgsGeometry,
+    QgsLayerTreeModel,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
@@ -34,7 +35,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerJoinInfo,
 )
-from qgis.gui import QgsMapCanvas
+from qgis.gui import QgsLayerTreeView, QgsMapCanvas
 from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer, QVariant
 
 SAMPLES = REPOSITORY / "sample_rasters"
@@ -258,9 +259,12 @@ class InsideQgis(InScratch):
 
     def press_run(self, algorithm, **values):
         """Through the dialog, which runs it as a task on another thread. Returns the layers that opened."""
-        # The dialog asks the main window only for its map and its active layer.
+        # The dialog asks the main window only for its map, its active layer and its tree of layers.
+        tree = QgsLayerTreeView()
+        tree.setModel(QgsLayerTreeModel(QgsProject.instance().layerTreeRoot(), tree))
         qgis.utils.iface = mock.Mock(**{"mapCanvas.return_value": QgsMapCanvas(), "activeLayer.return_value": None})
         qgis.utils.iface.mainWindow.return_value = None
+        qgis.utils.iface.layerTreeView.return_value = tree
         from processing.gui.AlgorithmDialog import AlgorithmDialog
 
         before = set(QgsProject.instance().mapLayers())
