@@ -9,9 +9,11 @@ import unittest
 
 from common import DEM, PICTURES, REPOSITORY, SURVEY, InScratch
 from selenium import webdriver
+from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.wait import WebDriverWait
 
 HOSTILE = "<img src=x onerror=document.title='ran'><!--<script>&amp;"
 
@@ -47,6 +49,12 @@ class Page(InScratch):
 
     def find(self, selector):
         return self.browser.find_element(By.CSS_SELECTOR, selector)
+
+    def click_line(self, selector):
+        """A table builds its lines afresh in the frame after a scroll or a resize, so one that was just found may be gone."""
+        self.settle()
+        patient = WebDriverWait(self.browser, 10, ignored_exceptions=[StaleElementReferenceException])
+        patient.until(lambda _: self.find(selector).click() or True)
 
     def press(self, label):
         self.browser.find_element(By.XPATH, f"//button[contains(., '{label}')]").click()
@@ -85,7 +93,7 @@ class Page(InScratch):
         shows(rows[3])
         whole = self.picture("page.png")
 
-        self.find("#table-body .line").click()
+        self.click_line("#table-body .line")
         shows(rows[0])
         self.assertNotEqual(self.picture("page-tile.png"), whole)
         scale, centre = self.script("return [map.scale, map.centre[0]]")
@@ -191,7 +199,7 @@ class Page(InScratch):
             self.assertIn("no whole number of cells", self.find("#run").text)
             self.press("Towers")
             self.settle()
-            self.find("#table-body .line").click()
+            self.click_line("#table-body .line")
             self.assertIn(HOSTILE, self.find("#detail").text)
             self.assertEqual(
                 (self.browser.title, self.script("return document.images.length")), ("Watchtower report", 0)
@@ -251,7 +259,7 @@ class Page(InScratch):
             self.assertAlmostEqual(self.served()[0], so_far[4], delta=0.02)
 
             self.press("Switch all on")
-            self.find("#table-body .line:nth-child(2) input").click()
+            self.click_line("#table-body .line:nth-child(2) input")
             self.assertAlmostEqual(self.served()[1], float(rows[1]["sole_pct"]), delta=0.02)
             self.assertRegex(
                 self.find("#detail h2").text, f"Without tower 2, .* {float(rows[1]['sole_pct']):.2f}% is lost"
@@ -291,7 +299,7 @@ class Page(InScratch):
             const count = (channel, value) => data.filter((own, index) => index % 4 === channel && own === value).length;
             return percent((100 * count(2, 170)) / count(3, 255))""")
         self.assertEqual(drawn, self.find(".heights > :last-child b").text)
-        self.find("#table-body .line").click()
+        self.click_line("#table-body .line")
         self.assertRegex(self.find("#detail").text, f"(?s){re.escape(HOSTILE)}.*Latitude, longitude: 37")
         self.assertEqual(self.browser.title, "Watchtower report")
 
@@ -332,7 +340,7 @@ class Page(InScratch):
         self.assertEqual([line[1] for line in self.lines()], [row["name"] for row in rows])
         self.press("Targets")
         self.settle()
-        self.find("#targets-table-body .line").click()
+        self.click_line("#targets-table-body .line")
         self.assertEqual(self.find("#detail h2").text, f"{HOSTILE}Home 1")
         self.assertNotEqual(self.picture("page-plan-target.png"), plain)
         self.press("Towers")
@@ -417,7 +425,7 @@ class Page(InScratch):
         self.press("Targets")
         self.picture("page-probabilities.png")
         self.assertIn("Chance", self.find("#targets-table-head").text)
-        self.find("#targets-table-body .line").click()
+        self.click_line("#targets-table-body .line")
         self.assertRegex(self.find("#detail").text, r"served on [\d.]+% of the sampled terrains")
 
     def test_a_pipeline_s_networks_and_one_with_no_tower(self):
@@ -433,7 +441,7 @@ class Page(InScratch):
             self.watchtower("run", "p.toml")
             self.open("out/cover.html")
             self.picture(f"page-cover-{mask}.png")
-            self.find("#table-body .line").click()
+            self.click_line("#table-body .line")
             self.assertIn(HOSTILE, self.find("#detail").text)
             self.press("Surveys")
             self.press("jacksboro")
