@@ -2,7 +2,7 @@
 
 use super::view::{GRAZE, View};
 use super::wedge::Sector;
-use crate::terrain::{BURIAL_SLACK, HeightPlanes, Standing, obstacle_height};
+use crate::terrain::{HeightPlanes, Standing, obstacle_height};
 
 /// What a ring needs of the view, worked out once.
 pub(super) struct Perspective<'a> {
@@ -23,7 +23,6 @@ pub(super) struct Perspective<'a> {
 
 impl<'a> Perspective<'a> {
     pub fn new(planes: HeightPlanes<'a>, view: &View, sector: usize, asks_of_buried: bool) -> Self {
-        let is_on_top = view.target_on == Standing::Top;
         let sector = Sector::new(planes, view, sector);
         // Under a negative curvature, far ground rises without limit.
         let least_step = if view.drop_per_area < 0.0 { f64::INFINITY } else { sector.least_squared_step([0.0, 1.0]) };
@@ -35,8 +34,8 @@ impl<'a> Perspective<'a> {
             rise: view.target_height + GRAZE,
             drop_per_area: view.drop_per_area,
             obstacle_error: planes.field.obstacles.as_ref().map_or(0.0, |obstacles| obstacles.error),
-            climb: f64::from(is_on_top),
-            deepest: if is_on_top || asks_of_buried { f64::INFINITY } else { view.target_height + BURIAL_SLACK },
+            climb: f64::from(view.target_on == Standing::Top),
+            deepest: if asks_of_buried { f64::INFINITY } else { view.target_on.buried_above(view.target_height) },
         }
     }
 
