@@ -1,8 +1,10 @@
 //! What each release stored and accepted, from `tests/releases/`. Later releases may only add to it.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use crate::support::Scratch;
+use crate::support::archive::edit_entry;
 use crate::support::raster::Raster;
 use crate::support::stored::{assert_as_good_networks, assert_same_files};
 
@@ -59,16 +61,15 @@ fn the_cache_of_0_2_0_gives_its_reports_without_solving() {
 /// As if that release had saved this text for `hills.tif`.
 fn with_saved_text(today: &str, then: &str) -> Scratch {
     let scratch = released("0.2.0");
-    for entry in std::fs::read_dir(scratch.path("now/out/.cache/v1/work")).unwrap() {
-        let name = format!("work/{}/plan", entry.unwrap().file_name().display());
-        let path = scratch.path(&format!("now/out/.cache/v1/{name}"));
-        let saved = std::fs::read_to_string(&path).unwrap_or_default();
-        if let Some((_, body)) = saved.split_once('\n').filter(|_| saved.contains("hills.tif")) {
+    let is_its_plan =
+        |path: &PathBuf| path.ends_with("plan") && std::fs::read_to_string(path).unwrap().contains("hills.tif");
+    let plans = Vec::from_iter(scratch.files("now/out/.cache/v1/work").into_iter().filter(is_its_plan));
+    assert!(!plans.is_empty());
+    for plan in plans {
+        edit_entry(&plan, |body| {
             assert!(body.contains(today));
-            let body = body.replace(today, then);
-            let checksum = blake3::hash([name, body.clone()].concat().as_bytes()).to_hex();
-            std::fs::write(path, format!("{}\n{body}", &checksum[..32])).unwrap();
-        }
+            body.replace(today, then)
+        });
     }
     scratch
 }

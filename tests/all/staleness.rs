@@ -1,7 +1,7 @@
 //! Changed data is never called cached, wherever GDAL finds it.
 
 use crate::support::Scratch;
-use crate::support::archive::{solved, surveys, write_pipeline};
+use crate::support::archive::{edit_entry, solved, surveys, write_pipeline};
 use crate::support::editor::Editor;
 use crate::support::raster::Raster;
 
@@ -106,12 +106,7 @@ fn a_damaged_witness_is_written_again() {
     }
 
     // The first release kept no hash of a witness.
-    let entry = scratch.files("out/.cache/v1/work").remove(0);
-    let name = entry.to_str().unwrap().split_once("/v1/").unwrap().1;
-    let text = std::fs::read_to_string(&entry).unwrap();
-    let body = text.split_once('\n').unwrap().1.replace("\"seals\"", "\"unknown\"");
-    std::fs::write(&entry, format!("{}\n{body}", &blake3::hash([name, &body].concat().as_bytes()).to_hex()[..32]))
-        .unwrap();
+    edit_entry(&scratch.files("out/.cache/v1/work")[0], |body| body.replace("\"seals\"", "\"unknown\""));
     assert_eq!(solved(&scratch), "");
     scratch.shell("truncate -s -8 w/one_r0_c0.tif").exits(0);
     assert_eq!(solved(&scratch), "one");

@@ -1,5 +1,7 @@
 //! A small archive with its pipeline.
 
+use std::path::Path;
+
 use serde_json::Value;
 
 use super::Scratch;
@@ -54,4 +56,12 @@ pub fn write_pipeline(scratch: &Scratch, dem: &str, tiles: &str) {
         "p.toml",
         format!("[input]\ndem = '{dem}'\nerror = 0.5\n[tiles]\n{tiles}\n[output]\nformats = ['csv']\n"),
     );
+}
+
+/// Changes a saved entry of the cache, and gives it the checksum that makes it whole again.
+pub fn edit_entry(path: &Path, edit: impl FnOnce(&str) -> String) {
+    let name = path.to_str().unwrap().split_once("/.cache/v1/").unwrap().1;
+    let body = edit(std::fs::read_to_string(path).unwrap().split_once('\n').unwrap().1);
+    let checksum = blake3::hash([name, &body].concat().as_bytes()).to_hex();
+    std::fs::write(path, format!("{}\n{body}", &checksum[..32])).unwrap();
 }
