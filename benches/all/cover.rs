@@ -78,7 +78,7 @@ pub fn against_greedy() {
                  --scenario {scenario} --target-height {} -o c.geojson --overwrite",
                 options.target_height
             );
-            let (earlier, cost) = (measure_earlier(&scratch, &line), measure(&scratch, 1, "", &line));
+            let (earlier, cost) = (measure_earlier(&scratch, 1, &line), measure(&scratch, 1, "", &line));
             let (ratio, [towers, bound]) = (cost.cpu / gdal.cpu, answer(&scratch));
             let gain = ratio_to(earlier, |earlier| cost.wall / earlier.wall);
             let plain = match greedy(&views, SIDE * SIDE, (percent * SIDE * SIDE).div_ceil(100)) {
@@ -123,8 +123,9 @@ pub fn large() {
         let line = format!(
             "watchtower cover dem.tif --error 0.196 --max-height 15 --range 250 --effort {effort} --threads {threads} -o c.geojson --overwrite"
         );
-        let earlier = ((effort, threads) == (1, 2)).then(|| measure_earlier(&scratch, &line)).flatten();
-        let (cost, [towers, bound]) = (measure(&scratch, if effort == 1 { 3 } else { 1 }, "", &line), answer(&scratch));
+        let runs = if effort == 1 { 3 } else { 1 };
+        let earlier = ((effort, threads) == (1, 2)).then(|| measure_earlier(&scratch, runs, &line)).flatten();
+        let (cost, [towers, bound]) = (measure(&scratch, runs, "", &line), answer(&scratch));
         let (ratio, gain) = (cost.cpu / gdal.cpu, ratio_to(earlier, |earlier| cost.wall / earlier.wall));
         println!("| {side} | {effort} | {threads} | {towers} | {bound} | {:.1} | {ratio:.0} | {:.0} | {gain} |", cost.wall, cost.megabytes);
         (cost.wall, scratch.read("c.geojson"))

@@ -48,9 +48,9 @@ fn measure(scratch: &Scratch, runs: usize, prepare: &str, line: &str) -> Cost {
 }
 
 /// The same line with an earlier release in the place of this program, if `EARLIER` names one.
-fn measure_earlier(scratch: &Scratch, line: &str) -> Option<Cost> {
+fn measure_earlier(scratch: &Scratch, runs: usize, line: &str) -> Option<Cost> {
     let is_named = std::env::var_os("EARLIER").is_some_and(|program| !program.is_empty());
-    is_named.then(|| measure(scratch, 1, "", &line.replacen("watchtower", "\"$EARLIER\"", 1)))
+    is_named.then(|| measure(scratch, runs, "", &line.replacen("watchtower", "\"$EARLIER\"", 1)))
 }
 
 /// Empty where there is no baseline.

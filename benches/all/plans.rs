@@ -44,6 +44,7 @@ fn beside_one_height() {
         let (plain, _) = run(&format!("--max-height {height}"));
         let earlier = measure_earlier(
             &scratch,
+            2,
             &format!("watchtower cover dem.tif --error 0.2 --max-height {height} -o e.csv --overwrite"),
         );
         let masts =
